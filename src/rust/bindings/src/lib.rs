@@ -1,0 +1,21 @@
+//! R values in, the core called, plain vectors out. Each file serves the R files of its name.
+//!
+//! Every entry point takes and returns bare R objects and cannot fail. extendr would hand the text
+//! of an error to R as a format string, where a `%` crashes R, so errors travel back as values.
+
+mod envelope;
+mod geometry;
+mod runtime;
+mod simulate;
+mod smooth;
+mod summary;
+mod value;
+
+extendr_api::extendr_module! {
+    mod stipple;
+    use envelope;
+    use geometry;
+    use runtime;
+    use simulate;
+    use summary;
+}

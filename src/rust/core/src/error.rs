@@ -1,0 +1,52 @@
+//! Everything that can go wrong, in words meant for the user.
+
+/// Why a computation gave no answer.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub enum Error {
+    #[error("the computation was cancelled")]
+    Cancelled,
+    #[error("has a missing or infinite coordinate at point {}. Remove or repair that point", .index + 1)]
+    NonFinitePoint { index: usize },
+    #[error(
+        "has {count} point(s) outside its window, the first being point {}. \
+         Enlarge the window, or keep the points inside with `X[Window(X)]`", .first + 1
+    )]
+    PointsOutside { count: usize, first: usize },
+    #[error(
+        "gives an intensity of {value} at point {}, where a positive, finite number is needed",
+        .index + 1
+    )]
+    BadIntensity { index: usize, value: f64 },
+    #[error(
+        "is too small: the kernel estimate of the intensity is zero at {count} isolated point(s). \
+         Use a larger bandwidth, or `leaveoneout = FALSE`"
+    )]
+    IsolatedPoints { count: usize },
+    #[error("asks for {wanted:e} points in one pattern, and at most {limit:e} can be held")]
+    TooManyPoints { wanted: f64, limit: f64 },
+    #[error("has almost no mass inside the window, so no point could be placed there")]
+    NoMassInWindow,
+    #[error("asks for the {correction} correction, which is not available in this kind of window")]
+    UnavailableCorrection { correction: &'static str },
+    #[error("asks for {threads} threads, which could not be started: {cause}")]
+    Threads { threads: usize, cause: String },
+    #[error("internal error: {0}")]
+    Internal(String),
+}
+
+impl Error {
+    /// The argument at fault. The message reads on from its name.
+    pub fn argument(&self) -> Option<&'static str> {
+        match self {
+            Self::NonFinitePoint { .. } | Self::PointsOutside { .. } => Some("X"),
+            Self::BadIntensity { .. } | Self::TooManyPoints { .. } => Some("lambda"),
+            Self::NoMassInWindow => Some("f"),
+            Self::IsolatedPoints { .. } => Some("sigma"),
+            Self::UnavailableCorrection { .. } => Some("correction"),
+            Self::Threads { .. } => Some("options(stipple.threads)"),
+            Self::Cancelled | Self::Internal(_) => None,
+        }
+    }
+}
+
+pub type Result<T> = std::result::Result<T, Error>;

@@ -1,0 +1,37 @@
+//! Windows, and what estimators and simulators need to know about them.
+
+mod circles;
+mod coverage;
+mod cuboid;
+mod image;
+mod mask;
+mod overlap;
+mod polygon;
+mod segment;
+mod trapezoids;
+mod window;
+
+pub use circles::Circles;
+pub use coverage::coverage;
+pub use cuboid::Cuboid;
+pub use image::{Image, PixelSampler};
+pub use mask::Mask;
+pub use overlap::Overlap;
+pub use polygon::Polygon;
+pub use segment::{LinearMap, Segment};
+pub use window::{Shape, Window};
+
+/// The volume of the ball of radius one.
+pub fn unit_ball_volume(dimension: usize) -> f64 {
+    match dimension {
+        0 => 1.0,
+        1 => 2.0,
+        _ => unit_ball_volume(dimension - 2) * std::f64::consts::TAU / dimension as f64,
+    }
+}
+
+/// A point of a planar shape, held in code that is generic in the dimension.
+#[inline(always)]
+pub(crate) fn planar(point: &[f64]) -> [f64; 2] {
+    [point[0], point[1]]
+}

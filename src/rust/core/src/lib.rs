@@ -1,0 +1,25 @@
+//! The mathematics of stipple. This crate knows nothing of R.
+//!
+//! Imports point one way: `envelope` uses `process` and `summary`, which use `smooth`, which uses
+//! `neighbours` and `geometry`, which use `runtime` and `simd`.
+
+#![deny(unsafe_code)]
+// Indexing by axis or lane reads better than zipping three or four arrays.
+#![allow(clippy::needless_range_loop)]
+
+pub mod envelope;
+mod error;
+pub mod geometry;
+mod lookup;
+pub mod neighbours;
+mod points;
+pub mod process;
+pub mod runtime;
+pub mod simd;
+pub mod smooth;
+pub mod summary;
+#[cfg(test)]
+mod testing;
+
+pub use error::{Error, Result};
+pub use points::Points;

@@ -1,0 +1,150 @@
+//! Independent points: Poisson and binomial processes.
+
+use super::Process;
+use crate::geometry::{Image, PixelSampler, Window};
+use crate::runtime::{unit_cube_point, Control, Generator, Stream};
+use crate::{Error, Points, Result};
+use rand_distr::{Distribution, Poisson};
+use rayon::prelude::*;
+use std::array::from_fn;
+
+/// The law of one point.
+pub trait Placement<const D: usize>: Sync {
+    /// A point, or `None` if it fell outside the window.
+    fn propose(&self, generator: &mut Generator) -> Option<[f64; D]>;
+}
+
+impl<const D: usize> Placement<D> for &Window<D> {
+    #[inline]
+    fn propose(&self, generator: &mut Generator) -> Option<[f64; D]> {
+        Some(self.place(unit_cube_point(generator)))
+    }
+}
+
+/// A density given by an image, kept to a window.
+pub struct ImagePlacement<'w> {
+    window: &'w Window<2>,
+    sampler: PixelSampler,
+}
+
+impl<'w> ImagePlacement<'w> {
+    pub fn new(window: &'w Window<2>, image: Image<f64>) -> Self {
+        Self { window, sampler: PixelSampler::new(&window.localise_image(image), |value| value) }
+    }
+}
+
+impl Placement<2> for ImagePlacement<'_> {
+    #[inline]
+    fn propose(&self, generator: &mut Generator) -> Option<[f64; 2]> {
+        Some(self.sampler.place(unit_cube_point(generator)))
+            .filter(|&point| self.window.reaches(point, 0.0))
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum Count {
+    /// Exactly this many points.
+    Fixed(usize),
+    /// A Poisson number of proposals with this mean. Those outside the window are thinned away.
+    Poisson(f64),
+}
+
+pub struct Independent<P> {
+    pub count: Count,
+    pub placement: P,
+}
+
+/// Each block of points has its own stream, so large patterns are drawn in parallel.
+const BLOCK: usize = 1 << 14;
+const MOST_TRIES: usize = 1_000_000;
+
+impl<P> Independent<P> {
+    fn proposals<const D: usize>(&self, stream: Stream) -> Result<usize> {
+        let too_many = |wanted| Error::TooManyPoints { wanted, limit: Points::<D>::MAX_LEN as f64 };
+        let count = match self.count {
+            Count::Fixed(count) => count as f64,
+            Count::Poisson(0.0) => 0.0,
+            Count::Poisson(mean) => {
+                Poisson::new(mean).map_err(|_| too_many(mean))?.sample(&mut stream.generator())
+            }
+        };
+        if count > Points::<D>::MAX_LEN as f64 {
+            return Err(too_many(count));
+        }
+        Ok(count as usize)
+    }
+
+    fn draw_block<const D: usize>(
+        &self,
+        len: usize,
+        stream: Stream,
+        control: &Control,
+    ) -> Result<Points<D>>
+    where
+        P: Placement<D>,
+    {
+        let mut generator = stream.generator();
+        let mut axes: [Vec<f64>; D] = from_fn(|_| Vec::with_capacity(len));
+        let fixed = matches!(self.count, Count::Fixed(_));
+        for _ in 0..len {
+            control.check()?;
+            let tries = if fixed { MOST_TRIES } else { 1 };
+            match (0..tries).find_map(|_| self.placement.propose(&mut generator)) {
+                Some(point) => (0..D).for_each(|axis| axes[axis].push(point[axis])),
+                None if fixed => return Err(Error::NoMassInWindow),
+                None => {}
+            }
+        }
+        Ok(Points { axes })
+    }
+}
+
+impl<const D: usize, P: Placement<D>> Process<D> for Independent<P> {
+    fn simulate(&self, stream: Stream, control: &Control) -> Result<Points<D>> {
+        let count = self.proposals::<D>(stream)?;
+        let draw = |block: usize| {
+            let len = BLOCK.min(count - block * BLOCK);
+            control.advance(len as f64 / count.max(1) as f64);
+            self.draw_block(len, stream.child(block), control)
+        };
+        if count <= BLOCK {
+            return draw(0);
+        }
+        let blocks: Vec<Points<D>> =
+            (0..count.div_ceil(BLOCK)).into_par_iter().map(draw).collect::<Result<_>>()?;
+        let join = |axis: usize| {
+            blocks.iter().map(|block| &block.axes[axis][..]).collect::<Vec<_>>().concat()
+        };
+        Ok(Points { axes: from_fn(join) })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{on_threads, picture_frame, unit_cube};
+
+    #[test]
+    fn counts_have_the_poisson_mean_and_variance() {
+        let window = unit_cube::<3>();
+        let process = Independent { count: Count::Poisson(30.0), placement: &window };
+        let draw = |index| process.simulate(Stream::new(1).child(index), &Control::default());
+        let counts: Vec<f64> = (0..40_000).map(|index| draw(index).unwrap().len() as f64).collect();
+        let mean = counts.iter().sum::<f64>() / 4e4;
+        let variance = counts.iter().map(|count| (count - mean).powi(2)).sum::<f64>() / 4e4;
+        assert!((mean / 30.0 - 1.0).abs() < 0.004 && (variance / 30.0 - 1.0).abs() < 0.025);
+    }
+
+    #[test]
+    fn large_patterns_do_not_depend_on_the_threads_or_repeat_points() {
+        let window = picture_frame();
+        let process = Independent { count: Count::Fixed(3 * BLOCK + 5), placement: &window };
+        let draw = || process.simulate(Stream::new(2), &Control::default()).unwrap();
+        let points = on_threads(1, draw);
+        assert!(points == on_threads(3, draw));
+        let [mut xs, _] = points.into_axes();
+        xs.sort_by(f64::total_cmp);
+        xs.dedup();
+        assert_eq!(xs.len(), 3 * BLOCK + 5);
+    }
+}

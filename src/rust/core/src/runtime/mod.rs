@@ -1,0 +1,12 @@
+//! Threads, random streams, cancellation and progress.
+
+mod blocks;
+mod control;
+mod job;
+mod pool;
+mod random;
+
+pub use blocks::{map_indices, map_tasks, reduce_in_order};
+pub use control::Control;
+pub use job::Job;
+pub use random::{unit_cube_point, Generator, Stream};

@@ -1,0 +1,14 @@
+//! Kernel smoothing, and intensities at the points of a pattern.
+
+mod edge_mass;
+mod gaussian;
+mod half_line;
+mod intensity;
+mod kernel;
+mod lattice;
+mod near_sums;
+
+pub use gaussian::{EdgeCorrection, GaussianIntensity, GaussianOptions};
+pub use half_line::{HalfLineSmoother, ZeroCorrection};
+pub use intensity::{ImageIntensity, Intensity, Reciprocals};
+pub use kernel::Kernel;

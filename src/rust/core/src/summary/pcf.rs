@@ -1,0 +1,135 @@
+//! Kernel estimates of the pair correlation function in the plane.
+//!
+//! Pairs go into bins much narrower than the kernel, and each bin is smoothed as one mass at its
+//! centroid. That makes the cost per pair independent of the bandwidth.
+
+use super::bins::Bins;
+use super::estimator::Estimator;
+use super::pair_sums::PairPasses;
+use super::{Design, Estimate, Scale, Statistic};
+use crate::geometry::Window;
+use crate::runtime::Control;
+use crate::smooth::{HalfLineSmoother, Kernel, ZeroCorrection};
+use crate::{Points, Result};
+use std::f64::consts::TAU;
+
+/// How a density of pair distances becomes a pair correlation.
+pub enum Divisor {
+    /// Divide by the circumference at the distance asked for.
+    Radius,
+    /// Divide each pair by the circumference at its own distance.
+    Distance,
+    /// Smooth on a scale along which pairs are uniform under a reference model, and multiply by
+    /// that model's pair correlation at each distance asked for.
+    Transformed { scale: Scale, reference: Vec<f64>, convert_bandwidth: bool },
+}
+
+pub struct PcfOptions {
+    pub r: Vec<f64>,
+    pub kernel: Kernel,
+    /// The kernel's standard deviation for `n` points is `bandwidth / n^bandwidth_decay`.
+    pub bandwidth: f64,
+    pub bandwidth_decay: f64,
+    pub divisor: Divisor,
+    pub zero_correction: ZeroCorrection,
+    /// A number of imaginary pairs added at every distance.
+    pub shrinkage: f64,
+    pub bins_per_half_width: f64,
+}
+
+pub struct PairCorrelation<'a> {
+    estimator: Estimator<'a, 2>,
+    options: PcfOptions,
+    /// The distances asked for, on the smoothing scale.
+    targets: Vec<f64>,
+}
+
+impl PcfOptions {
+    fn to_scale(&self, distance: f64) -> f64 {
+        match &self.divisor {
+            Divisor::Transformed { scale, .. } => scale.apply(distance),
+            _ => distance,
+        }
+    }
+
+    fn to_distance(&self, value: f64) -> f64 {
+        match &self.divisor {
+            Divisor::Transformed { scale, .. } => scale.invert(value),
+            _ => value,
+        }
+    }
+
+    fn smoother(&self, points: usize) -> HalfLineSmoother {
+        let mut deviation = self.bandwidth / (points.max(2) as f64).powf(self.bandwidth_decay);
+        if let Divisor::Transformed { convert_bandwidth: true, .. } = self.divisor {
+            deviation = self.to_scale(3.0 * deviation);
+        }
+        HalfLineSmoother::new(self.kernel, deviation, self.zero_correction)
+    }
+}
+
+impl<'a> PairCorrelation<'a> {
+    pub fn new(
+        window: &'a Window<2>,
+        design: Design<'a, 2>,
+        options: PcfOptions,
+        control: &Control,
+    ) -> Result<Self> {
+        let targets: Vec<f64> = options.r.iter().map(|&r| options.to_scale(r)).collect();
+        // The smallest pattern has the widest kernel.
+        let furthest = targets[targets.len() - 1] + 1.1 * options.smoother(2).support();
+        let estimator = Estimator::new(window, design, options.to_distance(furthest), control)?;
+        Ok(Self { estimator, options, targets })
+    }
+
+    fn bins(&self, smoother: &HalfLineSmoother) -> Bins {
+        let mut edges = smoother.bin_edges(&self.targets, self.options.bins_per_half_width);
+        edges.iter_mut().for_each(|edge| *edge = self.options.to_distance(*edge));
+        Bins::new(&edges, self.estimator.window.resolution())
+    }
+
+    /// The pair correlation, times the pair density.
+    fn smooth(
+        &self,
+        smoother: &HalfLineSmoother,
+        by_bin: &[[f64; 2]],
+        control: &Control,
+    ) -> Result<Vec<f64>> {
+        let occupied = by_bin.iter().filter(|[mass, _]| *mass > 0.0);
+        let masses: Vec<_> =
+            occupied.map(|[mass, moment]| (self.options.to_scale(moment / mass), *mass)).collect();
+        let mut values = smoother.density(masses, &self.targets, control)?;
+        // One imaginary pair counts as the peak of an Epanechnikov kernel, whichever is in use.
+        let extra = self.options.shrinkage * 0.75 / (smoother.deviation() * 5f64.sqrt());
+        for (at, value) in values.iter_mut().enumerate() {
+            *value = match &self.options.divisor {
+                Divisor::Radius => (*value + extra) / (TAU * self.options.r[at]),
+                Divisor::Distance => (*value + extra) / TAU,
+                Divisor::Transformed { reference, .. } => *value * reference[at] + extra,
+            };
+        }
+        Ok(values)
+    }
+}
+
+impl Statistic<2> for PairCorrelation<'_> {
+    fn evaluate(&self, points: &Points<2>, control: &Control) -> Result<Vec<Estimate>> {
+        let sample = self.estimator.sample(points, &control.part(0.0))?;
+        let smoother = self.options.smoother(points.len());
+        let bins = self.bins(&smoother);
+        let per_distance = matches!(self.options.divisor, Divisor::Distance);
+        let sums = PairPasses::new(&self.estimator, &sample, &bins, per_distance, control)?
+            .run::<2>(control)?;
+        let density =
+            if sample.pair_count() > 0.0 { self.estimator.pair_density(&sample) } else { f64::NAN };
+        let estimate = |&correction| {
+            let smoothed = self.smooth(&smoother, sums.by_bin(correction), control)?;
+            Ok(Estimate {
+                values: smoothed.iter().map(|value| value / density).collect(),
+                sample_sizes: vec![sample.pair_count(); smoothed.len()],
+                limit: f64::INFINITY,
+            })
+        };
+        self.estimator.design.corrections.iter().map(estimate).collect()
+    }
+}
