@@ -1,0 +1,91 @@
+# spatstat's patterns, windows and images, checked and described for the engine.
+
+check_pattern <- function(X, name = "X") {
+  if (!is.ppp(X)) {
+    refuse_value(X, name, "a point pattern of class \"ppp\"")
+  }
+  if (!is.numeric(X$x) || !is.numeric(X$y) || any(c(length(X$x), length(X$y)) != X$n)) {
+    abort_argument(name, "is damaged: it must have one numeric `x` and `y` for each of its `n` points")
+  }
+  check_window(Window(X), name)
+  X
+}
+
+# Takes anything that `as.owin()` does.
+check_window <- function(window, name, allow_empty = FALSE) {
+  if (!inherits(window, "owin")) {
+    window <- tryCatch(as.owin(window), error = function(e) refuse_value(window, name, "a window"))
+  }
+  corners <- c(window$xrange, window$yrange, unlist(lapply(window$bdry, `[`, c("x", "y")), use.names = FALSE))
+  if (!isTRUE(all(abs(corners) < largest_length))) {
+    abort_argument(name, "has a window with missing, infinite or absurdly large coordinates")
+  }
+  if (!allow_empty && !isTRUE(area(window) > largest_length^-2)) {
+    abort_argument(name, "has a window of no area")
+  }
+  window
+}
+
+check_domain <- function(domain, window) {
+  if (is.null(domain)) {
+    return(NULL)
+  }
+  domain <- check_window(domain, "domain")
+  if (!spatstat.geom::is.subset.owin(domain, window)) {
+    abort_argument("domain", "must lie inside the window of `X`")
+  }
+  domain
+}
+
+check_image <- function(image, name) {
+  if (!image$type %in% c("real", "integer", "logical")) {
+    abort_argument(name, "must be an image of numbers, not of ", image$type, " values")
+  }
+  image
+}
+
+points_spec <- function(X) {
+  list(x = as.double(X$x), y = as.double(X$y))
+}
+
+window_spec <- function(window) {
+  if (is.null(window)) {
+    return(NULL)
+  }
+  list(
+    low = c(window$xrange[1], window$yrange[1]),
+    high = c(window$xrange[2], window$yrange[2]),
+    rings = lapply(window$bdry, points_spec),
+    mask = if (is.mask(window)) image_spec(window, window$m)
+  )
+}
+
+# `grid` is an image or a mask, and `values` is a matrix on its pixels.
+image_spec <- function(grid, values = grid$v) {
+  list(
+    first = c(grid$xcol[1], grid$yrow[1]), step = c(grid$xstep, grid$ystep), size = rev(grid$dim),
+    values = as.double(values)
+  )
+}
+
+# `coordinates` is a list of lists with `x` and `y`, all known to be inside `window`.
+as_patterns <- function(coordinates, window) {
+  empty <- spatstat.geom::ppp(numeric(0), numeric(0), window = window, check = FALSE)
+  fields <- unclass(empty)
+  lapply(coordinates, function(points) {
+    fields[c("n", "x", "y")] <- list(length(points$x), points$x, points$y)
+    `class<-`(fields, class(empty))
+  })
+}
+
+# The longer of the window's own width and height. Its frame may be larger.
+longest_extent <- function(window) {
+  if (is.mask(window)) {
+    xs <- window$xcol[colSums(window$m) > 0]
+    ys <- window$yrow[rowSums(window$m) > 0]
+  } else {
+    xs <- unlist(lapply(window$bdry, `[[`, "x")) %||% window$xrange
+    ys <- unlist(lapply(window$bdry, `[[`, "y")) %||% window$yrange
+  }
+  max(diff(range(xs)), diff(range(ys)))
+}

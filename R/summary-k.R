@@ -1,0 +1,159 @@
+#' Ripley's K function and Besag's L function
+#'
+#' `Kest()` estimates how many further points lie within distance \eqn{r} of a typical point,
+#' divided by the intensity. It is \eqn{\pi r^2} for a Poisson process, more for a clustered one and
+#' less for a regular one. `Lest()` gives \eqn{L(r) = \sqrt{K(r) / \pi}}.
+#'
+#' For \eqn{n} points in a window \eqn{W}, with distances \eqn{d_{ij}}, the estimate is
+#' \deqn{\hat K(r) = \frac{|W|}{n (n - 1)} \sum_i \sum_{j \ne i} 1(d_{ij} \le r) \, e_{ij}.}
+#' A distance that equals \eqn{r} up to the rounding of the coordinates is counted, and so are
+#' duplicated points. Memory is linear in \eqn{n} at any distance. With fewer than two points, the
+#' estimates are `NaN`.
+#'
+#' @section Edge corrections:
+#' \describe{
+#'   \item{`"none"`, column `un`}{\eqn{e_{ij} = 1}.}
+#'   \item{`"isotropic"` or `"Ripley"`, column `iso`}{One over the share of the circle about point
+#'     \eqn{i} through point \eqn{j} that lies in the window. Not available in a mask.}
+#'   \item{`"translate"`, column `trans`}{\eqn{|W|} over the area that \eqn{W} shares with its copy
+#'     shifted from point \eqn{i} to point \eqn{j}. It is exact in rectangles and masks. In a polygon
+#'     it comes from exact pixel coverages on a grid of 512 to 1024 pixels a side.}
+#'   \item{`"border"`}{Only points further than \eqn{r} from the boundary are centres \eqn{i}. The
+#'     sum is divided by their number, times \eqn{n / |W|}.}
+#'   \item{`"bord.modif"`}{The same centres, with \eqn{e_{ij}} equal to \eqn{|W|} over the area of
+#'     the window eroded by \eqn{r}.}
+#'   \item{`"periodic"`, column `per`}{Distances are taken on a torus. Rectangles only.}
+#'   \item{`"best"`}{Isotropic, or translation in a mask.}
+#'   \item{`"good"`}{As `"best"` below 1,000 points, translation below 3,000, border below 100,000
+#'     and none from there on.}
+#' }
+#' No weight exceeds `spatstat.options("maxedgewt")`. The isotropic and translation estimates are
+#' `NA` at distances too long for them to hold, from about half the window's diameter.
+#'
+#' @param X A point pattern, of class `"ppp"`. Its marks play no part.
+#' @param ... For `Lest()`, arguments of `Kest()`. Any other argument hands the call over to
+#'   spatstat, as does `correction = "rigid"`: see [stipple-package].
+#' @param r A numeric vector of distances that increases from 0, evenly or not. By default there are
+#'   513 up to `rmax`, or four to a pixel in a mask.
+#' @param rmax A number: the longest distance if `r` is not given. The default is a quarter of the
+#'   shorter side of the window's frame, or the radius that holds 1,000 points on average if that
+#'   is less.
+#' @param breaks An alternative to `r`: one negative number followed by the distances.
+#' @param correction A character vector of edge corrections, which may be abbreviated.
+#' @param nlarge A number. With this many points or more and no `correction` given, only the border
+#'   corrections are computed.
+#' @param domain A window inside that of `X`, for plus sampling. Only its points are centres
+#'   \eqn{i}, while their neighbours \eqn{j} may be anywhere.
+#' @param var.approx Logical: whether to add approximate variances of the isotropic estimate under
+#'   complete spatial randomness. Column `rip` is Ripley's, and `ls`, in rectangles, is Lotwick and
+#'   Silverman's.
+#' @param ratio Logical: whether to keep numerators and denominators, for
+#'   [spatstat.explore::pool()].
+#' @return A function table of class `"fv"`, with the distances `r`, the Poisson value `theo`, and
+#'   one column per correction.
+#' @references
+#' Ripley, B. D. (1977). Modelling spatial patterns. *Journal of the Royal Statistical Society B*
+#' 39, 172-212.
+#'
+#' Ohser, J. (1983). On estimators for the reduced second moment measure of point processes.
+#' *Mathematische Operationsforschung und Statistik, Series Statistics* 14, 63-71.
+#'
+#' Lotwick, H. W. and Silverman, B. W. (1982). Methods for analysing spatial processes of several
+#' types of points. *Journal of the Royal Statistical Society B* 44, 406-413.
+#' @seealso [Kinhom()], [pcf()], [envelope()]
+#' @examples
+#' plot(Kest(redwood))
+#' plot(Lest(bei, correction = "isotropic"), . - r ~ r)
+#' @export
+Kest <- function(X, ..., r = NULL, rmax = NULL, breaks = NULL,
+                 correction = c("border", "isotropic", "Ripley", "translate"),
+                 nlarge = 3000, domain = NULL, var.approx = FALSE, ratio = FALSE) {
+  asked <- !missing(correction) && !is.null(correction)
+  corrections <- c("border", "isotropic", "translate")
+  if (asked) {
+    corrections <- parse_corrections(correction, c(names(correction_columns), "rigid"))
+  }
+  reason <- unknown_argument(list(...), "zerocor") %||% missing_pattern(X) %||%
+    first_reason("the rigid motion correction" = "rigid" %in% corrections)
+  if (!is.null(reason)) {
+    return(hand_over(spatstat.explore::Kest, reason))
+  }
+  ratio <- check_flag(ratio)
+  var.approx <- check_flag(var.approx)
+  plan <- plan_k(check_pattern(X), r, rmax, breaks, corrections, asked, nlarge, domain, homogeneous_layouts)
+  columns <- estimate_k(X, plan, "K")
+  if (var.approx) {
+    columns <- c(columns, variance_columns(X, plan))
+  }
+  summary_table(X, plan$distances, columns, "K", plan$preferred, ratio)
+}
+
+#' @rdname Kest
+#' @export
+Lest <- function(X, ..., correction) {
+  K <- Kest(X, ..., correction = if (!missing(correction)) correction)
+  L <- as_l_function(K, "L")
+  for (column in intersect(c("rip", "ls"), names(K))) {
+    L[[column]] <- l_variance(K[[column]], K$r, X, column)
+  }
+  L
+}
+
+# The order of the columns on each of spatstat's routes: see `k_route()`.
+homogeneous_layouts <- list(
+  border = c("bord.modif", "border", "none"),
+  rectangle = c("none", "bord.modif", "border", "translate", "isotropic"),
+  general = c("none", "periodic", "bord.modif", "border", "translate", "isotropic")
+)
+
+# Settles the distances, the corrections in their order, the preferred one, and the domain.
+plan_k <- function(X, r, rmax, breaks, corrections, asked, nlarge, domain, layouts) {
+  domain <- check_domain(domain, Window(X))
+  distances <- settle_distances(X, r, rmax, breaks)
+  corrections <- settle_corrections(corrections, X, asked)
+  nlarge <- check_number(nlarge %||% Inf, "nlarge", infinite = TRUE)
+  if (!asked && distances$even && is.null(domain)) {
+    corrections <- reduce_for_large(corrections, X, nlarge)
+  }
+  route <- k_route(X, corrections, distances, domain)
+  if (route == "border" && !distances$fixed) {
+    distances$r <- seq.int(0, distances$alim[2], length.out = length(distances$r))
+  } else if (route == "border") {
+    distances$alim[2] <- max(distances$r)
+  }
+  corrections <- intersect(layouts[[route]], corrections)
+  preferred <- utils::tail(c("none", setdiff(corrections, "none")), 1)
+  list(distances = distances, corrections = corrections, preferred = preferred, route = route, domain = domain)
+}
+
+# Returns the columns of K, which is inhomogeneous if there is an `intensity`.
+estimate_k <- function(X, plan, fname, intensity = NULL) {
+  r <- plan$distances$r
+  by_diameter <- plan$route == "rectangle" || !is.null(intensity) || !is.null(plan$domain)
+  statistic <- pair_statistic(
+    "K", r, plan$corrections, plan$domain, intensity,
+    limits = correction_limits(plan$corrections, Window(X), max(r), by_diameter),
+    as_radius = FALSE, plain_by_weight = plan$route == "border"
+  )
+  estimates <- evaluate_statistic(statistic, X)
+  offer_statistic(statistic, plan$preferred, intensity)
+  phrases <- if (plan$route == "general") c(isotropic = "Ripley isotropic correction")
+  estimate_columns(estimates, pi * r^2, fname, phrases = phrases)
+}
+
+as_l_function <- function(K, fname) {
+  if (inherits(K, "NAobject")) {
+    return(K)
+  }
+  amend_offered_statistic(as_radius = TRUE)
+  L <- unclass(K)
+  for (column in setdiff(names(K), c("r", "rip", "ls"))) {
+    L[[column]] <- sqrt(L[[column]] / pi)
+  }
+  symbol <- function_symbol(fname)
+  structure(
+    L,
+    class = setdiff(class(K), "rat"), numerator = NULL, denominator = NULL,
+    fname = fname, ylab = symbol, yexp = symbol
+  )
+}

@@ -1,0 +1,75 @@
+# Estimates, labelled as spatstat's function tables (class "fv").
+
+correction_columns <- c(
+  none = "un", periodic = "per", border = "border", bord.modif = "bord.modif", translate = "trans",
+  isotropic = "iso"
+)
+
+correction_tags <- c(
+  theo = "pois", none = "un", periodic = "per", border = "bord", bord.modif = "bordm",
+  translate = "trans", isotropic = "iso"
+)
+
+correction_phrases <- c(
+  none = "uncorrected", periodic = "periodic-corrected", border = "border-corrected",
+  bord.modif = "modified border-corrected", translate = "translation-corrected",
+  isotropic = "isotropic-corrected"
+)
+
+# A plotmath template for one column. `fname` is a function's name, and perhaps its subscript.
+curve_label <- function(fname, tag = NULL, accent = NULL, argument = "r") {
+  symbol <- if (is.null(accent)) "%s" else paste0(accent, "(%s)")
+  if (length(fname) == 1) {
+    paste0(symbol, if (!is.null(tag)) paste0("[", tag, "]"), "(", argument, ")")
+  } else {
+    paste0("{", symbol, "[%s]", if (!is.null(tag)) paste0("^{", tag, "}"), "}(", argument, ")")
+  }
+}
+
+# The call `K(r)` or `K[inhom](r)`.
+function_symbol <- function(fname) {
+  symbols <- lapply(fname, as.name)
+  as.call(list(if (length(fname) == 1) symbols[[1]] else as.call(c(quote(`[`), symbols)), quote(r)))
+}
+
+# A column has `values`, pooling weights `sample_sizes`, a plotmath `label` and a `description`.
+# Returns the theoretical column and one per estimate. `tags` and `phrases` override the usual ones.
+estimate_columns <- function(estimates, theory, fname, tags = NULL, phrases = NULL) {
+  tags <- c(tags, correction_tags)
+  phrases <- c(phrases, correction_phrases)
+  label <- function(estimate, correction) {
+    estimate$label <- curve_label(fname, tags[[correction]], "hat")
+    estimate$description <- paste(phrases[[correction]], "estimate of %s")
+    estimate
+  }
+  theo <- list(
+    values = theory, sample_sizes = estimates[[1]]$sample_sizes[1],
+    label = curve_label(fname, tags[["theo"]]), description = "theoretical Poisson %s"
+  )
+  columns <- Map(label, estimates, names(estimates))
+  c(list(theo = theo), stats::setNames(columns, correction_columns[names(estimates)]))
+}
+
+# `preferred` names a correction. With `ratio`, the table also holds what `pool()` needs.
+summary_table <- function(X, distances, columns, fname, preferred, ratio) {
+  field <- function(name) unname(vapply(columns, `[[`, "", name))
+  build <- function(values, role = NULL) {
+    table <- fv(
+      list2DF(c(list(r = distances$r), lapply(columns, values))),
+      argu = "r", ylab = function_symbol(fname), valu = correction_columns[[preferred]],
+      fmla = ".~r", alim = distances$alim, labl = c("r", field("label")),
+      desc = c("distance argument r", paste0(role, field("description"))),
+      unitname = unitname(X), fname = fname
+    )
+    fvnames(table, ".") <- rev(intersect(names(columns), c("theo", correction_columns)))
+    table
+  }
+  table <- build(function(column) column$values)
+  if (!ratio) {
+    return(table)
+  }
+  sizes <- function(column) rep_len(column$sample_sizes, length(distances$r))
+  # A pattern that has no estimate at some distance must not spoil the pooled one.
+  numerators <- function(column) ifelse(sizes(column) == 0, 0, column$values * sizes(column))
+  spatstat.explore::rat(table, build(numerators, "numerator of "), build(sizes, "denominator of "), check = FALSE)
+}
