@@ -20,19 +20,22 @@ pub fn malformed(what: &str) -> Error {
 
 impl Value {
     pub fn copy_of(object: &Robj) -> Self {
-        if let Some(numbers) = object.as_real_slice() {
-            Self::Numbers(numbers.to_vec())
-        } else if let Some(numbers) = object.as_integer_slice() {
-            Self::Numbers(numbers.iter().map(|&number| f64::from(number)).collect())
-        } else if let Some(flags) = object.as_logical_slice() {
-            Self::Numbers(flags.iter().map(|flag| f64::from(flag.is_true())).collect())
-        } else if let Some(words) = object.as_string_vector().filter(|_| object.is_string()) {
-            Self::Words(words)
+        // This comes first because extendr takes NULL for an empty list.
+        if object.is_null() {
+            Self::Null
         } else if let Some(list) = object.as_list() {
             let mut names = object.names().into_iter().flatten();
             let entry =
                 |item: Robj| (names.next().unwrap_or_default().to_string(), Self::copy_of(&item));
             Self::List(list.values().map(entry).collect())
+        } else if let Some(numbers) = object.as_real_slice() {
+            Self::Numbers(numbers.to_vec())
+        } else if let Some(numbers) = object.as_integer_slice() {
+            Self::Numbers(numbers.iter().map(|&number| f64::from(number)).collect())
+        } else if let Some(flags) = object.as_logical_slice() {
+            Self::Numbers(flags.iter().map(|flag| f64::from(flag.is_true())).collect())
+        } else if let Some(words) = object.as_string_vector() {
+            Self::Words(words)
         } else {
             Self::Null
         }

@@ -1,13 +1,14 @@
 //! How much of a circle lies outside a window: the geometry of Ripley's isotropic correction.
 
+use super::arcs::{inside_rectangle, Line};
 use super::{planar, Cuboid, Polygon, Segment, Shape, Window};
 use crate::points::squared_distance;
 use crate::simd::{angle, padded, Lanes, WIDTH};
-use std::f64::consts::{FRAC_PI_2, TAU};
+use std::f64::consts::TAU;
 
 /// Measures circles about one centre after another. It holds working space, so each thread has one.
 pub enum Circles<'w> {
-    Rectangle(Cuboid<2>),
+    Rectangle { frame: Cuboid<2>, reach: f64 },
     Polygon(Box<PolygonCircles<'w>>),
 }
 
@@ -16,9 +17,10 @@ impl<'w> Circles<'w> {
     pub fn new<const D: usize>(window: &'w Window<D>, reach: f64) -> Option<Self> {
         let Cuboid { low, high } = window.frame();
         match window.shape() {
-            Shape::Cuboid if D == 2 => {
-                Some(Self::Rectangle(Cuboid { low: planar(low), high: planar(high) }))
-            }
+            Shape::Cuboid if D == 2 => Some(Self::Rectangle {
+                frame: Cuboid { low: planar(low), high: planar(high) },
+                reach,
+            }),
             Shape::Polygon(polygon) => {
                 let circles = PolygonCircles::new(polygon, reach, window.boundary_margin());
                 Some(Self::Polygon(Box::new(circles)))
@@ -27,60 +29,22 @@ impl<'w> Circles<'w> {
         }
     }
 
-    /// Writes the angle of each circle that lies outside the window. `depth` is the centre's distance
-    /// to the boundary, and `radii` fills whole vectors with values from `depth` to the reach.
+    /// Writes the share of each circle that lies inside the window. `depth` is the centre's distance
+    /// to the boundary. `squared` fills whole vectors with squared radii from there to the reach.
     #[inline(always)]
-    pub fn angles_outside<V: Lanes>(
+    pub fn shares_inside<V: Lanes>(
         &mut self,
         centre: [f64; 2],
         depth: f64,
-        radii: &[f64],
-        angles: &mut [f64],
+        squared: &[f64],
+        shares: &mut [f64],
     ) {
         match self {
-            Self::Rectangle(frame) => outside_rectangle::<V>(frame, centre, radii, angles),
-            Self::Polygon(circles) => circles.angles_outside::<V>(centre, depth, radii, angles),
-        }
-    }
-}
-
-/// Half the angle of the arc that lies beyond a line at distance `gap` from the centre.
-#[inline(always)]
-fn half_arc<V: Lanes>(radius: V, gap: V) -> V {
-    let half_chord = ((radius - gap) * (radius + gap)).max(V::splat(0.0)).sqrt();
-    angle(half_chord, gap)
-}
-
-#[inline(always)]
-fn outside_rectangle<V: Lanes>(
-    frame: &Cuboid<2>,
-    [x, y]: [f64; 2],
-    radii: &[f64],
-    angles: &mut [f64],
-) {
-    // In order round the rectangle, so that neighbours in the list share a corner.
-    let gaps = [x - frame.low[0], y - frame.low[1], frame.high[0] - x, frame.high[1] - y];
-    let zero = V::splat(0.0);
-    let mut longest = zero;
-    for at in (0..radii.len()).step_by(WIDTH) {
-        longest = longest.max(V::load(radii, at));
-    }
-    let longest = longest.to_array().into_iter().fold(0.0, f64::max);
-    let crossed = gaps.map(|gap| gap < longest);
-    for at in (0..radii.len()).step_by(WIDTH) {
-        let radius = V::load(radii, at);
-        let mut arcs = [zero; 4];
-        for side in 0..4 {
-            if crossed[side] {
-                arcs[side] = half_arc(radius, V::splat(gaps[side].max(0.0)));
+            Self::Rectangle { frame, reach } => {
+                inside_rectangle::<V>(frame, centre, *reach, squared, shares)
             }
+            Self::Polygon(circles) => circles.shares_inside::<V>(centre, depth, squared, shares),
         }
-        // Each quarter of the circle loses two half arcs, which overlap if it passes the corner.
-        let mut outside = zero;
-        for side in 0..4 {
-            outside = outside + (arcs[side] + arcs[(side + 1) % 4]).min(V::splat(FRAC_PI_2));
-        }
-        outside.store(angles, at);
     }
 }
 
@@ -121,26 +85,27 @@ impl<'w> PolygonCircles<'w> {
     }
 
     #[inline(always)]
-    fn angles_outside<V: Lanes>(
+    fn shares_inside<V: Lanes>(
         &mut self,
         centre: [f64; 2],
         depth: f64,
-        radii: &[f64],
-        angles: &mut [f64],
+        squared: &[f64],
+        shares: &mut [f64],
     ) {
         self.look_around(centre);
-        self.ladder.sort(radii, depth, self.reach);
+        let furthest = self.reach * self.reach;
+        self.ladder.sort(squared, depth * depth, furthest);
         for group in &self.nearby {
             let view = group.seen_from::<V>(centre);
             for lane in 0..group.len {
-                if view.nearest[lane] < self.reach {
+                if view.nearest[lane] < furthest {
                     self.ladder.add_edge::<V>(&view, lane);
                 }
             }
         }
         let on_boundary = depth <= self.boundary_margin;
         let start = if on_boundary { TAU - self.winding_angle::<V>(centre) } else { 0.0 };
-        self.ladder.unsort(start, angles);
+        self.ladder.unsort(start, shares);
     }
 
     /// The angle that the window fills at `centre`: a full turn inside, less on the boundary.
@@ -171,6 +136,7 @@ struct EdgeView {
     gap: [f64; WIDTH],
     start_angle: [f64; WIDTH],
     end_angle: [f64; WIDTH],
+    /// Squared distances to the nearest and furthest points of the edge.
     nearest: [f64; WIDTH],
     furthest: [f64; WIDTH],
 }
@@ -219,8 +185,8 @@ impl EdgeGroup {
             gap: gap.to_array(),
             start_angle: signed_angle(start, gap.abs()).to_array(),
             end_angle: signed_angle(end, gap.abs()).to_array(),
-            nearest: (closest * closest + gap * gap).sqrt().to_array(),
-            furthest: (remotest * remotest + gap * gap).sqrt().to_array(),
+            nearest: (closest * closest + gap * gap).to_array(),
+            furthest: (remotest * remotest + gap * gap).to_array(),
         }
     }
 }
@@ -231,7 +197,7 @@ fn signed_angle<V: Lanes>(along: V, gap: V) -> V {
     V::select(along.less_than(zero), zero - size, size)
 }
 
-/// Radii sorted into rungs, so that an edge is measured only against the circles that may cross it.
+/// Squared radii sorted into rungs, so that an edge is measured only against the circles that may cross it.
 #[derive(Default)]
 struct Ladder {
     lowest: f64,
@@ -286,11 +252,11 @@ impl Ladder {
         // Starting on a whole vector lets each load take over the last edge's store directly.
         let first = self.starts[self.rung(view.nearest[lane])] as usize / WIDTH * WIDTH;
         let last = padded(self.starts[self.rung(view.furthest[lane]) + 1] as usize);
-        let (gap, sign) = (V::splat(view.gap[lane].abs()), V::splat(view.gap[lane].signum()));
+        let (line, sign) = (Line::new(view.gap[lane].abs()), V::splat(view.gap[lane].signum()));
         let (start, end) = (V::splat(view.start_angle[lane]), V::splat(view.end_angle[lane]));
         let zero = V::splat(0.0);
         for at in (first..last).step_by(WIDTH) {
-            let arc = half_arc(V::load(&self.radii, at), gap);
+            let arc = line.half_arc(V::load(&self.radii, at));
             let within = (end.min(arc) - start.max(zero - arc)).max(zero);
             (V::load(&self.crossed, at) + sign * within).store(&mut self.crossed, at);
         }
@@ -298,14 +264,14 @@ impl Ladder {
     }
 
     #[inline(always)]
-    fn unsort(&mut self, start: f64, angles: &mut [f64]) {
+    fn unsort(&mut self, start: f64, shares: &mut [f64]) {
         let mut enclosed = start;
         for (crossed, step) in self.crossed.iter_mut().zip(&self.enclosed) {
             enclosed += step;
             *crossed += enclosed;
         }
-        for (angle, &place) in angles.iter_mut().zip(&self.places) {
-            *angle = self.crossed[place as usize];
+        for (share, &place) in shares.iter_mut().zip(&self.places) {
+            *share = 1.0 - self.crossed[place as usize] * (1.0 / TAU);
         }
     }
 }
@@ -321,14 +287,15 @@ mod tests {
     use crate::simd::Portable;
     use crate::testing::{picture_frame, polygon, uniform_points};
 
-    fn angles(window: &Window<2>, centre: [f64; 2]) -> (Vec<f64>, Vec<f64>) {
+    fn angles_outside(window: &Window<2>, centre: [f64; 2]) -> (Vec<f64>, Vec<f64>) {
         let depth = window.boundary_distance(centre);
         let radii: Vec<f64> =
             (1..=24).rev().map(|k| depth + (12.0 - depth) * f64::from(k) / 24.0).collect();
-        let mut angles = vec![0.0; radii.len()];
+        let mut shares = vec![0.0; radii.len()];
         let mut circles = Circles::new(window, 12.0).unwrap();
-        circles.angles_outside::<Portable>(centre, depth, &radii, &mut angles);
-        (radii, angles)
+        let squared: Vec<f64> = radii.iter().map(|radius| radius * radius).collect();
+        circles.shares_inside::<Portable>(centre, depth, &squared, &mut shares);
+        (radii, shares.iter().map(|share| TAU * (1.0 - share)).collect())
     }
 
     #[test]
@@ -337,7 +304,7 @@ mod tests {
         let window = picture_frame();
         let on_boundary = [[5.0, 5.0], [1.0, 1.0], [-1.0, 0.3], [2.0, -5.0]];
         for [x, y] in uniform_points(&window, 10, 3).iter().chain(on_boundary) {
-            let (radii, found) = angles(&window, [x, y]);
+            let (radii, found) = angles_outside(&window, [x, y]);
             for (radius, found) in radii.iter().zip(found) {
                 let directions =
                     (0..STEPS).map(|k| (TAU * (k as f64 + 0.5) / STEPS as f64).sin_cos());
@@ -355,7 +322,9 @@ mod tests {
         let rectangle = Window::cuboid(Cuboid { low: [0.0, 0.0], high: [10.0, 4.0] });
         let polygon = polygon(&[&[[0.0, 0.0], [10.0, 0.0], [10.0, 4.0], [0.0, 4.0]]]);
         for centre in uniform_points(&rectangle, 50, 4).iter().chain([[5.0, 2.0], [-5.0, 0.7]]) {
-            for (a, b) in angles(&rectangle, centre).1.iter().zip(angles(&polygon, centre).1) {
+            for (a, b) in
+                angles_outside(&rectangle, centre).1.iter().zip(angles_outside(&polygon, centre).1)
+            {
                 assert!((a - b).abs() < 1e-12);
             }
         }

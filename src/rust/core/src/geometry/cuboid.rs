@@ -41,8 +41,10 @@ impl<const D: usize> Cuboid<D> {
     /// The distance to the nearest face: negative outside.
     #[inline]
     pub fn depth(&self, point: [f64; D]) -> f64 {
-        let along = |axis: usize| (point[axis] - self.low[axis]).min(self.high[axis] - point[axis]);
-        (1..D).map(along).fold(along(0), f64::min)
+        let least = |a: f64, b: f64| if a < b { a } else { b };
+        let along =
+            |axis: usize| least(point[axis] - self.low[axis], self.high[axis] - point[axis]);
+        (1..D).map(along).fold(along(0), least)
     }
 
     /// The point at these fractions of the sides.

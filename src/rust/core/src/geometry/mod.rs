@@ -1,5 +1,6 @@
 //! Windows, and what estimators and simulators need to know about them.
 
+mod arcs;
 mod circles;
 mod coverage;
 mod cuboid;

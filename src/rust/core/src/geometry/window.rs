@@ -92,6 +92,12 @@ impl<const D: usize> Window<D> {
     pub fn localise(&self, points: Points<D>, control: &Control) -> Result<Points<D>> {
         let points = points.shifted(to_centre(&self.original_frame));
         let margin = self.boundary_margin();
+        if matches!(self.shape, Shape::Cuboid) {
+            let bounds = Cuboid::around(points.iter());
+            if self.reaches(bounds.low, margin) && self.reaches(bounds.high, margin) {
+                return Ok(points);
+            }
+        }
         let outside = map_indices(points.len(), control, |i| !self.reaches(points.get(i), margin))?;
         match outside.iter().position(|&outside| outside) {
             None => Ok(points),

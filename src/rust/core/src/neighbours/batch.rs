@@ -1,6 +1,6 @@
 //! Candidate neighbours, copied side by side so that the inner loops run long and straight.
 
-use crate::simd::{padded, Lanes, WIDTH};
+use crate::simd::{padded, Lanes, ROUGH_WIDTH, WIDTH};
 use crate::Points;
 use std::array::from_fn;
 use std::ops::Range;
@@ -13,6 +13,8 @@ pub struct Neighbours<'a, const D: usize> {
     centre: [f64; D],
     axes: [&'a [f64]; D],
     weights: Option<&'a [f64]>,
+    rough: Option<&'a RoughCopy<D>>,
+    start: usize,
 }
 
 impl<const D: usize> Neighbours<'_, D> {
@@ -49,6 +51,15 @@ impl<const D: usize> Neighbours<'_, D> {
         squared_length(&self.offsets(at))
     }
 
+    /// The centre and the candidates in single precision, the latter in whole rough vectors. They are
+    /// measured from a nearby origin, on the scale that the accumulator asked for.
+    #[inline(always)]
+    pub fn rough(&self) -> Option<([f32; D], [&[f32]; D])> {
+        let (rough, len) = (self.rough?, self.count().next_multiple_of(ROUGH_WIDTH));
+        let centre = from_fn(|axis| rough.convert(axis, self.centre[axis]));
+        Some((centre, from_fn(|axis| &rough.axes[axis][self.start..self.start + len])))
+    }
+
     /// The weights of one vector of candidates: one, if the points have none.
     #[inline(always)]
     pub fn weights<V: Lanes>(&self, at: usize) -> V {
@@ -63,9 +74,35 @@ impl<const D: usize> Neighbours<'_, D> {
 pub fn squared_length<V: Lanes, const D: usize>(offsets: &[V; D]) -> V {
     let mut total = offsets[0] * offsets[0];
     for axis in 1..D {
-        total = total + offsets[axis] * offsets[axis];
+        total = offsets[axis].mul_add(offsets[axis], total);
     }
     total
+}
+
+struct RoughCopy<const D: usize> {
+    scale: f64,
+    origin: [f64; D],
+    axes: [Vec<f32>; D],
+}
+
+impl<const D: usize> RoughCopy<D> {
+    #[inline(always)]
+    fn convert(&self, axis: usize, value: f64) -> f32 {
+        ((value - self.origin[axis]) * self.scale) as f32
+    }
+
+    #[inline(always)]
+    fn refill(&mut self, origin: [f64; D], axes: &[Vec<f64>; D]) {
+        self.origin = origin;
+        for axis in 0..D {
+            let mut values = std::mem::take(&mut self.axes[axis]);
+            values.resize(axes[axis].len(), 0.0);
+            for (rough, &value) in values.iter_mut().zip(&axes[axis]) {
+                *rough = self.convert(axis, value);
+            }
+            self.axes[axis] = values;
+        }
+    }
 }
 
 pub(super) struct Batch<'a, const D: usize> {
@@ -73,12 +110,29 @@ pub(super) struct Batch<'a, const D: usize> {
     source_weights: Option<&'a [f64]>,
     axes: [Vec<f64>; D],
     weights: Vec<f64>,
+    rough: Option<RoughCopy<D>>,
     len: usize,
 }
 
 impl<'a, const D: usize> Batch<'a, D> {
-    pub fn new(source: &'a Points<D>, source_weights: Option<&'a [f64]>) -> Self {
-        Self { source, source_weights, axes: from_fn(|_| Vec::new()), weights: Vec::new(), len: 0 }
+    pub fn new(
+        source: &'a Points<D>,
+        source_weights: Option<&'a [f64]>,
+        rough_scale: Option<f64>,
+    ) -> Self {
+        let rough = rough_scale.map(|scale| RoughCopy {
+            scale,
+            origin: [0.0; D],
+            axes: from_fn(|_| Vec::new()),
+        });
+        Self {
+            source,
+            source_weights,
+            axes: from_fn(|_| Vec::new()),
+            weights: Vec::new(),
+            rough,
+            len: 0,
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -102,16 +156,23 @@ impl<'a, const D: usize> Batch<'a, D> {
         self.len += range.len();
     }
 
-    /// Pads the end, so that whole vectors can be read from any start.
-    pub fn seal(&mut self) {
-        self.axes.iter_mut().for_each(|axis| axis.extend([NOWHERE; WIDTH]));
+    /// Pads the end, so that whole vectors can be read from any start. `near` is one of the centres.
+    #[inline(always)]
+    pub fn seal(&mut self, near: usize) {
+        self.axes.iter_mut().for_each(|axis| axis.extend([NOWHERE; ROUGH_WIDTH]));
         self.weights.extend([0.0; WIDTH]);
+        if let Some(rough) = &mut self.rough {
+            rough.refill(self.source.get(near), &self.axes);
+        }
     }
 
     /// Takes one candidate out of reach, or brings it back as the source's point `index`.
     #[inline(always)]
     pub fn set(&mut self, at: usize, index: Option<usize>) {
         self.axes[0][at] = index.map_or(NOWHERE, |index| self.source.axes[0][index]);
+        if let Some(rough) = &mut self.rough {
+            rough.axes[0][at] = rough.convert(0, self.axes[0][at]);
+        }
     }
 
     /// The candidates from `start` on, as neighbours of the source's point `centre`.
@@ -122,6 +183,8 @@ impl<'a, const D: usize> Batch<'a, D> {
             centre: self.source.get(centre),
             axes: from_fn(|axis| &self.axes[axis][range.clone()]),
             weights: self.source_weights.map(|_| &self.weights[range.clone()]),
+            rough: self.rough.as_ref(),
+            start,
         }
     }
 }

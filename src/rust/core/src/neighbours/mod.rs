@@ -1,8 +1,10 @@
 //! Finding close pairs of points without ever storing them.
 
 mod batch;
+mod cells;
 mod rows;
 mod search;
+mod sorting;
 mod traversal;
 
 pub use batch::{squared_length, Neighbours};

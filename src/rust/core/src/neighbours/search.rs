@@ -95,12 +95,10 @@ impl<'a, const D: usize> Search<'a, D> {
 
     #[inline]
     fn search_row(&mut self, row: usize, budget: f64) {
-        let positions = &self.sorted.points().axes[0];
-        let mut unseen = self.sorted.row(row);
-        for [low, high] in self.spans(0, budget.sqrt()) {
-            let rest = &positions[unseen.clone()];
-            let start = unseen.start + rest.partition_point(|&x| x < low);
-            let end = unseen.start + rest.partition_point(|&x| x <= high);
+        let mut unseen = 0;
+        for span in self.spans(0, budget.sqrt()) {
+            let Range { start, end } = self.sorted.stretch(row, span);
+            let start = start.max(unseen);
             let before = start..end.min(self.tile.start);
             if !self.later_only && !before.is_empty() {
                 self.ranges.push(before);
@@ -109,7 +107,7 @@ impl<'a, const D: usize> Search<'a, D> {
             if !after.is_empty() {
                 self.ranges.push(after);
             }
-            unseen.start = end;
+            unseen = end;
         }
     }
 }

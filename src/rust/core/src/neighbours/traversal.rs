@@ -13,12 +13,21 @@ pub trait Accumulator<const D: usize>: Send {
     /// Takes some candidate neighbours of the sorted point `centre`. Mark it `#[inline(always)]`.
     fn visit<V: Lanes>(&mut self, centre: usize, neighbours: &Neighbours<D>);
 
+    /// Completes any work that `visit` has put off, at the end of a block of centres.
+    #[inline(always)]
+    fn finish<V: Lanes>(&mut self) {}
+
     /// Takes over the sums of the next block of centres.
     fn merge(&mut self, later: Self);
 
     /// The most candidates to offer at once. The default stays in the fastest cache.
     fn batch_len(&self) -> usize {
         512
+    }
+
+    /// A factor for coordinates, if the accumulator wants them in single precision too.
+    fn rough_scale(&self) -> Option<f64> {
+        None
     }
 
     /// The cost of creating and merging one of these, counted in pairs.
@@ -64,6 +73,7 @@ impl<const D: usize> Traversal<'_, D> {
         let compute = |block: Range<usize>| {
             let mut accumulator = start(block.clone());
             self.visit_block(block, &mut accumulator, control)?;
+            dispatch(Finish::<D, A>(&mut accumulator));
             Ok(accumulator)
         };
         reduce_in_order(0..len, blocks.min(MOST_BLOCKS), &compute, &A::merge)
@@ -76,13 +86,15 @@ impl<const D: usize> Traversal<'_, D> {
         control: &Control,
     ) -> Result<()> {
         let sorted = self.sorted;
-        let mut batch = Batch::new(sorted.points(), self.weights);
+        let mut batch = Batch::new(sorted.points(), self.weights, accumulator.rough_scale());
+        // Wasted distances cost half as much in single precision.
+        let tile_len = sorted.tile_len * if accumulator.rough_scale().is_some() { 2 } else { 1 };
         let mut ranges = Vec::new();
         let mut row = sorted.row_starts.partition_point(|&start| start as usize <= block.start) - 1;
         let (mut next, mut reported) = (block.start, block.start);
         while next < block.end {
             let row_end = sorted.row(row).end;
-            let tile = next..(next + sorted.tile_len).min(row_end).min(block.end);
+            let tile = next..(next + tile_len).min(row_end).min(block.end);
             next = tile.end;
             if tile.clone().any(|centre| self.is_centre(centre)) {
                 Search::new(self, &tile, row, &mut ranges).run();
@@ -117,7 +129,6 @@ impl<const D: usize> Traversal<'_, D> {
         let capacity = accumulator.batch_len().max(tile.len());
         let mut starts_with_tile = true;
         let mut flush = |batch: &mut Batch<D>| {
-            batch.seal();
             dispatch(BatchVisit {
                 traversal: self,
                 tile: tile.clone(),
@@ -156,6 +167,7 @@ impl<const D: usize, A: Accumulator<D>> Vectorised for BatchVisit<'_, '_, D, A> 
 
     #[inline(always)]
     fn run<V: Lanes>(self) {
+        self.batch.seal(self.tile.start + self.tile.len() / 2);
         let unordered = matches!(self.traversal.pairs, Pairs::Unordered);
         let skip_earlier = self.starts_with_tile && unordered;
         let hide_self = self.starts_with_tile && !unordered;
@@ -172,6 +184,17 @@ impl<const D: usize, A: Accumulator<D>> Vectorised for BatchVisit<'_, '_, D, A> 
                 self.batch.set(place, Some(centre));
             }
         }
+    }
+}
+
+struct Finish<'a, const D: usize, A>(&'a mut A);
+
+impl<const D: usize, A: Accumulator<D>> Vectorised for Finish<'_, D, A> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        self.0.finish::<V>();
     }
 }
 

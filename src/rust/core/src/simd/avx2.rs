@@ -1,10 +1,10 @@
 //! Lanes in AVX2 registers. This is the only unsafe code in the crate.
 //!
-//! Safety, for every block below: `Avx2` is private to this file and reaches other code only through
+//! Safety, for every block below: the vector types are private to this file and reach other code only through
 //! `try_run`, which has checked the processor first. No intrinsic here touches memory, and each
 //! `transmute` is between plain numbers of the same total size.
 
-use super::{Lanes, Vectorised, WIDTH};
+use super::{Lanes, RoughLanes, Vectorised, ROUGH_WIDTH, WIDTH};
 use std::arch::x86_64::*;
 use std::mem::transmute;
 use std::ops::{Add, Div, Mul, Sub};
@@ -12,14 +12,17 @@ use std::ops::{Add, Div, Mul, Sub};
 /// Runs `work` with AVX2, or hands it back if the processor has none.
 #[inline]
 pub fn try_run<W: Vectorised>(work: W) -> Result<W::Output, W> {
-    if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("popcnt") {
+    if is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("fma")
+        && is_x86_feature_detected!("popcnt")
+    {
         Ok(unsafe { run(work) })
     } else {
         Err(work)
     }
 }
 
-#[target_feature(enable = "avx2,popcnt")]
+#[target_feature(enable = "avx2,fma,popcnt")]
 unsafe fn run<W: Vectorised>(work: W) -> W::Output {
     work.run::<Avx2>()
 }
@@ -27,22 +30,28 @@ unsafe fn run<W: Vectorised>(work: W) -> W::Output {
 #[derive(Clone, Copy)]
 struct Avx2(__m256d);
 
-/// For each set of lanes, the shuffle of 32-bit halves that moves those lanes to the front.
-static PACKINGS: [[i32; 2 * WIDTH]; 1 << WIDTH] = {
-    let mut packings = [[0; 2 * WIDTH]; 1 << WIDTH];
+#[derive(Clone, Copy)]
+struct Avx2Rough(__m256);
+
+/// For each set of lanes, the shuffle of 32-bit parts that moves those lanes to the front.
+const fn packings<const SETS: usize>() -> [[i32; ROUGH_WIDTH]; SETS] {
+    let parts_per_lane = ROUGH_WIDTH / SETS.ilog2() as usize;
+    let mut packings = [[0; ROUGH_WIDTH]; SETS];
     let mut bits = 0;
-    while bits < packings.len() {
-        let (mut lane, mut next) = (0, 0);
-        while lane < WIDTH {
-            packings[bits][2 * next] = 2 * lane as i32;
-            packings[bits][2 * next + 1] = 2 * lane as i32 + 1;
-            next += (bits >> lane) & 1;
-            lane += 1;
+    while bits < SETS {
+        let (mut part, mut next) = (0, 0);
+        while part < ROUGH_WIDTH {
+            packings[bits][next] = part as i32;
+            next += (bits >> (part / parts_per_lane)) & 1;
+            part += 1;
         }
         bits += 1;
     }
     packings
-};
+}
+
+static PACKINGS: [[i32; ROUGH_WIDTH]; 1 << WIDTH] = packings();
+static ROUGH_PACKINGS: [[i32; ROUGH_WIDTH]; 1 << ROUGH_WIDTH] = packings();
 
 macro_rules! binary {
     ($method:ident, $intrinsic:expr) => {
@@ -68,10 +77,17 @@ operator!(Mul, mul, _mm256_mul_pd);
 operator!(Div, div, _mm256_div_pd);
 
 impl Lanes for Avx2 {
+    type Rough = Avx2Rough;
+
     binary!(min, _mm256_min_pd);
     binary!(max, _mm256_max_pd);
     binary!(keep, _mm256_and_pd);
     binary!(less_than, _mm256_cmp_pd::<_CMP_LT_OQ>);
+
+    #[inline(always)]
+    fn narrow(low: Self, high: Self) -> Avx2Rough {
+        Avx2Rough(unsafe { _mm256_set_m128(_mm256_cvtpd_ps(high.0), _mm256_cvtpd_ps(low.0)) })
+    }
 
     #[inline(always)]
     fn from_array(values: [f64; WIDTH]) -> Self {
@@ -86,6 +102,11 @@ impl Lanes for Avx2 {
     #[inline(always)]
     fn sqrt(self) -> Self {
         Self(unsafe { _mm256_sqrt_pd(self.0) })
+    }
+
+    #[inline(always)]
+    fn mul_add(self, factor: Self, term: Self) -> Self {
+        Self(unsafe { _mm256_fmadd_pd(self.0, factor.0, term.0) })
     }
 
     #[inline(always)]
@@ -111,7 +132,7 @@ impl Lanes for Avx2 {
     #[inline(always)]
     fn pack(self, bits: usize) -> Self {
         unsafe {
-            let order = transmute::<[i32; 2 * WIDTH], __m256i>(PACKINGS[bits]);
+            let order = transmute::<[i32; 2 * WIDTH], __m256i>(PACKINGS[bits % PACKINGS.len()]);
             let halves = _mm256_permutevar8x32_ps(_mm256_castpd_ps(self.0), order);
             Self(_mm256_castps_pd(halves))
         }
@@ -129,6 +150,55 @@ impl Lanes for Avx2 {
         unsafe {
             let exponent = _mm256_slli_epi64::<52>(_mm256_castpd_si256(biased.0));
             Self(_mm256_castsi256_pd(exponent))
+        }
+    }
+}
+
+impl RoughLanes for Avx2Rough {
+    #[inline(always)]
+    fn from_array(values: [f32; ROUGH_WIDTH]) -> Self {
+        Self(unsafe { transmute::<[f32; ROUGH_WIDTH], __m256>(values) })
+    }
+
+    #[inline(always)]
+    fn to_array(self) -> [f32; ROUGH_WIDTH] {
+        unsafe { transmute::<__m256, [f32; ROUGH_WIDTH]>(self.0) }
+    }
+
+    #[inline(always)]
+    fn add_squared_gap(self, a: Self, b: Self) -> Self {
+        unsafe {
+            let gap = _mm256_sub_ps(b.0, a.0);
+            Self(_mm256_fmadd_ps(gap, gap, self.0))
+        }
+    }
+
+    #[inline(always)]
+    fn bits_below(self, other: Self) -> usize {
+        unsafe { _mm256_movemask_ps(_mm256_cmp_ps::<_CMP_LT_OQ>(self.0, other.0)) as usize }
+    }
+
+    #[inline(always)]
+    fn pack(self, bits: usize) -> Self {
+        let order = ROUGH_PACKINGS[bits % ROUGH_PACKINGS.len()];
+        Self(unsafe {
+            _mm256_permutevar8x32_ps(self.0, transmute::<[i32; ROUGH_WIDTH], __m256i>(order))
+        })
+    }
+
+    #[inline(always)]
+    fn roots_rounded_up(self, relative: Self, absolute: Self) -> Option<[u32; ROUGH_WIDTH]> {
+        const NEAREST: i32 = _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC;
+        unsafe {
+            let roots = _mm256_sqrt_ps(self.0);
+            let misses = _mm256_sub_ps(roots, _mm256_round_ps::<NEAREST>(roots));
+            let misses = _mm256_andnot_ps(_mm256_set1_ps(-0.0), misses);
+            let margins = _mm256_fmadd_ps(roots, relative.0, absolute.0);
+            if _mm256_movemask_ps(_mm256_cmp_ps::<_CMP_LE_OQ>(misses, margins)) != 0 {
+                return None;
+            }
+            let wholes = _mm256_add_epi32(_mm256_cvttps_epi32(roots), _mm256_set1_epi32(1));
+            Some(transmute::<__m256i, [u32; ROUGH_WIDTH]>(wholes))
         }
     }
 }

@@ -34,10 +34,17 @@ fn polynomial<V: Lanes, const N: usize>(x: V, coefficients: &[f64; N]) -> V {
     let square = x * x;
     let (mut even, mut odd) = (V::splat(coefficients[N - 2]), V::splat(coefficients[N - 1]));
     for pair in (0..N / 2 - 1).rev() {
-        even = even * square + V::splat(coefficients[2 * pair]);
-        odd = odd * square + V::splat(coefficients[2 * pair + 1]);
+        even = even.mul_add(square, V::splat(coefficients[2 * pair]));
+        odd = odd.mul_add(square, V::splat(coefficients[2 * pair + 1]));
     }
-    even + odd * x
+    odd.mul_add(x, even)
+}
+
+/// `atan(tangent)`, for angles no larger than `pi / 8`.
+#[inline(always)]
+pub fn small_arctangent<V: Lanes>(tangent: V) -> V {
+    let square = tangent * tangent;
+    (tangent * square).mul_add(polynomial(square, &ARCTANGENT), tangent)
 }
 
 /// The angle of a right triangle with these non-negative sides: `atan2(opposite, adjacent)`.
@@ -48,9 +55,7 @@ pub fn angle<V: Lanes>(opposite: V, adjacent: V) -> V {
     let wide = (long * V::splat(SQRT_2 - 1.0)).less_than(short);
     let below = (long + short.keep(wide)).max(V::splat(f64::MIN_POSITIVE));
     let tangent = (short - long.keep(wide)) / below;
-    let square = tangent * tangent;
-    let reduced = tangent + tangent * square * polynomial(square, &ARCTANGENT);
-    let acute = reduced + V::splat(FRAC_PI_4).keep(wide);
+    let acute = small_arctangent(tangent) + V::splat(FRAC_PI_4).keep(wide);
     let steep = adjacent.less_than(opposite);
     V::select(steep, V::splat(FRAC_PI_2) - acute, acute)
 }

@@ -1,7 +1,8 @@
 //! Four numbers at a time, on the best instructions that the running processor has.
 //!
-//! Both implementations round alike (neither fuses a multiply with an add), so they give the same
-//! bits. Code that is generic in [`Lanes`] must be `#[inline(always)]` and keep vector operations
+//! The implementations differ only in whether a multiply and add rounds once or twice.
+//!
+//! Code that is generic in [`Lanes`] must be `#[inline(always)]` and keep vector operations
 //! out of closures: only code inlined into [`dispatch`] is compiled for the wider instructions.
 
 #[cfg(target_arch = "x86_64")]
@@ -9,9 +10,11 @@
 mod avx2;
 mod math;
 mod portable;
+mod rough;
 
-pub use math::{angle, exp};
+pub use math::{angle, exp, small_arctangent};
 pub use portable::Portable;
+pub use rough::{RoughLanes, ROUGH_ERROR, ROUGH_WIDTH};
 use std::ops::{Add, Div, Mul, Sub};
 
 pub const WIDTH: usize = 4;
@@ -26,9 +29,14 @@ pub fn padded(len: usize) -> usize {
 pub trait Lanes:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
 {
+    type Rough: RoughLanes;
+
+    fn narrow(low: Self, high: Self) -> Self::Rough;
     fn from_array(values: [f64; WIDTH]) -> Self;
     fn to_array(self) -> [f64; WIDTH];
     fn sqrt(self) -> Self;
+    /// `self * factor + term`.
+    fn mul_add(self, factor: Self, term: Self) -> Self;
     fn abs(self) -> Self;
     fn ceil(self) -> Self;
     /// Gives `other` if either is NaN.
@@ -112,13 +120,25 @@ mod tests {
                 a.keep(mask),
                 V::select(mask, a, b),
                 a.ceil().power_of_two(),
-                angle(a.abs(), b.abs()),
-                exp(V::splat(0.0) - a.abs()),
             ];
             let packed = &a.pack(mask.bits()).to_array()[..mask.bits().count_ones() as usize];
             let numbers = vectors.iter().flat_map(|vector| vector.to_array());
             let numbers = numbers.chain(packed.iter().copied()).map(f64::to_bits);
             numbers.chain(a.abs().indices().map(u64::from)).collect()
+        }
+    }
+
+    #[derive(Clone, Copy)]
+    struct Functions(f64, f64);
+
+    impl Vectorised for Functions {
+        type Output = [f64; 2];
+
+        fn run<V: Lanes>(self) -> [f64; 2] {
+            [
+                angle(V::splat(self.0), V::splat(self.1)).to_array()[0],
+                exp(V::splat(-self.0)).to_array()[0],
+            ]
         }
     }
 
@@ -137,10 +157,10 @@ mod tests {
 
         #[test]
         fn functions_match_the_scalar_library(a in 0.0..700.0f64, b in 0.0..700.0f64) {
-            let ours = angle(Portable::splat(a), Portable::splat(b)).to_array()[0];
-            prop_assert!((ours - a.atan2(b)).abs() < 1e-15);
-            let ours = exp(Portable::splat(-a)).to_array()[0];
-            prop_assert!((ours / (-a).exp() - 1.0).abs() < 1e-15);
+            for [angle, exp] in [dispatch(Functions(a, b)), Functions(a, b).run::<Portable>()] {
+                prop_assert!((angle - a.atan2(b)).abs() < 1e-15);
+                prop_assert!((exp / (-a).exp() - 1.0).abs() < 1e-15);
+            }
         }
     }
 

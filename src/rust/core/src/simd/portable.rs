@@ -1,6 +1,6 @@
 //! Lanes as a plain array, which the compiler maps to the target's baseline instructions.
 
-use super::{Lanes, WIDTH};
+use super::{Lanes, ROUGH_WIDTH, WIDTH};
 use std::array::from_fn;
 use std::ops::{Add, Div, Mul, Sub};
 
@@ -38,6 +38,13 @@ operator!(Mul, mul);
 operator!(Div, div);
 
 impl Lanes for Portable {
+    type Rough = [f32; ROUGH_WIDTH];
+
+    #[inline(always)]
+    fn narrow(low: Self, high: Self) -> Self::Rough {
+        from_fn(|lane| [low.0, high.0][lane / WIDTH][lane % WIDTH] as f32)
+    }
+
     #[inline(always)]
     fn from_array(values: [f64; WIDTH]) -> Self {
         Self(values)
@@ -51,6 +58,12 @@ impl Lanes for Portable {
     #[inline(always)]
     fn sqrt(self) -> Self {
         self.map(f64::sqrt)
+    }
+
+    /// Not fused, since processors without that instruction would emulate it slowly.
+    #[inline(always)]
+    fn mul_add(self, factor: Self, term: Self) -> Self {
+        self * factor + term
     }
 
     #[inline(always)]

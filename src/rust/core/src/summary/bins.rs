@@ -1,18 +1,20 @@
-//! Histograms of distances, filled a vector at a time.
+//! Sorting distances into bins, a vector at a time.
 
 use crate::lookup::Lookup;
-use crate::simd::{Lanes, Portable, WIDTH};
+use crate::simd::{Lanes, RoughLanes, ROUGH_ERROR, ROUGH_WIDTH, WIDTH};
+
+const REPLICATION_LOG2: u32 = 2;
 
 /// Bin `k` holds the distances above edge `k - 1`, up to and including edge `k`.
 ///
-/// Distances are tallied in slots. Each lane of a vector has its own slot for distances past the
-/// last edge, and for every bin too if that fits in the cache. Neighbouring lanes then never wait
-/// for each other's stores, however tightly the points cluster.
+/// Distances are tallied in slots. If they fit in the cache, each bin has several that take turns, so
+/// that consecutive pairs never wait for each other's stores, however tightly the points cluster.
 #[derive(Debug)]
 pub struct Bins {
     len: usize,
     reach: f64,
-    copies: usize,
+    /// Each bin has two to this power slots.
+    copies_log2: u32,
     spacing: Spacing,
 }
 
@@ -39,7 +41,7 @@ impl Bins {
         Self {
             len: edges.len(),
             reach: last + 2.0 * tolerance,
-            copies: if edges.len() <= MOST_REPLICATED { WIDTH } else { 1 },
+            copies_log2: if edges.len() <= MOST_REPLICATED { REPLICATION_LOG2 } else { 0 },
             spacing,
         }
     }
@@ -53,122 +55,155 @@ impl Bins {
         self.reach
     }
 
+    /// One more bin takes the distances past the last edge.
     pub fn slot_count(&self) -> usize {
-        self.len * self.copies + WIDTH
+        (self.len + 1) << self.copies_log2
     }
 
-    #[inline(always)]
-    pub fn slotter<V: Lanes>(&self) -> Slotter<'_, V> {
-        let lane = V::from_array([0.0, 1.0, 2.0, 3.0]);
-        let (per_unit, slack, lookup) = match &self.spacing {
-            Spacing::Even { per_unit, slack } => (*per_unit, *slack, None),
-            Spacing::Uneven(lookup) => (0.0, 0.0, Some(lookup)),
-        };
-        Slotter {
-            per_unit: V::splat(per_unit),
-            slack: V::splat(slack),
-            lookup,
-            copies: V::splat(self.copies as f64),
-            copy: if self.copies == WIDTH { lane } else { V::splat(0.0) },
-            beyond: V::splat((self.len * self.copies) as f64) + lane,
+    /// A squared distance to pad lists with. It is past the last edge, and on no other.
+    pub fn squared_filler(&self) -> f64 {
+        match self.spacing {
+            Spacing::Even { per_unit, .. } => ((self.len as f64 - 0.25) / per_unit).powi(2),
+            Spacing::Uneven(_) => (2.0 * self.reach).powi(2),
         }
     }
 
     /// The bin of one distance, or the number of bins if it is past the last edge.
     #[inline(always)]
     pub fn bin_of(&self, distance: f64) -> usize {
-        self.slotter().slots(Portable::splat(distance))[0] as usize / self.copies
-    }
-
-    /// The slots of each bin in turn.
-    pub fn group<'a, T>(&self, slots: &'a [T]) -> impl Iterator<Item = &'a [T]> {
-        slots.chunks_exact(self.copies).take(self.len)
-    }
-}
-
-/// The rule from distances to slots, held in registers.
-pub struct Slotter<'a, V> {
-    per_unit: V,
-    slack: V,
-    lookup: Option<&'a Lookup>,
-    copies: V,
-    copy: V,
-    beyond: V,
-}
-
-impl<V: Lanes> Slotter<'_, V> {
-    #[inline(always)]
-    pub fn slots(&self, distances: V) -> [u32; WIDTH] {
-        let bins = match self.lookup {
-            None => (distances * self.per_unit - self.slack).ceil(),
-            Some(lookup) => {
-                let mut lanes = distances.to_array();
-                for lane in &mut lanes {
-                    *lane = f64::from(lookup.count_below(*lane) as u32);
-                }
-                V::from_array(lanes)
+        match &self.spacing {
+            Spacing::Even { per_unit, slack } => {
+                ((distance * per_unit - slack).ceil() as usize).min(self.len)
             }
-        };
-        (bins * self.copies + self.copy).min(self.beyond).indices()
+            Spacing::Uneven(lookup) => lookup.count_below(distance),
+        }
     }
-}
 
-/// Per bin, the total weight and, if `M` is 2, the total of weight times distance.
-pub type Moments<const M: usize> = Vec<[f64; M]>;
-
-/// Weighted distances, by slot.
-pub struct Histogram<const M: usize> {
-    slots: Moments<M>,
-}
-
-impl<const M: usize> Histogram<M> {
-    pub fn new(bins: &Bins) -> Self {
-        Self { slots: vec![[0.0; M]; bins.slot_count()] }
+    /// Finds the slots of squared distances, which come in whole rough vectors and are within reach.
+    #[inline(always)]
+    pub fn fill_slots<V: Lanes>(&self, squared: &[f64], slots: &mut [u32]) {
+        match self.copies_log2 {
+            0 => self.fill::<V, 0>(squared, slots),
+            _ => self.fill::<V, REPLICATION_LOG2>(squared, slots),
+        }
     }
 
     #[inline(always)]
-    pub fn add<V: Lanes>(&mut self, slots: [u32; WIDTH], distances: V, weights: V) {
-        let terms = [weights.to_array(), (weights * distances).to_array()];
-        for lane in 0..WIDTH {
-            let slot = &mut self.slots[slots[lane] as usize];
-            for power in 0..M {
-                slot[power] += terms[power][lane];
+    fn fill<V: Lanes, const COPIES_LOG2: u32>(&self, squared: &[f64], slots: &mut [u32]) {
+        let groups = squared.chunks_exact(ROUGH_WIDTH).zip(slots.chunks_exact_mut(ROUGH_WIDTH));
+        match self.spacing {
+            Spacing::Even { per_unit, slack } => {
+                let (relative, absolute) =
+                    (V::Rough::splat(1.5 * ROUGH_ERROR), V::Rough::splat(rounded_up(slack)));
+                let scale = V::splat(per_unit * per_unit);
+                for (squared, slots) in groups {
+                    let (low, high) = (V::load(squared, 0), V::load(squared, WIDTH));
+                    match V::narrow(low * scale, high * scale).roots_rounded_up(relative, absolute)
+                    {
+                        Some(bins) => write_slots::<ROUGH_WIDTH, COPIES_LOG2>(&bins, slots),
+                        None => {
+                            for (half, slots) in
+                                [low, high].into_iter().zip(slots.chunks_exact_mut(WIDTH))
+                            {
+                                let bins =
+                                    (half.sqrt() * V::splat(per_unit) - V::splat(slack)).ceil();
+                                write_slots::<WIDTH, COPIES_LOG2>(&bins.indices(), slots);
+                            }
+                        }
+                    }
+                }
+            }
+            Spacing::Uneven(ref lookup) => {
+                for (squared, slots) in groups {
+                    let bins: [u32; ROUGH_WIDTH] =
+                        std::array::from_fn(|lane| lookup.count_below(squared[lane].sqrt()) as u32);
+                    write_slots::<ROUGH_WIDTH, COPIES_LOG2>(&bins, slots);
+                }
             }
         }
     }
 
-    pub fn merge(&mut self, later: &Self) {
-        add_moments(&mut self.slots, &later.slots, 1.0);
+    /// The number of bins per unit of distance, if they are even and wide enough for single precision.
+    pub fn rough_scale(&self) -> Option<f64> {
+        match self.spacing {
+            Spacing::Even { per_unit, .. } if self.copies_log2 == REPLICATION_LOG2 => {
+                Some(per_unit)
+            }
+            _ => None,
+        }
     }
 
-    /// The totals of each bin, times `factor`.
-    pub fn totals(&self, bins: &Bins, factor: f64) -> Moments<M> {
-        let total = |slots: &[[f64; M]]| {
-            std::array::from_fn(|power| factor * slots.iter().map(|slot| slot[power]).sum::<f64>())
-        };
-        bins.group(&self.slots).map(total).collect()
+    /// As `fill_slots`, for squared distances on the rough scale whose roots have errors up to these
+    /// sizes. Says whether all the slots are sure.
+    #[inline(always)]
+    pub fn fill_rough_slots<R: RoughLanes>(
+        &self,
+        squared: &[f32],
+        relative: f32,
+        absolute: f32,
+        slots: &mut [u32],
+    ) -> bool {
+        let Spacing::Even { slack, .. } = self.spacing else { return false };
+        let (relative, absolute) = (R::splat(relative), R::splat(absolute + rounded_up(slack)));
+        for (squared, slots) in
+            squared.chunks_exact(ROUGH_WIDTH).zip(slots.chunks_exact_mut(ROUGH_WIDTH))
+        {
+            let Some(bins) = R::load(squared).roots_rounded_up(relative, absolute) else {
+                return false;
+            };
+            write_slots::<ROUGH_WIDTH, REPLICATION_LOG2>(&bins, slots);
+        }
+        true
+    }
+
+    /// The slots of each bin in turn.
+    pub fn group<'a, T>(&self, slots: &'a [T]) -> impl Iterator<Item = &'a [T]> {
+        slots.chunks_exact(1 << self.copies_log2).take(self.len)
     }
 }
 
-pub fn add_moments<const M: usize>(totals: &mut [[f64; M]], terms: &[[f64; M]], factor: f64) {
-    for (total, term) in totals.as_flattened_mut().iter_mut().zip(terms.as_flattened()) {
-        *total += factor * term;
-    }
+#[inline(always)]
+fn rounded_up(slack: f64) -> f32 {
+    1.001 * slack as f32
 }
 
-/// Merges histograms that exist only if their correction was asked for.
-pub fn merge_optional<const M: usize>(
-    own: &mut Option<Histogram<M>>,
-    later: &Option<Histogram<M>>,
-) {
-    if let (Some(own), Some(later)) = (own, later) {
-        own.merge(later);
-    }
+#[inline(always)]
+fn write_slots<const N: usize, const COPIES_LOG2: u32>(bins: &[u32; N], slots: &mut [u32]) {
+    let slot = |lane: usize| (bins[lane] << COPIES_LOG2) + lane as u32 % (1 << COPIES_LOG2);
+    slots.copy_from_slice(&std::array::from_fn::<u32, N, _>(slot));
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::simd::{dispatch, Vectorised};
+
+    struct FillSlots<'a>(&'a Bins, &'a [f64]);
+
+    impl Vectorised for FillSlots<'_> {
+        type Output = Vec<u32>;
+
+        fn run<V: Lanes>(self) -> Vec<u32> {
+            let mut slots = vec![0; self.1.len()];
+            self.0.fill_slots::<V>(self.1, &mut slots);
+            slots
+        }
+    }
+
+    #[test]
+    fn the_quick_route_is_exact_however_close_to_an_edge() {
+        let edges: Vec<f64> = (0..=2000).map(|k| f64::from(k) * 0.37).collect();
+        for resolution in [0.0, 1e-5] {
+            let bins = Bins::new(&edges, resolution);
+            let misses = (0..60).flat_map(|k| [0.6f64.powi(k), -0.6f64.powi(k)]);
+            let distances =
+                misses.flat_map(|miss| edges[3..1995].iter().map(move |edge| edge + miss));
+            let squared: Vec<f64> = distances.map(|distance| distance * distance).collect();
+            for (slot, squared) in dispatch(FillSlots(&bins, &squared)).into_iter().zip(squared) {
+                assert_eq!(slot as usize >> bins.copies_log2, bins.bin_of(squared.sqrt()));
+            }
+        }
+    }
 
     #[test]
     fn a_distance_on_an_edge_belongs_to_that_edge() {

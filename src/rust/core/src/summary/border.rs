@@ -1,16 +1,21 @@
 //! The border correction, which counts a centre only at distances short of the boundary.
 
-use super::bins::{Bins, Histogram};
+use super::bins::Bins;
 use crate::neighbours::{Accumulator, Neighbours};
 use crate::simd::Lanes;
 
 /// For each bin, the total weight of the centres that are further than its edge from the boundary.
 pub fn weight_beyond(bins: &Bins, centres: impl Iterator<Item = (f64, f64)>) -> Vec<f64> {
     let mut by_bin = vec![0.0; bins.len() + 1];
+    let mut deep = 0.0;
     for (depth, weight) in centres {
-        let bin = if depth > bins.reach() { bins.len() } else { bins.bin_of(depth) };
-        by_bin[bin] += weight;
+        if depth > bins.reach() {
+            deep += weight;
+        } else {
+            by_bin[bins.bin_of(depth)] += weight;
+        }
     }
+    by_bin[bins.len()] += deep;
     for bin in (0..bins.len()).rev() {
         by_bin[bin] += by_bin[bin + 1];
     }
@@ -34,18 +39,20 @@ pub struct DirectBorder<'a> {
 impl<const D: usize> Accumulator<D> for DirectBorder<'_> {
     #[inline(always)]
     fn visit<V: Lanes>(&mut self, centre: usize, neighbours: &Neighbours<D>) {
-        let (slotter, mut around) = (self.bins.slotter::<V>(), Histogram::<1>::new(self.bins));
+        let counted = self.bins.bin_of(self.depths[centre]);
+        let mut around = vec![0.0; counted + 1];
         for at in neighbours.vectors() {
-            let distances = neighbours.squared_distances::<V>(at).sqrt();
-            around.add(slotter.slots(distances), distances, neighbours.weights(at));
+            let distances = neighbours.squared_distances::<V>(at).sqrt().to_array();
+            for (distance, weight) in
+                distances.into_iter().zip(neighbours.weights::<V>(at).to_array())
+            {
+                around[self.bins.bin_of(distance).min(counted)] += weight;
+            }
         }
-        let counted = &mut self.totals[..self.bins.bin_of(self.depths[centre])];
         let mut so_far = 0.0;
-        for (total, [weight]) in
-            counted.iter_mut().zip(around.totals(self.bins, self.weights[centre]))
-        {
+        for (total, weight) in self.totals[..counted].iter_mut().zip(around) {
             so_far += weight;
-            *total += so_far;
+            *total += self.weights[centre] * so_far;
         }
     }
 

@@ -1,6 +1,5 @@
 //! What the second-order statistics share: corrections, intensity weights and normalisation.
 
-use super::interior::Translation;
 use super::Correction;
 use crate::geometry::{Circles, Overlap, Shape, Window};
 use crate::runtime::{map_indices, Control};
@@ -48,7 +47,7 @@ impl Renormalisation {
 pub struct Estimator<'a, const D: usize> {
     pub window: &'a Window<D>,
     pub design: Design<'a, D>,
-    pub translation: Option<Translation<D>>,
+    pub overlap: Option<Overlap<D>>,
 }
 
 /// One pattern with its weights.
@@ -76,7 +75,7 @@ impl<'a, const D: usize> Estimator<'a, D> {
         reach: f64,
         control: &Control,
     ) -> Result<Self> {
-        let mut estimator = Self { window, design, translation: None };
+        let mut estimator = Self { window, design, overlap: None };
         if estimator.wants(Correction::Isotropic) && Circles::new(window, reach).is_none() {
             return Err(Error::UnavailableCorrection { correction: "isotropic" });
         }
@@ -84,11 +83,7 @@ impl<'a, const D: usize> Estimator<'a, D> {
             return Err(Error::UnavailableCorrection { correction: "periodic" });
         }
         if estimator.wants(Correction::Translation) {
-            estimator.translation = Some(Translation {
-                overlap: Overlap::new(window, reach, control)?,
-                volume: window.volume(),
-                least_overlap: window.volume() / estimator.design.weight_cap,
-            });
+            estimator.overlap = Some(Overlap::new(window, reach, control)?);
         }
         Ok(estimator)
     }

@@ -1,124 +1,67 @@
-//! Sums over pairs that do not depend on where the boundary is.
+//! Weighted sums over pairs that do not depend on where the boundary is.
 
-use super::bins::{merge_optional, Bins, Histogram, Moments};
+use super::tally::Tally;
 use crate::geometry::Overlap;
 use crate::neighbours::{squared_length, Accumulator, Neighbours};
 use crate::simd::Lanes;
 
-/// Counts pairs. Whole numbers add faster than weights do, and never round.
-pub struct PairCounter<'a> {
-    bins: &'a Bins,
-    counts: Vec<u64>,
-}
-
-impl<'a> PairCounter<'a> {
-    pub fn new(bins: &'a Bins) -> Self {
-        Self { bins, counts: vec![0; bins.slot_count()] }
-    }
-
-    pub fn totals<const M: usize>(&self, factor: f64) -> Moments<M> {
-        let total = |slots: &[u64]| [factor * slots.iter().sum::<u64>() as i64 as f64; M];
-        self.bins.group(&self.counts).map(total).collect()
-    }
-}
-
-impl<const D: usize> Accumulator<D> for PairCounter<'_> {
-    #[inline(always)]
-    fn visit<V: Lanes>(&mut self, _: usize, neighbours: &Neighbours<D>) {
-        let (slotter, counts) = (self.bins.slotter::<V>(), &mut self.counts[..]);
-        for at in neighbours.vectors() {
-            for slot in slotter.slots(neighbours.squared_distances::<V>(at).sqrt()) {
-                counts[slot as usize] += 1;
-            }
-        }
-    }
-
-    fn merge(&mut self, later: Self) {
-        self.counts.iter_mut().zip(later.counts).for_each(|(own, more)| *own += more);
-    }
-
-    fn overhead(&self) -> usize {
-        self.counts.len()
-    }
-}
-
-/// What a pair contributes before any edge correction.
-#[derive(Clone, Copy)]
-pub struct PairWeights<'a> {
-    /// One factor per sorted point. A pair has the product of its two.
-    pub of_points: Option<&'a [f64]>,
-    /// Whether to divide by the distance. Coincident points then contribute nothing.
-    pub per_distance: bool,
-}
-
-impl PairWeights<'_> {
-    #[inline(always)]
-    pub fn of_centre(&self, centre: usize) -> f64 {
-        self.of_points.map_or(1.0, |weights| weights[centre])
-    }
-
-    #[inline(always)]
-    pub fn finish<V: Lanes>(&self, products: V, distances: V) -> V {
-        if self.per_distance {
-            (products / distances).keep(V::splat(0.0).less_than(distances))
-        } else {
-            products
-        }
-    }
-}
-
-/// The translation correction: the window's volume over its overlap with a shifted copy.
-#[derive(Debug)]
-pub struct Translation<const D: usize> {
-    pub overlap: Overlap<D>,
-    pub volume: f64,
-    /// Smaller overlaps count as this, which caps the weight.
-    pub least_overlap: f64,
-}
-
-/// Sums pair weights, uncorrected or with the translation correction or both.
+/// Sums pair weights, uncorrected and, given an `overlap`, with the translation correction.
 pub struct WeightedPairs<'a, const D: usize, const M: usize> {
-    pub bins: &'a Bins,
-    pub weights: PairWeights<'a>,
+    pub tally: Tally<'a, M>,
+    /// One factor per sorted point. A pair has the product of its two.
+    pub weights: Option<&'a [f64]>,
     /// Sides of a torus on which to measure distances.
     pub period: Option<[f64; D]>,
-    pub translation: Option<&'a Translation<D>>,
-    pub plain: Option<Histogram<M>>,
-    pub translated: Option<Histogram<M>>,
+    pub overlap: Option<&'a Overlap<D>>,
+    pub volume: f64,
 }
 
 impl<const D: usize, const M: usize> Accumulator<D> for WeightedPairs<'_, D, M> {
     #[inline(always)]
     fn visit<V: Lanes>(&mut self, centre: usize, neighbours: &Neighbours<D>) {
-        let slotter = self.bins.slotter::<V>();
-        let own_weight = V::splat(self.weights.of_centre(centre));
+        let (reach, per_volume) =
+            (V::splat(self.tally.bins.reach().powi(2)), V::splat(1.0 / self.volume));
+        let (own_weight, period, overlap) =
+            (self.weights.map(|weights| weights[centre]), self.period, self.overlap);
+        let list = &mut self.tally.list;
+        list.reserve(neighbours.count());
+        let room = list.squared.len();
+        let (listed, weights, shares) =
+            (&mut list.squared[..], &mut list.weights[..room], &mut list.shares[..room]);
+        let mut len = list.len;
         for at in neighbours.vectors() {
             let mut offsets = neighbours.offsets::<V>(at);
-            if let Some(period) = self.period {
+            if let Some(period) = period {
                 for axis in 0..D {
                     let gap = offsets[axis].abs();
                     offsets[axis] = gap.min(V::splat(period[axis]) - gap);
                 }
             }
-            let distances = squared_length(&offsets).sqrt();
-            let slots = slotter.slots(distances);
-            let weights = self.weights.finish(own_weight * neighbours.weights(at), distances);
-            if let Some(plain) = &mut self.plain {
-                plain.add(slots, distances, weights);
+            let squared = squared_length(&offsets);
+            let close = squared.less_than(reach).bits();
+            squared.pack(close).store(listed, len);
+            if let Some(own_weight) = own_weight {
+                (V::splat(own_weight) * neighbours.weights(at)).pack(close).store(weights, len);
             }
-            if let (Some(translated), Some(rule)) = (&mut self.translated, self.translation) {
-                let overlaps = rule.overlap.at(&offsets).max(V::splat(rule.least_overlap));
-                translated.add(slots, distances, weights * V::splat(rule.volume) / overlaps);
+            if let Some(overlap) = overlap {
+                (overlap.at(&offsets) * per_volume).pack(close).store(shares, len);
             }
+            len += close.count_ones() as usize;
         }
+        list.len = len;
+        self.tally.flush_if_full::<V>();
+    }
+
+    #[inline(always)]
+    fn finish<V: Lanes>(&mut self) {
+        self.tally.flush::<V>();
     }
 
     fn merge(&mut self, later: Self) {
-        merge_optional(&mut self.plain, &later.plain);
-        merge_optional(&mut self.translated, &later.translated);
+        self.tally.merge(&later.tally);
     }
 
     fn overhead(&self) -> usize {
-        M * self.bins.slot_count()
+        self.tally.overhead()
     }
 }

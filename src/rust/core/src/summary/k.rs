@@ -4,7 +4,7 @@ use super::bins::Bins;
 use super::estimator::{Estimator, Sample};
 use super::pair_sums::{cumulative, PairPasses, PairSums};
 use super::{Correction, Design, Estimate, Statistic};
-use crate::geometry::{unit_ball_volume, Window};
+use crate::geometry::{unit_ball_volume, Overlap, Window};
 use crate::runtime::Control;
 use crate::{Points, Result};
 
@@ -114,8 +114,7 @@ impl<'a, const D: usize> KFunction<'a, D> {
             let root = |power: f64| if D == 2 { power.sqrt() } else { power.powf(1.0 / D as f64) };
             values.iter_mut().for_each(|value| *value = root(*value / ball));
         }
-        let empty_shift =
-            self.estimator.translation.as_ref().map(|rule| rule.overlap.shortest_empty_shift());
+        let empty_shift = self.estimator.overlap.as_ref().map(Overlap::shortest_empty_shift);
         let limit = limit.or(empty_shift).unwrap_or(f64::INFINITY);
         values[self.options.r.partition_point(|&r| r < limit)..].fill(f64::NAN);
         Estimate {

@@ -2,6 +2,7 @@
 
 mod bins;
 mod border;
+mod counter;
 mod estimator;
 mod interior;
 mod k;
@@ -9,6 +10,7 @@ mod pair_sums;
 mod pcf;
 mod rim;
 mod scale;
+mod tally;
 #[cfg(test)]
 mod tests;
 

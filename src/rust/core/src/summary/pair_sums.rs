@@ -1,17 +1,19 @@
 //! Edge-corrected sums over ordered pairs, by distance: the raw material of K and the pcf.
 
-use super::bins::{add_moments, Bins, Histogram, Moments};
+use super::bins::Bins;
 use super::border::{weight_beyond, weights_vary_widely, DirectBorder};
+use super::counter::PairCounter;
 use super::estimator::{Estimator, Sample};
-use super::interior::{PairCounter, PairWeights, WeightedPairs};
-use super::rim::{OuterPairs, RimPairs};
+use super::interior::WeightedPairs;
+use super::rim::RimPairs;
+use super::tally::{add_moments, Moments, Tally};
 use super::Correction;
 use crate::geometry::Circles;
 use crate::neighbours::{Pairs, SortedPoints, Traversal};
 use crate::runtime::{map_indices, Control};
 use crate::Result;
 
-/// The sums of the corrections that were asked for. The others are empty.
+/// The sums of the corrections that were asked for. The others are not to be used.
 #[derive(Default)]
 pub struct PairSums<const M: usize> {
     pub plain: Moments<M>,
@@ -84,11 +86,11 @@ impl<'a, const D: usize> PairPasses<'a, D> {
         let control = control.part(1.0 / passes.iter().filter(|&&needed| needed).count() as f64);
         let mut sums = PairSums::default();
         if passes[0] {
-            (sums.plain, sums.translated) = self.symmetric_pass(needs_plain, None, &control)?;
+            (sums.plain, sums.translated) = self.symmetric_pass(None, &control)?;
         }
         if passes[1] {
             let period = self.estimator.window.frame().sides();
-            sums.periodic = self.symmetric_pass(true, Some(period), &control)?.0;
+            sums.periodic = self.symmetric_pass(Some(period), &control)?.0;
         }
         if passes[2] {
             self.rim_pass(&mut sums, &control)?;
@@ -100,22 +102,13 @@ impl<'a, const D: usize> PairPasses<'a, D> {
         Traversal { sorted: &self.sorted, pairs, weights: self.weights.as_deref(), period }
     }
 
-    fn pair_weights(&self) -> PairWeights<'_> {
-        PairWeights { of_points: self.weights.as_deref(), per_distance: self.per_distance }
+    fn tally<const M: usize>(&self, discount: f64) -> Tally<'_, M> {
+        Tally::new(self.bins, self.per_distance, self.estimator.design.weight_cap, discount)
     }
 
-    fn histogram<const M: usize>(&self, wanted: bool) -> Option<Histogram<M>> {
-        wanted.then(|| Histogram::new(self.bins))
-    }
-
-    fn totals<const M: usize>(&self, histogram: Option<Histogram<M>>, factor: f64) -> Moments<M> {
-        histogram.map_or_else(Vec::new, |histogram| histogram.totals(self.bins, factor))
-    }
-
-    /// The uncorrected sums, if `plain`, and those with the translation correction.
+    /// The uncorrected sums, and those with the translation correction if it is wanted.
     fn symmetric_pass<const M: usize>(
         &self,
-        plain: bool,
         period: Option<[f64; D]>,
         control: &Control,
     ) -> Result<(Moments<M>, Moments<M>)> {
@@ -124,21 +117,20 @@ impl<'a, const D: usize> PairPasses<'a, D> {
             None => (Pairs::Unordered, 2.0),
         };
         let traversal = self.traversal(pairs, period);
-        let translation = self.estimator.translation.as_ref().filter(|_| period.is_none());
+        let overlap = self.estimator.overlap.as_ref().filter(|_| period.is_none());
         let unweighted = M == 1 && !self.per_distance && self.weights.is_none();
-        if unweighted && period.is_none() && translation.is_none() {
+        if unweighted && period.is_none() && overlap.is_none() {
             let counter = traversal.run(control, |_| PairCounter::new(self.bins))?;
             return Ok((counter.totals(orders), Vec::new()));
         }
         let sums = traversal.run(control, |_| WeightedPairs {
-            bins: self.bins,
-            weights: self.pair_weights(),
+            tally: self.tally(0.0),
+            weights: self.weights.as_deref(),
             period,
-            translation,
-            plain: self.histogram(plain),
-            translated: self.histogram(translation.is_some()),
+            overlap,
+            volume: self.estimator.window.volume(),
         })?;
-        Ok((self.totals(sums.plain, orders), self.totals(sums.translated, orders)))
+        Ok(sums.tally.totals(orders).into())
     }
 
     fn is_centre(&self, index: usize) -> bool {
@@ -153,20 +145,17 @@ impl<'a, const D: usize> PairPasses<'a, D> {
         let rim: Vec<bool> = (0..points.len()).map(near_boundary).collect();
         let isotropic = self.estimator.wants(Correction::Isotropic);
         let found = self.traversal(Pairs::Around(&rim), None).run(control, |_| RimPairs::<M> {
-            bins: self.bins,
-            weights: self.pair_weights(),
+            tally: self.tally(1.0),
+            weights: self.weights.as_deref(),
             depths: &depths,
             circles: Circles::new(window, self.bins.reach()).filter(|_| isotropic),
-            weight_cap: self.estimator.design.weight_cap,
-            excess: self.histogram(isotropic),
-            deficit: self.histogram(self.estimator.wants_border()),
-            outer: OuterPairs::default(),
         })?;
-        sums.isotropic = self.totals(found.excess, 1.0);
+        let [dropped, excess] = found.tally.totals(1.0);
+        sums.isotropic = excess;
         add_moments(&mut sums.isotropic, &sums.plain, 1.0);
         if self.estimator.wants_border() {
-            let mut kept = self.totals(found.deficit, -1.0);
-            add_moments(&mut kept, &sums.plain, 1.0);
+            let mut kept = sums.plain.clone();
+            add_moments(&mut kept, &dropped, -1.0);
             self.finish_border(sums, &kept, &depths, &control.part(0.0))?;
         }
         Ok(())
@@ -181,7 +170,8 @@ impl<'a, const D: usize> PairPasses<'a, D> {
         control: &Control,
     ) -> Result<()> {
         let centres = (0..depths.len()).filter(|&at| self.is_centre(at));
-        let weighted = centres.map(|at| (depths[at], self.pair_weights().of_centre(at)));
+        let weighted = centres
+            .map(|at| (depths[at], self.weights.as_ref().map_or(1.0, |weights| weights[at])));
         sums.border_centres = weight_beyond(self.bins, weighted);
         sums.border = match self.weights.as_deref() {
             Some(weights) if weights_vary_widely(weights) => {

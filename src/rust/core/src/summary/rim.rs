@@ -1,102 +1,92 @@
 //! What the boundary changes, summed over the centres that are within reach of it.
 
-use super::bins::{merge_optional, Bins, Histogram};
-use super::interior::PairWeights;
+use super::tally::Tally;
 use crate::geometry::{planar, Circles};
 use crate::neighbours::{Accumulator, Neighbours};
 use crate::simd::{padded, Lanes, WIDTH};
-use std::f64::consts::TAU;
 
+/// The tally's plain sums are what the border correction takes away: each pair, from the distance at
+/// which its centre drops out. Its corrected sums are what the isotropic correction adds.
 pub struct RimPairs<'a, const M: usize> {
-    pub bins: &'a Bins,
-    pub weights: PairWeights<'a>,
+    pub tally: Tally<'a, M>,
+    pub weights: Option<&'a [f64]>,
     /// The distance from each sorted point to the boundary.
     pub depths: &'a [f64],
     pub circles: Option<Circles<'a>>,
-    pub weight_cap: f64,
-    /// What the isotropic correction adds to the uncorrected sums.
-    pub excess: Option<Histogram<M>>,
-    /// What the border correction takes away: each pair, from where its centre drops out.
-    pub deficit: Option<Histogram<M>>,
-    pub outer: OuterPairs,
 }
 
-/// The pairs of one centre that are within reach, but further apart than it is from the boundary.
-#[derive(Default)]
-pub struct OuterPairs {
-    radii: Vec<f64>,
-    weights: Vec<f64>,
-    angles: Vec<f64>,
-}
-
-impl OuterPairs {
-    /// Returns the number of outer pairs in whole vectors, and the weight of the inner ones.
+impl<const M: usize> RimPairs<'_, M> {
+    /// Lists the pairs that are further apart than the centre is from the boundary. The closer ones
+    /// all drop out at that depth and need no correction, so it returns only their total weight.
     #[inline(always)]
-    fn gather<V: Lanes, const D: usize>(
+    fn list_outer_pairs<V: Lanes, const D: usize>(
         &mut self,
+        centre: usize,
         neighbours: &Neighbours<D>,
-        depth: f64,
-        reach: f64,
-    ) -> (usize, V) {
-        if self.radii.len() < neighbours.count() + WIDTH {
-            for buffer in [&mut self.radii, &mut self.weights, &mut self.angles] {
-                buffer.resize(2 * neighbours.count() + WIDTH, 0.0);
-            }
-        }
-        let (radii, packed_weights) = (&mut self.radii[..], &mut self.weights[..]);
-        let (near, far) = (V::splat(depth * depth), V::splat(reach * reach));
-        let (mut len, mut inner) = (0, V::splat(0.0));
+    ) -> f64 {
+        let (near, far) =
+            (V::splat(self.depths[centre].powi(2)), V::splat(self.tally.bins.reach().powi(2)));
+        let list = &mut self.tally.list;
+        list.reserve(neighbours.count());
+        let (start, room) = (list.len, list.squared.len());
+        let (listed, listed_weights) = (&mut list.squared[..], &mut list.weights[..room]);
+        let own_weight = self.weights.map(|weights| weights[centre]);
+        let (mut len, mut inner, mut inner_count) = (start, V::splat(0.0), 0);
         for at in neighbours.vectors() {
-            let (squared, weights) =
-                (neighbours.squared_distances::<V>(at), neighbours.weights::<V>(at));
+            let squared = neighbours.squared_distances::<V>(at);
             let past_boundary = near.less_than(squared);
-            let bits = past_boundary.keep(squared.less_than(far)).bits();
-            inner = inner + V::select(past_boundary, V::splat(0.0), weights);
-            squared.pack(bits).store(radii, len);
-            weights.pack(bits).store(packed_weights, len);
-            len += bits.count_ones() as usize;
+            let outer = past_boundary.bits() & squared.less_than(far).bits();
+            squared.pack(outer).store(listed, len);
+            if let Some(own_weight) = own_weight {
+                let weights = V::splat(own_weight) * neighbours.weights(at);
+                inner = inner + V::select(past_boundary, V::splat(0.0), weights);
+                weights.pack(outer).store(listed_weights, len);
+            }
+            inner_count += WIDTH as u32 - past_boundary.bits().count_ones();
+            len += outer.count_ones() as usize;
         }
-        far.store(radii, len);
-        V::splat(0.0).store(packed_weights, len);
-        for at in (0..padded(len)).step_by(WIDTH) {
-            V::load(radii, at).sqrt().store(radii, at);
+        if own_weight.is_none() {
+            listed_weights[start..len].fill(1.0);
         }
-        (padded(len), inner)
+        near.store(listed, len);
+        list.len = len;
+        if own_weight.is_some() {
+            inner.sum()
+        } else {
+            f64::from(inner_count)
+        }
     }
 }
 
 impl<const D: usize, const M: usize> Accumulator<D> for RimPairs<'_, M> {
     #[inline(always)]
     fn visit<V: Lanes>(&mut self, centre: usize, neighbours: &Neighbours<D>) {
-        let (depth, own_weight) = (self.depths[centre], V::splat(self.weights.of_centre(centre)));
-        let (len, inner) = self.outer.gather::<V, D>(neighbours, depth, self.bins.reach());
-        let OuterPairs { radii, weights, angles } = &mut self.outer;
-        let slotter = self.bins.slotter::<V>();
-        if let Some(deficit) = &mut self.deficit {
-            deficit.add(slotter.slots(V::splat(depth)), V::splat(depth), own_weight * inner);
+        let start = self.tally.list.len;
+        let inner_weight = self.list_outer_pairs::<V, D>(centre, neighbours);
+        let list = &mut self.tally.list;
+        let outer = start..start + padded(list.len - start);
+        if let Some(circles) = self.circles.as_mut().filter(|_| !outer.is_empty()) {
+            let (place, depth) = (planar(&neighbours.centre()), self.depths[centre]);
+            circles.shares_inside::<V>(
+                place,
+                depth,
+                &list.squared[outer.clone()],
+                &mut list.shares[outer],
+            );
         }
-        if let Some(circles) = self.circles.as_mut().filter(|_| len > 0) {
-            let centre = planar(&neighbours.centre());
-            circles.angles_outside::<V>(centre, depth, &radii[..len], &mut angles[..len]);
-        }
-        let (turn, least_inside) = (V::splat(TAU), V::splat(TAU / self.weight_cap));
-        for at in (0..len).step_by(WIDTH) {
-            let distances = V::load(radii, at);
-            let slots = slotter.slots(distances);
-            let weights = self.weights.finish(own_weight * V::load(weights, at), distances);
-            if let Some(deficit) = &mut self.deficit {
-                deficit.add(slots, distances, weights);
-            }
-            if let Some(excess) = &mut self.excess {
-                let inside = (turn - V::load(angles, at)).max(least_inside).min(turn);
-                excess.add(slots, distances, weights * (turn - inside) / inside);
-            }
-        }
+        // The padding is at the centre's depth, so its first entry can stand for the inner pairs.
+        (list.weights[list.len], list.shares[list.len]) = (inner_weight, 1.0);
+        list.len += 1;
+        self.tally.flush_if_full::<V>();
+    }
+
+    #[inline(always)]
+    fn finish<V: Lanes>(&mut self) {
+        self.tally.flush::<V>();
     }
 
     fn merge(&mut self, later: Self) {
-        merge_optional(&mut self.excess, &later.excess);
-        merge_optional(&mut self.deficit, &later.deficit);
+        self.tally.merge(&later.tally);
     }
 
     /// A polygon's edges are measured once per batch, so its batches are long.
@@ -108,6 +98,6 @@ impl<const D: usize, const M: usize> Accumulator<D> for RimPairs<'_, M> {
     }
 
     fn overhead(&self) -> usize {
-        M * self.bins.slot_count()
+        self.tally.overhead()
     }
 }
