@@ -6,17 +6,22 @@ settle_band <- function(nsim, nrank, nsim2, global, ginterval, alternative, scal
   if (check_count(nrank, least = 1) >= nsim / 2) {
     abort_argument("nrank", "must be below half of `nsim`, which is ", nsim, ", but is ", nrank)
   }
-  if (!is.null(ginterval) && !(is.numeric(ginterval) && length(ginterval) == 2 && isTRUE(ginterval[1] <= ginterval[2]))) {
-    refuse_value(ginterval, "ginterval", "two numbers in increasing order")
-  }
   if (check_flag(do.pwrong) && check_flag(global)) {
     warn_argument("do.pwrong", "has no effect on a global envelope")
   }
   list(
-    nsim = nsim, nrank = nrank, nsim2 = nsim2, global = check_flag(global), ginterval = ginterval,
+    nsim = nsim, nrank = nrank, nsim2 = nsim2, global = check_flag(global), ginterval = check_interval(ginterval),
     alternative = check_choice(alternative, c("two.sided", "less", "greater")), scale = check_function(scale),
-    clamp = check_flag(clamp), VARIANCE = check_flag(VARIANCE), nSD = check_positive(nSD), do.pwrong = check_flag(do.pwrong)
+    clamp = check_flag(clamp), VARIANCE = check_flag(VARIANCE), nSD = check_positive(nSD),
+    do.pwrong = check_flag(do.pwrong)
   )
+}
+
+check_interval <- function(value, name = deparse(substitute(value))) {
+  if (!is.null(value) && !(is.numeric(value) && length(value) == 2 && isTRUE(value[1] <= value[2]))) {
+    refuse_value(value, name, "two numbers in increasing order")
+  }
+  value
 }
 
 # Adds the number `Nsim` of simulations in all, and the interval of a global envelope.
@@ -68,7 +73,7 @@ pointwise_band <- function(band, theory, curves) {
   ends <- run_job(start_pointwise_band, list(values = curves, rows = nrow(curves), rank = band$nrank))
   list(
     kind = "pointwise", rows = TRUE,
-    columns = c(reference_column(theory, mean_curve(curves)), list(lo = finite_only(ends$low), hi = finite_only(ends$high))),
+    columns = c(reference_column(theory, mean_curve(curves)), lapply(list(lo = ends$low, hi = ends$high), finite_only)),
     pwrong = if (band$do.pwrong) share_ranked_extreme(curves[!is.na(ends$low), , drop = FALSE], band)
   )
 }
@@ -95,7 +100,7 @@ global_band <- function(band, r, theory, curves) {
   deviations <- vapply(own, function(k) max(gaps[, k], least, na.rm = TRUE), numeric(1))
   blank <- sum(colSums(!is.na(gaps)) == 0)
   if (blank > 0) {
-    warn_argument("fun", "has no finite value for ", blank, " simulation(s), which narrows the envelope. See `rejectNA`")
+    warn_argument("fun", "has no finite value for ", blank, " simulation(s), which narrows the band. See `rejectNA`")
   }
   width <- scale * sort(deviations, decreasing = TRUE)[band$nrank]
   columns <- c(reference_column(theory[rows], reference), list(lo = reference - width, hi = reference + width))

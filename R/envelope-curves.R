@@ -35,7 +35,7 @@ simulate_curves <- function(source, summary, count, run) {
     report(done / count)
   }
   if (drawn > done && !run$silent) {
-    warn_argument("fun", "failed on ", drawn - done, " pattern(s), which were replaced. One failure was: ", reason_of(failure))
+    warn_argument("fun", "failed on ", drawn - done, " pattern(s), which were replaced", quote_failure(failure))
   }
   list(curves = bind_curves(curves, summary), patterns = patterns)
 }
@@ -55,12 +55,12 @@ check_supply <- function(source, needed) {
 
 check_failures <- function(failures, example, maxnerr) {
   if (failures > maxnerr) {
-    abort_argument("fun", "failed on more than `maxnerr` = ", maxnerr, " patterns. One failure was: ", reason_of(example))
+    abort_argument("fun", "failed on more than `maxnerr` = ", maxnerr, " patterns", quote_failure(example))
   }
 }
 
-reason_of <- function(failure) {
-  sub("[.]$", "", conditionMessage(failure))
+quote_failure <- function(failure) {
+  paste0(". One failure was: ", sub("[.]$", "", conditionMessage(failure)))
 }
 
 reject_missing <- function(outcome) {
@@ -82,7 +82,8 @@ evaluate_batch <- function(source, summary, drawn, most, run, report) {
   outcomes <- vector("list", length(patterns))
   if (any(suited)) {
     request <- list(patterns = lapply(patterns[suited], points_spec))
-    outcomes[suited] <- engine_curves(summary, request, sum(suited), function(curves) report(length(patterns) / 2 + curves / 2))
+    report_second_half <- function(curves) report((length(patterns) + curves) / 2)
+    outcomes[suited] <- engine_curves(summary, request, sum(suited), report_second_half)
   }
   for (k in which(!suited)) {
     outcomes[[k]] <- try_curve(summary, patterns[[k]])

@@ -59,7 +59,7 @@ summarise_data <- function(Y, fun, dots, funargs, funYargs) {
   captured <- capture_statistic(call_summary_function(fun, Y, merge_arguments(dots, funYargs, defaults)))
   table <- captured$value
   for (name in intersect(attr(table, "dangerous"), names(dots))) {
-    warn_argument(name, "is the same for every simulation, so the envelope is invalid if it was estimated from the data")
+    warn_argument(name, "is the same for every simulation, so the envelope is invalid if it was fitted to the data")
   }
   argument <- fvnames(table, ".x")
   distances <- stats::setNames(list(table[[argument]]), argument)
@@ -96,7 +96,8 @@ with_reference <- function(summary, csr, use.theory, theoryfun) {
     r <- summary$table[[summary$argument]]
     theory <- one_per_point(theoryfun(r), length(r), "theoryfun")
     if (!"theo" %in% names(summary$table)) {
-      summary$table <- spatstat.explore::bind.fv(summary$table, data.frame(theo = theory), "theo", "theoretical value of %s")
+      column <- data.frame(theo = theory)
+      summary$table <- spatstat.explore::bind.fv(summary$table, column, "theo", "theoretical value of %s")
     }
     summary$table[["theo"]] <- theory
   }

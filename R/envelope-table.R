@@ -18,18 +18,20 @@ table_like <- function(summary, rows, columns, labels, descriptions) {
 envelope_table <- function(summary, limits, csr) {
   columns <- c(list(obs = summary$table[[summary$value]][limits$rows]), limits$columns)
   labels <- envelope_labels(attr(summary$table, "fname") %||% "f", summary$argument, limits$alternative)
-  descriptions <- envelope_descriptions(limits, csr)
-  table <- table_like(summary, limits$rows, columns, unname(labels[names(columns)]), unname(descriptions[names(columns)]))
+  descriptions <- unname(envelope_descriptions(limits, csr)[names(columns)])
+  table <- table_like(summary, limits$rows, columns, unname(labels[names(columns)]), descriptions)
   fvnames(table, ".") <- unique(c(names(columns)[1:2], "hi", "lo", intersect("mmean", names(columns))))
   fvnames(table, ".s") <- c("lo", "hi")
-  structure(table, class = c("envelope", class(table)), pwrong = limits$pwrong, circinfo = attr(summary$table, "circinfo"))
+  class(table) <- c("envelope", class(table))
+  structure(table, pwrong = limits$pwrong, circinfo = attr(summary$table, "circinfo"))
 }
 
 envelope_labels <- function(fname, argument, alternative) {
   label <- function(tag = NULL, accent = NULL) curve_label(fname, tag, accent, argument)
   operator <- function(name) sub("hat(", paste0("bold(", name, ")~hat("), label(accent = "hat"), fixed = TRUE)
   c(
-    switch(alternative, less = c(hi = "infinity", hiCI = "infinity"), greater = c(lo = "-infinity", loCI = "-infinity")),
+    if (alternative == "less") c(hi = "infinity", hiCI = "infinity"),
+    if (alternative == "greater") c(lo = "-infinity", loCI = "-infinity"),
     obs = label("obs", "hat"), theo = label("theo"), mmean = label(accent = "bar"),
     lo = label("lo", "hat"), hi = label("hi", "hat"), loCI = label("loCI"), hiCI = label("hiCI"),
     var = operator("var"), res = operator("res"), stdres = operator("stdres")

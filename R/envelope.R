@@ -88,7 +88,8 @@ envelope <- function(Y, fun, ...) {
 envelope_default <- function(Y, fun, ...) {
   original <- as_called_from(spatstat.explore::envelope, parent.frame())
   result <- if (missing(fun)) original(Y, ...) else original(Y, fun, ...)
-  if (identical(attr(result, "einfo")$Yname, "..1")) {
+  # spatstat names the data after the expression that it is given, which here is our own argument.
+  if (identical(attr(result, "einfo")$Yname, "Y")) {
     attr(result, "einfo")$Yname <- short_text(substitute(Y))
   }
   result

@@ -7,6 +7,12 @@ check_pattern <- function(X, name = "X") {
   if (!is.numeric(X$x) || !is.numeric(X$y) || any(c(length(X$x), length(X$y)) != X$n)) {
     abort_argument(name, "is damaged: it must have one numeric `x` and `y` for each of its `n` points")
   }
+  # Summing is the quickest way to clear a million sound points.
+  if (!is.finite(sum(as.double(X$x), X$y))) {
+    for (first in utils::head(which(!is.finite(X$x) | !is.finite(X$y)), 1)) {
+      abort_argument(name, "has a missing or infinite coordinate at point ", first, ". Remove or repair that point")
+    }
+  }
   check_window(Window(X), name)
   X
 }
@@ -71,9 +77,8 @@ image_spec <- function(grid, values = grid$v) {
 # `coordinates` is a list of lists with `x` and `y`, all known to be inside `window`.
 as_patterns <- function(coordinates, window) {
   empty <- spatstat.geom::ppp(numeric(0), numeric(0), window = window, check = FALSE)
-  fields <- unclass(empty)
   lapply(coordinates, function(points) {
-    fields[c("n", "x", "y")] <- list(length(points$x), points$x, points$y)
+    fields <- replace(unclass(empty), c("n", "x", "y"), list(length(points$x), points$x, points$y))
     `class<-`(fields, class(empty))
   })
 }

@@ -64,7 +64,7 @@ rpoint <- function(n, f, fmax = NULL, win = unit.square(), ..., giveup = 1000,
     return(hand_over(spatstat.random::rpoint, reason))
   }
   patience <- check_patience(giveup, fail.action)
-  if (missing(f) || is_number(f)) {
+  if (missing(f) || (is_number(f) && f > 0)) {
     return(runifpoint(n, win, warn = warn, nsim = nsim, drop = drop))
   }
   nsim <- check_nsim(nsim)
@@ -73,9 +73,10 @@ rpoint <- function(n, f, fmax = NULL, win = unit.square(), ..., giveup = 1000,
   patterns <- if (is.im(f)) {
     points_from_image(n, f, if (check_flag(forcewin)) check_window(win, "win"), nsim)
   } else if (is.function(f)) {
-    sample_by_rejection(n, function(x, y) f(x, y, ...), fmax, check_window(win, "win"), nsim, patience, check_flag(verbose))
+    density <- function(x, y) f(x, y, ...)
+    sample_by_rejection(n, density, fmax, check_window(win, "win"), nsim, patience, check_flag(verbose))
   } else {
-    refuse_value(f, "f", "a function, a pixel image or one number")
+    refuse_value(f, "f", "a function, a pixel image or one positive number")
   }
   simulation_result(patterns, drop)
 }

@@ -48,7 +48,7 @@ with_valid_bound <- function(density, bound, name, window, attempt) {
       return(outcome$result)
     }
     if (given) {
-      warn_argument(name, "is ", bound, ", but the function reaches ", signif(outcome$peak, 6), ", so a higher bound is used")
+      warn_argument(name, "is ", bound, ", but the function reaches ", signif(outcome$peak, 6), ", so it is raised")
       given <- FALSE
     }
     bound <- max(1.25 * outcome$peak, trial_bound(density, window))

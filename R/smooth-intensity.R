@@ -77,7 +77,7 @@ fitted_intensity <- function(model, X, update, leaveoneout) {
     return(numeric(0))
   }
   if (update) {
-    model <- stats::update(model, X)
+    model <- refit(model, X)
   }
   if (inherits(model, "slrm")) {
     return(stats::predict(model, type = "intensity"))
@@ -86,6 +86,15 @@ fitted_intensity <- function(model, X, update, leaveoneout) {
     return(stats::predict(model, locations = X))
   }
   stats::fitted(model, dataonly = TRUE, leaveoneout = leaveoneout)
+}
+
+refit <- function(model, X) {
+  if (!inherits(model, "slrm")) {
+    return(stats::update(model, X))
+  }
+  # A spatial logistic regression takes new data only through its formula.
+  scope <- list2env(list(refitted_pattern = X), parent = environment(stats::formula(model)))
+  stats::update(model, refitted_pattern ~ ., env = scope)
 }
 
 # `smoothing` is a list that may hold `sigma`, `varcov`, `adjust`, `edge` and `diggle`.

@@ -1,11 +1,15 @@
 # Which edge corrections a call gets, and how far each of them holds.
 
-correction_synonyms <- c(Ripley = "isotropic", trans = "translate", translation = "translate")
+correction_synonyms <- c(Ripley = "isotropic", translation = "translate")
 
 # Resolves abbreviations and synonyms among the `known` corrections. "all" stands for `everything`.
 parse_corrections <- function(correction, known, everything = known) {
   if (is.character(correction) && "all" %in% correction) {
     return(everything)
+  }
+  # An abbreviation of "translate" fits its synonym too, and would count as ambiguous.
+  if (is.character(correction)) {
+    correction[nzchar(correction) & startsWith("translate", correction) %in% TRUE] <- "translate"
   }
   words <- check_choices(correction, c(known, names(correction_synonyms), "good", "best"))
   is_synonym <- words %in% names(correction_synonyms)

@@ -42,7 +42,8 @@ settle_bandwidth <- function(X, plan, smoothing, bw, h, bw.args, stoyan, adjust)
     return(c(bandwidth_rule(X, coefficient, isTRUE(bw.args[["extrapolate"]])), portable = portable))
   }
   if (is.function(bw)) {
-    bw <- chosen_bandwidth(bw, X, bw.args, c(smoothing[c("kernel", "divisor", "zerocor")], correction = plan$corrections[1]))
+    settings <- c(smoothing[c("kernel", "divisor", "zerocor")], correction = plan$corrections[1])
+    bw <- chosen_bandwidth(bw, X, bw.args, settings)
   }
   value <- if (is.null(h)) check_length(bw) else check_length(h) / half_width
   list(value = check_length(adjust * value, "adjust"), portable = portable)
@@ -78,7 +79,8 @@ settle_scale <- function(X, plan, smoothing, gref, convert.bw) {
     return(list(radii = 0:1, values = c(0, pi), reference = rep(1, length(r)), convert_bandwidth = convert))
   }
   reference <- reference_pcf(gref)
-  c(tabulate_reference(reference, max(r), diameter(Frame(X))), list(reference = reference(r), convert_bandwidth = convert))
+  knots <- tabulate_reference(reference, max(r), diameter(Frame(X)))
+  c(knots, list(reference = reference(r), convert_bandwidth = convert))
 }
 
 reference_pcf <- function(gref) {

@@ -139,7 +139,7 @@ impl<const D: usize> Window<D> {
     }
 
     /// The distance from a point of the window to its boundary.
-    #[inline]
+    #[inline(always)]
     pub fn boundary_distance(&self, point: [f64; D]) -> f64 {
         match &self.shape {
             Shape::Cuboid => self.frame.depth(point).max(0.0),

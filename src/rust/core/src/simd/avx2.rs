@@ -50,8 +50,12 @@ const fn packings<const SETS: usize>() -> [[i32; ROUGH_WIDTH]; SETS] {
     packings
 }
 
-static PACKINGS: [[i32; ROUGH_WIDTH]; 1 << WIDTH] = packings();
-static ROUGH_PACKINGS: [[i32; ROUGH_WIDTH]; 1 << ROUGH_WIDTH] = packings();
+/// Aligned, so that no shuffle straddles two cache lines.
+#[repr(align(64))]
+struct Packings<const SETS: usize>([[i32; ROUGH_WIDTH]; SETS]);
+
+static PACKINGS: Packings<{ 1 << WIDTH }> = Packings(packings());
+static ROUGH_PACKINGS: Packings<{ 1 << ROUGH_WIDTH }> = Packings(packings());
 
 macro_rules! binary {
     ($method:ident, $intrinsic:expr) => {
@@ -132,7 +136,7 @@ impl Lanes for Avx2 {
     #[inline(always)]
     fn pack(self, bits: usize) -> Self {
         unsafe {
-            let order = transmute::<[i32; 2 * WIDTH], __m256i>(PACKINGS[bits % PACKINGS.len()]);
+            let order = transmute::<[i32; 2 * WIDTH], __m256i>(PACKINGS.0[bits % PACKINGS.0.len()]);
             let halves = _mm256_permutevar8x32_ps(_mm256_castpd_ps(self.0), order);
             Self(_mm256_castps_pd(halves))
         }
@@ -180,7 +184,7 @@ impl RoughLanes for Avx2Rough {
 
     #[inline(always)]
     fn pack(self, bits: usize) -> Self {
-        let order = ROUGH_PACKINGS[bits % ROUGH_PACKINGS.len()];
+        let order = ROUGH_PACKINGS.0[bits % ROUGH_PACKINGS.0.len()];
         Self(unsafe {
             _mm256_permutevar8x32_ps(self.0, transmute::<[i32; ROUGH_WIDTH], __m256i>(order))
         })

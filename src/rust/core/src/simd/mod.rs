@@ -129,6 +129,26 @@ mod tests {
     }
 
     #[derive(Clone, Copy)]
+    struct EveryRoughOperation([f64; WIDTH], [f64; WIDTH]);
+
+    impl Vectorised for EveryRoughOperation {
+        type Output = (Vec<f32>, Option<[u32; ROUGH_WIDTH]>);
+
+        // Whole numbers keep every product exact, so fused and plain arithmetic must agree.
+        fn run<V: Lanes>(self) -> Self::Output {
+            let (a, b) = (V::from_array(self.0).ceil(), V::from_array(self.1).ceil());
+            let (first, second) = (V::narrow(a, b), V::narrow(b, a));
+            let squared = V::Rough::splat(2.0).add_squared_gap(first, second);
+            let bits = first.bits_below(second);
+            let packed = squared.pack(bits).to_array()[..bits.count_ones() as usize].to_vec();
+            (
+                packed,
+                squared.roots_rounded_up(V::Rough::splat(2f32.powi(-20)), V::Rough::splat(0.0)),
+            )
+        }
+    }
+
+    #[derive(Clone, Copy)]
     struct Functions(f64, f64);
 
     impl Vectorised for Functions {
@@ -152,6 +172,8 @@ mod tests {
         #[test]
         fn every_implementation_gives_the_same_bits(a in lanes(), b in lanes()) {
             let work = EveryOperation(a, b);
+            prop_assert_eq!(dispatch(work), work.run::<Portable>());
+            let work = EveryRoughOperation(a, b);
             prop_assert_eq!(dispatch(work), work.run::<Portable>());
         }
 

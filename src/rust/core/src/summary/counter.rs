@@ -8,20 +8,37 @@ use super::tally::{Moments, Shortlist};
 use crate::neighbours::{Accumulator, Neighbours};
 use crate::simd::{Lanes, RoughLanes, ROUGH_ERROR, ROUGH_WIDTH};
 
+/// More than a batch of candidates, and a power of two, so that a mask can stand in for a bounds check.
+const ROOM: usize = 1024;
+
 pub struct PairCounter<'a> {
     bins: &'a Bins,
-    list: Shortlist,
-    rough_list: Vec<f32>,
+    exact: Shortlist,
+    rough: Box<[f32; ROOM + ROUGH_WIDTH]>,
+    /// The slots of several centres' pairs wait here, to be counted in one long loop.
+    waiting: Box<[u32; 2 * ROOM]>,
+    waiting_len: usize,
     /// Whole numbers add faster than weights do, and never round.
     counts: Vec<u64>,
+}
+
+#[inline(always)]
+fn count_slots(slots: &[u32], counts: &mut [u64]) {
+    for group in slots.chunks_exact(ROUGH_WIDTH) {
+        for &slot in group {
+            counts[slot as usize] += 1;
+        }
+    }
 }
 
 impl<'a> PairCounter<'a> {
     pub fn new(bins: &'a Bins) -> Self {
         Self {
             bins,
-            list: Shortlist::default(),
-            rough_list: Vec::new(),
+            exact: Shortlist::default(),
+            rough: Box::new([0.0; ROOM + ROUGH_WIDTH]),
+            waiting: Box::new([0; 2 * ROOM]),
+            waiting_len: 0,
             counts: vec![0; bins.slot_count()],
         }
     }
@@ -31,49 +48,57 @@ impl<'a> PairCounter<'a> {
         self.bins.group(&self.counts).map(total).collect()
     }
 
-    /// Finds the slots of the pairs within reach, and returns how many there are, if all are sure.
+    /// Lists the squared distances within reach, and returns their number in whole vectors.
     #[inline(always)]
-    fn rough_slots<R: RoughLanes, const D: usize>(
+    fn list_roughly<R: RoughLanes, const D: usize>(
         &mut self,
-        neighbours: &Neighbours<D>,
-    ) -> Option<usize> {
-        let (centre, axes) = neighbours.rough()?;
+        centre: [f32; D],
+        axes: [&[f32]; D],
+    ) -> usize {
+        let (listed, past_last) = (&mut *self.rough, (self.bins.len() as f32 - 0.25).powi(2));
+        let (reach, mut len) = (R::splat(past_last), 0);
+        let mut vectors = axes.map(|axis| axis.chunks_exact(ROUGH_WIDTH));
+        'candidates: loop {
+            let mut squared = R::splat(-0.0);
+            for axis in 0..D {
+                let Some(vector) = vectors[axis].next() else { break 'candidates };
+                squared = squared.add_squared_gap(R::load(vector), R::splat(centre[axis]));
+            }
+            let close = squared.bits_below(reach);
+            listed[len % ROOM..][..ROUGH_WIDTH].copy_from_slice(&squared.pack(close).to_array());
+            len += close.count_ones() as usize;
+        }
+        listed[len % ROOM..][..ROUGH_WIDTH].fill(past_last);
+        len.next_multiple_of(ROUGH_WIDTH)
+    }
+
+    /// Adds the slots of the pairs within reach to those waiting, if all are sure. Says if they were.
+    #[inline(always)]
+    fn queue_roughly<R: RoughLanes, const D: usize>(&mut self, neighbours: &Neighbours<D>) -> bool {
+        let Some((centre, axes)) = neighbours.rough() else { return false };
         // Both ends of a pair are rounded, so the centre's offset counts twice, and the distance once
         // more. Subtracting, summing squares and taking the root add the rest.
         let absolute = 2.0 * ROUGH_ERROR * centre.iter().map(|value| value.abs()).sum::<f32>();
         let relative = (3.0 + D as f32 / 2.0) * ROUGH_ERROR;
-        if absolute > 0.01 {
-            return None;
+        if absolute > 0.01 || axes[0].len() >= ROOM {
+            return false;
         }
-        if self.rough_list.len() < axes[0].len() + 2 * ROUGH_WIDTH {
-            self.rough_list.resize(2 * axes[0].len() + 2 * ROUGH_WIDTH, 0.0);
-        }
-        let (listed, past_last) = (&mut self.rough_list[..], self.bins.len() as f32 - 0.25);
-        let (reach, mut len) = (R::splat(past_last * past_last), 0u32);
-        let vectors = axes.map(|axis| &axis[..axes[0].len()]);
-        for at in (0..axes[0].len() / ROUGH_WIDTH).map(|vector| vector * ROUGH_WIDTH) {
-            let mut squared = R::splat(-0.0);
-            for axis in 0..D {
-                squared = squared.add_squared_gap(
-                    R::load(&vectors[axis][at..at + ROUGH_WIDTH]),
-                    R::splat(centre[axis]),
-                );
-            }
-            let close = squared.bits_below(reach);
-            listed[len as usize..len as usize + ROUGH_WIDTH]
-                .copy_from_slice(&squared.pack(close).to_array());
-            len += close.count_ones();
-        }
-        listed[len as usize..][..ROUGH_WIDTH].fill(past_last * past_last);
-        let len = (len as usize).next_multiple_of(ROUGH_WIDTH);
-        self.bins
-            .fill_rough_slots::<R>(&listed[..len], relative, absolute, &mut self.list.slots)
-            .then_some(len)
+        let len = self.list_roughly::<R, D>(centre, axes);
+        let slots = &mut self.waiting[self.waiting_len..][..len];
+        let sure = self.bins.fill_rough_slots::<R>(&self.rough[..len], relative, absolute, slots);
+        self.waiting_len += if sure { len } else { 0 };
+        sure
     }
 
     #[inline(always)]
-    fn exact_slots<V: Lanes, const D: usize>(&mut self, neighbours: &Neighbours<D>) -> usize {
-        let (reach, listed) = (V::splat(self.bins.reach().powi(2)), &mut self.list.squared[..]);
+    fn count_waiting(&mut self) {
+        count_slots(&self.waiting[..std::mem::take(&mut self.waiting_len)], &mut self.counts);
+    }
+
+    #[inline(always)]
+    fn count_exactly<V: Lanes, const D: usize>(&mut self, neighbours: &Neighbours<D>) {
+        self.exact.reserve(neighbours.count());
+        let (reach, listed) = (V::splat(self.bins.reach().powi(2)), &mut self.exact.squared[..]);
         let mut len = 0;
         for at in neighbours.vectors() {
             let squared = neighbours.squared_distances::<V>(at);
@@ -81,25 +106,26 @@ impl<'a> PairCounter<'a> {
             squared.pack(close).store(listed, len);
             len += close.count_ones() as usize;
         }
-        self.list.len = len;
-        self.list.take_slots::<V>(self.bins)
+        self.exact.len = len;
+        let len = self.exact.take_slots::<V>(self.bins);
+        count_slots(&self.exact.slots[..len], &mut self.counts);
     }
 }
 
 impl<const D: usize> Accumulator<D> for PairCounter<'_> {
     #[inline(always)]
     fn visit<V: Lanes>(&mut self, _: usize, neighbours: &Neighbours<D>) {
-        self.list.reserve(neighbours.count());
-        let len = match self.rough_slots::<V::Rough, D>(neighbours) {
-            Some(len) => len,
-            None => self.exact_slots::<V, D>(neighbours),
-        };
-        let counts = &mut self.counts[..];
-        for slots in self.list.slots[..len].chunks_exact(ROUGH_WIDTH) {
-            for &slot in slots {
-                counts[slot as usize] += 1;
-            }
+        if self.waiting_len > ROOM {
+            self.count_waiting();
         }
+        if !self.queue_roughly::<V::Rough, D>(neighbours) {
+            self.count_exactly::<V, D>(neighbours);
+        }
+    }
+
+    #[inline(always)]
+    fn finish<V: Lanes>(&mut self) {
+        self.count_waiting();
     }
 
     fn merge(&mut self, later: Self) {

@@ -16,19 +16,25 @@ pub struct WeightedPairs<'a, const D: usize, const M: usize> {
     pub volume: f64,
 }
 
-impl<const D: usize, const M: usize> Accumulator<D> for WeightedPairs<'_, D, M> {
+impl<const D: usize, const M: usize> WeightedPairs<'_, D, M> {
+    /// The last three arguments repeat fields, so that a caller who knows them gets a loop without
+    /// their branches.
     #[inline(always)]
-    fn visit<V: Lanes>(&mut self, centre: usize, neighbours: &Neighbours<D>) {
+    fn list_pairs<V: Lanes>(
+        &mut self,
+        neighbours: &Neighbours<D>,
+        own_weight: Option<f64>,
+        period: Option<[f64; D]>,
+        overlap: Option<&Overlap<D>>,
+    ) {
         let (reach, per_volume) =
             (V::splat(self.tally.bins.reach().powi(2)), V::splat(1.0 / self.volume));
-        let (own_weight, period, overlap) =
-            (self.weights.map(|weights| weights[centre]), self.period, self.overlap);
         let list = &mut self.tally.list;
         list.reserve(neighbours.count());
         let room = list.squared.len();
         let (listed, weights, shares) =
             (&mut list.squared[..], &mut list.weights[..room], &mut list.shares[..room]);
-        let mut len = list.len;
+        let mut len = list.len as u32;
         for at in neighbours.vectors() {
             let mut offsets = neighbours.offsets::<V>(at);
             if let Some(period) = period {
@@ -39,16 +45,38 @@ impl<const D: usize, const M: usize> Accumulator<D> for WeightedPairs<'_, D, M> 
             }
             let squared = squared_length(&offsets);
             let close = squared.less_than(reach).bits();
-            squared.pack(close).store(listed, len);
+            squared.pack(close).store(listed, len as usize);
             if let Some(own_weight) = own_weight {
-                (V::splat(own_weight) * neighbours.weights(at)).pack(close).store(weights, len);
+                (V::splat(own_weight) * neighbours.weights(at))
+                    .pack(close)
+                    .store(weights, len as usize);
             }
             if let Some(overlap) = overlap {
-                (overlap.at(&offsets) * per_volume).pack(close).store(shares, len);
+                (overlap.at(&offsets) * per_volume).pack(close).store(shares, len as usize);
             }
-            len += close.count_ones() as usize;
+            len += close.count_ones();
         }
-        list.len = len;
+        list.len = len as usize;
+    }
+}
+
+impl<const D: usize, const M: usize> Accumulator<D> for WeightedPairs<'_, D, M> {
+    #[inline(always)]
+    fn visit<V: Lanes>(&mut self, centre: usize, neighbours: &Neighbours<D>) {
+        match (self.weights.map(|weights| weights[centre]), self.period, self.overlap) {
+            (None, None, Some(&Overlap::Cuboid { sides })) => {
+                self.list_pairs::<V>(neighbours, None, None, Some(&Overlap::Cuboid { sides }));
+            }
+            (Some(weight), None, Some(&Overlap::Cuboid { sides })) => {
+                self.list_pairs::<V>(
+                    neighbours,
+                    Some(weight),
+                    None,
+                    Some(&Overlap::Cuboid { sides }),
+                );
+            }
+            (weight, period, overlap) => self.list_pairs::<V>(neighbours, weight, period, overlap),
+        }
         self.tally.flush_if_full::<V>();
     }
 

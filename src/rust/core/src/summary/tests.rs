@@ -114,6 +114,28 @@ fn k_has_the_same_bits_on_any_number_of_threads() {
     assert!(on_threads(1, run) == on_threads(3, run));
 }
 
+/// On a lattice with a little noise, many distances are too near an edge for single precision.
+#[test]
+fn counts_are_exact_however_close_to_an_edge() {
+    let window = unit_cube::<2>();
+    let r: Vec<f64> = (0..=400).map(|k| f64::from(k) / 1000.0).collect();
+    for noise in [1e-5, 1e-7, 1e-8, 1e-10] {
+        let snap = |x: f64| (x * 40.0).round() * 0.024 + x * noise;
+        let points: Points<2> =
+            uniform_points(&window, 1500, 2).iter().map(|point| point.map(snap)).collect();
+        let pairs = (0..points.len()).flat_map(|i| (0..i).map(move |j| (i, j)));
+        let mut distances: Vec<f64> =
+            pairs.map(|(i, j)| squared_distance(points.get(i), points.get(j)).sqrt()).collect();
+        distances.sort_unstable_by(f64::total_cmp);
+        let found = &k_function(&window, &points, None, &r, &[Correction::None])[0].values;
+        for (r, found) in r.iter().zip(found) {
+            let within = |slack: f64| distances.partition_point(|&distance| distance <= r + slack);
+            let count = (found * distances.len() as f64).round() as usize;
+            assert!((within(0.0)..=within(3e-15)).contains(&count), "{count} pairs within {r}");
+        }
+    }
+}
+
 #[test]
 fn counts_past_32_bits_are_right() {
     let points: Points<2> = (0..140_000).map(|index| [f64::from(index % 2) * 0.25, 0.0]).collect();

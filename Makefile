@@ -1,0 +1,64 @@
+# Everything that is built stays in .cache, so the targets leave the user's own R library alone.
+# Only `make demo` and `make install` put stipple there.
+CACHE := $(CURDIR)/.cache
+CARGO := cargo
+MANIFEST := --manifest-path src/rust/Cargo.toml
+WITH_LIBRARY := R_LIBS="$(CACHE)/library:$$R_LIBS"
+
+export PATH := $(PATH):$(HOME)/.cargo/bin
+export STIPPLE_TARGET_DIR ?= $(CACHE)/target
+export CARGO_TARGET_DIR ?= $(STIPPLE_TARGET_DIR)
+
+.NOTPARALLEL:
+.PHONY: demo install test bench document vendor clean
+.PHONY: setup setup-dev build check-rust check-generated lint check-r test-r
+
+demo: install
+	Rscript tools/dev/demo.R demo-output
+
+install: setup
+	R CMD INSTALL --clean .
+
+test: setup-dev check-rust check-generated lint check-r
+
+bench: setup build
+	$(WITH_LIBRARY) Rscript inst/bench/compare.R $(ONLY)
+
+document: build
+	Rscript tools/dev/document.R
+
+# With this archive in the tarball, stipple builds without a network.
+vendor:
+	cd src/rust && $(CARGO) vendor --locked --quiet vendor && tar -cJf vendor.tar.xz vendor && rm -r vendor
+
+clean:
+	rm -rf "$(CACHE)" demo-output src/*.o src/*.so
+	./cleanup
+
+setup:
+	sh tools/dev/setup.sh
+
+setup-dev:
+	sh tools/dev/setup.sh --dev
+
+build:
+	mkdir -p "$(CACHE)/library"
+	R CMD INSTALL --no-docs --library="$(CACHE)/library" .
+
+check-rust:
+	$(CARGO) fmt $(MANIFEST) --all --check
+	$(CARGO) clippy $(MANIFEST) --locked --all-targets -- -D warnings
+	$(CARGO) test $(MANIFEST) --locked --package stipple-core
+
+check-generated: build
+	Rscript tools/dev/document.R --check
+
+lint: build
+	$(WITH_LIBRARY) Rscript tools/dev/lint.R
+
+check-r:
+	Rscript tools/dev/check.R "$(CACHE)/check"
+
+# The R tests alone. ONLY is a pattern for the names of their files.
+test-r: build
+	$(WITH_LIBRARY) Rscript -e 'testthat::test_local(load_package = "installed", filter = "$(ONLY)")'

@@ -1,0 +1,46 @@
+# The speed workloads. `run` is ordinary spatstat code, timed on the same data `X` with spatstat alone
+# and with stipple attached. `target` is the least ratio of their times, on two threads.
+
+workload <- function(area, target, data, run) {
+  list(area = area, target = target, data = substitute(data), run = substitute(run))
+}
+
+uniform <- function(n, win = spatstat.geom::square(1)) {
+  spatstat.random::runifpoint(n, win, warn = FALSE)
+}
+
+# A polygon of 2,325 vertices.
+castilla <- spatstat.geom::Window(spatstat.data::clmfires)
+three <- c("border", "isotropic", "translate")
+
+workloads <- list(
+  k_rectangle = workload("pairs", 40, uniform(1e5), Kest(X, rmax = 0.05, correction = three)),
+  k_million = workload("pairs", 150, uniform(1e6), Kest(X, rmax = 0.01, correction = "border")),
+  k_polygon = workload("pairs", 100, uniform(400, castilla), Kest(X, correction = three)),
+  k_inhom = workload("pairs", 25, uniform(1e4), Kinhom(X, sigma = 0.05, correction = three)),
+  k_tiny = workload("pairs", 1, spatstat.data::cells, for (k in 1:200) Kest(X)),
+  pcf = workload("pairs", 200, uniform(7000), pcf(X)),
+  envelope_small = workload("pairs", 100, spatstat.data::swedishpines, envelope(X, Lest, nsim = 999, verbose = FALSE)),
+  envelope_forest = workload(
+    "pairs", 20, spatstat.data::bei, envelope(X, Lest, nsim = 99, correction = "isotropic", verbose = FALSE)
+  ),
+  poisson_polygon = workload("cox", 100, castilla, rpoispp(2, win = X))
+)
+
+# Workloads for stipple alone, which measure the pairs counted each second and the memory used.
+counting <- function(data, rmax) {
+  list(area = "scaling", data = substitute(data), rmax = rmax)
+}
+
+# A hundred clusters, each a millionth of the window's width.
+clustered <- function(n) {
+  centres <- uniform(100, spatstat.geom::square(0.99))
+  spatstat.geom::ppp(centres$x + stats::runif(n, 0, 1e-6), centres$y + stats::runif(n, 0, 1e-6), check = FALSE)
+}
+
+countings <- list(
+  count_uniform = counting(uniform(1e5), 0.25),
+  count_clustered = counting(clustered(4e5), 2e-6),
+  count_million_near = counting(uniform(1e6), 1e-4),
+  count_million_far = counting(uniform(1e6), 0.1)
+)

@@ -1,0 +1,4 @@
+library(testthat)
+library(stipple)
+
+test_check("stipple")

@@ -1,0 +1,37 @@
+# Patterns drawn by spatstat, so that no test of a summary depends on our own simulators.
+
+oblong <- owin(c(0, 2), c(1, 2))
+letter <- spatstat.data::letterR
+letter_mask <- as.mask(letter, dimyx = 64)
+middle <- owin(c(0.3, 1.7), c(1.2, 1.8))
+
+# Two pieces, one with a hole.
+islands <- owin(poly = list(
+  list(x = c(0, 1, 1, 0), y = c(0, 0, 1, 1)),
+  list(x = c(0.3, 0.3, 0.6, 0.6), y = c(0.3, 0.7, 0.7, 0.3)),
+  list(x = c(1.1, 2, 1.2), y = c(0, 0.2, 1))
+))
+
+scatter <- function(n, window = oblong, seed = 1) {
+  withr::with_seed(seed, spatstat.random::runifpoint(n, window))
+}
+
+observed <- scatter(80)
+simulated <- lapply(2:39, function(seed) scatter(80, seed = seed))
+
+slope <- function(x, y) 50 + 20 * x
+
+is_recent_spatstat <- packageVersion("spatstat.explore") >= "3.8"
+
+quietly <- function(code) {
+  utils::capture.output(value <- suppressMessages(suppressWarnings(code)))
+  value
+}
+
+# Evaluates `code` with spatstat's functions in place of ours.
+in_spatstat <- function(code) {
+  theirs <- function(name) {
+    getExportedValue(if (startsWith(name, "r")) "spatstat.random" else "spatstat.explore", name)
+  }
+  quietly(eval(code, sapply(getNamespaceExports("stipple"), theirs), parent.frame()))
+}
