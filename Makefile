@@ -11,7 +11,7 @@ export CARGO_TARGET_DIR ?= $(STIPPLE_TARGET_DIR)
 
 .NOTPARALLEL:
 .PHONY: demo install test bench document vendor clean
-.PHONY: setup setup-dev build check-rust check-generated lint check-r test-r
+.PHONY: setup setup-dev build check-configure check-rust check-generated lint check-r test-r
 
 demo: install
 	Rscript tools/dev/demo.R demo-output
@@ -19,7 +19,7 @@ demo: install
 install: setup
 	R CMD INSTALL --clean .
 
-test: setup-dev check-rust check-generated lint check-r
+test: setup-dev check-configure check-rust check-generated lint check-r
 
 bench: setup build
 	$(WITH_LIBRARY) Rscript inst/bench/compare.R $(ONLY)
@@ -44,6 +44,9 @@ setup-dev:
 build:
 	mkdir -p "$(CACHE)/library"
 	R CMD INSTALL --no-docs --library="$(CACHE)/library" .
+
+check-configure:
+	Rscript tools/dev/check-configure.R
 
 check-rust:
 	$(CARGO) fmt $(MANIFEST) --all --check

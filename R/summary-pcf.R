@@ -9,7 +9,8 @@
 #' \eqn{|W| / (n (n - 1))} with the \eqn{c^p / |W|} of [Kinhom()].
 #'
 #' Distances are gathered in bins of a 64th of the kernel's half-width, and each bin is smoothed at
-#' its centroid. The result is within about \eqn{10^{-4}} of the exact sum, relative to its size.
+#' its centroid. The result is within 0.03% of the exact sum, or 0.1% with the divisors `"a"` and
+#' `"t"`.
 #'
 #' `pcf()` is generic. For anything but a point pattern, such as an estimate of K, it calls
 #' [spatstat.explore::pcf()].

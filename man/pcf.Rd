@@ -163,7 +163,8 @@ With a kernel \eqn{k}, and the edge weights \eqn{e_{ij}} of \code{\link[=Kest]{K
 \eqn{|W| / (n (n - 1))} with the \eqn{c^p / |W|} of \code{\link[=Kinhom]{Kinhom()}}.
 
 Distances are gathered in bins of a 64th of the kernel's half-width, and each bin is smoothed at
-its centroid. The result is within about \eqn{10^{-4}} of the exact sum, relative to its size.
+its centroid. The result is within 0.03\% of the exact sum, or 0.1\% with the divisors \code{"a"} and
+\code{"t"}.
 
 \code{pcf()} is generic. For anything but a point pattern, such as an estimate of K, it calls
 \code{\link[spatstat.explore:pcf]{spatstat.explore::pcf()}}.
