@@ -7,29 +7,30 @@ settle_run <- function(maxnerr, rejectNA, silent, verbose, savefuns, savepattern
   )
 }
 
-# Returns a matrix of `count` `curves`, and their `patterns` if these are to be saved. A pattern whose
-# curve fails is replaced by the next draw.
-simulate_curves <- function(source, summary, count, run) {
-  check_size(count * nrow(summary$table), "nsim", "function values")
+# Returns a matrix of `count` `curves` for each of the `summaries`, and their `patterns` if these are to be
+# saved. A pattern for which any curve fails is replaced by the next draw.
+simulate_curves <- function(source, summaries, count, run) {
+  check_size(count * sum(vapply(summaries, function(summary) nrow(summary$table), 0)), "nsim", "function values")
   if (run$savepatterns) {
     check_size(count * (source$process$count %||% 0), "savepatterns", "points")
   }
   report <- local_progress("Simulating", run$verbose)
-  curves <- patterns <- vector("list", count)
+  patterns <- vector("list", count)
+  curves <- rep(list(patterns), length(summaries))
   done <- drawn <- 0
   while (done < count) {
     check_supply(source, drawn + count - done)
-    batch <- evaluate_batch(source, summary, drawn, count - done, run, function(curves) report((done + curves) / count))
-    outcomes <- if (run$rejectNA) lapply(batch$outcomes, reject_missing) else batch$outcomes
-    good <- vapply(outcomes, is.numeric, NA)
-    curves[done + seq_len(sum(good))] <- outcomes[good]
+    batch <- evaluate_batch(source, summaries, drawn, count - done, run, function(k) report((done + k) / count))
+    outcomes <- if (run$rejectNA) lapply(batch$outcomes, lapply, reject_missing) else batch$outcomes
+    good <- Reduce(`&`, lapply(outcomes, vapply, is.numeric, NA))
+    curves <- Map(function(kept, new) replace(kept, done + seq_len(sum(good)), new[good]), curves, outcomes)
     if (run$savepatterns) {
       patterns[done + seq_len(sum(good))] <- batch$patterns[good]
     }
     done <- done + sum(good)
     drawn <- drawn + length(good)
     if (!all(good)) {
-      failure <- outcomes[!good][[1]]
+      failure <- Find(Negate(is.numeric), lapply(outcomes, `[[`, which(!good)[1]))
       check_failures(drawn - done, failure, run$maxnerr)
     }
     report(done / count)
@@ -37,7 +38,7 @@ simulate_curves <- function(source, summary, count, run) {
   if (drawn > done && !run$silent) {
     warn_argument("fun", "failed on ", drawn - done, " pattern(s), which were replaced", quote_failure(failure))
   }
-  list(curves = bind_curves(curves, summary), patterns = patterns)
+  list(curves = Map(bind_curves, curves, summaries), patterns = patterns)
 }
 
 bind_curves <- function(curves, summary) {
@@ -67,29 +68,50 @@ reject_missing <- function(outcome) {
   if (is.numeric(outcome) && !any(is.finite(outcome))) simpleError("the curve has no finite value") else outcome
 }
 
-# Evaluates up to `most` draws after the first `drawn`. Returns their `outcomes`, each a curve or an
-# error, and their `patterns` unless the engine could do without. `report` takes a number of curves.
-evaluate_batch <- function(source, summary, drawn, most, run, report) {
-  in_engine <- !is.null(summary$statistic)
+# Evaluates up to `most` draws after the first `drawn`. Returns for each summary their `outcomes`, each a
+# curve or an error, and their `patterns` unless the engine could do without. `report` takes a number of draws.
+evaluate_batch <- function(source, summaries, drawn, most, run, report) {
+  in_engine <- !any(vapply(summaries, function(summary) is.null(summary$statistic), NA))
+  in_turn <- function(evaluate) {
+    Map(function(summary, turn) evaluate(summary, function(share) (turn - 1 + share) / length(summaries)), summaries, seq_along(summaries))
+  }
   if (in_engine && !is.null(source$process)) {
     draws <- drawn + seq_len(most)
-    outcomes <- engine_curves(summary, c(source[c("process", "seed")], list(draws = draws)), most, report)
+    outcomes <- in_turn(function(summary, so_far) {
+      request <- c(source[c("process", "seed", "resample")], list(draws = draws, marks = engine_marks(summary, source$data)))
+      engine_curves(summary, request, function(share) report(most * so_far(share)))
+    })
     return(list(outcomes = outcomes, patterns = if (run$savepatterns) source$patterns(draws)))
   }
   patterns <- next_patterns(source, drawn, most, in_engine, report)
-  suits_engine <- function(X) in_engine && identical(X$window, summary$window)
-  suited <- vapply(patterns, suits_engine, NA)
+  outcomes <- in_turn(function(summary, so_far) {
+    pattern_curves(summary, patterns, function(share) report(length(patterns) * (1 + so_far(share)) / 2))
+  })
+  list(outcomes = outcomes, patterns = patterns)
+}
+
+engine_marks <- function(summary, X) {
+  if (!is.null(summary$statistic$marks_of)) summary$statistic$marks_of(X)
+}
+
+# R takes the patterns that do not suit the engine, and so reports what is wrong with them.
+pattern_curves <- function(summary, patterns, report) {
+  for_engine <- function(X) {
+    if (!is.null(summary$statistic) && is_same_region(region_of(X), summary$window)) {
+      tryCatch(list(points = points_spec(X), marks = engine_marks(summary, X)), error = function(e) NULL)
+    }
+  }
+  requests <- lapply(patterns, for_engine)
+  suited <- lengths(requests) > 0
   outcomes <- vector("list", length(patterns))
   if (any(suited)) {
-    request <- list(patterns = lapply(patterns[suited], points_spec))
-    report_second_half <- function(curves) report((length(patterns) + curves) / 2)
-    outcomes[suited] <- engine_curves(summary, request, sum(suited), report_second_half)
+    outcomes[suited] <- engine_curves(summary, list(patterns = requests[suited]), report)
   }
   for (k in which(!suited)) {
     outcomes[[k]] <- try_curve(summary, patterns[[k]])
-    report(k)
+    report(k / length(patterns))
   }
-  list(outcomes = outcomes, patterns = patterns)
+  outcomes
 }
 
 # As many patterns as are worth evaluating together. If R both makes and evaluates them, that is one,
@@ -101,18 +123,19 @@ next_patterns <- function(source, drawn, most, in_engine, report) {
   }
   patterns <- list()
   points <- 0
-  while (length(patterns) < (if (in_engine) most else 1) && points < most_points) {
-    X <- source$patterns(drawn + length(patterns) + 1)[[1]]
-    patterns[[length(patterns) + 1]] <- X
-    points <- points + length(X$x) + 1000
+  batch <- min(source$batch %||% 1, most)
+  while (length(patterns) < (if (in_engine) most else batch) && points < most_points) {
+    more <- source$patterns(drawn + length(patterns) + seq_len(min(batch, most - length(patterns))))
+    patterns[length(patterns) + seq_along(more)] <- more
+    points <- points + sum(vapply(more, npoints, 0) + 1000)
     report(length(patterns) / 2)
   }
   patterns
 }
 
-engine_curves <- function(summary, request, count, report) {
+engine_curves <- function(summary, request, report) {
   request <- c(request, list(statistic = summary$statistic, window = window_spec(summary$window)))
-  outcomes <- run_job(start_curves, request, report = function(fraction) report(fraction * count))
+  outcomes <- run_job(start_curves, request, report = report)
   lapply(outcomes, function(outcome) if (is.list(outcome)) engine_condition(outcome) else outcome)
 }
 

@@ -2,7 +2,8 @@
 #
 # A source describes itself with `simtype`, `csr`, `pois`, `constraints` and `sim.realisations`. Its
 # function `patterns(draws)` returns the numbered draws, of which there are `available`. A source
-# that the engine can run also has a `process`, a `window` and a `seed`.
+# that the engine can run also has a `process`, a `window` and a `seed`, and takes the marks of its `data`
+# as they are unless it should `resample` them.
 
 new_source <- function(simtype, description, patterns, csr = FALSE, pois = csr, constraints = "", ...) {
   list(
@@ -12,7 +13,7 @@ new_source <- function(simtype, description, patterns, csr = FALSE, pois = csr, 
 }
 
 settle_source <- function(Y, simulate, fix.n, fix.marks, envir) {
-  fix.marks <- check_flag(fix.marks) && !is.null(Y$marks)
+  fix.marks <- check_flag(fix.marks) && !is.null(marks_of_pattern(Y))
   fix.n <- check_flag(fix.n) || fix.marks
   if (is.null(simulate)) {
     return(random_source(Y, fix.n, fix.marks))
@@ -27,7 +28,9 @@ settle_source <- function(Y, simulate, fix.n, fix.marks, envir) {
 }
 
 user_source <- function(Y, simulate, envir) {
-  if (is.language(simulate)) {
+  if (inherits(simulate, "stipple_source")) {
+    simulate
+  } else if (is.language(simulate)) {
     repeating_source("expr", "simulations by evaluating expression", function() eval(simulate, envir))
   } else if (is.function(simulate)) {
     repeating_source("func", "simulations by evaluating function", function() simulate(Y))
@@ -36,55 +39,82 @@ user_source <- function(Y, simulate, envir) {
       abort_argument("simulate", "is an envelope without patterns. Make it with `savepatterns = TRUE`")
     list_source(saved, isTRUE(attr(simulate, "einfo")$csr))
   } else if (inherits(simulate, c("ppm", "kppm", "dppm", "slrm", "detpointprocfamily", "clusterprocess"))) {
-    model_source(simulate, Window(Y))
-  } else if (is.list(simulate) && !is.ppp(simulate) && length(simulate) > 0) {
+    model_source(simulate, region_of(Y))
+  } else if (is.list(simulate) && !is_pattern(simulate) && length(simulate) > 0) {
     list_source(simulate, isTRUE(attr(simulate, "internal")$csr))
   } else {
     refuse_value(simulate, "simulate", "an expression, a function, a model, an envelope or a list of patterns")
   }
 }
 
+# A value for `simulate` that gives each envelope the same patterns, and makes each of them only once.
+remembered_simulations <- function(Y, simulate, envir) {
+  source <- settle_source(Y, simulate, FALSE, FALSE, envir)
+  generate <- source$patterns
+  made <- list()
+  source$patterns <- function(draws) {
+    made <<- c(made, generate(setdiff(seq_len(max(draws)), seq_along(made))))
+    made[draws]
+  }
+  structure(source, class = "stipple_source")
+}
+
+marks_of_pattern <- function(X) {
+  if (is.ppp(X)) X$marks else spatstat.geom::marks(X)
+}
+
 # Complete spatial randomness.
 random_source <- function(Y, fix.n, fix.marks) {
   process <- independent_points(npoints(Y), fixed = fix.n)
-  window <- Window(Y)
+  window <- region_of(Y)
   seed <- draw_seed()
+  marks <- marks_of_pattern(Y)
+  resample <- !is.null(marks) && !fix.marks
   patterns <- function(draws) {
-    lapply(as_patterns(draw_coordinates(process, window, draws, seed), window), with_marks_of, Y, fix.marks)
+    coordinates <- draw_coordinates(process, window, draws, seed, rows = resample * npoints(Y))
+    Map(with_marks, as_patterns(coordinates, window), list(marks), lapply(coordinates, `[[`, "rows"))
   }
   fixed <- if (!fix.marks) "" else if (spatstat.geom::is.multitype(Y)) " of each type" else " and fixed marks"
   new_source(
     "csr", paste("simulated realisations of", if (fix.n) "binomial process" else "CSR"), patterns,
     csr = TRUE, constraints = if (fix.n) paste0("with fixed number of points", fixed) else "",
-    process = process, window = window, seed = seed
+    process = process, window = window, seed = seed, data = Y, resample = resample
   )
 }
 
-with_marks_of <- function(X, Y, fix.marks) {
-  if (is.null(Y$marks)) {
+# Without `rows`, the pattern takes all the marks in order.
+with_marks <- function(X, marks, rows) {
+  if (is.null(marks)) {
     return(X)
   }
-  chosen <- if (fix.marks) seq_len(npoints(Y)) else sample.int(npoints(Y), npoints(X), replace = TRUE)
-  spatstat.geom::setmarks(X, if (is.null(dim(Y$marks))) Y$marks[chosen] else Y$marks[chosen, , drop = FALSE])
+  rows <- rows %||% seq_len(npoints(X))
+  spatstat.geom::`marks<-`(X, value = if (is.null(dim(marks))) marks[rows] else marks[rows, , drop = FALSE])
 }
 
 repeating_source <- function(simtype, description, generate, ...) {
   new_source(simtype, description, function(draws) lapply(draws, function(draw) check_simulated(generate())), ...)
 }
 
+# Preparing a model often takes longer than drawing from it, so patterns are drawn many at a time.
 model_source <- function(model, window) {
-  generate <- function() {
+  generate <- function(nsim) {
     if (inherits(model, "detpointprocfamily")) {
-      stats::simulate(model, nsim = 1, W = window)
+      stats::simulate(model, nsim = nsim, W = window)
     } else if (inherits(model, "clusterprocess")) {
-      stats::simulate(model, nsim = 1, win = window)
+      stats::simulate(model, nsim = nsim, win = window)
+    } else if (inherits(model, "ppm")) {
+      stats::simulate(model, nsim = nsim, progress = FALSE)
     } else {
-      stats::simulate(model, nsim = 1)
+      stats::simulate(model, nsim = nsim, verbose = FALSE)
     }
   }
-  poisson <- inherits(model, c("ppm", "slrm")) && spatstat.random::is.poisson(model)
-  csr <- poisson && spatstat.random::is.stationary(model)
-  repeating_source("expr", "simulated realisations of the given model", generate, csr = csr, pois = poisson)
+  patterns <- function(draws) {
+    found <- if (length(draws) > 0) generate(length(draws))
+    lapply(if (is_pattern(found)) list(found) else unname(unclass(found)), check_simulated)
+  }
+  poisson <- inherits(model, c("ppm", "slrm")) && is.poisson(model)
+  csr <- poisson && is.stationary(model)
+  new_source("expr", "simulated realisations of the given model", patterns, csr = csr, pois = poisson, batch = 50)
 }
 
 list_source <- function(patterns, csr) {
@@ -94,23 +124,31 @@ list_source <- function(patterns, csr) {
 
 # Simulators that are asked for one pattern often wrap it in a list.
 check_simulated <- function(X) {
-  if (is.list(X) && !is.ppp(X) && length(X) == 1) {
+  if (is.list(X) && !is_pattern(X) && length(X) == 1) {
     X <- X[[1]]
   }
-  if (!is.ppp(X)) {
-    abort_argument("simulate", "must give point patterns of class \"ppp\", not ", describe_value(X))
+  if (!is_pattern(X)) {
+    abort_argument("simulate", "must give point patterns of class \"ppp\", \"pp3\" or \"ppx\", not ", describe_value(X))
   }
   X
 }
 
 # A source that R runs must be asked for a pattern to learn its window.
 clip_to_source <- function(Y, source) {
+  if (!is.ppp(Y)) {
+    return(Y)
+  }
   window <- source$window %||% Window(source$patterns(1)[[1]])
-  if (identical(window, Window(Y))) {
+  if (is_same_region(window, Window(Y))) {
     return(Y)
   }
   if (!spatstat.geom::is.subset.owin(window, Window(Y))) {
     warn_argument("simulate", "gives patterns whose window is not inside that of the data")
   }
   Y[window]
+}
+
+# Shifting or joining patterns can change how their window is recorded, though not its shape.
+is_same_region <- function(one, other) {
+  identical(one, other) || identical(window_spec(one), window_spec(other))
 }

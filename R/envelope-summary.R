@@ -1,21 +1,26 @@
 # The summary function of an envelope: its value for the data, and how to get it for other patterns.
 
-find_summary_function <- function(fun, caller) {
-  found <- fun %||% Kest
+find_function <- function(fun, caller) {
+  found <- fun
   if (is.character(fun) && length(fun) == 1) {
     found <- get0(fun, caller, mode = "function") %||% own_summary_functions()[[fun]]
   }
   if (!is.function(found)) {
     refuse_value(fun, "fun", "a function or the name of one")
   }
-  if (!any(c("r", "...") %in% names(formals(found)))) {
+  found
+}
+
+find_summary_function <- function(fun, Y, caller) {
+  found <- find_function(fun %||% if (inherits(Y, "pp3")) K3est else Kest, caller)
+  if (!any(c("r", "nrval", "...") %in% names(formals(found)))) {
     abort_argument("fun", "must have an argument named `r` or `...`")
   }
   found
 }
 
 own_summary_functions <- function() {
-  list(Kest = Kest, Lest = Lest, Kinhom = Kinhom, Linhom = Linhom, pcf = pcf, pcfinhom = pcfinhom)
+  mget(grep("^([FGJKL]|pcf|mark)", getNamespaceExports("stipple"), value = TRUE), topenv())
 }
 
 is_own_function <- function(fun) {
@@ -42,6 +47,9 @@ best_estimate_arguments <- function(fun) {
 
 call_summary_function <- function(fun, X, arguments) {
   table <- do.call(function(...) fun(X, ...), arguments, quote = TRUE)
+  if (inherits(table, "anylist")) {
+    abort_argument("fun", "gives ", length(table), " functions, and one is needed. Keep a single column of marks")
+  }
   if (inherits(table, "fv")) {
     return(table)
   }
@@ -56,22 +64,36 @@ summarise_data <- function(Y, fun, dots, funargs, funYargs) {
   funargs <- check_list(funargs)
   funYargs <- check_list(funYargs)
   defaults <- best_estimate_arguments(fun)
-  captured <- capture_statistic(call_summary_function(fun, Y, merge_arguments(dots, funYargs, defaults)))
+  # The envelope has already warned of points outside a box.
+  captured <- suppressWarnings(
+    capture_statistic(call_summary_function(fun, Y, merge_arguments(dots, funYargs, defaults))),
+    classes = "stipple_strays"
+  )
   table <- captured$value
   for (name in intersect(attr(table, "dangerous"), names(dots))) {
     warn_argument(name, "is the same for every simulation, so the envelope is invalid if it was fitted to the data")
   }
   argument <- fvnames(table, ".x")
-  distances <- stats::setNames(list(table[[argument]]), argument)
+  distances <- distance_arguments(fun, Y, argument, table[[argument]])
   arguments <- merge_arguments(funargs, distances, dots, attr(table, "conserve"), defaults)
   arguments[["breaks"]] <- NULL
   alike <- identical(funargs, funYargs) && !any(names(funargs) %in% names(dots))
   list(
-    table = table, argument = argument, value = fvnames(table, ".y"), window = Window(Y),
+    table = table, argument = argument, value = fvnames(table, ".y"), window = region_of(Y),
     argument_given = "r" %in% names(dots),
-    statistic = if (alike && is_own_function(fun)) captured$statistic,
-    curve = function(X) matching_curve(call_summary_function(fun, X, arguments), table)
+    statistic = if (alike && is_own_function(fun)) usable_statistic(captured$statistic),
+    curve = function(X) matching_curve(without_cautions(call_summary_function(fun, X, arguments)), table)
   )
+}
+
+# The functions of three dimensions take their distances as a range and a count.
+distance_arguments <- function(fun, Y, argument, values) {
+  accepted <- names(formals(fun))
+  if ("nrval" %in% accepted || (inherits(Y, "pp3") && !argument %in% accepted && !is_own_function(fun))) {
+    list(rmax = max(values), nrval = length(values))
+  } else {
+    stats::setNames(list(values), argument)
+  }
 }
 
 # A mismatch would recur for every pattern, so it has a class that is not retried.

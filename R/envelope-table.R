@@ -42,6 +42,7 @@ envelope_descriptions <- function(limits, csr) {
   limit <- switch(limits$kind,
     pointwise = "pointwise envelope of %s from simulations",
     global = "critical boundary for %s",
+    rank = "global rank envelope of %s",
     variance = paste(limits$nSD, "sigma critical limit for %s")
   )
   side <- function(name, word, is_open) {

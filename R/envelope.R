@@ -13,7 +13,7 @@
 #' probability \eqn{k / (m + 1)}. \eqn{H_0} is the theoretical curve, or else the mean of `nsim2`
 #' further simulations.
 #'
-#' `envelope()` is generic. For anything but a planar point pattern it calls
+#' `envelope()` is generic. For anything but a point pattern in the plane or in a box, it calls
 #' [spatstat.explore::envelope()].
 #'
 #' @section Speed:
@@ -23,8 +23,8 @@
 #' one of ours if its settings must be worked out in R for each, as for a fitted model as `lambda`.
 #' All routes give the same result from the same seed.
 #'
-#' @param Y A point pattern, of class `"ppp"`.
-#' @param fun A function, or its name. It takes a pattern and an argument `r` or `...`, and returns
+#' @param Y A point pattern, of class `"ppp"`, `"pp3"` or `"ppx"`.
+#' @param fun A function, or its name: by default [Kest()], or [K3est()] for a `"pp3"`. It takes a pattern and an argument `r` or `...`, and returns
 #'   a function table of class `"fv"`. Its preferred column is used. It gets `correction = "best"`
 #'   and `zerocor = "best"` if it takes these and they are not given.
 #' @param nsim A whole number: how many simulations make the envelope.
@@ -96,9 +96,13 @@ envelope_default <- function(Y, fun, ...) {
 }
 
 #' @rdname envelope
+#' @aliases envelope.ppp
 #' @method envelope ppp
 #' @rawNamespace S3method(envelope, ppp, envelope_ppp)
-envelope_ppp <- function(Y, fun = Kest, nsim = 99, nrank = 1, ..., funargs = list(),
+#' @rawNamespace S3method(envelope, pp3, envelope_ppp)
+#' @rawNamespace S3method(envelope, ppx, envelope_ppp)
+#' @rawNamespace S3method(envelope, lpp, envelope_default)
+envelope_ppp <- function(Y, fun = NULL, nsim = 99, nrank = 1, ..., funargs = list(),
                          funYargs = funargs, simulate = NULL, fix.n = FALSE, fix.marks = FALSE,
                          verbose = TRUE, clipdata = TRUE, transform = NULL, global = FALSE,
                          ginterval = NULL, use.theory = NULL, theoryfun = NULL,
@@ -111,16 +115,18 @@ envelope_ppp <- function(Y, fun = Kest, nsim = 99, nrank = 1, ..., funargs = lis
   envir.simul <- envir.simul %||% caller
   reason <- unknown_argument(list(...)[...names() %in% spatstat_envelope_arguments]) %||% missing_pattern(Y)
   if (!is.null(reason)) {
-    return(hand_over(spatstat.explore::envelope.ppp, reason, list(Yname = origin$Yname, envir.simul = envir.simul)))
+    original <- if (is_box_pattern(Y)) spatstat.explore::envelope.pp3 else spatstat.explore::envelope.ppp
+    return(hand_over(original, reason, list(Yname = origin$Yname, envir.simul = envir.simul)))
   }
   band <- settle_band(nsim, nrank, nsim2, global, ginterval, alternative, scale, clamp, VARIANCE, nSD, do.pwrong)
   run <- settle_run(maxnerr, rejectNA, silent, verbose, savefuns, savepatterns)
-  source <- settle_source(check_pattern(Y, "Y"), simulate, fix.n, fix.marks, envir.simul)
+  source <- settle_source(check_any_pattern(Y, "Y"), simulate, fix.n, fix.marks, envir.simul)
   data <- if (check_flag(clipdata)) clip_to_source(Y, source) else Y
-  summary <- summarise_data(data, find_summary_function(fun, caller), list(...), funargs, funYargs)
+  summary <- summarise_data(data, find_summary_function(fun, Y, caller), list(...), funargs, funYargs)
   summary <- with_transform(with_reference(summary, source$csr, use.theory, theoryfun), transform, caller)
   band <- fit_band_to_summary(band, summary)
-  simulated <- simulate_curves(source, summary, band$Nsim, run)
+  simulated <- simulate_curves(source, list(summary), band$Nsim, run)
+  simulated$curves <- simulated$curves[[1]]
   result <- envelope_table(summary, band_limits(band, summary, simulated$curves), source$csr)
   with_envelope_record(result, origin, band, source, summary, simulated, run, Y)
 }

@@ -51,6 +51,9 @@ check_image <- function(image, name) {
 }
 
 points_spec <- function(X) {
+  if (is_box_pattern(X)) {
+    return(box_coordinates(X))
+  }
   list(x = as.double(X$x), y = as.double(X$y))
 }
 
@@ -58,24 +61,57 @@ window_spec <- function(window) {
   if (is.null(window)) {
     return(NULL)
   }
+  if (is_box(window)) {
+    return(box_spec(window))
+  }
   list(
     low = c(window$xrange[1], window$yrange[1]),
     high = c(window$xrange[2], window$yrange[2]),
     rings = lapply(window$bdry, points_spec),
-    mask = if (is.mask(window)) image_spec(window, window$m)
+    mask = if (is.mask(window)) mask_spec(window)
   )
 }
 
 # `grid` is an image or a mask, and `values` is a matrix on its pixels.
-image_spec <- function(grid, values = grid$v) {
+image_spec <- function(grid, values = as.double(grid$v)) {
   list(
     first = c(grid$xcol[1], grid$yrow[1]), step = c(grid$xstep, grid$ystep), size = rev(grid$dim),
-    values = as.double(values)
+    values = values
   )
+}
+
+mask_spec <- function(mask) {
+  image_spec(mask, mask$m)
+}
+
+pixel_arguments <- c("eps", "dimyx", "xy", "rule.eps", "rule.pix")
+
+# The window as a mask, on the pixels that the user's `settings` ask for.
+pixel_grid <- function(window, settings) {
+  settings <- Filter(Negate(is.null), settings[names(settings) %in% pixel_arguments])
+  for (name in intersect(c("eps", "dimyx"), names(settings))) {
+    sides <- per_axis(settings[[name]], name)
+    check_size(if (name == "eps") area(Frame(window)) / prod(sides) else prod(sides), name, "pixels", cost = 4)
+  }
+  if (length(settings) == 0) {
+    return(spatstat.geom::as.mask(window))
+  }
+  convert <- if (is.null(settings[["rule.pix"]])) spatstat.geom::as.mask else spatstat.geom::owin2mask
+  tryCatch(do.call(convert, c(list(window), settings)), error = function(e) {
+    abort_argument(names(settings)[1], "gives no grid of pixels: ", conditionMessage(e))
+  })
+}
+
+# The `index` and `distance` of the nearest point of `X` to each of `places`, or else to each point.
+nearest_points <- function(X, places = NULL) {
+  run_job(start_nearest, list(points = points_spec(X), places = places))
 }
 
 # `coordinates` is a list of lists with `x` and `y`, all known to be inside `window`.
 as_patterns <- function(coordinates, window) {
+  if (is_box(window)) {
+    return(lapply(coordinates, as_box_pattern, window))
+  }
   empty <- spatstat.geom::ppp(numeric(0), numeric(0), window = window, check = FALSE)
   lapply(coordinates, function(points) {
     fields <- replace(unclass(empty), c("n", "x", "y"), list(length(points$x), points$x, points$y))

@@ -47,6 +47,13 @@ check_count <- function(value, name = deparse(substitute(value)), least = 0) {
   as.numeric(value)
 }
 
+check_string <- function(value, name = deparse(substitute(value))) {
+  if (!is.character(value) || length(value) != 1) {
+    refuse_value(value, name, "one string")
+  }
+  value
+}
+
 check_function <- function(value, name = deparse(substitute(value))) {
   if (!is.null(value) && !is.function(value)) {
     refuse_value(value, name, "a function")

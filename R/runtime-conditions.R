@@ -6,9 +6,14 @@ abort_argument <- function(argument, ..., class = NULL) {
   stop(errorCondition(text, argument = argument, class = c(class, "stipple_error")))
 }
 
-warn_argument <- function(argument, ...) {
+warn_argument <- function(argument, ..., class = NULL) {
   text <- paste0("`", argument, "` ", ..., ".")
-  warning(warningCondition(text, argument = argument, class = "stipple_warning"))
+  warning(warningCondition(text, argument = argument, class = c(class, "stipple_warning")))
+}
+
+# A caution is a warning about one pattern, which would be noise if it came from each of many.
+without_cautions <- function(code, when = TRUE) {
+  withCallingHandlers(code, stipple_caution = function(warning) if (when) invokeRestart("muffleWarning"))
 }
 
 # `error` is a list from the engine, with a `message` and perhaps an `argument`.

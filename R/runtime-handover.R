@@ -43,6 +43,11 @@ unknown_argument <- function(dots, known = character()) {
   }
 }
 
+# The same for a summary function. `envelope()` may give any of them the pcf's `zerocor`.
+unknown_setting <- function(dots, known = character()) {
+  unknown_argument(dots, c(known, "zerocor"))
+}
+
 # The first of the named reasons that is `TRUE`, or `NULL`.
 first_reason <- function(...) {
   reasons <- c(...)

@@ -58,18 +58,18 @@ rpoispp <- function(lambda, lmax = NULL, win = owin(), ..., nsim = 1, drop = TRU
 }
 
 # `needed` is the argument that `ex` stands in for.
-check_example <- function(ex, needed) {
+check_example <- function(ex, needed, check = check_pattern) {
   if (is.null(ex)) {
     abort_argument(needed, "is missing. Give it, or an example pattern `ex`")
   }
-  check_pattern(ex, "ex")
+  check(ex, "ex")
 }
 
 poisson_from_number <- function(lambda, window, nsim) {
   if (!is_number(lambda) || lambda < 0 || lambda == Inf) {
     refuse_value(lambda, "lambda", "one finite, non-negative number, a function or a pixel image")
   }
-  process <- independent_points(lambda * area(window), fixed = FALSE)
+  process <- independent_points(lambda * region_size(window), fixed = FALSE)
   as_patterns(simulate_coordinates(process, window, nsim, "lambda"), window)
 }
 

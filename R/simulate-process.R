@@ -6,12 +6,14 @@ independent_points <- function(count, fixed, image = NULL) {
   list(count = count, fixed = fixed, image = if (!is.null(image)) image_spec(image))
 }
 
-# Returns the `x` and `y` of each numbered draw. The same `seed` and number give the same pattern.
-draw_coordinates <- function(process, window, draws, seed = draw_seed()) {
+# Returns the coordinates of each numbered draw, and `rows` drawn from so many if there are any. The same
+# `seed` and number give the same pattern.
+draw_coordinates <- function(process, window, draws, seed = draw_seed(), rows = 0) {
   if (process$count == 0 || length(draws) == 0) {
-    return(rep(list(list(x = numeric(0), y = numeric(0))), length(draws)))
+    axes <- axis_names[seq_along(window_spec(window)$low)]
+    return(rep(list(sapply(axes, function(axis) numeric(0), simplify = FALSE)), length(draws)))
   }
-  request <- list(process = process, window = window_spec(window), draws = draws, seed = seed)
+  request <- list(process = process, window = window_spec(window), draws = draws, seed = seed, rows = rows)
   run_job(start_simulation, request, "Simulating")
 }
 

@@ -16,14 +16,14 @@ checked_density <- function(f, name) {
     if (length(points$x) == 0) {
       return(numeric(0))
     }
-    values <- one_per_point(f(points$x, points$y), length(points$x), name)
+    values <- one_per_point(do.call(f, unname(points)), length(points$x), name)
     if (anyNA(values) && !warned) {
       warned <<- TRUE
       warn_argument(name, "is NA in part of the window, which gets no points")
     }
     values[is.na(values)] <- 0
     for (bad in utils::head(which(values < 0 | values == Inf), 1)) {
-      place <- toString(signif(c(points$x[bad], points$y[bad]), 6))
+      place <- toString(signif(vapply(points, `[`, 0, bad), 6))
       abort_argument(name, "must be finite and non-negative, but is ", signif(values[bad], 6), " at (", place, ")")
     }
     values
@@ -56,7 +56,7 @@ with_valid_bound <- function(density, bound, name, window, attempt) {
 }
 
 trial_bound <- function(density, window) {
-  if (area(window) == 0) {
+  if (region_size(window) == 0) {
     return(0)
   }
   extremes <- range(density(uniform_coordinates(128^2, window)))
@@ -67,7 +67,7 @@ trial_bound <- function(density, window) {
 thinned_poisson <- function(lambda, lmax, window, nsim) {
   report <- local_progress("Simulating")
   with_valid_bound(checked_density(lambda, "lambda"), lmax, "lmax", window, function(thin, bound) {
-    process <- independent_points(bound * area(window), fixed = FALSE)
+    process <- independent_points(bound * region_size(window), fixed = FALSE)
     check_size(process$count, "lambda", "points before thinning")
     seed <- draw_seed()
     kept <- 0

@@ -1,16 +1,17 @@
 # The intensity at the points of a pattern, from whatever the user gave for it.
 
 # The reason to hand over a call whose `...` asks more of the kernel estimate than we have.
-unknown_smoothing <- function(dots, known) {
-  if (identical(dots[["kernel"]], "gaussian")) {
-    dots[["kernel"]] <- NULL
-  }
-  unknown_argument(dots, c("edge", "diggle", known))
+unknown_smoothing <- function(dots, known = character()) {
+  unknown_setting(dots, c("edge", "diggle", "kernel", known))
+}
+
+is_model <- function(value) {
+  inherits(value, c("ppm", "kppm", "dppm", "slrm"))
 }
 
 # Returns the engine's description of the intensity for this pattern (`here`) and, where there is
 # one, for any pattern in its window (`anywhere`). `fixed` says that it does not adapt to the data.
-settle_intensity <- function(X, lambda, reciplambda, update, leaveoneout, smoothing) {
+settle_intensity <- function(X, lambda, reciplambda, update, leaveoneout, smoothing = list(), name = "lambda") {
   update <- check_flag(update)
   leaveoneout <- check_flag(leaveoneout)
   if (!is.null(reciplambda)) {
@@ -21,14 +22,13 @@ settle_intensity <- function(X, lambda, reciplambda, update, leaveoneout, smooth
   if (is.null(lambda)) {
     return(kernel_intensity(X, smoothing, leaveoneout))
   }
-  is_model <- inherits(lambda, c("ppm", "kppm", "dppm", "slrm"))
-  source <- if (is_model) fitted_intensity(lambda, X, update, leaveoneout) else lambda
-  values <- values_at_points(source, X, "lambda")
-  check_at_points(values, is.finite(values) & values > 1e-150, "lambda", "positive, finite")
+  source <- if (is_model(lambda)) fitted_intensity(lambda, X, update, leaveoneout) else lambda
+  values <- values_at_points(source, X, name)
+  check_at_points(values, is.finite(values) & values > 1e-150, name, "positive, finite")
   list(
     here = list(reciprocals = 1 / values),
     anywhere = if (is.im(lambda)) list(image = image_spec(lambda)),
-    fixed = !(is_model && update)
+    fixed = !(is_model(lambda) && update)
   )
 }
 
@@ -82,7 +82,7 @@ fitted_intensity <- function(model, X, update, leaveoneout) {
   if (inherits(model, "slrm")) {
     return(stats::predict(model, type = "intensity"))
   }
-  if (!identical(points_spec(spatstat.model::response(model)), points_spec(X))) {
+  if (!identical(points_spec(response(model)), points_spec(X))) {
     return(stats::predict(model, locations = X))
   }
   stats::fitted(model, dataonly = TRUE, leaveoneout = leaveoneout)
@@ -97,51 +97,42 @@ refit <- function(model, X) {
   stats::update(model, refitted_pattern ~ ., env = scope)
 }
 
-# `smoothing` is a list that may hold `sigma`, `varcov`, `adjust`, `edge` and `diggle`.
-kernel_intensity <- function(X, smoothing, leaveoneout) {
-  sigma <- smoothing[["sigma"]]
-  adapts <- is.function(sigma)
-  if (adapts) {
-    sigma <- sigma(X)
+# `smoothing` is a list that may hold `sigma`, `varcov`, `adjust`, `kernel`, `edge` and `diggle`.
+# `values` is the estimate at the points, if it is already known.
+kernel_intensity <- function(X, smoothing, leaveoneout, values = NULL) {
+  adapts <- is.function(smoothing[["sigma"]])
+  if (adapts && npoints(X) < 2) {
+    return(list(here = list(reciprocals = rep(1, npoints(X))), fixed = FALSE))
   }
-  if (is_number(sigma) && sigma == Inf) {
-    others <- max(npoints(X) - leaveoneout, 1)
-    return(list(here = list(reciprocals = rep(area(Window(X)) / others, npoints(X))), fixed = FALSE))
+  smoothing <- smoothing[names(smoothing) %in% c("sigma", "varcov", "adjust", "kernel", "edge", "diggle")]
+  spread <- if (is.null(values)) {
+    settle_spread(X, smoothing[["sigma"]], smoothing[["varcov"]], smoothing[["adjust"]] %||% 1)
+  } else {
+    settle_spread(X, attr(values, "sigma"), attr(values, "varcov"), 1)
+  }
+  if (spread$is_flat || !identical(smoothing[["kernel"]] %||% "gaussian", "gaussian")) {
+    smoothing[c("sigma", "varcov", "adjust")] <- list(spread$sigma, spread$varcov, 1)
+    values <- values %||% do.call(density_ppp, c(list(X, at = "points", leaveoneout = leaveoneout), smoothing))
+    return(list(here = list(reciprocals = reciprocals_of_estimate(values)), fixed = FALSE))
   }
   edge <- if (check_flag(smoothing[["diggle"]] %||% FALSE, "diggle")) "diggle" else "uniform"
   spec <- list(kernel = list(
-    covariance = kernel_covariance(Window(X), sigma, smoothing[["varcov"]], smoothing[["adjust"]] %||% 1),
-    edge = if (check_flag(smoothing[["edge"]] %||% TRUE, "edge")) edge else "none",
-    leave_one_out = leaveoneout
+    covariance = spread$covariance, leave_one_out = leaveoneout,
+    edge = if (check_flag(smoothing[["edge"]] %||% TRUE, "edge")) edge else "none"
   ))
   list(here = spec, anywhere = if (!adapts) spec, fixed = FALSE)
 }
 
-kernel_covariance <- function(window, sigma, varcov, adjust) {
-  if (!is.null(sigma) && !is.null(varcov)) {
-    abort_argument("varcov", "cannot be given together with `sigma`")
+# A lone point is in no pair, so its weight does not matter.
+reciprocals_of_estimate <- function(values) {
+  if (length(values) < 2) {
+    return(rep(1, length(values)))
   }
-  if (is.matrix(sigma) && length(sigma) == 4) {
-    covariance <- check_covariance(sigma, "sigma")
-  } else if (!is.null(varcov)) {
-    covariance <- check_covariance(varcov, "varcov")
-  } else {
-    covariance <- diag(per_axis(sigma %||% (shortside(Frame(window)) / 8), "sigma")^2)
+  if (any(values <= 0)) {
+    abort_argument(
+      "sigma", "is too small: the kernel estimate of the intensity is zero at ", sum(values <= 0),
+      " isolated point(s). Use a larger bandwidth, or `leaveoneout = FALSE`"
+    )
   }
-  covariance * tcrossprod(per_axis(adjust, "adjust"))
-}
-
-per_axis <- function(value, name) {
-  if (!is.numeric(value) || !length(value) %in% 1:2) {
-    refuse_value(value, name, "one or two positive numbers")
-  }
-  rep_len(vapply(as.double(value), check_length, numeric(1), name), 2)
-}
-
-check_covariance <- function(value, name) {
-  is_square <- is.numeric(value) && identical(dim(value), c(2L, 2L)) && all(is.finite(value))
-  if (!is_square || !isSymmetric(unname(value)) || value[1] <= 0 || value[4] <= value[2] / value[1] * value[2]) {
-    abort_argument(name, "must be a symmetric, positive definite 2 by 2 matrix")
-  }
-  value
+  1 / as.vector(values)
 }

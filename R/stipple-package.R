@@ -33,9 +33,11 @@
 #' Kest(cells)
 #' options(previous)
 #' @useDynLib stipple, .registration = TRUE
-#' @importFrom spatstat.geom Frame Window area as.owin diameter is.im is.mask is.ppp is.rectangle
+#' @importFrom spatstat.geom Frame Window area as.owin box3 diameter is.im is.mask is.ppp is.rectangle
 #' @importFrom spatstat.geom npoints owin shortside spatstat.options unit.square unitname
 #' @importFrom spatstat.explore fv fvnames fvnames<-
+#' @importFrom spatstat.random is.poisson is.stationary
+#' @importFrom spatstat.model response
 "_PACKAGE"
 
 # What one R process remembers between calls. No result is ever kept here.

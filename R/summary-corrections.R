@@ -20,12 +20,13 @@ parse_corrections <- function(correction, known, everything = known) {
 # Replaces "good" and "best", and drops what the window does not allow: in silence if the user did
 # not ask for it.
 settle_corrections <- function(corrections, X, asked, good = good_correction(X)) {
-  window <- Window(X)
+  window <- region_of(X)
+  has_circles <- !is.mask(window) && dimension_of(X) <= 3
   corrections[corrections == "good"] <- if ("good" %in% corrections) good else ""
-  corrections[corrections == "best"] <- if (is.mask(window)) "translate" else "isotropic"
+  corrections[corrections == "best"] <- if (has_circles) "isotropic" else "translate"
   needs <- c(
-    isotropic = if (is.mask(window)) "a rectangular or polygonal window",
-    periodic = if (!is.rectangle(window)) "a rectangular window"
+    isotropic = if (!has_circles) "a rectangular or polygonal window, or a box of up to three dimensions",
+    periodic = if (!is_box(window) && !is.rectangle(window)) "a rectangular window"
   )
   possible <- setdiff(corrections, names(needs))
   for (name in intersect(corrections, names(needs))) {
@@ -41,7 +42,7 @@ settle_corrections <- function(corrections, X, asked, good = good_correction(X))
 }
 
 good_correction <- function(X) {
-  by_size <- c(if (is.mask(Window(X))) "translate" else "isotropic", "translate", "border", "none")
+  by_size <- c("best", "translate", "border", "none")
   by_size[findInterval(npoints(X), c(0, 1000, 3000, 1e5))]
 }
 

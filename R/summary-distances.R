@@ -1,31 +1,36 @@
 # The distances at which a summary function is estimated.
 
 # Returns `r`, whether the user `fixed` it, whether it is `even`, and the range `alim` to plot.
-settle_distances <- function(X, r, rmax, breaks = NULL) {
-  window <- Window(X)
-  rmax <- if (is.null(rmax)) default_rmax(X) else check_rmax(rmax, window)
+# `usual` is the default `rmax`, and `step` is the default spacing if the window does not decide that.
+settle_distances <- function(X, r, rmax, breaks = NULL, usual = default_rmax(X), step = NULL) {
+  window <- region_of(X)
+  rmax <- if (is.null(rmax)) usual else check_rmax(rmax, window)
   if (!is.null(breaks)) {
     r <- distances_from_breaks(breaks, r)
   }
   fixed <- !is.null(r)
-  r <- if (fixed) check_distances(r, if (is.null(breaks)) "r" else "breaks") else default_distances(window, rmax)
+  r <- if (fixed) check_distances(r, if (is.null(breaks)) "r" else "breaks") else default_distances(window, rmax, step)
   steps <- diff(r)
   even <- !fixed || max(steps) - min(steps) < 1e-7 * mean(steps)
   list(r = r, fixed = fixed, even = even, alim = c(0, min(rmax, r[length(r)])))
 }
 
-# Ripley's quarter of the shorter side, or the radius that holds a thousand neighbours.
-default_rmax <- function(X) {
+# Ripley's quarter of the shorter side, or the radius that holds a thousand of the `count` neighbours.
+default_rmax <- function(X, count = npoints(X)) {
+  if (is_box_pattern(X)) {
+    volume <- 1000 * region_size(X$domain) / count
+    return(min(box_sides(X$domain) / 4, (volume / unit_ball_volume(dimension_of(X)))^(1 / dimension_of(X))))
+  }
   window <- Window(X)
-  min(shortside(Frame(window)) / 4, sqrt(1000 / (pi * (npoints(X) / area(window)))))
+  min(shortside(Frame(window)) / 4, sqrt(1000 / (pi * (count / area(window)))))
 }
 
 check_rmax <- function(rmax, window) {
   if (identical(rmax, Inf)) diameter(window) else check_length(rmax)
 }
 
-default_distances <- function(window, rmax) {
-  step <- if (is.mask(window)) min(window$xstep, window$ystep) / 4 else rmax / 512
+default_distances <- function(window, rmax, step) {
+  step <- step %||% if (is.mask(window)) min(window$xstep, window$ystep) / 4 else rmax / 512
   steps <- ceiling(rmax / step)
   check_size(steps, "rmax", "distances", cost = 100)
   seq.int(0, step * steps, length.out = steps + 1)

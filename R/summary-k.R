@@ -10,6 +10,9 @@
 #' duplicated points. Memory is linear in \eqn{n} at any distance. With fewer than two points, the
 #' estimates are `NaN`.
 #'
+#' In a box of \eqn{d} dimensions, the Poisson value is the volume of the ball of radius \eqn{r}, and
+#' \eqn{L} is the radius of the ball whose volume is \eqn{K}. The isotropic correction needs \eqn{d \le 3}.
+#'
 #' @section Edge corrections:
 #' \describe{
 #'   \item{`"none"`, column `un`}{\eqn{e_{ij} = 1}.}
@@ -30,7 +33,8 @@
 #' No weight exceeds `spatstat.options("maxedgewt")`. The isotropic and translation estimates are
 #' `NA` at distances too long for them to hold, from about half the window's diameter.
 #'
-#' @param X A point pattern, of class `"ppp"`. Its marks play no part.
+#' @param X A point pattern, of class `"ppp"`. Its marks play no part. `Kest()` and `Lest()` also take a
+#'   `"pp3"`, or a `"ppx"` in a box of one to four dimensions.
 #' @param ... For `Lest()`, arguments of `Kest()`. Any other argument hands the call over to
 #'   spatstat, as does `correction = "rigid"`: see [stipple-package].
 #' @param r A numeric vector of distances that increases from 0, evenly or not. By default there are
@@ -73,13 +77,19 @@ Kest <- function(X, ..., r = NULL, rmax = NULL, breaks = NULL,
   if (asked) {
     corrections <- parse_corrections(correction, c(names(correction_columns), "rigid"))
   }
-  reason <- unknown_argument(list(...), "zerocor") %||% missing_pattern(X) %||%
+  reason <- unknown_setting(list(...)) %||% missing_pattern(X) %||%
     first_reason("the rigid motion correction" = "rigid" %in% corrections)
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::Kest, reason))
   }
   ratio <- check_flag(ratio)
   var.approx <- check_flag(var.approx)
+  if (is_box_pattern(X)) {
+    for (name in c("domain", "var.approx")[c(!is.null(domain), var.approx)]) {
+      abort_argument(name, "is available only for a pattern of class \"ppp\"")
+    }
+    return(k_in_box(check_box_pattern(X), r, rmax, breaks, corrections, asked, nlarge, ratio))
+  }
   plan <- plan_k(check_pattern(X), r, rmax, breaks, corrections, asked, nlarge, domain, homogeneous_layouts)
   columns <- estimate_k(X, plan, "K")
   if (var.approx) {
@@ -92,7 +102,7 @@ Kest <- function(X, ..., r = NULL, rmax = NULL, breaks = NULL,
 #' @export
 Lest <- function(X, ..., correction) {
   K <- Kest(X, ..., correction = if (!missing(correction)) correction)
-  L <- as_l_function(K, "L")
+  L <- as_l_function(K, if (is_box_pattern(X)) dimension_of(X) else 2)
   for (column in intersect(c("rip", "ls"), names(K))) {
     L[[column]] <- l_variance(K[[column]], K$r, X, column)
   }
@@ -126,34 +136,41 @@ plan_k <- function(X, r, rmax, breaks, corrections, asked, nlarge, domain, layou
   list(distances = distances, corrections = corrections, preferred = preferred, route = route, domain = domain)
 }
 
-# Returns the columns of K, which is inhomogeneous if there is an `intensity`.
-estimate_k <- function(X, plan, fname, intensity = NULL) {
-  r <- plan$distances$r
-  by_diameter <- plan$route == "rectangle" || !is.null(intensity) || !is.null(plan$domain)
-  statistic <- pair_statistic(
-    "K", r, plan$corrections, plan$domain, intensity,
-    limits = correction_limits(plan$corrections, Window(X), max(r), by_diameter),
-    as_radius = FALSE, plain_by_weight = plan$route == "border"
-  )
-  estimates <- evaluate_statistic(statistic, X)
-  offer_statistic(statistic, plan$preferred, intensity)
-  phrases <- if (plan$route == "general") c(isotropic = "Ripley isotropic correction")
-  estimate_columns(estimates, pi * r^2, fname, phrases = phrases)
+k_limits <- function(plan, X, intensity = NULL) {
+  by_diameter <- plan$route %in% c("rectangle", "between") || !is.null(intensity) || !is.null(plan$domain)
+  correction_limits(plan$corrections, Window(X), max(plan$distances$r), by_diameter)
 }
 
-as_l_function <- function(K, fname) {
+k_statistic <- function(plan, limits, intensity = NULL) {
+  pair_statistic(
+    "K", plan, intensity,
+    limits = limits, as_radius = FALSE, plain_by_weight = identical(plan$route, "border")
+  )
+}
+
+k_columns <- function(estimates, plan, fname, theory = pi * plan$distances$r^2) {
+  phrases <- if (identical(plan$route, "general")) c(isotropic = "Ripley isotropic correction")
+  estimate_columns(estimates, theory, fname, phrases = phrases)
+}
+
+# Returns the columns of K, which is inhomogeneous if there is an `intensity`.
+estimate_k <- function(X, plan, fname, intensity = NULL) {
+  statistic <- k_statistic(plan, k_limits(plan, X, intensity), intensity)
+  estimates <- evaluate_statistic(statistic, X, plan$subsets$marks)
+  offer_statistic(statistic, plan$preferred, intensity)
+  k_columns(estimates, plan, fname)
+}
+
+as_l_function <- function(K, dimension = 2) {
   if (inherits(K, "NAobject")) {
     return(K)
   }
   amend_offered_statistic(as_radius = TRUE)
   L <- unclass(K)
   for (column in setdiff(names(K), c("r", "rip", "ls"))) {
-    L[[column]] <- sqrt(L[[column]] / pi)
+    power <- L[[column]] / unit_ball_volume(dimension)
+    L[[column]] <- if (dimension == 2) sqrt(power) else power^(1 / dimension)
   }
-  symbol <- function_symbol(fname)
-  structure(
-    L,
-    class = setdiff(class(K), "rat"), numerator = NULL, denominator = NULL,
-    fname = fname, ylab = symbol, yexp = symbol
-  )
+  L <- structure(L, class = setdiff(class(K), "rat"), numerator = NULL, denominator = NULL)
+  renamed_table(L, c("L", attr(K, "fname")[-1]))
 }

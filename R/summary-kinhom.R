@@ -17,6 +17,7 @@
 #' rectangle and otherwise comes from pixel coverages. `...` may hold these settings:
 #' \describe{
 #'   \item{`adjust`}{A number that multiplies the bandwidth.}
+#'   \item{`kernel`}{Another kernel, as for [density()].}
 #'   \item{`edge`}{`FALSE` for no edge correction.}
 #'   \item{`diggle`}{`TRUE` to divide each point's own kernel by its mass inside the window.}
 #' }
@@ -58,7 +59,7 @@ Kinhom <- function(X, lambda = NULL, ..., r = NULL, rmax = NULL, breaks = NULL,
                    renormalise = TRUE, normpower = 1, update = TRUE, leaveoneout = TRUE,
                    nlarge = 1000, lambda2 = NULL, reciplambda = NULL, reciplambda2 = NULL,
                    diagonal = TRUE, sigma = NULL, varcov = NULL, ratio = FALSE, domain = NULL) {
-  reason <- unknown_smoothing(list(...), c("adjust", "zerocor")) %||% missing_pattern(X) %||%
+  reason <- unknown_smoothing(list(...), "adjust") %||% missing_pattern(X) %||%
     first_reason("a matrix of intensities" = !is.null(lambda2) || !is.null(reciplambda2))
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::Kinhom, reason))
@@ -83,7 +84,7 @@ Kinhom <- function(X, lambda = NULL, ..., r = NULL, rmax = NULL, breaks = NULL,
 #' @rdname Kinhom
 #' @export
 Linhom <- function(X, ..., correction) {
-  as_l_function(Kinhom(X, ..., correction = if (!missing(correction)) correction), c("L", "inhom"))
+  as_l_function(Kinhom(X, ..., correction = if (!missing(correction)) correction))
 }
 
 inhomogeneous_layouts <- list(

@@ -11,6 +11,16 @@ zero_corrections <- c(
   weighted = "weighted", none = "none", good = "convolution", best = "JonesFoster"
 )
 
+pcf_settings <- c("kernel", "divisor", "zerocor", "nsmall", "tau", "bw", "h", "bw.args", "stoyan", "gref", "convert.bw")
+
+# `given` is a list or a function's frame that holds the `pcf_settings`.
+settle_pcf_smoothing <- function(X, plan, given, adjust, fast = TRUE) {
+  smoothing <- settle_smoothing(X, given$kernel, given$divisor, given$zerocor, given$nsmall, given$tau, fast)
+  smoothing$bandwidth <- settle_bandwidth(X, plan, smoothing, given[["bw"]], given$h, given$bw.args, given$stoyan, adjust)
+  smoothing$scale <- settle_scale(X, plan, smoothing, given$gref, given$convert.bw)
+  smoothing
+}
+
 # `portable` says that these settings would be the same for any other pattern.
 settle_smoothing <- function(X, kernel, divisor, zerocor, nsmall, tau, fast) {
   if (!is.character(kernel)) {
@@ -39,7 +49,7 @@ settle_bandwidth <- function(X, plan, smoothing, bw, h, bw.args, stoyan, adjust)
   if (is.character(given)) {
     name <- check_choice(sub("^bw[.]", "", tolower(given)), c("stoyan", "fiksel"), if (is.null(h)) "bw" else "h")
     coefficient <- adjust * if (name == "stoyan") check_length(stoyan) / half_width else 0.1
-    return(c(bandwidth_rule(X, coefficient, isTRUE(bw.args[["extrapolate"]])), portable = portable))
+    return(c(bandwidth_rule(X, plan$count, coefficient, isTRUE(bw.args[["extrapolate"]])), portable = portable))
   }
   if (is.function(bw)) {
     settings <- c(smoothing[c("kernel", "divisor", "zerocor")], correction = plan$corrections[1])
@@ -50,10 +60,10 @@ settle_bandwidth <- function(X, plan, smoothing, bw, h, bw.args, stoyan, adjust)
 }
 
 # A multiple of the mean spacing between points, written as a power of their number.
-bandwidth_rule <- function(X, coefficient, extrapolate) {
+bandwidth_rule <- function(X, count, coefficient, extrapolate) {
   extra_decay <- if (extrapolate) 1 / 5 else 0
   rule <- list(bandwidth = coefficient * sqrt(area(Window(X))) * 100^extra_decay, bandwidth_decay = 1 / 2 + extra_decay)
-  list(value = check_length(rule$bandwidth / max(npoints(X), 2)^rule$bandwidth_decay, "bw"), rule = rule)
+  list(value = check_length(rule$bandwidth / max(count, 2)^rule$bandwidth_decay, "bw"), rule = rule)
 }
 
 # The user's selector is told those `settings` that it has arguments for.

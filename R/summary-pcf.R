@@ -86,6 +86,7 @@ pcf_default <- function(X, ...) {
 }
 
 #' @rdname pcf
+#' @aliases pcf.ppp
 #' @method pcf ppp
 #' @rawNamespace S3method(pcf, ppp, pcf_ppp)
 pcf_ppp <- function(X, ..., r = NULL, rmax = NULL, adaptive = FALSE, kernel = "epanechnikov",
@@ -100,9 +101,7 @@ pcf_ppp <- function(X, ..., r = NULL, rmax = NULL, adaptive = FALSE, kernel = "e
     return(hand_over(spatstat.explore::pcf.ppp, reason))
   }
   plan <- plan_pcf(check_pattern(X), r, rmax, if (!missing(correction)) correction, domain, ratio)
-  smoothing <- settle_smoothing(X, kernel, divisor, zerocor, nsmall, tau, fast)
-  smoothing$bandwidth <- settle_bandwidth(X, plan, smoothing, bw, h, bw.args, stoyan, check_positive(adjust))
-  smoothing$scale <- settle_scale(X, plan, smoothing, gref, convert.bw)
+  smoothing <- settle_pcf_smoothing(X, plan, environment(), check_positive(adjust), fast)
   estimate_pcf(X, plan, smoothing, "g", c(theo = "Pois"))
 }
 
@@ -116,16 +115,14 @@ pcfinhom <- function(X, lambda = NULL, ..., r = NULL, rmax = NULL, adaptive = FA
                      reciplambda = NULL, sigma = NULL, adjust.sigma = 1, varcov = NULL, gref = NULL,
                      tau = 0, fast = TRUE, var.approx = FALSE, domain = NULL, ratio = FALSE,
                      close = NULL, convert.bw = TRUE) {
-  reason <- unknown_smoothing(list(...), NULL) %||% missing_pattern(X) %||%
+  reason <- unknown_smoothing(list(...)) %||% missing_pattern(X) %||%
     unknown_pcf_feature(adaptive, var.approx, close, bw %||% h, convert.bw)
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::pcfinhom, reason))
   }
   plan <- plan_pcf(check_pattern(X), r, rmax, if (!missing(correction)) correction, domain, ratio)
   check_positive(adjust)
-  smoothing <- settle_smoothing(X, kernel, divisor, zerocor, nsmall, tau, fast)
-  smoothing$bandwidth <- settle_bandwidth(X, plan, smoothing, bw, h, bw.args, stoyan, check_positive(adjust.bw))
-  smoothing$scale <- settle_scale(X, plan, smoothing, gref, convert.bw)
+  smoothing <- settle_pcf_smoothing(X, plan, environment(), check_positive(adjust.bw), fast)
   settings <- list(sigma = sigma, varcov = varcov, adjust = check_positive(adjust.sigma), ...)
   intensity <- settle_intensity(X, lambda, reciplambda, update, leaveoneout, settings)
   intensity$renormalisation <- renormalisation_rule(renormalise, normpower)
@@ -146,31 +143,52 @@ unknown_pcf_feature <- function(adaptive, var.approx, close, bandwidth, convert.
 }
 
 # `correction` is `NULL` unless the user gave it.
-plan_pcf <- function(X, r, rmax, correction, domain, ratio) {
+plan_pcf <- function(X, r, rmax, correction, domain, ratio, subsets = NULL) {
   layout <- c("none", "periodic", "translate", "isotropic")
   corrections <- parse_corrections(correction %||% layout[3:4], layout, layout[-2])
   corrections <- settle_corrections(corrections, X, !is.null(correction), good = "translate")
+  count <- subsets$count %||% npoints(X)
   list(
-    distances = settle_distances(X, r, rmax), corrections = intersect(layout, corrections),
-    domain = check_domain(domain, Window(X)), ratio = check_flag(ratio)
+    distances = settle_distances(X, r, rmax, usual = default_rmax(X, count)), count = count, subsets = subsets,
+    corrections = intersect(layout, corrections), domain = check_domain(domain, Window(X)), ratio = check_flag(ratio)
   )
 }
 
-estimate_pcf <- function(X, plan, smoothing, fname, tags = NULL, intensity = NULL) {
-  r <- plan$distances$r
-  statistic <- pair_statistic(
-    "pcf", r, plan$corrections, plan$domain, intensity,
+pcf_statistic <- function(plan, smoothing, intensity = NULL) {
+  pair_statistic(
+    "pcf", plan, intensity,
     kernel = smoothing$kernel, zerocor = smoothing$zerocor, shrinkage = smoothing$tau,
     bandwidth = smoothing$bandwidth$value, bandwidth_decay = 0, scale = smoothing$scale,
     per_distance = smoothing$divisor == "d", bins_per_half_width = smoothing$bins_per_half_width
   )
-  estimates <- evaluate_statistic(statistic, X)
-  if (statistic$per_distance && anyDuplicated(complex(real = X$x, imaginary = X$y))) {
-    warn_argument("X", "has duplicated points, whose pairs at distance 0 are left out with `divisor = \"d\"`")
-  }
-  preferred <- utils::tail(plan$corrections, 1)
+}
+
+estimate_pcf <- function(X, plan, smoothing, fname, tags = NULL, intensity = NULL) {
+  statistic <- pcf_statistic(plan, smoothing, intensity)
+  estimates <- evaluate_statistic(statistic, X, plan$subsets$marks)
+  warn_about_duplicates(X, statistic$per_distance)
   statistic[names(smoothing$bandwidth$rule)] <- smoothing$bandwidth$rule
-  offer_statistic(statistic, preferred, intensity, smoothing$portable && smoothing$bandwidth$portable)
-  columns <- estimate_columns(estimates, rep(1, length(r)), fname, c(tags, translate = "Trans", isotropic = "Ripley"))
-  with_smoothing_record(summary_table(X, plan$distances, columns, fname, preferred, plan$ratio), smoothing)
+  offer_statistic(statistic, utils::tail(plan$corrections, 1), intensity, smoothing$portable && smoothing$bandwidth$portable)
+  pcf_table(X, plan, smoothing, estimates, fname, tags)
+}
+
+pcf_table <- function(X, plan, smoothing, estimates, fname, tags) {
+  theory <- rep(1, length(plan$distances$r))
+  columns <- estimate_columns(estimates, theory, fname, c(tags, translate = "Trans", isotropic = "Ripley"))
+  table <- summary_table(X, plan$distances, columns, fname, utils::tail(plan$corrections, 1), plan$ratio)
+  with_smoothing_record(table, smoothing)
+}
+
+warn_about_duplicates <- function(X, divides_by_distance = TRUE) {
+  if (!divides_by_distance || npoints(X) < 2) {
+    return(invisible())
+  }
+  axes <- unname(points_spec(X))
+  sorted <- lapply(axes, `[`, do.call(order, axes))
+  if (any(Reduce(`&`, lapply(sorted, function(values) diff(values) == 0)))) {
+    warn_argument(
+      "X", "has duplicated points, whose pairs are left out because each is divided by its distance",
+      class = "stipple_caution"
+    )
+  }
 }

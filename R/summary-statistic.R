@@ -1,22 +1,33 @@
 # Statistics as the engine knows them: plain lists that say what to compute.
 
-# `intensity` comes from `settle_intensity()`, and `...` holds the fields of the particular `kind`.
-pair_statistic <- function(kind, r, corrections, domain, intensity = NULL, ...) {
-  weight_cap <- check_number(spatstat.options("maxedgewt"), "spatstat.options(maxedgewt)", 1, TRUE)
+# `plan` has the `distances`, the `corrections`, and perhaps a `domain` or `subsets`. `intensity` comes
+# from `settle_intensity()`, and `...` holds the fields of the particular `kind`.
+pair_statistic <- function(kind, plan, intensity = NULL, ...) {
   list(
-    kind = kind, r = r, corrections = corrections, domain = window_spec(domain),
-    weight_cap = weight_cap, intensity = intensity$here, renormalisation = intensity$renormalisation, ...
+    kind = kind, r = plan$distances$r, corrections = plan$corrections, domain = window_spec(plan$domain),
+    subsets = plan$subsets["least"], weight_cap = weight_cap(), intensity = intensity$here,
+    centre_intensity = intensity$centres$here, renormalisation = intensity$renormalisation, ...
   )
 }
 
-# Returns one estimate per correction, each with its `values` and `sample_sizes`.
-evaluate_statistic <- function(statistic, X) {
-  request <- list(statistic = statistic, points = points_spec(X), window = window_spec(Window(X)))
+weight_cap <- function() {
+  check_number(spatstat.options("maxedgewt"), "spatstat.options(maxedgewt)", 1, TRUE)
+}
+
+# Returns estimates, each with its `values` and `sample_sizes`, named after the corrections in turn.
+# `marks` is a list of the columns that the statistic needs.
+evaluate_statistic <- function(statistic, X, marks = NULL) {
+  request <- list(statistic = statistic, points = points_spec(X), window = window_spec(region_of(X)), marks = marks)
   estimates <- run_job(start_summary, request, "Summing over pairs")
-  for (k in seq_along(estimates)) {
-    estimates[[k]]$values[statistic$r >= estimates[[k]]$limit] <- NA
+  estimates <- lapply(estimates, function(estimate) limited(estimate, estimate$limit, statistic$r))
+  stats::setNames(estimates, rep_len(statistic$corrections, length(estimates)))
+}
+
+limited <- function(estimate, limit, r) {
+  if (isTRUE(limit <= r[length(r)])) {
+    estimate$values[r >= limit] <- NA
   }
-  stats::setNames(estimates, statistic$corrections)
+  estimate
 }
 
 # An envelope runs wholly in the engine if it can learn which statistic a call of ours computes.
@@ -30,21 +41,39 @@ capture_statistic <- function(code) {
 }
 
 # Offers the statistic that gives the same call's `preferred` column for other patterns in the same
-# window. `portable` is `FALSE` if the call's settings belong to this one pattern.
+# window. `portable` is `FALSE` if the call's settings belong to this one pattern. A statistic that needs
+# marks serves only once it has a function `marks_of(X)` that gives them.
 offer_statistic <- function(statistic, preferred, intensity = NULL, portable = TRUE) {
   if (is.null(state$capture)) {
     return(invisible())
   }
   statistic$limits <- statistic$limits[statistic$corrections == preferred]
   statistic$corrections <- preferred
-  statistic$intensity <- NULL
-  statistic$intensity <- intensity$anywhere
+  statistic[c("intensity", "centre_intensity")] <- list(intensity$anywhere, intensity$centres$anywhere)
   portable <- portable && (is.null(intensity) || !is.null(intensity$anywhere))
   state$capture$statistic <- if (portable) statistic
 }
 
-amend_offered_statistic <- function(...) {
-  if (!is.null(state$capture$statistic)) {
-    state$capture$statistic <- utils::modifyList(state$capture$statistic, list(...))
+# Offers J, which is made of the statistics `f` and `g`.
+offer_ratio <- function(f, g) {
+  if (!is.null(state$capture)) {
+    state$capture$statistic <- if (!is.null(f) && !is.null(g)) list(kind = "J", f = f, g = g, subsets = g$subsets)
   }
+}
+
+amend_offered_statistic <- function(...) {
+  statistic <- state$capture$statistic
+  if (is.null(statistic)) {
+    return(invisible())
+  }
+  amend <- function(statistic) replace(statistic, ...names(), list(...))
+  if (statistic$kind == "J") {
+    statistic[c("f", "g")] <- lapply(statistic[c("f", "g")], amend)
+  }
+  state$capture$statistic <- amend(statistic)
+}
+
+# The captured statistic, unless it lacks the marks that it needs.
+usable_statistic <- function(statistic) {
+  if (is.null(statistic$subsets) || !is.null(statistic$marks_of)) statistic
 }

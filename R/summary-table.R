@@ -26,10 +26,35 @@ curve_label <- function(fname, tag = NULL, accent = NULL, argument = "r") {
   }
 }
 
-# The call `K(r)` or `K[inhom](r)`.
-function_symbol <- function(fname) {
-  symbols <- lapply(fname, as.name)
-  as.call(list(if (length(fname) == 1) symbols[[1]] else as.call(c(quote(`[`), symbols)), quote(r)))
+# The call `K(r)`, `K[inhom](r)` or `K[list(i, j)](r)`. Without `is_grouped` the last is `K[i, j](r)`.
+function_symbol <- function(fname, is_grouped = TRUE) {
+  symbol <- as.name(fname[1])
+  if (length(fname) > 1) {
+    subscript <- str2lang(fname[2])
+    is_list <- is.call(subscript) && identical(subscript[[1]], quote(list))
+    symbol <- as.call(c(quote(`[`), symbol, if (is_list && !is_grouped) as.list(subscript)[-1] else subscript))
+  }
+  as.call(list(symbol, quote(r)))
+}
+
+renamed_table <- function(table, fname) {
+  if (length(fname) > length(attr(table, "fname"))) {
+    attr(table, "labl") <- sub("^(%s|hat\\(%s\\))\\[(.*)\\]\\(r\\)$", "{\\1[%s]^{\\2}}(r)", attr(table, "labl"))
+  }
+  for (part in intersect(c("numerator", "denominator"), names(attributes(table)))) {
+    attr(table, part) <- renamed_table(attr(table, part), fname)
+  }
+  structure(table, fname = fname, ylab = function_symbol(fname, FALSE), yexp = function_symbol(fname))
+}
+
+# The table with `NA` for all its estimates. Pooling gives them no weight.
+blank_table <- function(table, value = NA_real_) {
+  blank <- unclass(table)
+  blank[setdiff(names(table), c("r", "theo", "theohaz"))] <- list(rep(value, nrow(table)))
+  for (part in intersect(c("numerator", "denominator"), names(attributes(table)))) {
+    attr(blank, part) <- blank_table(attr(table, part), 0)
+  }
+  `class<-`(blank, class(table))
 }
 
 # A column has `values`, pooling weights `sample_sizes`, a plotmath `label` and a `description`.
@@ -50,18 +75,19 @@ estimate_columns <- function(estimates, theory, fname, tags = NULL, phrases = NU
   c(list(theo = theo), stats::setNames(columns, correction_columns[names(estimates)]))
 }
 
-# `preferred` names a correction. With `ratio`, the table also holds what `pool()` needs.
+# `preferred` names a correction or a column. With `ratio`, the table also holds what `pool()` needs.
 summary_table <- function(X, distances, columns, fname, preferred, ratio) {
   field <- function(name) unname(vapply(columns, `[[`, "", name))
   build <- function(values, role = NULL) {
     table <- fv(
       list2DF(c(list(r = distances$r), lapply(columns, values))),
-      argu = "r", ylab = function_symbol(fname), valu = correction_columns[[preferred]],
+      argu = "r", ylab = function_symbol(fname, FALSE), yexp = function_symbol(fname),
+      valu = if (preferred %in% names(columns)) preferred else correction_columns[[preferred]],
       fmla = ".~r", alim = distances$alim, labl = c("r", field("label")),
       desc = c("distance argument r", paste0(role, field("description"))),
       unitname = unitname(X), fname = fname
     )
-    fvnames(table, ".") <- rev(intersect(names(columns), c("theo", correction_columns)))
+    fvnames(table, ".") <- rev(setdiff(names(columns), c("rip", "ls", "hazard", "theohaz")))
     table
   }
   table <- build(function(column) column$values)

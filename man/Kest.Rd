@@ -21,7 +21,8 @@ Kest(
 Lest(X, ..., correction)
 }
 \arguments{
-\item{X}{A point pattern, of class \code{"ppp"}. Its marks play no part.}
+\item{X}{A point pattern, of class \code{"ppp"}. Its marks play no part. \code{Kest()} and \code{Lest()} also take a
+\code{"pp3"}, or a \code{"ppx"} in a box of one to four dimensions.}
 
 \item{...}{For \code{Lest()}, arguments of \code{Kest()}. Any other argument hands the call over to
 spatstat, as does \code{correction = "rigid"}: see \link{stipple-package}.}
@@ -65,6 +66,9 @@ For \eqn{n} points in a window \eqn{W}, with distances \eqn{d_{ij}}, the estimat
 A distance that equals \eqn{r} up to the rounding of the coordinates is counted, and so are
 duplicated points. Memory is linear in \eqn{n} at any distance. With fewer than two points, the
 estimates are \code{NaN}.
+
+In a box of \eqn{d} dimensions, the Poisson value is the volume of the ball of radius \eqn{r}, and
+\eqn{L} is the radius of the ball whose volume is \eqn{K}. The isotropic correction needs \eqn{d \le 3}.
 }
 \section{Edge corrections}{
 

@@ -31,7 +31,8 @@ Kinhom(
 Linhom(X, ..., correction)
 }
 \arguments{
-\item{X}{A point pattern, of class \code{"ppp"}. Its marks play no part.}
+\item{X}{A point pattern, of class \code{"ppp"}. Its marks play no part. \code{Kest()} and \code{Lest()} also take a
+\code{"pp3"}, or a \code{"ppx"} in a box of one to four dimensions.}
 
 \item{lambda}{The intensity: a numeric vector with one value per point, a pixel image, a
 \verb{function(x, y)}, a fitted model (\code{ppm}, \code{kppm}, \code{dppm} or \code{slrm}), or \code{NULL} to estimate it.}
@@ -106,6 +107,7 @@ digits. The estimate is divided by the kernel's mass inside the window, which is
 rectangle and otherwise comes from pixel coverages. \code{...} may hold these settings:
 \describe{
 \item{\code{adjust}}{A number that multiplies the bandwidth.}
+\item{\code{kernel}}{Another kernel, as for \code{\link[=density]{density()}}.}
 \item{\code{edge}}{\code{FALSE} for no edge correction.}
 \item{\code{diggle}}{\code{TRUE} to divide each point's own kernel by its mass inside the window.}
 }

@@ -3,13 +3,14 @@
 \name{envelope}
 \alias{envelope}
 \alias{envelope_ppp}
+\alias{envelope.ppp}
 \title{Simulation envelopes of a summary function}
 \usage{
 envelope(Y, fun, ...)
 
 \method{envelope}{ppp}(
   Y,
-  fun = Kest,
+  fun = NULL,
   nsim = 99,
   nrank = 1,
   ...,
@@ -42,9 +43,9 @@ envelope(Y, fun, ...)
 )
 }
 \arguments{
-\item{Y}{A point pattern, of class \code{"ppp"}.}
+\item{Y}{A point pattern, of class \code{"ppp"}, \code{"pp3"} or \code{"ppx"}.}
 
-\item{fun}{A function, or its name. It takes a pattern and an argument \code{r} or \code{...}, and returns
+\item{fun}{A function, or its name: by default \code{\link[=Kest]{Kest()}}, or \code{\link[=K3est]{K3est()}} for a \code{"pp3"}. It takes a pattern and an argument \code{r} or \code{...}, and returns
 a function table of class \code{"fv"}. Its preferred column is used. It gets \code{correction = "best"}
 and \code{zerocor = "best"} if it takes these and they are not given.}
 
@@ -132,7 +133,7 @@ simulations' deviations \eqn{D = \max_r |H(r) - H_0(r)|}. The data leave it at s
 probability \eqn{k / (m + 1)}. \eqn{H_0} is the theoretical curve, or else the mean of \code{nsim2}
 further simulations.
 
-\code{envelope()} is generic. For anything but a planar point pattern it calls
+\code{envelope()} is generic. For anything but a point pattern in the plane or in a box, it calls
 \code{\link[spatstat.explore:envelope]{spatstat.explore::envelope()}}.
 }
 \section{Speed}{

@@ -3,6 +3,7 @@
 \name{pcf}
 \alias{pcf}
 \alias{pcf_ppp}
+\alias{pcf.ppp}
 \alias{pcfinhom}
 \title{Pair correlation function}
 \usage{
@@ -71,7 +72,8 @@ pcfinhom(
 )
 }
 \arguments{
-\item{X}{A point pattern, of class \code{"ppp"}. Its marks play no part.}
+\item{X}{A point pattern, of class \code{"ppp"}. Its marks play no part. \code{Kest()} and \code{Lest()} also take a
+\code{"pp3"}, or a \code{"ppx"} in a box of one to four dimensions.}
 
 \item{...}{For \code{pcfinhom()}, the settings \code{edge} and \code{diggle} of \code{\link[=Kinhom]{Kinhom()}}. Any other argument
 hands the call over to spatstat: see \link{stipple-package}.}

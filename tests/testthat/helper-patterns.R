@@ -30,8 +30,11 @@ quietly <- function(code) {
 
 # Evaluates `code` with spatstat's functions in place of ours.
 in_spatstat <- function(code) {
-  theirs <- function(name) {
-    getExportedValue(if (startsWith(name, "r")) "spatstat.random" else "spatstat.explore", name)
-  }
-  quietly(eval(code, sapply(getNamespaceExports("stipple"), theirs), parent.frame()))
+  quietly(eval(code, namesakes, parent.frame()))
 }
+
+namesakes <- local({
+  homes <- c("stats", "spatstat.explore", "spatstat.random")
+  shared <- function(home) mget(intersect(getNamespaceExports("stipple"), getNamespaceExports(home)), asNamespace(home), inherits = TRUE)
+  unlist(lapply(homes, shared))
+})

@@ -1,12 +1,13 @@
 //! Curves of many patterns, and their bands.
 
-use crate::geometry::{points, window};
+use crate::geometry::{in_dimension, points, window};
 use crate::runtime::{describe, start, stream};
 use crate::simulate::{draws, process};
-use crate::summary::statistic;
+use crate::statistic::statistic;
 use crate::value::Value;
 use extendr_api::prelude::{extendr, extendr_module, Robj};
-use stipple_core::envelope::{pointwise_band, Curve, Patterns};
+use stipple_core::envelope::{pointwise_band, rank_measures, Curve, Patterns, RankMeasure, Tail};
+use stipple_core::runtime::Control;
 use stipple_core::Result;
 
 /// A list with each pattern's curve, or a description of the error that it met.
@@ -16,22 +17,47 @@ fn outcomes(curves: Vec<Curve>) -> Value {
     )
 }
 
+fn curves<const D: usize>(mut request: Value, control: &Control) -> Result<Value> {
+    let window = window::<D>(request.field("window")?)?;
+    let statistic = statistic(request.field("statistic")?, &window, control)?;
+    let curves = if let Some(spec) = request.optional("process") {
+        let (process, stream, draws) =
+            (process(spec, &window)?, stream(&mut request)?, draws(&mut request)?);
+        let (marks, resample) = (request.columns("marks", None)?, request.flag("resample")?);
+        Patterns::Simulated { process: &*process, stream, draws: &draws, marks: &marks, resample }
+            .curves(&*statistic, control)
+    } else {
+        let marked = |mut pattern: Value| {
+            let points = points(pattern.field("points")?)?;
+            pattern.columns("marks", Some(points.len())).map(|marks| (points, marks))
+        };
+        let patterns: Vec<_> =
+            request.items("patterns")?.into_iter().map(marked).collect::<Result<_>>()?;
+        Patterns::Given { window: &window, patterns: &patterns }.curves(&*statistic, control)
+    };
+    curves.map(outcomes)
+}
+
 /// Evaluates a statistic for draws of a `process`, or else for the given `patterns`.
 #[extendr]
 fn start_curves(request: Robj) -> Robj {
+    start(&request, in_dimension!(curves))
+}
+
+/// Says how extreme each column of a matrix is.
+#[extendr]
+fn start_rank_measures(request: Robj) -> Robj {
     start(&request, |mut request, control| {
-        let window = window(request.field("window")?)?;
-        let statistic = statistic(request.field("statistic")?, &window, control)?;
-        let curves = if let Some(spec) = request.optional("process") {
-            let (process, draws) = (process(spec, &window)?, draws(&mut request)?);
-            Patterns::Simulated { process: &*process, stream: stream(&mut request)?, draws: &draws }
-                .curves(&*statistic, control)
-        } else {
-            let patterns: Vec<_> =
-                request.items("patterns")?.into_iter().map(points).collect::<Result<_>>()?;
-            Patterns::Given { window: &window, patterns: &patterns }.curves(&*statistic, control)
-        };
-        curves.map(outcomes)
+        let measures = [
+            ("rank", RankMeasure::Extreme),
+            ("erl", RankMeasure::ExtremeLength),
+            ("area", RankMeasure::Area),
+        ];
+        let tails = [("two.sided", Tail::Both), ("less", Tail::Lower), ("greater", Tail::Upper)];
+        let (measure, tail) =
+            (request.choice("type", &measures)?, request.choice("alternative", &tails)?);
+        rank_measures(&request.numbers("values")?, request.count("rows")?, measure, tail, control)
+            .map(Value::from)
     })
 }
 
@@ -39,7 +65,7 @@ fn start_curves(request: Robj) -> Robj {
 #[extendr]
 fn start_pointwise_band(request: Robj) -> Robj {
     start(&request, |mut request, control| {
-        let (rows, rank) = (request.number("rows")? as usize, request.number("rank")? as usize);
+        let (rows, rank) = (request.count("rows")?, request.count("rank")?);
         let bands = pointwise_band(&request.numbers("values")?, rows, rank, control)?;
         let (low, high): (Vec<f64>, Vec<f64>) =
             bands.iter().map(|band| (band.low, band.high)).unzip();
@@ -51,4 +77,5 @@ extendr_module! {
     mod envelope;
     fn start_curves;
     fn start_pointwise_band;
+    fn start_rank_measures;
 }

@@ -3,17 +3,48 @@
 use crate::runtime::start;
 use crate::value::{malformed, Value};
 use extendr_api::prelude::{extendr, extendr_module, Robj};
+use std::any::Any;
 use stipple_core::geometry::{Cuboid, Image, Window};
+use stipple_core::neighbours::{close_pairs, NearestTree};
 use stipple_core::runtime::map_indices;
 use stipple_core::{Points, Result};
 
-pub fn points(mut value: Value) -> Result<Points<2>> {
-    Points::new([value.numbers("x")?, value.numbers("y")?])
+const AXES: [&str; 4] = ["x", "y", "z", "w"];
+
+/// Calls a function that is generic in the dimension, for that of the request's window.
+macro_rules! in_dimension {
+    ($function:ident) => {
+        |request, control| match request.length_at(&["window", "low"]) {
+            1 => $function::<1>(request, control),
+            2 => $function::<2>(request, control),
+            3 => $function::<3>(request, control),
+            4 => $function::<4>(request, control),
+            _ => Err($crate::value::malformed("window")),
+        }
+    };
+}
+pub(crate) use in_dimension;
+
+/// Lets generic code use something planar. It fails in any other dimension.
+pub fn as_planar<Planar: Any>(value: &dyn Any) -> Result<&Planar> {
+    value.downcast_ref().ok_or_else(|| malformed("dimension"))
 }
 
-pub fn coordinates(points: Points<2>) -> Value {
-    let [x, y] = points.into_axes();
-    Value::record([("x", x.into()), ("y", y.into())])
+/// Lets generic code return something planar. It fails in any other dimension.
+pub fn from_planar<T: Any>(planar: impl Any) -> Result<T> {
+    (Box::new(planar) as Box<dyn Any>)
+        .downcast()
+        .map(|value| *value)
+        .map_err(|_| malformed("dimension"))
+}
+
+pub fn points<const D: usize>(mut value: Value) -> Result<Points<D>> {
+    let axes: Vec<_> = AXES[..D].iter().map(|name| value.numbers(name)).collect::<Result<_>>()?;
+    Points::new(axes.try_into().map_err(|_| malformed("points"))?)
+}
+
+pub fn coordinates<const D: usize>(points: Points<D>) -> Value {
+    Value::record(AXES.into_iter().zip(points.into_axes().map(Value::from)))
 }
 
 pub fn image(mut value: Value) -> Result<Image<f64>> {
@@ -25,14 +56,63 @@ pub fn image(mut value: Value) -> Result<Image<f64>> {
     Ok(Image { first: value.array("first")?, step: value.array("step")?, size, values })
 }
 
-pub fn window(mut value: Value) -> Result<Window<2>> {
-    let frame = Cuboid { low: value.array("low")?, high: value.array("high")? };
-    if let Some(mask) = value.optional("mask").map(image).transpose()? {
-        let inside = mask.values.iter().map(|&inside| inside != 0.0).collect();
-        return Ok(Window::mask(frame, mask.with_values(inside)));
+pub fn mask(value: Value) -> Result<Image<bool>> {
+    image(value)
+        .map(|mask| mask.with_values(mask.values.iter().map(|&inside| inside != 0.0).collect()))
+}
+
+pub fn window<const D: usize>(mut value: Value) -> Result<Window<D>> {
+    let frame = Cuboid::<D> { low: value.array("low")?, high: value.array("high")? };
+    if let Some(inside) = value.optional("mask") {
+        return from_planar(Window::mask(frame.recast(), mask(inside)?));
     }
     let rings: Vec<_> = value.items("rings")?.into_iter().map(points).collect::<Result<_>>()?;
-    Ok(if rings.is_empty() { Window::cuboid(frame) } else { Window::polygon(frame, rings) })
+    match (rings.is_empty(), value.optional("admits_strays")) {
+        (false, _) => from_planar(Window::polygon(frame.recast(), rings)),
+        (true, Some(_)) => Ok(Window::cuboid(frame).admitting_strays()),
+        (true, None) => Ok(Window::cuboid(frame)),
+    }
+}
+
+/// An index as R counts it, or NaN for none.
+fn position(index: usize) -> f64 {
+    if index == usize::MAX {
+        f64::NAN
+    } else {
+        (index + 1) as f64
+    }
+}
+
+/// Gives the `index` and `distance` of the nearest point to each of `places`, or else to each point.
+#[extendr]
+fn start_nearest(request: Robj) -> Robj {
+    start(&request, |mut request, control| {
+        let tree = NearestTree::<2>::new(&points(request.field("points")?)?, control)?;
+        let found = match request.optional("places") {
+            Some(places) => tree.to_places(&points(places)?, f64::INFINITY, control)?,
+            None => tree.to_own_points(f64::INFINITY, control)?,
+        };
+        let (indices, distances): (Vec<f64>, Vec<f64>) =
+            found.iter().map(|each| (position(each.index), each.distance)).unzip();
+        Ok(Value::record([("index", indices.into()), ("distance", distances.into())]))
+    })
+}
+
+/// Gives the pairs `from` a range of `centres` `to` the points within `reach`.
+#[extendr]
+fn start_close_pairs(request: Robj) -> Robj {
+    start(&request, |mut request, control| {
+        let [first, last] = request.array("centres")?.map(|end| end as usize);
+        let pairs = close_pairs::<2>(
+            &points(request.field("points")?)?,
+            first - 1..last,
+            request.number("reach")?,
+            control,
+        )?;
+        let (from, to): (Vec<f64>, Vec<f64>) =
+            pairs.iter().map(|&[from, to]| (position(from), position(to))).unzip();
+        Ok(Value::record([("from", from.into()), ("to", to.into())]))
+    })
 }
 
 /// Looks up an image at points. Gives `values`, and how many points were `far` from any pixel.
@@ -57,5 +137,5 @@ fn start_image_lookup(request: Robj) -> Robj {
 
 extendr_module! {
     mod geometry;
-    fn start_image_lookup;
+    fn start_image_lookup; fn start_nearest; fn start_close_pairs;
 }

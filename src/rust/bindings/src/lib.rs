@@ -3,11 +3,14 @@
 //! Every entry point takes and returns bare R objects and cannot fail. extendr would hand the text
 //! of an error to R as a format string, where a `%` crashes R, so errors travel back as values.
 
+mod distances;
 mod envelope;
 mod geometry;
+mod marks;
 mod runtime;
 mod simulate;
 mod smooth;
+mod statistic;
 mod summary;
 mod value;
 
@@ -17,5 +20,6 @@ extendr_api::extendr_module! {
     use geometry;
     use runtime;
     use simulate;
+    use smooth;
     use summary;
 }

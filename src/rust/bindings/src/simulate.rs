@@ -1,24 +1,28 @@
 //! Random patterns.
 
-use crate::geometry::{coordinates, image, window};
+use crate::geometry::{as_planar, coordinates, image, in_dimension, window};
 use crate::runtime::{start, stream};
 use crate::value::Value;
 use extendr_api::prelude::{extendr, extendr_module, Robj};
 use stipple_core::geometry::Window;
-use stipple_core::process::{Count, ImagePlacement, Independent, Process};
-use stipple_core::runtime::map_tasks;
+use stipple_core::process::{resampled_rows, Count, ImagePlacement, Independent, Process};
+use stipple_core::runtime::{map_tasks, Control};
 use stipple_core::Result;
 
 /// Prepares the process that `spec` describes.
-pub fn process<'w>(mut spec: Value, window: &'w Window<2>) -> Result<Box<dyn Process<2> + 'w>> {
+pub fn process<'w, const D: usize>(
+    mut spec: Value,
+    window: &'w Window<D>,
+) -> Result<Box<dyn Process<D> + 'w>> {
     let count = match spec.number("count")? {
         count if spec.flag("fixed")? => Count::Fixed(count as usize),
         mean => Count::Poisson(mean),
     };
     Ok(match spec.optional("image").map(image).transpose()? {
-        Some(image) => {
-            Box::new(Independent { count, placement: ImagePlacement::new(window, image) })
-        }
+        Some(image) => Box::new(Independent {
+            count,
+            placement: ImagePlacement::new(as_planar(window)?, image),
+        }),
         None => Box::new(Independent { count, placement: window }),
     })
 }
@@ -28,20 +32,26 @@ pub fn draws(request: &mut Value) -> Result<Vec<usize>> {
     Ok(request.numbers("draws")?.into_iter().map(|draw| draw as usize).collect())
 }
 
-/// Simulates a process. Gives the `x` and `y` of each draw.
+fn simulate<const D: usize>(mut request: Value, control: &Control) -> Result<Value> {
+    let window = window::<D>(request.field("window")?)?;
+    let process = process(request.field("process")?, &window)?;
+    let (stream, draws, rows) =
+        (stream(&mut request)?, draws(&mut request)?, request.count("rows")?);
+    let patterns = map_tasks(draws.len(), control, |index, control| {
+        let stream = stream.child(draws[index]);
+        let points = window.globalise(process.simulate(stream, control)?);
+        let rows = (rows > 0).then(|| resampled_rows(rows, points.len(), stream));
+        let numbers = rows.map(|rows| rows.iter().map(|&row| (row + 1) as f64).collect::<Vec<_>>());
+        Ok(coordinates(points).with("rows", numbers.map(Value::from)))
+    })?;
+    Ok(Value::sequence(patterns))
+}
+
+/// Simulates a process. Gives the coordinates of each draw and, if the data have any `rows` of marks,
+/// which of them its points take.
 #[extendr]
 fn start_simulation(request: Robj) -> Robj {
-    start(&request, |mut request, control| {
-        let window = window(request.field("window")?)?;
-        let process = process(request.field("process")?, &window)?;
-        let (stream, draws) = (stream(&mut request)?, draws(&mut request)?);
-        let patterns = map_tasks(draws.len(), control, |index, control| {
-            Ok(coordinates(
-                window.globalise(process.simulate(stream.child(draws[index]), control)?),
-            ))
-        })?;
-        Ok(Value::sequence(patterns))
-    })
+    start(&request, in_dimension!(simulate))
 }
 
 extendr_module! {

@@ -1,14 +1,18 @@
 //! Kernels and intensities.
 
-use crate::geometry::image;
+use crate::geometry::{image, mask, points, window};
+use crate::runtime::start;
 use crate::value::Value;
+use extendr_api::prelude::{extendr, extendr_module, Robj};
 use stipple_core::geometry::Window;
 use stipple_core::runtime::Control;
 use stipple_core::smooth::{
-    EdgeCorrection, GaussianIntensity, GaussianOptions, ImageIntensity, Intensity, Kernel,
-    Reciprocals, ZeroCorrection,
+    EdgeCorrection, EdgeMass, GaussianIntensity, GaussianOptions, ImageIntensity, Intensity,
+    Kernel, PixelKernel, PixelSmoother, PlanarKernel, Profile, Reciprocals, Samples,
+    ZeroCorrection,
 };
-use stipple_core::Result;
+use stipple_core::summary::second_moment_measure;
+use stipple_core::{Points, Result};
 
 pub const KERNELS: [(&str, Kernel); 7] = [
     ("gaussian", Kernel::Gaussian),
@@ -35,6 +39,17 @@ const EDGE_CORRECTIONS: [(&str, EdgeCorrection); 3] = [
     ("diggle", EdgeCorrection::Diggle),
 ];
 
+const PROFILES: [(&str, Profile); 4] = [
+    ("gaussian", Profile::Gaussian),
+    ("disc", Profile::Polynomial(0)),
+    ("epanechnikov", Profile::Polynomial(1)),
+    ("quartic", Profile::Polynomial(2)),
+];
+
+fn covariance(spec: &mut Value) -> Result<[[f64; 2]; 2]> {
+    spec.array("covariance").map(|[xx, xy, yx, yy]| [[xx, xy], [yx, yy]])
+}
+
 pub fn intensity(
     mut spec: Value,
     window: &Window<2>,
@@ -46,11 +61,94 @@ pub fn intensity(
     let Some(mut kernel) = spec.optional("kernel") else {
         return Ok(Box::new(Reciprocals(spec.numbers("reciprocals")?)));
     };
-    let [xx, xy, yx, yy] = kernel.array("covariance")?;
+
     let options = GaussianOptions {
-        covariance: [[xx, xy], [yx, yy]],
+        covariance: covariance(&mut kernel)?,
         edge: kernel.choice("edge", &EDGE_CORRECTIONS)?,
         leave_one_out: kernel.flag("leave_one_out")?,
     };
     Ok(Box::new(GaussianIntensity::new(window, options, control)?))
+}
+
+fn planar_kernel(request: &mut Value) -> Result<PlanarKernel> {
+    let mut spec = request.field("kernel")?;
+    Ok(PlanarKernel::new(spec.choice("name", &PROFILES)?, covariance(&mut spec)?))
+}
+
+/// Reads the `grid`, and the `samples` of a kernel or else a named one.
+pub fn pixel_smoother(request: &mut Value, window: &Window<2>) -> Result<PixelSmoother> {
+    let kernel = match request.optional("samples") {
+        None => PixelKernel::Named(planar_kernel(request)?, request.flag("squared")?),
+        Some(mut samples) => PixelKernel::Sampled(Samples {
+            size: samples.array("size")?.map(|len| len as usize),
+            values: samples.numbers("values")?,
+            is_narrow: samples.flag("is_narrow")?,
+        }),
+    };
+    Ok(PixelSmoother::new(&window.localise_image(mask(request.field("grid")?)?), kernel))
+}
+
+fn pattern(request: &mut Value, control: &Control) -> Result<(Window<2>, Points<2>)> {
+    let window = window(request.field("window")?)?;
+    let points = window.localise(points(request.field("points")?)?, control)?;
+    Ok((window, points))
+}
+
+/// Gives the kernel sums of each column of `weights`, at the points or on a grid.
+#[extendr]
+fn start_kernel_sums(request: Robj) -> Robj {
+    start(&request, |mut request, control| {
+        let (window, points) = pattern(&mut request, control)?;
+        let weights = request.columns("weights", Some(points.len()))?;
+        let sums = if request.flag("at_points")? {
+            let kernel = planar_kernel(&mut request)?;
+            let kernel = if request.flag("squared")? { kernel.squared() } else { kernel };
+            kernel.sums_at_points(&points, weights, request.flag("leave_one_out")?, control)?
+        } else {
+            pixel_smoother(&mut request, &window)?.sums(
+                &points,
+                weights,
+                request.flag("exact_tails")?,
+                control,
+            )?
+        };
+        Ok(Value::sequence(sums.into_iter().map(Value::from)))
+    })
+}
+
+/// Gives a kernel's mass inside the window, at the points or on a grid. Only a Gaussian can do without one.
+#[extendr]
+fn start_edge_masses(request: Robj) -> Robj {
+    start(&request, |mut request, control| {
+        let (window, points) = pattern(&mut request, control)?;
+        let masses = match request.flag("has_grid")? {
+            true => pixel_smoother(&mut request, &window)?.masses(
+                &window,
+                request.flag("at_points")?.then_some(&points),
+                control,
+            ),
+            false => EdgeMass::new(&window, &planar_kernel(&mut request)?, control)?
+                .at_points(&points, control),
+        };
+        masses.map(Value::from)
+    })
+}
+
+/// Gives the smoothed density of the steps between points, on a grid twice as wide and as tall.
+#[extendr]
+fn start_second_moment(request: Robj) -> Robj {
+    start(&request, |mut request, control| {
+        let (window, points) = pattern(&mut request, control)?;
+        let (inside, kernel) =
+            (window.localise_image(mask(request.field("grid")?)?), planar_kernel(&mut request)?);
+        let weight_cap = request.flag("edge")?.then_some(request.number("weight_cap")?);
+        second_moment_measure(&points, &inside, &kernel, weight_cap, control).map(Value::from)
+    })
+}
+
+extendr_module! {
+    mod smooth;
+    fn start_kernel_sums;
+    fn start_edge_masses;
+    fn start_second_moment;
 }

@@ -1,15 +1,16 @@
-//! Summary functions.
+//! Summary functions made from sums over pairs.
 
-use crate::geometry::{points, window};
+use crate::geometry::{as_planar, from_planar, in_dimension, points, window};
 use crate::runtime::start;
 use crate::smooth::{intensity, KERNELS, ZERO_CORRECTIONS};
-use crate::value::Value;
+use crate::statistic::{statistic, Prepared};
+use crate::value::{malformed, Value};
 use extendr_api::prelude::{extendr, extendr_module, Robj};
 use stipple_core::geometry::Window;
 use stipple_core::runtime::Control;
 use stipple_core::summary::{
-    Correction, Design, Divisor, Estimate, Inhomogeneous, KFunction, KOptions, PairCorrelation,
-    PcfOptions, Renormalisation, Scale, Statistic,
+    Correction, Design, DirectionalK, Divisor, Estimate, Inhomogeneous, KFunction, KOptions,
+    PairCorrelation, PcfOptions, Region, Renormalisation, Scale, Selection, TypeTable,
 };
 use stipple_core::Result;
 
@@ -29,25 +30,23 @@ const RENORMALISATIONS: [(&str, Renormalisation); 4] = [
     ("distinct", Renormalisation::DistinctPairs),
 ];
 
-type Builder =
-    for<'w> fn(Value, &'w Window<2>, Design<'w, 2>, &Control) -> Result<Box<dyn Statistic<2> + 'w>>;
-
-/// Prepares the statistic that `spec` describes.
-pub fn statistic<'w>(
-    mut spec: Value,
-    window: &'w Window<2>,
-    control: &Control,
-) -> Result<Box<dyn Statistic<2> + 'w>> {
-    let build = spec.choice::<Builder>("kind", &[("K", k_function), ("pcf", pair_correlation)])?;
-    let design = design(&mut spec, window, control)?;
-    build(spec, window, design, control)
+pub fn selection(spec: &mut Value) -> Result<Selection> {
+    let by_marks =
+        |mut subsets: Value| subsets.count("least").map(|least| Selection::ByMarks { least });
+    spec.optional("subsets").map_or(Ok(Selection::Everything), by_marks)
 }
 
-fn design<'w>(spec: &mut Value, within: &'w Window<2>, control: &Control) -> Result<Design<'w, 2>> {
+pub fn design<'w, const D: usize>(
+    spec: &mut Value,
+    within: &'w Window<D>,
+    control: &Control,
+) -> Result<Design<'w, D>> {
+    let prepare = |source: Value| from_planar(intensity(source, as_planar(within)?, control)?);
     let inhomogeneous = match spec.optional("intensity") {
         None => None,
         Some(source) => Some(Inhomogeneous {
-            intensity: intensity(source, within, control)?,
+            intensity: prepare(source)?,
+            centre_intensity: spec.optional("centre_intensity").map(prepare).transpose()?,
             renormalisation: spec.choice("renormalisation", &RENORMALISATIONS)?,
         }),
     };
@@ -56,15 +55,17 @@ fn design<'w>(spec: &mut Value, within: &'w Window<2>, control: &Control) -> Res
         weight_cap: spec.number("weight_cap")?,
         inhomogeneous,
         domain: spec.optional("domain").map(window).transpose()?,
+        selection: selection(spec)?,
+        squares_count: spec.optional("squares_count").is_some(),
     })
 }
 
-fn k_function<'w>(
-    mut spec: Value,
-    window: &'w Window<2>,
-    design: Design<'w, 2>,
+pub fn k_function<'w, const D: usize>(
+    spec: &mut Value,
+    window: &'w Window<D>,
+    breadth: f64,
     control: &Control,
-) -> Result<Box<dyn Statistic<2> + 'w>> {
+) -> Result<KFunction<'w, D>> {
     let options = KOptions {
         r: spec.numbers("r")?,
         limits: spec
@@ -74,27 +75,76 @@ fn k_function<'w>(
             .collect(),
         as_radius: spec.flag("as_radius")?,
         plain_by_weight: spec.flag("plain_by_weight")?,
+        breadth,
     };
-    Ok(Box::new(KFunction::new(window, design, options, control)?))
+    KFunction::new(window, design(spec, window, control)?, options, control)
 }
 
-fn pair_correlation<'w>(
+pub fn directional<'w, const D: usize>(
+    mut spec: Value,
+    window: &'w Window<D>,
+    control: &Control,
+) -> Prepared<'w, D> {
+    let mut shape = spec.field("region")?;
+    let region = match shape.word("kind")?.as_str() {
+        "cone" => Region::Cone { axis: shape.array("axis")?, sine: shape.number("sine")? },
+        "cylinder" => {
+            Region::Cylinder { axis: shape.array("axis")?, radius: shape.number("radius")? }
+        }
+        "sector" if D == 2 => Region::Sector {
+            begin: shape.array("begin")?,
+            end: shape.array("end")?,
+            is_reflex: shape.flag("is_reflex")?,
+            has_zero: shape.flag("has_zero")?,
+        },
+        _ => return Err(malformed("region")),
+    };
+    Ok(Box::new(DirectionalK {
+        k: k_function(&mut spec, window, region.breadth(), control)?,
+        region,
+    }))
+}
+
+pub fn by_type<'w>(
+    kind: &str,
     mut spec: Value,
     window: &'w Window<2>,
-    design: Design<'w, 2>,
     control: &Control,
-) -> Result<Box<dyn Statistic<2> + 'w>> {
+) -> Prepared<'w, 2> {
+    let (type_count, least) = (spec.count("type_count")?, spec.count("least")?);
+    let targets = spec.numbers("targets")?.into_iter().map(|number| number as usize).collect();
+    Ok(match kind {
+        "K by type" => Box::new(TypeTable {
+            summary: k_function(&mut spec, window, 0.0, control)?,
+            type_count,
+            targets,
+            least,
+        }),
+        _ => Box::new(TypeTable {
+            summary: pair_correlation(&mut spec, window, control)?,
+            type_count,
+            targets,
+            least,
+        }),
+    })
+}
+
+pub fn pair_correlation<'w, const D: usize>(
+    spec: &mut Value,
+    window: &'w Window<D>,
+    control: &Control,
+) -> Result<PairCorrelation<'w, D>> {
     let options = PcfOptions {
         r: spec.numbers("r")?,
         kernel: spec.choice("kernel", &KERNELS)?,
         bandwidth: spec.number("bandwidth")?,
         bandwidth_decay: spec.number("bandwidth_decay")?,
-        divisor: divisor(&mut spec)?,
+        divisor: divisor(spec)?,
         zero_correction: spec.choice("zerocor", &ZERO_CORRECTIONS)?,
         shrinkage: spec.number("shrinkage")?,
         bins_per_half_width: spec.number("bins_per_half_width")?,
     };
-    Ok(Box::new(PairCorrelation::new(window, design, options, control)?))
+    PairCorrelation::new(window, design(spec, window, control)?, options, control)
 }
 
 fn divisor(spec: &mut Value) -> Result<Divisor> {
@@ -117,15 +167,18 @@ fn estimate(Estimate { values, sample_sizes, limit }: Estimate) -> Value {
     ])
 }
 
+fn summarise<const D: usize>(mut request: Value, control: &Control) -> Result<Value> {
+    let window = window::<D>(request.field("window")?)?;
+    let points = window.localise(points(request.field("points")?)?, control)?;
+    let marks = request.columns("marks", Some(points.len()))?;
+    let statistic = statistic(request.field("statistic")?, &window, control)?;
+    Ok(Value::sequence(statistic.evaluate(&points, &marks, control)?.into_iter().map(estimate)))
+}
+
 /// Evaluates a statistic for one pattern. Gives one estimate per edge correction.
 #[extendr]
 fn start_summary(request: Robj) -> Robj {
-    start(&request, |mut request, control| {
-        let window = window(request.field("window")?)?;
-        let points = window.localise(points(request.field("points")?)?, control)?;
-        let statistic = statistic(request.field("statistic")?, &window, control)?;
-        Ok(Value::sequence(statistic.evaluate(&points, control)?.into_iter().map(estimate)))
-    })
+    start(&request, in_dimension!(summarise))
 }
 
 extendr_module! {

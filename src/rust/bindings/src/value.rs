@@ -58,8 +58,16 @@ impl Value {
         }
     }
 
-    pub fn record<const N: usize>(fields: [(&str, Self); N]) -> Self {
+    pub fn record<'a>(fields: impl IntoIterator<Item = (&'a str, Self)>) -> Self {
         Self::List(fields.into_iter().map(|(name, value)| (name.to_string(), value)).collect())
+    }
+
+    /// A record with one more field, if there is a value for it.
+    pub fn with(mut self, name: &str, value: Option<Self>) -> Self {
+        if let Self::List(entries) = &mut self {
+            entries.extend(value.map(|value| (name.to_string(), value)));
+        }
+        self
     }
 
     pub fn sequence(items: impl IntoIterator<Item = Self>) -> Self {
@@ -71,6 +79,18 @@ impl Value {
         let Self::List(entries) = self else { return Self::Null };
         let entry = entries.iter_mut().find(|(key, _)| key == name);
         entry.map(|(_, value)| std::mem::take(value)).unwrap_or_default()
+    }
+
+    /// How many numbers are at the end of this path of names. They stay where they are.
+    pub fn length_at(&self, path: &[&str]) -> usize {
+        match (self, path) {
+            (Self::Numbers(numbers), []) => numbers.len(),
+            (Self::List(entries), [name, rest @ ..]) => entries
+                .iter()
+                .find(|(key, _)| key == name)
+                .map_or(0, |(_, value)| value.length_at(rest)),
+            _ => 0,
+        }
     }
 
     pub fn optional(&mut self, name: &str) -> Option<Self> {
@@ -101,6 +121,25 @@ impl Value {
 
     pub fn number(&mut self, name: &str) -> Result<f64> {
         self.array(name).map(|[number]| number)
+    }
+
+    pub fn count(&mut self, name: &str) -> Result<usize> {
+        Ok(self.number(name)? as usize)
+    }
+
+    /// A list of numeric vectors, each of `len` values. An absent one is empty.
+    pub fn columns(&mut self, name: &str, len: Option<usize>) -> Result<Vec<Vec<f64>>> {
+        let Some(Self::List(entries)) = self.optional(name) else { return Ok(Vec::new()) };
+        let column = |(_, value)| match value {
+            Self::Numbers(numbers) if len.is_none_or(|len| len == numbers.len()) => Ok(numbers),
+            _ => Err(malformed(name)),
+        };
+        entries.into_iter().map(column).collect()
+    }
+
+    pub fn word(&mut self, name: &str) -> Result<String> {
+        let Self::Words(mut words) = self.take(name) else { return Err(malformed(name)) };
+        words.pop().ok_or_else(|| malformed(name))
     }
 
     pub fn flag(&mut self, name: &str) -> Result<bool> {

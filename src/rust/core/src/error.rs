@@ -22,6 +22,9 @@ pub enum Error {
          Use a larger bandwidth, or `leaveoneout = FALSE`"
     )]
     IsolatedPoints { count: usize },
+    #[error("must be below the intensity at every point, which falls to {least}")]
+    FloorTooHigh { least: f64 },
+
     #[error("asks for {wanted:e} points in one pattern, and at most {limit:e} can be held")]
     TooManyPoints { wanted: f64, limit: f64 },
     #[error("has almost no mass inside the window, so no point could be placed there")]
@@ -41,6 +44,7 @@ impl Error {
             Self::NonFinitePoint { .. } | Self::PointsOutside { .. } => Some("X"),
             Self::BadIntensity { .. } | Self::TooManyPoints { .. } => Some("lambda"),
             Self::NoMassInWindow => Some("f"),
+            Self::FloorTooHigh { .. } => Some("lmin"),
             Self::IsolatedPoints { .. } => Some("sigma"),
             Self::UnavailableCorrection { .. } => Some("correction"),
             Self::Threads { .. } => Some("options(stipple.threads)"),

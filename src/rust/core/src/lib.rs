@@ -9,6 +9,7 @@
 
 pub mod envelope;
 mod error;
+mod fourier;
 pub mod geometry;
 mod lookup;
 pub mod neighbours;

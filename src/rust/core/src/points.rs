@@ -71,3 +71,16 @@ impl<const D: usize> FromIterator<[f64; D]> for Points<D> {
 pub(crate) fn squared_distance<const D: usize>(a: [f64; D], b: [f64; D]) -> f64 {
     (0..D).map(|axis| (a[axis] - b[axis]).powi(2)).sum()
 }
+
+/// The values whose index `keep` accepts.
+pub(crate) fn picked<T, C: FromIterator<T>>(
+    values: impl IntoIterator<Item = T>,
+    keep: impl Fn(usize) -> bool,
+) -> C {
+    values
+        .into_iter()
+        .enumerate()
+        .filter(|&(index, _)| keep(index))
+        .map(|(_, value)| value)
+        .collect()
+}

@@ -1,20 +1,28 @@
 //! One curve per pattern, in parallel.
 
 use crate::geometry::Window;
-use crate::process::Process;
+use crate::process::{resampled_rows, Process};
 use crate::runtime::{map_tasks, Control, Stream};
-use crate::summary::Statistic;
+use crate::summary::{Marks, Statistic};
 use crate::{Error, Points, Result};
+use std::borrow::Cow;
 
 /// A statistic's values for one pattern, or the reason why that pattern has none.
 pub type Curve = Result<Vec<f64>>;
 
 /// Patterns in the window that a statistic was prepared for.
 pub enum Patterns<'a, const D: usize> {
-    /// These draws of a process. Draw `i` comes from the `i`th child of the stream.
-    Simulated { process: &'a dyn Process<D>, stream: Stream, draws: &'a [usize] },
+    /// These draws of a process. Draw `i` comes from the `i`th child of the stream. It has the
+    /// data's `marks` as they are, or else rows drawn from them.
+    Simulated {
+        process: &'a dyn Process<D>,
+        stream: Stream,
+        draws: &'a [usize],
+        marks: &'a Marks,
+        resample: bool,
+    },
     /// Patterns in the user's coordinates.
-    Given { window: &'a Window<D>, patterns: &'a [Points<D>] },
+    Given { window: &'a Window<D>, patterns: &'a [(Points<D>, Vec<Vec<f64>>)] },
 }
 
 impl<const D: usize> Patterns<'_, D> {
@@ -25,20 +33,35 @@ impl<const D: usize> Patterns<'_, D> {
         }
     }
 
-    fn get(&self, index: usize, control: &Control) -> Result<Points<D>> {
-        match self {
-            Self::Simulated { process, stream, draws } => {
-                process.simulate(stream.child(draws[index]), control)
+    fn get(&self, index: usize, control: &Control) -> Result<(Points<D>, Cow<'_, Marks>)> {
+        match *self {
+            Self::Simulated { process, stream, draws, marks, resample } => {
+                let stream = stream.child(draws[index]);
+                let points = process.simulate(stream, control)?;
+                let Some(first) = marks.first().filter(|_| resample) else {
+                    return Ok((points, Cow::Borrowed(marks)));
+                };
+                let rows = resampled_rows(first.len(), points.len(), stream);
+                Ok((
+                    points,
+                    marks
+                        .iter()
+                        .map(|column| rows.iter().map(|&row| column[row]).collect())
+                        .collect(),
+                ))
             }
-            Self::Given { window, patterns } => window.localise(patterns[index].clone(), control),
+            Self::Given { window, patterns } => {
+                let (points, marks) = &patterns[index];
+                Ok((window.localise(points.clone(), control)?, Cow::Borrowed(marks)))
+            }
         }
     }
 
     /// The first estimate of `statistic` for each pattern. No pattern outlives its curve.
     pub fn curves(&self, statistic: &dyn Statistic<D>, control: &Control) -> Result<Vec<Curve>> {
         map_tasks(self.len(), control, |index, control| {
-            let points = self.get(index, &control.part(0.0))?;
-            match statistic.evaluate(&points, control) {
+            let (points, marks) = self.get(index, &control.part(0.0))?;
+            match statistic.evaluate(&points, &marks, control) {
                 Err(Error::Cancelled) => Err(Error::Cancelled),
                 outcome => Ok(outcome.map(|mut estimates| estimates.swap_remove(0).values)),
             }

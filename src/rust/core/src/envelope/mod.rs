@@ -2,6 +2,8 @@
 
 mod bands;
 mod curves;
+mod ranks;
 
 pub use bands::{pointwise_band, Band};
 pub use curves::{Curve, Patterns};
+pub use ranks::{rank_measures, RankMeasure, Tail};

@@ -1,6 +1,7 @@
-//! How much of a circle lies outside a window: the geometry of Ripley's isotropic correction.
+//! How much of a circle or sphere lies outside a window: the geometry of Ripley's isotropic correction.
 
 use super::arcs::{inside_rectangle, Line};
+use super::spheres::{inside_box, inside_interval};
 use super::{planar, Cuboid, Polygon, Segment, Shape, Window};
 use crate::points::squared_distance;
 use crate::simd::{angle, padded, Lanes, WIDTH};
@@ -10,17 +11,20 @@ use std::f64::consts::TAU;
 pub enum Circles<'w> {
     Rectangle { frame: Cuboid<2>, reach: f64 },
     Polygon(Box<PolygonCircles<'w>>),
+    Interval { frame: Cuboid<1>, margin: f64 },
+    Box { frame: Cuboid<3>, reach: f64 },
 }
 
 impl<'w> Circles<'w> {
-    /// For radii up to `reach`. Gives `None` for a mask, and outside the plane.
+    /// For radii up to `reach`. Gives `None` for a mask, and beyond three dimensions.
     pub fn new<const D: usize>(window: &'w Window<D>, reach: f64) -> Option<Self> {
-        let Cuboid { low, high } = window.frame();
+        let frame = window.frame();
         match window.shape() {
-            Shape::Cuboid if D == 2 => Some(Self::Rectangle {
-                frame: Cuboid { low: planar(low), high: planar(high) },
-                reach,
-            }),
+            Shape::Cuboid if D == 1 => {
+                Some(Self::Interval { frame: frame.recast(), margin: window.resolution() })
+            }
+            Shape::Cuboid if D == 2 => Some(Self::Rectangle { frame: frame.recast(), reach }),
+            Shape::Cuboid if D == 3 => Some(Self::Box { frame: frame.recast(), reach }),
             Shape::Polygon(polygon) => {
                 let circles = PolygonCircles::new(polygon, reach, window.boundary_margin());
                 Some(Self::Polygon(Box::new(circles)))
@@ -29,21 +33,36 @@ impl<'w> Circles<'w> {
         }
     }
 
+    /// The most neighbours to take at once. A polygon's edges are measured once per batch.
+    pub fn batch_len(&self) -> usize {
+        if matches!(self, Self::Polygon(_)) {
+            1 << 14
+        } else {
+            512
+        }
+    }
+
     /// Writes the share of each circle that lies inside the window. `depth` is the centre's distance
-    /// to the boundary. `squared` fills whole vectors with squared radii from there to the reach.
+    /// to the boundary. `squared` fills whole vectors with squared radii up to the reach.
     #[inline(always)]
     pub fn shares_inside<V: Lanes>(
         &mut self,
-        centre: [f64; 2],
+        centre: &[f64],
         depth: f64,
         squared: &[f64],
         shares: &mut [f64],
     ) {
         match self {
             Self::Rectangle { frame, reach } => {
-                inside_rectangle::<V>(frame, centre, *reach, squared, shares)
+                inside_rectangle::<V>(frame, planar(centre), *reach, squared, shares)
             }
-            Self::Polygon(circles) => circles.shares_inside::<V>(centre, depth, squared, shares),
+            Self::Polygon(circles) => {
+                circles.shares_inside::<V>(planar(centre), depth, squared, shares)
+            }
+            Self::Interval { frame, margin } => {
+                inside_interval(frame, *margin, centre, squared, shares)
+            }
+            Self::Box { frame, reach } => inside_box::<V>(frame, centre, *reach, squared, shares),
         }
     }
 }
@@ -294,7 +313,7 @@ mod tests {
         let mut shares = vec![0.0; radii.len()];
         let mut circles = Circles::new(window, 12.0).unwrap();
         let squared: Vec<f64> = radii.iter().map(|radius| radius * radius).collect();
-        circles.shares_inside::<Portable>(centre, depth, &squared, &mut shares);
+        circles.shares_inside::<Portable>(&centre, depth, &squared, &mut shares);
         (radii, shares.iter().map(|share| TAU * (1.0 - share)).collect())
     }
 

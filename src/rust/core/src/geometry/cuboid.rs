@@ -24,6 +24,11 @@ impl<const D: usize> Cuboid<D> {
         Self { low, high }
     }
 
+    /// The same box, for code that has found its dimension to be `N`.
+    pub fn recast<const N: usize>(&self) -> Cuboid<N> {
+        Cuboid { low: from_fn(|axis| self.low[axis]), high: from_fn(|axis| self.high[axis]) }
+    }
+
     pub fn sides(&self) -> [f64; D] {
         from_fn(|axis| self.high[axis] - self.low[axis])
     }

@@ -21,8 +21,13 @@ impl<T: Copy> Image<T> {
     }
 
     #[inline]
-    pub fn at(&self, [column, row]: [usize; 2]) -> T {
-        self.values[column * self.size[1] + row]
+    pub fn index(&self, [column, row]: [usize; 2]) -> usize {
+        column * self.size[1] + row
+    }
+
+    #[inline]
+    pub fn at(&self, pixel: [usize; 2]) -> T {
+        self.values[self.index(pixel)]
     }
 
     pub fn pixels(&self) -> impl Iterator<Item = [usize; 2]> {

@@ -9,6 +9,7 @@ mod mask;
 mod overlap;
 mod polygon;
 mod segment;
+mod spheres;
 mod trapezoids;
 mod window;
 

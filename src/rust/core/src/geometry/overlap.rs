@@ -1,12 +1,10 @@
 //! The set covariance: how much of a window overlaps a shifted copy of itself.
 
 use super::{coverage, Image, LinearMap, Segment, Shape, Window};
+use crate::fourier::{fast_length, Spectrum};
 use crate::runtime::Control;
 use crate::simd::{Lanes, WIDTH};
 use crate::Result;
-use rayon::prelude::*;
-use realfft::RealFftPlanner;
-use rustfft::{num_complex::Complex64, FftPlanner};
 
 /// The overlap volume as a function of the shift.
 #[derive(Debug)]
@@ -37,6 +35,10 @@ impl<const D: usize> Overlap<D> {
                 let mut volume = V::splat(sides[0]) - shift[0].abs();
                 for axis in 1..D {
                     volume = volume * (V::splat(sides[axis]) - shift[axis].abs());
+                    // Only a box that admits strays can have shifts longer than its sides.
+                    if D > 2 {
+                        volume = volume.max(V::splat(0.0));
+                    }
                 }
                 volume
             }
@@ -141,54 +143,11 @@ fn snug_turn(edges: &[Segment]) -> LinearMap {
 /// The integral of `raster` times its shifted self, for shifts of `0..=lags[0]` columns and
 /// `-lags[1]..=lags[1]` rows.
 fn autocorrelation(raster: &Image<f64>, lags: [usize; 2], control: &Control) -> Result<Vec<f64>> {
-    const LENGTHS: &str = "the buffers come from the plan";
     // Padding by the longest lag keeps the circular transform from wrapping round.
-    let [width, height] = [0, 1].map(|axis| fast_length(raster.size[axis] + lags[axis]));
-    let mut planner = RealFftPlanner::new();
-    let (forward, inverse) = (planner.plan_fft_forward(height), planner.plan_fft_inverse(height));
-    let transform_column = |values: &[f64]| {
-        let (mut column, mut spectrum) = (forward.make_input_vec(), forward.make_output_vec());
-        column[..values.len()].copy_from_slice(values);
-        forward.process(&mut column, &mut spectrum).expect(LENGTHS);
-        control.check().map(|()| spectrum)
-    };
-    let spectra = raster.values.par_chunks(raster.size[1]).map(transform_column);
-    let rows = correlate_rows(spectra.collect::<Result<_>>()?, width, lags[0], control)?;
-    let scale = raster.pixel_area() / (width * height) as f64;
-    let restore_column = |lag: usize| {
-        let mut spectrum: Vec<_> = rows.iter().map(|row| row[lag]).collect();
-        // These two are real but for rounding, and the inverse transform insists on it.
-        (spectrum[0].im, spectrum[height / 2].im) = (0.0, 0.0);
-        let mut column = inverse.make_output_vec();
-        inverse.process(&mut spectrum, &mut column).expect(LENGTHS);
-        (height - lags[1]..=height + lags[1]).map(move |row| column[row % height] * scale)
-    };
-    Ok((0..=lags[0]).into_par_iter().flat_map_iter(restore_column).collect())
-}
-
-/// For each frequency, its autocorrelation across the columns at lags `0..=lags`.
-fn correlate_rows(
-    spectra: Vec<Vec<Complex64>>,
-    width: usize,
-    lags: usize,
-    control: &Control,
-) -> Result<Vec<Vec<Complex64>>> {
-    let mut planner = FftPlanner::new();
-    let (forward, inverse) = (planner.plan_fft_forward(width), planner.plan_fft_inverse(width));
-    let correlate = |frequency: usize| {
-        let mut row: Vec<_> = spectra.iter().map(|column| column[frequency]).collect();
-        row.resize(width, Complex64::default());
-        forward.process(&mut row);
-        row.iter_mut().for_each(|value| *value = value.norm_sqr().into());
-        inverse.process(&mut row);
-        control.check().map(|()| row[..=lags].to_vec())
-    };
-    (0..spectra[0].len()).into_par_iter().map(correlate).collect()
-}
-
-/// An even length of at least `needed` whose only factors are small.
-fn fast_length(needed: usize) -> usize {
-    needed.next_multiple_of((needed.next_power_of_two() / 8).max(2))
+    let size = [0, 1].map(|axis| fast_length(raster.size[axis] + lags[axis]));
+    let power = Spectrum::new(&raster.values, raster.size[1], size, control)?.power(0.0);
+    let products = power.image([0, size[1] - lags[1]], [lags[0] + 1, 2 * lags[1] + 1], control)?;
+    Ok(products.into_iter().map(|product| product * raster.pixel_area()).collect())
 }
 
 #[cfg(test)]

@@ -22,6 +22,10 @@ impl LinearMap {
         self.0.map(|row| row[0] * x + row[1] * y)
     }
 
+    pub fn scaled(&self, factor: f64) -> Self {
+        Self(self.0.map(|row| row.map(|value| value * factor)))
+    }
+
     pub fn determinant(&self) -> f64 {
         self.0[0][0] * self.0[1][1] - self.0[0][1] * self.0[1][0]
     }

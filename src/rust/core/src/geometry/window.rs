@@ -22,6 +22,7 @@ pub struct Window<const D: usize> {
     original_frame: Cuboid<D>,
     frame: Cuboid<D>,
     volume: f64,
+    admits_strays: bool,
 }
 
 fn centre<const D: usize>(frame: &Cuboid<D>) -> [f64; D] {
@@ -62,7 +63,13 @@ impl<const D: usize> Window<D> {
             original_frame: frame,
             frame: frame.shifted(to_centre(&frame)),
             volume: frame.volume(),
+            admits_strays: false,
         }
+    }
+
+    /// Lets points lie outside a box, where they count as being on its boundary.
+    pub fn admitting_strays(self) -> Self {
+        Self { admits_strays: true, ..self }
     }
 
     pub fn shape(&self) -> &Shape {
@@ -88,13 +95,20 @@ impl<const D: usize> Window<D> {
         1e-7 * self.frame.magnitude() + self.resolution()
     }
 
+    /// Moves places to local coordinates, wherever they are.
+    pub fn centred(&self, places: Points<D>) -> Points<D> {
+        places.shifted(to_centre(&self.original_frame))
+    }
+
     /// Moves a user's points to local coordinates, and checks that all are in the window.
     pub fn localise(&self, points: Points<D>, control: &Control) -> Result<Points<D>> {
-        let points = points.shifted(to_centre(&self.original_frame));
+        let points = self.centred(points);
         let margin = self.boundary_margin();
         if matches!(self.shape, Shape::Cuboid) {
             let bounds = Cuboid::around(points.iter());
-            if self.reaches(bounds.low, margin) && self.reaches(bounds.high, margin) {
+            if self.admits_strays
+                || (self.reaches(bounds.low, margin) && self.reaches(bounds.high, margin))
+            {
                 return Ok(points);
             }
         }
@@ -124,6 +138,11 @@ impl<const D: usize> Window<D> {
         from_fn(|axis| point[axis] + (own[axis] - others[axis]))
     }
 
+    /// Whether a point of this window is in its `part`.
+    pub fn has_in(&self, part: &Self, point: [f64; D]) -> bool {
+        part.reaches(self.seen_from(part, point), self.resolution())
+    }
+
     /// Whether `point` is inside the window or within `margin` of it.
     #[inline]
     pub fn reaches(&self, point: [f64; D], margin: f64) -> bool {
@@ -145,6 +164,19 @@ impl<const D: usize> Window<D> {
             Shape::Cuboid => self.frame.depth(point).max(0.0),
             Shape::Polygon(polygon) => polygon.boundary_distance(planar(&point)),
             Shape::Mask(mask) => mask.depths().at(mask.depths().pixel_of(planar(&point))),
+        }
+    }
+
+    /// The same, but perhaps infinite where it exceeds `reach`, which is quicker to find in a polygon.
+    #[inline(always)]
+    pub fn depth_within(&self, point: [f64; D], reach: f64) -> f64 {
+        match &self.shape {
+            Shape::Polygon(polygon)
+                if polygon.edges_within(planar(&point), reach).next().is_none() =>
+            {
+                f64::INFINITY
+            }
+            _ => self.boundary_distance(point),
         }
     }
 
@@ -173,7 +205,7 @@ impl<const D: usize> Window<D> {
         }
     }
 
-    /// For each of `depths`, the volume of `part` (by default the whole window) that lies further
+    /// For each of the increasing `depths`, the volume of `part` (by default the whole window) that lies further
     /// than that from this window's boundary.
     pub fn eroded_volumes(
         &self,
@@ -189,7 +221,11 @@ impl<const D: usize> Window<D> {
                 let pixels = mask.depths().values.iter().zip(&mask.image().values);
                 pixels.filter_map(|(&depth, &inside)| inside.then_some(depth)).collect()
             }
-            _ => self.sample_depths(part.unwrap_or(self), control)?,
+            _ => self.sample_depths(
+                part.unwrap_or(self),
+                depths[depths.len() - 1] + 2.0 * self.resolution(),
+                control,
+            )?,
         };
         sampled.sort_unstable_by(f64::total_cmp);
         let each = part.unwrap_or(self).volume / sampled.len() as f64;
@@ -199,7 +235,7 @@ impl<const D: usize> Window<D> {
 
     /// Boundary distances on a lattice rule over `part`, which is far more even than random points
     /// and, unlike pixels, fills a thin window as well as a round one.
-    fn sample_depths(&self, part: &Self, control: &Control) -> Result<Vec<f64>> {
+    fn sample_depths(&self, part: &Self, reach: f64, control: &Control) -> Result<Vec<f64>> {
         const SAMPLES: usize = 1 << 16;
         let irrational = |axis: usize| ((4.0 + (axis * axis) as f64).sqrt() - axis as f64) / 2.0;
         map_indices(SAMPLES, control, |index| {
@@ -208,7 +244,7 @@ impl<const D: usize> Window<D> {
                 0 => count / SAMPLES as f64,
                 _ => (count * irrational(axis)).fract(),
             });
-            self.boundary_distance(part.seen_from(self, part.place(fractions)))
+            self.depth_within(part.seen_from(self, part.place(fractions)), reach)
         })
     }
 }

@@ -158,11 +158,11 @@ impl<'a, const D: usize> Batch<'a, D> {
 
     /// Pads the end, so that whole vectors can be read from any start. `near` is one of the centres.
     #[inline(always)]
-    pub fn seal(&mut self, near: usize) {
+    pub fn seal(&mut self, near: [f64; D]) {
         self.axes.iter_mut().for_each(|axis| axis.extend([NOWHERE; ROUGH_WIDTH]));
         self.weights.extend([0.0; WIDTH]);
         if let Some(rough) = &mut self.rough {
-            rough.refill(self.source.get(near), &self.axes);
+            rough.refill(near, &self.axes);
         }
     }
 
@@ -175,12 +175,12 @@ impl<'a, const D: usize> Batch<'a, D> {
         }
     }
 
-    /// The candidates from `start` on, as neighbours of the source's point `centre`.
+    /// The candidates from `start` on, as neighbours of `centre`.
     #[inline(always)]
-    pub fn neighbours_of(&self, centre: usize, start: usize) -> Neighbours<'_, D> {
+    pub fn neighbours_of(&self, centre: [f64; D], start: usize) -> Neighbours<'_, D> {
         let range = start..start + padded(self.len - start);
         Neighbours {
-            centre: self.source.get(centre),
+            centre,
             axes: from_fn(|axis| &self.axes[axis][range.clone()]),
             weights: self.source_weights.map(|_| &self.weights[range.clone()]),
             rough: self.rough.as_ref(),

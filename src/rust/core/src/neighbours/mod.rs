@@ -1,12 +1,16 @@
-//! Finding close pairs of points without ever storing them.
+//! Finding close pairs of points without ever storing them, and nearest neighbours.
 
 mod batch;
 mod cells;
+mod listing;
+mod nearest;
 mod rows;
 mod search;
 mod sorting;
 mod traversal;
 
 pub use batch::{squared_length, Neighbours};
+pub use listing::close_pairs;
+pub use nearest::{Nearest, NearestTree};
 pub use rows::{neighbours_per_point, SortedPoints};
 pub use traversal::{Accumulator, Pairs, Traversal};

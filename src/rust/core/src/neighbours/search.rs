@@ -30,8 +30,8 @@ impl<'a, const D: usize> Search<'a, D> {
         Self {
             sorted: traversal.sorted,
             period: traversal.period,
-            tile: tile.clone(),
-            bounds: Cuboid::around(centres.map(|index| traversal.sorted.points().get(index))),
+            tile: traversal.own_points(tile),
+            bounds: Cuboid::around(centres.map(|index| traversal.centres().points().get(index))),
             later_only,
             next_row: if later_only { row } else { 0 },
             ranges,
@@ -39,6 +39,9 @@ impl<'a, const D: usize> Search<'a, D> {
     }
 
     pub fn run(mut self) {
+        if self.sorted.points().is_empty() {
+            return;
+        }
         let budget = self.sorted.search_radius.powi(2);
         match D {
             1 => self.search_row(0, budget),

@@ -37,18 +37,27 @@ pub trait Accumulator<const D: usize>: Send {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub enum Pairs<'a> {
+pub enum Pairs<'a, const D: usize> {
     /// Each unordered pair of distinct points, once.
     Unordered,
     /// Each chosen point, in sorted order, with every other point.
     Around(&'a [bool]),
+    /// Each chosen point of another pattern, in its sorted order, with every point of this one.
+    Across(&'a SortedPoints<D>, &'a [bool]),
+}
+
+impl<'a, const D: usize> Pairs<'a, D> {
+    /// The `chosen` centres, which are points of the pattern unless they stand `apart`.
+    pub fn from_centres(apart: Option<&'a SortedPoints<D>>, chosen: &'a [bool]) -> Self {
+        apart.map_or(Self::Around(chosen), |centres| Self::Across(centres, chosen))
+    }
 }
 
 /// One pass over the pairs within the reach that `sorted` was made for.
 #[derive(Clone, Copy)]
 pub struct Traversal<'a, const D: usize> {
     pub sorted: &'a SortedPoints<D>,
-    pub pairs: Pairs<'a>,
+    pub pairs: Pairs<'a, D>,
     /// One number per sorted point, offered along with its position.
     pub weights: Option<&'a [f64]>,
     /// Sides of a torus. Candidates then include those that are close the other way round.
@@ -64,7 +73,7 @@ impl<const D: usize> Traversal<'_, D> {
     ) -> Result<A> {
         const PAIRS_PER_BLOCK: usize = 100_000;
         const MOST_BLOCKS: usize = 512;
-        let len = self.sorted.points().len();
+        let len = self.centres().points().len();
         let work = len as f64 * (self.sorted.neighbours_per_point + 50.0);
         let blocks = match work as usize / PAIRS_PER_BLOCK {
             0 | 1 => 1,
@@ -85,10 +94,11 @@ impl<const D: usize> Traversal<'_, D> {
         accumulator: &mut A,
         control: &Control,
     ) -> Result<()> {
-        let sorted = self.sorted;
-        let mut batch = Batch::new(sorted.points(), self.weights, accumulator.rough_scale());
+        let sorted = self.centres();
+        let mut batch = Batch::new(self.sorted.points(), self.weights, accumulator.rough_scale());
         // Wasted distances cost half as much in single precision.
-        let tile_len = sorted.tile_len * if accumulator.rough_scale().is_some() { 2 } else { 1 };
+        let tile_len =
+            self.sorted.tile_len * if accumulator.rough_scale().is_some() { 2 } else { 1 };
         let mut ranges = Vec::new();
         let mut row = sorted.row_starts.partition_point(|&start| start as usize <= block.start) - 1;
         let (mut next, mut reported) = (block.start, block.start);
@@ -113,7 +123,24 @@ impl<const D: usize> Traversal<'_, D> {
     pub(super) fn is_centre(&self, index: usize) -> bool {
         match self.pairs {
             Pairs::Unordered => true,
-            Pairs::Around(chosen) => chosen[index],
+            Pairs::Around(chosen) | Pairs::Across(_, chosen) => chosen[index],
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn centres(&self) -> &SortedPoints<D> {
+        match self.pairs {
+            Pairs::Across(centres, _) => centres,
+            _ => self.sorted,
+        }
+    }
+
+    /// The neighbours that a tile of centres holds itself.
+    pub(super) fn own_points(&self, tile: &Range<usize>) -> Range<usize> {
+        if matches!(self.pairs, Pairs::Across(..)) {
+            0..0
+        } else {
+            tile.clone()
         }
     }
 
@@ -127,7 +154,8 @@ impl<const D: usize> Traversal<'_, D> {
         control: &Control,
     ) -> Result<()> {
         let capacity = accumulator.batch_len().max(tile.len());
-        let mut starts_with_tile = true;
+        let own = self.own_points(&tile);
+        let mut starts_with_tile = !own.is_empty();
         let mut flush = |batch: &mut Batch<D>| {
             dispatch(BatchVisit {
                 traversal: self,
@@ -140,7 +168,7 @@ impl<const D: usize> Traversal<'_, D> {
             batch.clear();
             control.check()
         };
-        batch.push(tile.clone());
+        batch.push(own);
         for mut range in ranges.iter().cloned() {
             while batch.len() + range.len() > capacity {
                 let split = range.start + capacity - batch.len();
@@ -167,7 +195,8 @@ impl<const D: usize, A: Accumulator<D>> Vectorised for BatchVisit<'_, '_, D, A> 
 
     #[inline(always)]
     fn run<V: Lanes>(self) {
-        self.batch.seal(self.tile.start + self.tile.len() / 2);
+        let centres = self.traversal.centres().points();
+        self.batch.seal(centres.get(self.tile.start + self.tile.len() / 2));
         let unordered = matches!(self.traversal.pairs, Pairs::Unordered);
         let skip_earlier = self.starts_with_tile && unordered;
         let hide_self = self.starts_with_tile && !unordered;
@@ -179,7 +208,8 @@ impl<const D: usize, A: Accumulator<D>> Vectorised for BatchVisit<'_, '_, D, A> 
                 self.batch.set(place, None);
             }
             let start = if skip_earlier { place + 1 } else { 0 };
-            self.accumulator.visit::<V>(centre, &self.batch.neighbours_of(centre, start));
+            self.accumulator
+                .visit::<V>(centre, &self.batch.neighbours_of(centres.get(centre), start));
             if hide_self {
                 self.batch.set(place, Some(centre));
             }
@@ -264,6 +294,39 @@ mod tests {
             .all(|(at, index)| sorted.points().get(at) == points.get(index)));
     }
 
+    fn check_across<const D: usize>(lens: [usize; 2], reach: f64, periodic: bool) {
+        let control = Control::default();
+        let [centres, sorted] = [0, 1].map(|k| {
+            SortedPoints::new(
+                &uniform_points(&unit_cube::<D>(), lens[k], k as u64),
+                reach,
+                &control,
+            )
+            .unwrap()
+        });
+        let (chosen, indices) =
+            (vec![true; lens[0]], (0..lens[1]).map(|index| index as f64).collect::<Vec<_>>());
+        let traversal = Traversal {
+            sorted: &sorted,
+            pairs: Pairs::Across(&centres, &chosen),
+            weights: Some(&indices),
+            period: periodic.then_some([1.0; D]),
+        };
+        let close = |&(i, j): &(usize, usize)| {
+            is_close(centres.points().get(i), sorted.points().get(j), reach, periodic)
+        };
+        let mut found = traversal.run(&control, |_| Offered(Vec::new())).unwrap().0;
+        found.retain(close);
+        found.sort_unstable();
+        assert!(
+            found
+                == (0..lens[0])
+                    .flat_map(|i| (0..lens[1]).map(move |j| (i, j)))
+                    .filter(close)
+                    .collect::<Vec<_>>()
+        );
+    }
+
     proptest! {
         #![proptest_config(seeded(150))]
 
@@ -279,6 +342,18 @@ mod tests {
             check::<2>(len, reach, grain, periodic, around);
             check::<3>(len, reach, grain, periodic, around);
             check::<4>(len, reach, grain, periodic, around);
+        }
+
+        #[test]
+        fn meets_each_close_pair_of_two_patterns_once(
+            centres in prop_oneof![0..4usize, 4..300usize],
+            neighbours in prop_oneof![0..4usize, 4..300usize],
+            reach in prop_oneof![Just(1e-12), Just(3.0), 0.0..0.5],
+            periodic: bool,
+        ) {
+            check_across::<1>([centres, neighbours], reach, periodic);
+            check_across::<2>([centres, neighbours], reach, periodic);
+            check_across::<3>([centres, neighbours], reach, periodic);
         }
     }
 }

@@ -33,11 +33,12 @@ impl<'w> ImagePlacement<'w> {
     }
 }
 
-impl Placement<2> for ImagePlacement<'_> {
+/// It is generic only so that generic code can name it: `D` is always 2.
+impl<const D: usize> Placement<D> for ImagePlacement<'_> {
     #[inline]
-    fn propose(&self, generator: &mut Generator) -> Option<[f64; 2]> {
-        Some(self.sampler.place(unit_cube_point(generator)))
-            .filter(|&point| self.window.reaches(point, 0.0))
+    fn propose(&self, generator: &mut Generator) -> Option<[f64; D]> {
+        let point = self.sampler.place(unit_cube_point(generator));
+        self.window.reaches(point, 0.0).then(|| from_fn(|axis| point[axis]))
     }
 }
 

@@ -1,47 +1,71 @@
 //! How much of a Gaussian kernel's mass falls inside the window.
 
-use super::kernel::normal_cdf;
+use super::kernel::{dot, normal_cdf};
+use super::PlanarKernel;
 use crate::geometry::{coverage, Cuboid, Image, LinearMap, Segment, Shape, Window};
 use crate::runtime::{map_indices, Control};
-use crate::Result;
+use crate::{Points, Result};
+
+pub struct EdgeMass {
+    standardise: LinearMap,
+    table: Table,
+}
 
 /// The mass inside, as a function of the kernel's centre in coordinates where it is standard.
-pub enum EdgeMass {
+enum Table {
     Rectangle(Cuboid<2>),
     Raster(Image<f64>),
 }
 
 impl EdgeMass {
-    pub fn new(window: &Window<2>, standardise: &LinearMap, control: &Control) -> Result<Self> {
+    pub fn new(window: &Window<2>, kernel: &PlanarKernel, control: &Control) -> Result<Self> {
         const PIXELS_PER_DEVIATION: f64 = 12.0;
+        let standardise = kernel.standardise;
         let edges = standardise.apply_to_edges(&window.edges());
         let bounds = Segment::bounds(&edges);
         if matches!(window.shape(), Shape::Cuboid) && standardise.0[1][0] == 0.0 {
-            return Ok(Self::Rectangle(bounds));
+            return Ok(Self { standardise, table: Table::Rectangle(bounds) });
         }
         let size =
             bounds.sides().map(|side| ((side * PIXELS_PER_DEVIATION) as usize).clamp(256, 1024));
         let covered = coverage(&edges, size);
         let blurred = blur_and_transpose(&blur_and_transpose(&covered, control)?, control)?;
-        Ok(Self::Raster(blurred))
+        Ok(Self { standardise, table: Table::Raster(blurred) })
     }
 
-    pub fn at(&self, point: [f64; 2]) -> f64 {
-        match self {
-            Self::Raster(image) => image.interpolate(image.position(point)),
-            Self::Rectangle(Cuboid { low, high }) => {
-                let along =
-                    |axis: usize| mass_between(low[axis] - point[axis], high[axis] - point[axis]);
-                along(0) * along(1)
-            }
+    fn at(&self, point: [f64; 2]) -> f64 {
+        let point = self.standardise.apply(point);
+        match &self.table {
+            Table::Raster(image) => image.interpolate(image.position(point)),
+            Table::Rectangle(bounds) => mass_along(bounds, 0, point) * mass_along(bounds, 1, point),
         }
+    }
+
+    pub fn at_points(&self, points: &Points<2>, control: &Control) -> Result<Vec<f64>> {
+        map_indices(points.len(), control, |at| self.at(points.get(at)))
+    }
+
+    pub(super) fn on_pixels(&self, grid: &Image<f64>, control: &Control) -> Result<Vec<f64>> {
+        let Table::Rectangle(bounds) = &self.table else {
+            return map_indices(grid.values.len(), control, |at| {
+                self.at(grid.centre([at / grid.size[1], at % grid.size[1]]))
+            });
+        };
+        let along = |axis: usize| {
+            (0..grid.size[axis])
+                .map(move |k| mass_along(bounds, axis, self.standardise.apply(grid.centre([k, k]))))
+        };
+        let rows: Vec<f64> = along(1).collect();
+        let mut masses = Vec::with_capacity(grid.values.len());
+        along(0).for_each(|column| masses.extend(rows.iter().map(|row| row * column)));
+        Ok(masses)
     }
 }
 
-/// The mass between ends on either side of zero. Adding halves stays accurate for a narrow interval.
-fn mass_between(low: f64, high: f64) -> f64 {
-    let half = |end: f64| libm::erf(end / std::f64::consts::SQRT_2) / 2.0;
-    half(high) - half(low)
+/// The mass between two sides of a rectangle. Adding halves stays accurate for a narrow one.
+fn mass_along(bounds: &Cuboid<2>, axis: usize, point: [f64; 2]) -> f64 {
+    let half = |end: f64| libm::erf((end - point[axis]) / std::f64::consts::SQRT_2) / 2.0;
+    half(bounds.high[axis]) - half(bounds.low[axis])
 }
 
 /// Convolves each column with the standard Gaussian. The results are at the pixels' lower and upper
@@ -66,15 +90,4 @@ fn blur_and_transpose(image: &Image<f64>, control: &Control) -> Result<Image<f64
         size: [rows + 1, columns],
         values,
     })
-}
-
-/// Eight running sums, which the compiler can keep in vector registers.
-fn dot(values: &[f64], weights: &[f64]) -> f64 {
-    let (values, weights) = (values.chunks_exact(8), weights[..values.len()].chunks_exact(8));
-    let rest: f64 = values.remainder().iter().zip(weights.remainder()).map(|(a, b)| a * b).sum();
-    let mut sums = [0.0; 8];
-    for (values, weights) in values.zip(weights) {
-        (0..8).for_each(|lane| sums[lane] += values[lane] * weights[lane]);
-    }
-    rest + sums.iter().sum::<f64>()
 }

@@ -1,13 +1,10 @@
 //! The Gaussian kernel estimate of intensity, at the points of the pattern itself.
 
 use super::edge_mass::EdgeMass;
-use super::lattice::Lattice;
-use super::{near_sums, Intensity};
-use crate::geometry::{LinearMap, Window};
-use crate::neighbours::neighbours_per_point;
-use crate::runtime::{map_indices, Control};
+use super::{Intensity, PlanarKernel, Profile};
+use crate::geometry::Window;
+use crate::runtime::Control;
 use crate::{Error, Points, Result};
-use std::f64::consts::TAU;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum EdgeCorrection {
@@ -28,56 +25,39 @@ pub struct GaussianOptions {
 
 pub struct GaussianIntensity {
     options: GaussianOptions,
-    /// Makes the kernel a standard Gaussian.
-    standardise: LinearMap,
+    kernel: PlanarKernel,
     edge_mass: Option<EdgeMass>,
 }
 
 impl GaussianIntensity {
     pub fn new(window: &Window<2>, options: GaussianOptions, control: &Control) -> Result<Self> {
-        let [[xx, xy], [_, yy]] = options.covariance;
-        let (slope, residual) = (xy / xx, (yy - xy / xx * xy).sqrt());
-        let standardise = LinearMap([[1.0 / xx.sqrt(), 0.0], [-slope / residual, 1.0 / residual]]);
+        let kernel = PlanarKernel::new(Profile::Gaussian, options.covariance);
         let edge_mass = match options.edge {
             EdgeCorrection::None => None,
-            _ => Some(EdgeMass::new(window, &standardise, control)?),
+            _ => Some(EdgeMass::new(window, &kernel, control)?),
         };
-        Ok(Self { options, standardise, edge_mass })
+        Ok(Self { options, kernel, edge_mass })
     }
 
     pub fn at_points(&self, points: &Points<2>, control: &Control) -> Result<Vec<f64>> {
-        let points: Points<2> = points.iter().map(|point| self.standardise.apply(point)).collect();
-        let boost =
-            |at: usize| self.edge_mass.as_ref().map_or(1.0, |mass| 1.0 / mass.at(points.get(at)));
-        let (boosts, ones) = (map_indices(points.len(), control, boost)?, vec![1.0; points.len()]);
-        let (weights, factors) = match self.options.edge {
-            EdgeCorrection::Diggle => (boosts, ones),
-            _ => (ones, boosts),
+        let ones = vec![1.0; points.len()];
+        let boosts = match &self.edge_mass {
+            Some(mass) => mass.at_points(points, control)?.into_iter().map(f64::recip).collect(),
+            None => ones.clone(),
         };
-        let sums = sums_over_others(&points, &weights, control)?;
-        let (own_share, peak) =
-            (f64::from(!self.options.leave_one_out), self.standardise.determinant() / TAU);
-        Ok((0..points.len())
-            .map(|at| (sums[at] + own_share * weights[at]) * factors[at] * peak)
-            .collect())
+        let (weights, factors) = if self.options.edge == EdgeCorrection::Diggle {
+            (boosts, ones)
+        } else {
+            (ones, boosts)
+        };
+        let sums = self.kernel.sums_at_points(
+            points,
+            vec![weights],
+            self.options.leave_one_out,
+            control,
+        )?;
+        Ok(sums[0].iter().zip(factors).map(|(sum, factor)| sum * factor).collect())
     }
-}
-
-fn sums_over_others(points: &Points<2>, weights: &[f64], control: &Control) -> Result<Vec<f64>> {
-    const CROWDED: f64 = 300.0;
-    /// Taking a point's own term from a sum as small as this would leave too few good digits.
-    const LEAST_TRUSTED: f64 = 0.01;
-    let crowded = neighbours_per_point(points, 8.0) > CROWDED;
-    let mut sums = vec![f64::NAN; points.len()];
-    if let Some(lattice) = crowded.then(|| Lattice::covering(points)).flatten() {
-        for (at, total) in lattice.sums(points, weights, control)?.into_iter().enumerate() {
-            if total > (1.0 + LEAST_TRUSTED) * weights[at] {
-                sums[at] = total - weights[at];
-            }
-        }
-    }
-    near_sums::fill_missing(points, weights, &mut sums, control)?;
-    Ok(sums)
 }
 
 impl Intensity<2> for GaussianIntensity {
@@ -88,7 +68,7 @@ impl Intensity<2> for GaussianIntensity {
         }
         let values = self.at_points(points, control)?;
         // Pairs multiply two reciprocals, and the product must not overflow.
-        let smallest = self.standardise.determinant() * 1e-120;
+        let smallest = self.kernel.peak * 1e-120;
         match values.iter().filter(|&&value| value.is_nan() || value <= smallest).count() {
             0 => Ok(values.iter().map(|value| 1.0 / value).collect()),
             count => Err(Error::IsolatedPoints { count }),
@@ -101,6 +81,7 @@ mod tests {
     use super::*;
     use crate::points::squared_distance;
     use crate::testing::{polygon, uniform_points, unit_cube};
+    use std::f64::consts::TAU;
 
     fn estimate(
         window: &Window<2>,

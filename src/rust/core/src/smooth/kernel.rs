@@ -18,6 +18,17 @@ pub fn normal_cdf(x: f64) -> f64 {
     0.5 * libm::erfc(-x / SQRT_2)
 }
 
+/// The sum of `values` times the first `weights`. Eight running sums fit the vector registers.
+pub fn dot(values: &[f64], weights: &[f64]) -> f64 {
+    let (values, weights) = (values.chunks_exact(8), weights[..values.len()].chunks_exact(8));
+    let rest: f64 = values.remainder().iter().zip(weights.remainder()).map(|(a, b)| a * b).sum();
+    let mut sums = [0.0; 8];
+    for (values, weights) in values.zip(weights) {
+        (0..8).for_each(|lane| sums[lane] += values[lane] * weights[lane]);
+    }
+    rest + sums.iter().sum::<f64>()
+}
+
 impl Kernel {
     pub fn variance(self) -> f64 {
         match self {
@@ -52,6 +63,22 @@ impl Kernel {
             Self::Cosine => (1.0 + (PI * u).cos()) / 2.0,
             Self::OptimalCosine => FRAC_PI_4 * (FRAC_PI_2 * u).cos(),
         }
+    }
+
+    /// The density at `len` points of the support, from `start` on.
+    pub fn heights(self, start: f64, step: f64, len: usize) -> Vec<f64> {
+        if self != Self::Gaussian {
+            return (0..len).map(|k| self.density(start + k as f64 * step).max(0.0)).collect();
+        }
+        // The ratio of each height to the last shrinks by a constant factor, which saves the exponentials.
+        let (mut height, mut ratio, shrink) =
+            (self.density(start), (-step * (start + step / 2.0)).exp(), (-step * step).exp());
+        let next = |_| {
+            let current = height;
+            (height, ratio) = (height * ratio, ratio * shrink);
+            current
+        };
+        (0..len).map(next).collect()
     }
 
     /// The integrals of `1`, `u` and `u^2` times the density, up to `upper >= 0`.

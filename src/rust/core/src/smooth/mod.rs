@@ -7,8 +7,15 @@ mod intensity;
 mod kernel;
 mod lattice;
 mod near_sums;
+mod nodes;
+mod pixels;
+mod planar;
 
+pub use edge_mass::EdgeMass;
 pub use gaussian::{EdgeCorrection, GaussianIntensity, GaussianOptions};
 pub use half_line::{HalfLineSmoother, ZeroCorrection};
 pub use intensity::{ImageIntensity, Intensity, Reciprocals};
 pub use kernel::Kernel;
+pub use nodes::NodeSmoother;
+pub use pixels::{LeastIntensity, PixelKernel, PixelSmoother, Samples};
+pub use planar::{PlanarKernel, Profile};

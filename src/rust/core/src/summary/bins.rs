@@ -9,7 +9,7 @@ const REPLICATION_LOG2: u32 = 2;
 ///
 /// Distances are tallied in slots. If they fit in the cache, each bin has several that take turns, so
 /// that consecutive pairs never wait for each other's stores, however tightly the points cluster.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Bins {
     len: usize,
     reach: f64,
@@ -18,7 +18,7 @@ pub struct Bins {
     spacing: Spacing,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 enum Spacing {
     Even { per_unit: f64, slack: f64 },
     Uneven(Lookup),
@@ -154,6 +154,11 @@ impl Bins {
             write_slots::<ROUGH_WIDTH, REPLICATION_LOG2>(&bins, slots);
         }
         true
+    }
+
+    #[inline(always)]
+    pub fn bin_of_slot(&self, slot: u32) -> usize {
+        (slot >> self.copies_log2) as usize
     }
 
     /// The slots of each bin in turn.

@@ -1,5 +1,6 @@
 //! What the second-order statistics share: corrections, intensity weights and normalisation.
 
+use super::sample::{Census, Marks, Sample, Selection, Weights};
 use super::Correction;
 use crate::geometry::{Circles, Overlap, Shape, Window};
 use crate::runtime::{map_indices, Control};
@@ -14,10 +15,15 @@ pub struct Design<'a, const D: usize> {
     pub inhomogeneous: Option<Inhomogeneous<'a, D>>,
     /// The part of the window whose points are centres. Their neighbours may be anywhere.
     pub domain: Option<Window<D>>,
+    pub selection: Selection,
+    /// Whether `n` points count as `n^2` pairs, and not `n (n - 1)`.
+    pub squares_count: bool,
 }
 
 pub struct Inhomogeneous<'a, const D: usize> {
     pub intensity: Box<dyn Intensity<D> + 'a>,
+    /// That of the centres, if they are a subset with its own.
+    pub centre_intensity: Option<Box<dyn Intensity<D> + 'a>>,
     pub renormalisation: Renormalisation,
 }
 
@@ -48,23 +54,6 @@ pub struct Estimator<'a, const D: usize> {
     pub window: &'a Window<D>,
     pub design: Design<'a, D>,
     pub overlap: Option<Overlap<D>>,
-}
-
-/// One pattern with its weights.
-pub struct Sample<'a, const D: usize> {
-    pub points: &'a Points<D>,
-    /// Reciprocal intensities, if the pattern is treated as inhomogeneous.
-    pub weights: Option<Vec<f64>>,
-    pub centres: Option<Vec<bool>>,
-    pub centre_count: f64,
-    pub renormalisation: f64,
-}
-
-impl<const D: usize> Sample<'_, D> {
-    /// The number of ordered pairs of distinct points that start from a centre.
-    pub fn pair_count(&self) -> f64 {
-        self.centre_count * self.points.len().saturating_sub(1) as f64
-    }
 }
 
 impl<'a, const D: usize> Estimator<'a, D> {
@@ -101,40 +90,50 @@ impl<'a, const D: usize> Estimator<'a, D> {
         self.design.domain.as_ref().unwrap_or(self.window).volume()
     }
 
-    pub fn sample<'p>(&self, points: &'p Points<D>, control: &Control) -> Result<Sample<'p, D>> {
-        let mut sample = Sample {
-            points,
-            weights: None,
-            centres: None,
-            centre_count: points.len() as f64,
-            renormalisation: 1.0,
+    /// Which of `points` are in the domain, if there is one.
+    pub fn in_domain(&self, points: &Points<D>, control: &Control) -> Result<Option<Vec<bool>>> {
+        let inside = |domain| {
+            map_indices(points.len(), control, |at| self.window.has_in(domain, points.get(at)))
         };
-        if let Some(Inhomogeneous { intensity, renormalisation }) = &self.design.inhomogeneous {
-            let weights = intensity.reciprocals(points, control)?;
-            if points.len() > 1 {
-                sample.renormalisation = renormalisation.factor(self.window.volume(), &weights);
-            }
-            sample.weights = Some(weights);
-        }
-        if let Some(domain) = &self.design.domain {
-            let inside = |at: usize| {
-                domain.reaches(
-                    self.window.seen_from(domain, points.get(at)),
-                    self.window.resolution(),
-                )
+        self.design.domain.as_ref().map(inside).transpose()
+    }
+
+    pub fn sample<'p>(
+        &self,
+        points: &'p Points<D>,
+        marks: &Marks,
+        control: &Control,
+    ) -> Result<Sample<'p, D>> {
+        let inhomogeneous = self.design.inhomogeneous.as_ref();
+        let weigh = |points: &Points<D>, are_centres: bool| {
+            let intensity = inhomogeneous.map(|given| {
+                given.centre_intensity.as_ref().filter(|_| are_centres).unwrap_or(&given.intensity)
+            });
+            intensity.map(|intensity| intensity.reciprocals(points, control)).transpose()
+        };
+        let mut sample = Sample::new(points, marks, self.design.selection, &weigh)?;
+        if let (Some(given), Some(weights)) = (inhomogeneous, &sample.neighbours.weights) {
+            let renormalisation = if weights.len() > 1 {
+                given.renormalisation.factor(self.window.volume(), weights)
+            } else {
+                1.0
             };
-            let centres = map_indices(points.len(), control, inside)?;
-            sample.centre_count = centres.iter().filter(|&&centre| centre).count() as f64;
-            sample.centres = Some(centres);
+            sample.census.weights = Some(Weights { total: weights.iter().sum(), renormalisation });
+        }
+        if let Some(chosen) = self.in_domain(&sample.neighbours.points, control)? {
+            sample.restrict_centres(chosen);
+        }
+        if self.design.squares_count && sample.census.pairs > 0.0 {
+            sample.census.pairs += sample.census.neighbours as f64;
         }
         Ok(sample)
     }
 
     /// What a sum over all pairs is divided by: the expected pairs per unit of neighbourhood volume.
-    pub fn pair_density(&self, sample: &Sample<D>) -> f64 {
-        match sample.weights {
-            None => sample.pair_count() / self.window.volume(),
-            Some(_) => self.domain_volume() / sample.renormalisation,
+    pub fn pair_density(&self, census: &Census) -> f64 {
+        match census.weights {
+            None => census.pairs / self.window.volume(),
+            Some(weights) => self.domain_volume() / weights.renormalisation,
         }
     }
 }

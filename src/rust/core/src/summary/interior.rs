@@ -8,7 +8,7 @@ use crate::simd::Lanes;
 /// Sums pair weights, uncorrected and, given an `overlap`, with the translation correction.
 pub struct WeightedPairs<'a, const D: usize, const M: usize> {
     pub tally: Tally<'a, M>,
-    /// One factor per sorted point. A pair has the product of its two.
+    /// One factor per sorted centre, which multiplies those of its neighbours.
     pub weights: Option<&'a [f64]>,
     /// Sides of a torus on which to measure distances.
     pub period: Option<[f64; D]>,

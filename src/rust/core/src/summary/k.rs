@@ -1,12 +1,14 @@
 //! Ripley's K function, its inhomogeneous version, and their L transforms.
 
 use super::bins::Bins;
-use super::estimator::{Estimator, Sample};
-use super::pair_sums::{cumulative, PairPasses, PairSums};
+use super::estimator::Estimator;
+use super::pair_sums::{cumulative, PairSummary, PairSums};
+use super::sample::{Census, Marks, Roles};
 use super::{Correction, Design, Estimate, Statistic};
 use crate::geometry::{unit_ball_volume, Overlap, Window};
 use crate::runtime::Control;
 use crate::{Points, Result};
+use std::borrow::Cow;
 
 pub struct KOptions {
     /// Increasing distances.
@@ -19,6 +21,8 @@ pub struct KOptions {
     /// Whether uncorrected inhomogeneous sums are divided by the total weight of the centres, which
     /// estimates the volume, and not by the volume itself.
     pub plain_by_weight: bool,
+    /// How far pairs may reach at right angles to their distance, as they do in a cylinder.
+    pub breadth: f64,
 }
 
 pub struct KFunction<'a, const D: usize> {
@@ -49,7 +53,8 @@ impl<'a, const D: usize> KFunction<'a, D> {
         control: &Control,
     ) -> Result<Self> {
         let bins = Bins::new(&options.r, window.resolution());
-        let estimator = Estimator::new(window, design, bins.reach(), control)?;
+        let estimator =
+            Estimator::new(window, design, bins.reach().hypot(options.breadth), control)?;
         let eroded_volumes = match estimator.wants(Correction::ModifiedBorder) {
             true => window.eroded_volumes(estimator.design.domain.as_ref(), &options.r, control)?,
             false => Vec::new(),
@@ -57,40 +62,53 @@ impl<'a, const D: usize> KFunction<'a, D> {
         Ok(Self { estimator, options, bins, eroded_volumes })
     }
 
+    pub fn distances(&self) -> &[f64] {
+        &self.options.r
+    }
+
+    /// The distance at which a pair may first be a shift that leaves no overlap.
+    fn overlap_limit(&self) -> f64 {
+        let shift =
+            self.estimator.overlap.as_ref().map_or(f64::INFINITY, Overlap::shortest_empty_shift);
+        shift * (1.0 - (self.options.breadth / shift).powi(2)).max(0.0).sqrt()
+    }
+
     /// The norm for sums over all centres, and the norm per unit of weight for sums over some.
-    fn norms(&self, sample: &Sample<D>) -> (Norm, Norm) {
-        let (len, density) = (sample.points.len() as f64, self.estimator.pair_density(sample));
-        if sample.weights.is_some() {
-            let unit = Norm { divisor: 1.0, sample_size: 1.0 };
-            return (unit.times(density), unit.times(1.0 / sample.renormalisation));
-        }
-        let per_centre = Norm {
+    fn norms(&self, census: &Census) -> (Norm, Norm) {
+        let (len, density) = (census.neighbours as f64, self.estimator.pair_density(census));
+        let per_centre = |partners: f64| Norm {
             divisor: len / self.estimator.window.volume(),
-            sample_size: (len - 1.0).max(0.0),
+            sample_size: partners,
         };
-        match sample.centres {
-            Some(_) => (per_centre.times(sample.centre_count), per_centre),
-            None => (Norm { divisor: density, sample_size: sample.pair_count() }, per_centre),
+        let unit = Norm { divisor: 1.0, sample_size: 1.0 };
+        match (census.weights, census.roles) {
+            _ if census.is_scarce => (unit.times(0.0), unit.times(0.0)),
+            (Some(weights), _) => (unit.times(density), unit.times(1.0 / weights.renormalisation)),
+            (None, Roles::Distinct { centres, partners }) => {
+                (per_centre(partners).times(centres), per_centre(partners))
+            }
+            (None, Roles::Alike) => (
+                Norm { divisor: density, sample_size: census.pairs },
+                per_centre((len - 1.0).max(0.0)),
+            ),
         }
     }
 
     fn norms_by_distance(
         &self,
         correction: Correction,
-        sample: &Sample<D>,
+        census: &Census,
         sums: &PairSums<1>,
     ) -> Vec<Norm> {
-        let (whole, per_weight) = self.norms(sample);
+        let (whole, per_weight) = self.norms(census);
         let share = |volume: &f64| whole.times(volume / self.estimator.domain_volume());
-        match (correction, &sample.weights) {
-            (Correction::Border, _) => {
+        match (correction, census.weights, census.roles) {
+            (Correction::Border, ..) => {
                 sums.border_centres.iter().map(|&weight| per_weight.times(weight)).collect()
             }
-            (Correction::ModifiedBorder, _) => self.eroded_volumes.iter().map(share).collect(),
-            (Correction::None, Some(weights))
-                if self.options.plain_by_weight && sample.centres.is_none() =>
-            {
-                vec![per_weight.times(weights.iter().sum()); self.bins.len()]
+            (Correction::ModifiedBorder, ..) => self.eroded_volumes.iter().map(share).collect(),
+            (Correction::None, Some(weights), Roles::Alike) if self.options.plain_by_weight => {
+                vec![per_weight.times(weights.total); self.bins.len()]
             }
             _ => vec![whole; self.bins.len()],
         }
@@ -100,22 +118,24 @@ impl<'a, const D: usize> KFunction<'a, D> {
         &self,
         correction: Correction,
         limit: Option<f64>,
-        sample: &Sample<D>,
+        census: &Census,
         sums: &PairSums<1>,
     ) -> Estimate {
         let mut values = match correction.is_border() {
             true => sums.border.clone(),
             false => cumulative(sums.by_bin(correction)),
         };
-        let norms = self.norms_by_distance(correction, sample, sums);
+        let norms = self.norms_by_distance(correction, census, sums);
         values.iter_mut().zip(&norms).for_each(|(value, norm)| *value /= norm.divisor);
+        if census.is_scarce {
+            values.fill(f64::NAN);
+        }
         if self.options.as_radius {
             let ball = unit_ball_volume(D);
             let root = |power: f64| if D == 2 { power.sqrt() } else { power.powf(1.0 / D as f64) };
             values.iter_mut().for_each(|value| *value = root(*value / ball));
         }
-        let empty_shift = self.estimator.overlap.as_ref().map(Overlap::shortest_empty_shift);
-        let limit = limit.or(empty_shift).unwrap_or(f64::INFINITY);
+        let limit = limit.unwrap_or(self.overlap_limit());
         values[self.options.r.partition_point(|&r| r < limit)..].fill(f64::NAN);
         Estimate {
             values,
@@ -125,14 +145,30 @@ impl<'a, const D: usize> KFunction<'a, D> {
     }
 }
 
-impl<const D: usize> Statistic<D> for KFunction<'_, D> {
-    fn evaluate(&self, points: &Points<D>, control: &Control) -> Result<Vec<Estimate>> {
-        let sample = self.estimator.sample(points, &control.part(0.0))?;
-        let sums =
-            PairPasses::new(&self.estimator, &sample, &self.bins, false, control)?.run(control)?;
+impl<const D: usize> PairSummary<D, 1> for KFunction<'_, D> {
+    fn estimator(&self) -> &Estimator<'_, D> {
+        &self.estimator
+    }
+
+    fn bins(&self, _: usize) -> Cow<'_, Bins> {
+        Cow::Borrowed(&self.bins)
+    }
+
+    fn estimates(&self, census: &Census, sums: &PairSums<1>, _: &Control) -> Result<Vec<Estimate>> {
         let wanted = self.estimator.design.corrections.iter().zip(&self.options.limits);
         Ok(wanted
-            .map(|(&correction, &limit)| self.estimate(correction, limit, &sample, &sums))
+            .map(|(&correction, &limit)| self.estimate(correction, limit, census, sums))
             .collect())
+    }
+}
+
+impl<const D: usize> Statistic<D> for KFunction<'_, D> {
+    fn evaluate(
+        &self,
+        points: &Points<D>,
+        marks: &Marks,
+        control: &Control,
+    ) -> Result<Vec<Estimate>> {
+        self.estimates_for(points, marks, control)
     }
 }

@@ -3,15 +3,17 @@
 use super::bins::Bins;
 use super::border::{weight_beyond, weights_vary_widely, DirectBorder};
 use super::counter::PairCounter;
-use super::estimator::{Estimator, Sample};
+use super::estimator::Estimator;
 use super::interior::WeightedPairs;
 use super::rim::RimPairs;
+use super::sample::{Census, Centres, Marks};
 use super::tally::{add_moments, Moments, Tally};
-use super::Correction;
+use super::{Correction, Estimate};
 use crate::geometry::Circles;
 use crate::neighbours::{Pairs, SortedPoints, Traversal};
 use crate::runtime::{map_indices, Control};
-use crate::Result;
+use crate::{Points, Result};
+use std::borrow::Cow;
 
 /// The sums of the corrections that were asked for. The others are not to be used.
 #[derive(Default)]
@@ -26,7 +28,90 @@ pub struct PairSums<const M: usize> {
     pub border_centres: Vec<f64>,
 }
 
+/// A summary function that is made from sums over pairs, with `M` moments of distance in each bin.
+pub trait PairSummary<const D: usize, const M: usize>: Sync {
+    fn estimator(&self) -> &Estimator<'_, D>;
+
+    /// The bins for a pattern with so many neighbours.
+    fn bins(&self, neighbours: usize) -> Cow<'_, Bins>;
+
+    /// Each pair is divided by this power of its distance.
+    fn distance_power(&self) -> u8 {
+        0
+    }
+
+    fn estimates(
+        &self,
+        census: &Census,
+        sums: &PairSums<M>,
+        control: &Control,
+    ) -> Result<Vec<Estimate>>;
+
+    fn estimates_for(
+        &self,
+        points: &Points<D>,
+        marks: &Marks,
+        control: &Control,
+    ) -> Result<Vec<Estimate>> {
+        let sample = self.estimator().sample(points, marks, &control.part(0.0))?;
+        let bins = self.bins(sample.census.neighbours);
+        let sorted = SortedPoints::new(&sample.neighbours.points, bins.reach(), control)?;
+        let weights = sample.neighbours.weights.as_ref().map(|weights| sorted.arrange(weights));
+        let (mut sums, each) =
+            (PairSums::default(), control.part(1.0 / sample.centres.len() as f64));
+        for centres in &sample.centres {
+            let centres =
+                SortedCentres::new(centres, &sorted, weights.as_deref(), bins.reach(), control)?;
+            let (estimator, distance_power, weights) =
+                (self.estimator(), self.distance_power(), weights.as_deref());
+            sums.add(
+                &PairPasses {
+                    estimator,
+                    bins: &bins,
+                    distance_power,
+                    sorted: &sorted,
+                    weights,
+                    centres,
+                }
+                .run(&each)?,
+            );
+        }
+        self.estimates(&sample.census, &sums, control)
+    }
+}
+
+fn add_values(totals: &mut Vec<f64>, terms: &[f64]) {
+    totals.resize(terms.len(), 0.0);
+    totals.iter_mut().zip(terms).for_each(|(total, term)| *total += term);
+}
+
 impl<const M: usize> PairSums<M> {
+    /// Adds the sums of the same corrections from other centres.
+    pub fn add(&mut self, other: &Self) {
+        let own = [&mut self.plain, &mut self.periodic, &mut self.translated, &mut self.isotropic];
+        for (totals, terms) in own.into_iter().zip([
+            &other.plain,
+            &other.periodic,
+            &other.translated,
+            &other.isotropic,
+        ]) {
+            totals.resize(terms.len(), [0.0; M]);
+            add_moments(totals, terms, 1.0);
+        }
+        add_values(&mut self.border, &other.border);
+        add_values(&mut self.border_centres, &other.border_centres);
+    }
+
+    /// Rounding in a subtraction must not leave pairs where there are no centres.
+    pub fn set_border(&mut self, pairs: Vec<f64>, centres: Vec<f64>) {
+        self.border = pairs
+            .iter()
+            .zip(&centres)
+            .map(|(&pairs, &centres)| if centres > 0.0 { pairs } else { 0.0 })
+            .collect();
+        self.border_centres = centres;
+    }
+
     /// The sums of a correction other than the border ones.
     pub fn by_bin(&self, correction: Correction) -> &[[f64; M]] {
         match correction {
@@ -47,37 +132,59 @@ pub fn cumulative<const M: usize>(by_bin: &[[f64; M]]) -> Vec<f64> {
     by_bin.iter().map(add).collect()
 }
 
-/// One pattern, sorted, with everything that the passes over its pairs share.
-pub struct PairPasses<'a, const D: usize> {
-    estimator: &'a Estimator<'a, D>,
-    bins: &'a Bins,
-    per_distance: bool,
-    sorted: SortedPoints<D>,
-    weights: Option<Vec<f64>>,
-    centres: Option<Vec<bool>>,
+struct SortedCentres<'a, const D: usize> {
+    /// The centres, if they are not among the neighbours.
+    apart: Option<SortedPoints<D>>,
+    /// `None` stands for all the neighbours, with the same weights in both roles.
+    chosen: Option<Vec<bool>>,
+    weights: Option<Cow<'a, [f64]>>,
 }
 
-impl<'a, const D: usize> PairPasses<'a, D> {
-    pub fn new(
-        estimator: &'a Estimator<D>,
-        sample: &Sample<D>,
-        bins: &'a Bins,
-        per_distance: bool,
+impl<'a, const D: usize> SortedCentres<'a, D> {
+    fn new(
+        centres: &Centres<D>,
+        neighbours: &SortedPoints<D>,
+        neighbour_weights: Option<&'a [f64]>,
+        reach: f64,
         control: &Control,
     ) -> Result<Self> {
-        let sorted = SortedPoints::new(sample.points, bins.reach(), control)?;
-        Ok(Self {
-            weights: sample.weights.as_ref().map(|weights| sorted.arrange(weights)),
-            centres: sample.centres.as_ref().map(|centres| sorted.arrange(centres)),
-            estimator,
-            bins,
-            per_distance,
-            sorted,
+        let arrange = |sorted: &SortedPoints<D>, weights: &Option<Vec<f64>>| {
+            weights.as_ref().map(|weights| Cow::Owned(sorted.arrange(weights)))
+        };
+        Ok(match centres {
+            Centres::All => {
+                Self { apart: None, chosen: None, weights: neighbour_weights.map(Cow::Borrowed) }
+            }
+            Centres::Among { chosen, weights } => Self {
+                apart: None,
+                chosen: Some(neighbours.arrange(chosen)),
+                weights: arrange(neighbours, weights),
+            },
+            Centres::Apart(group) => {
+                let sorted = SortedPoints::new(&group.points, reach, control)?;
+                Self {
+                    chosen: Some(vec![true; group.points.len()]),
+                    weights: arrange(&sorted, &group.weights),
+                    apart: Some(sorted),
+                }
+            }
         })
     }
+}
 
+/// Sorted neighbours and centres, with everything that the passes over their pairs share.
+struct PairPasses<'a, const D: usize> {
+    estimator: &'a Estimator<'a, D>,
+    bins: &'a Bins,
+    distance_power: u8,
+    sorted: &'a SortedPoints<D>,
+    weights: Option<&'a [f64]>,
+    centres: SortedCentres<'a, D>,
+}
+
+impl<const D: usize> PairPasses<'_, D> {
     /// Sums symmetric weights over all pairs, then amends them for the centres near the boundary.
-    pub fn run<const M: usize>(&self, control: &Control) -> Result<PairSums<M>> {
+    fn run<const M: usize>(&self, control: &Control) -> Result<PairSums<M>> {
         let wants = |correction| self.estimator.wants(correction);
         let needs_rim = wants(Correction::Isotropic) || self.estimator.wants_border();
         let needs_plain = needs_rim || wants(Correction::None);
@@ -98,12 +205,20 @@ impl<'a, const D: usize> PairPasses<'a, D> {
         Ok(sums)
     }
 
-    fn traversal<'t>(&'t self, pairs: Pairs<'t>, period: Option<[f64; D]>) -> Traversal<'t, D> {
-        Traversal { sorted: &self.sorted, pairs, weights: self.weights.as_deref(), period }
+    /// The pairs from the `chosen` centres, or else all unordered ones.
+    fn traversal<'t>(
+        &'t self,
+        chosen: Option<&'t [bool]>,
+        period: Option<[f64; D]>,
+    ) -> Traversal<'t, D> {
+        let pairs = chosen.map_or(Pairs::Unordered, |chosen| {
+            Pairs::from_centres(self.centres.apart.as_ref(), chosen)
+        });
+        Traversal { sorted: self.sorted, pairs, weights: self.weights, period }
     }
 
     fn tally<const M: usize>(&self, discount: f64) -> Tally<'_, M> {
-        Tally::new(self.bins, self.per_distance, self.estimator.design.weight_cap, discount)
+        Tally::new(self.bins, self.distance_power, self.estimator.design.weight_cap, discount)
     }
 
     /// The uncorrected sums, and those with the translation correction if it is wanted.
@@ -112,20 +227,17 @@ impl<'a, const D: usize> PairPasses<'a, D> {
         period: Option<[f64; D]>,
         control: &Control,
     ) -> Result<(Moments<M>, Moments<M>)> {
-        let (pairs, orders) = match &self.centres {
-            Some(centres) => (Pairs::Around(centres), 1.0),
-            None => (Pairs::Unordered, 2.0),
-        };
-        let traversal = self.traversal(pairs, period);
+        let orders = if self.centres.chosen.is_some() { 1.0 } else { 2.0 };
+        let traversal = self.traversal(self.centres.chosen.as_deref(), period);
         let overlap = self.estimator.overlap.as_ref().filter(|_| period.is_none());
-        let unweighted = M == 1 && !self.per_distance && self.weights.is_none();
+        let unweighted = M == 1 && self.weights.is_none();
         if unweighted && period.is_none() && overlap.is_none() {
             let counter = traversal.run(control, |_| PairCounter::new(self.bins))?;
             return Ok((counter.totals(orders), Vec::new()));
         }
         let sums = traversal.run(control, |_| WeightedPairs {
             tally: self.tally(0.0),
-            weights: self.weights.as_deref(),
+            weights: self.centres.weights.as_deref(),
             period,
             overlap,
             volume: self.estimator.window.volume(),
@@ -134,19 +246,21 @@ impl<'a, const D: usize> PairPasses<'a, D> {
     }
 
     fn is_centre(&self, index: usize) -> bool {
-        self.centres.as_ref().is_none_or(|centres| centres[index])
+        self.centres.chosen.as_ref().is_none_or(|chosen| chosen[index])
     }
 
     fn rim_pass<const M: usize>(&self, sums: &mut PairSums<M>, control: &Control) -> Result<()> {
-        let (window, points) = (self.estimator.window, self.sorted.points());
-        let depths =
-            map_indices(points.len(), control, |at| window.boundary_distance(points.get(at)))?;
+        let (window, points) =
+            (self.estimator.window, self.centres.apart.as_ref().unwrap_or(self.sorted).points());
+        let depths = map_indices(points.len(), control, |at| {
+            window.depth_within(points.get(at), self.bins.reach())
+        })?;
         let near_boundary = |at: usize| depths[at] <= self.bins.reach() && self.is_centre(at);
         let rim: Vec<bool> = (0..points.len()).map(near_boundary).collect();
         let isotropic = self.estimator.wants(Correction::Isotropic);
-        let found = self.traversal(Pairs::Around(&rim), None).run(control, |_| RimPairs::<M> {
+        let found = self.traversal(Some(&rim), None).run(control, |_| RimPairs::<M> {
             tally: self.tally(1.0),
-            weights: self.weights.as_deref(),
+            weights: self.centres.weights.as_deref(),
             depths: &depths,
             circles: Circles::new(window, self.bins.reach()).filter(|_| isotropic),
         })?;
@@ -169,20 +283,17 @@ impl<'a, const D: usize> PairPasses<'a, D> {
         depths: &[f64],
         control: &Control,
     ) -> Result<()> {
-        let centres = (0..depths.len()).filter(|&at| self.is_centre(at));
-        let weighted = centres
-            .map(|at| (depths[at], self.weights.as_ref().map_or(1.0, |weights| weights[at])));
-        sums.border_centres = weight_beyond(self.bins, weighted);
-        sums.border = match self.weights.as_deref() {
-            Some(weights) if weights_vary_widely(weights) => {
-                self.direct_border(depths, weights, control)?
+        let (centres, own_weights) =
+            ((0..depths.len()).filter(|&at| self.is_centre(at)), self.centres.weights.as_deref());
+        let weighted =
+            centres.map(|at| (depths[at], own_weights.map_or(1.0, |weights| weights[at])));
+        let pairs = match own_weights.zip(self.weights) {
+            Some((own, others)) if weights_vary_widely(own) || weights_vary_widely(others) => {
+                self.direct_border(depths, own, control)?
             }
-            _ => cumulative(changes),
+            _ => cumulative(changes).iter().map(|pairs| pairs.max(0.0)).collect(),
         };
-        // Rounding in the subtraction must not leave pairs where there are none.
-        for (pairs, &centres) in sums.border.iter_mut().zip(&sums.border_centres) {
-            *pairs = if centres > 0.0 { pairs.max(0.0) } else { 0.0 };
-        }
+        sums.set_border(pairs, weight_beyond(self.bins, weighted));
         Ok(())
     }
 
@@ -199,6 +310,6 @@ impl<'a, const D: usize> PairPasses<'a, D> {
             weights,
             totals: vec![0.0; self.bins.len()],
         };
-        Ok(self.traversal(Pairs::Around(&centres), None).run(control, start)?.totals)
+        Ok(self.traversal(Some(&centres), None).run(control, start)?.totals)
     }
 }

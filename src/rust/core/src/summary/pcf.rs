@@ -1,23 +1,24 @@
-//! Kernel estimates of the pair correlation function in the plane.
+//! Kernel estimates of the pair correlation function.
 //!
 //! Pairs go into bins much narrower than the kernel, and each bin is smoothed as one mass at its
 //! centroid. That makes the cost per pair independent of the bandwidth.
 
 use super::bins::Bins;
 use super::estimator::Estimator;
-use super::pair_sums::PairPasses;
+use super::pair_sums::{PairSummary, PairSums};
+use super::sample::{Census, Marks};
 use super::{Design, Estimate, Scale, Statistic};
-use crate::geometry::Window;
+use crate::geometry::{unit_ball_volume, Window};
 use crate::runtime::Control;
 use crate::smooth::{HalfLineSmoother, Kernel, ZeroCorrection};
 use crate::{Points, Result};
-use std::f64::consts::TAU;
+use std::borrow::Cow;
 
 /// How a density of pair distances becomes a pair correlation.
 pub enum Divisor {
-    /// Divide by the circumference at the distance asked for.
+    /// Divide by the size of the circle or sphere at the distance asked for.
     Radius,
-    /// Divide each pair by the circumference at its own distance.
+    /// Divide each pair by that size at its own distance.
     Distance,
     /// Smooth on a scale along which pairs are uniform under a reference model, and multiply by
     /// that model's pair correlation at each distance asked for.
@@ -37,8 +38,8 @@ pub struct PcfOptions {
     pub bins_per_half_width: f64,
 }
 
-pub struct PairCorrelation<'a> {
-    estimator: Estimator<'a, 2>,
+pub struct PairCorrelation<'a, const D: usize> {
+    estimator: Estimator<'a, D>,
     options: PcfOptions,
     /// The distances asked for, on the smoothing scale.
     targets: Vec<f64>,
@@ -68,10 +69,10 @@ impl PcfOptions {
     }
 }
 
-impl<'a> PairCorrelation<'a> {
+impl<'a, const D: usize> PairCorrelation<'a, D> {
     pub fn new(
-        window: &'a Window<2>,
-        design: Design<'a, 2>,
+        window: &'a Window<D>,
+        design: Design<'a, D>,
         options: PcfOptions,
         control: &Control,
     ) -> Result<Self> {
@@ -80,12 +81,6 @@ impl<'a> PairCorrelation<'a> {
         let furthest = targets[targets.len() - 1] + 1.1 * options.smoother(2).support();
         let estimator = Estimator::new(window, design, options.to_distance(furthest), control)?;
         Ok(Self { estimator, options, targets })
-    }
-
-    fn bins(&self, smoother: &HalfLineSmoother) -> Bins {
-        let mut edges = smoother.bin_edges(&self.targets, self.options.bins_per_half_width);
-        edges.iter_mut().for_each(|edge| *edge = self.options.to_distance(*edge));
-        Bins::new(&edges, self.estimator.window.resolution())
     }
 
     /// The pair correlation, times the pair density.
@@ -101,10 +96,13 @@ impl<'a> PairCorrelation<'a> {
         let mut values = smoother.density(masses, &self.targets, control)?;
         // One imaginary pair counts as the peak of an Epanechnikov kernel, whichever is in use.
         let extra = self.options.shrinkage * 0.75 / (smoother.deviation() * 5f64.sqrt());
+        let unit_sphere = D as f64 * unit_ball_volume(D);
         for (at, value) in values.iter_mut().enumerate() {
             *value = match &self.options.divisor {
-                Divisor::Radius => (*value + extra) / (TAU * self.options.r[at]),
-                Divisor::Distance => (*value + extra) / TAU,
+                Divisor::Radius => {
+                    (*value + extra) / (unit_sphere * self.options.r[at].powi(D as i32 - 1))
+                }
+                Divisor::Distance => (*value + extra) / unit_sphere,
                 Divisor::Transformed { reference, .. } => *value * reference[at] + extra,
             };
         }
@@ -112,24 +110,55 @@ impl<'a> PairCorrelation<'a> {
     }
 }
 
-impl Statistic<2> for PairCorrelation<'_> {
-    fn evaluate(&self, points: &Points<2>, control: &Control) -> Result<Vec<Estimate>> {
-        let sample = self.estimator.sample(points, &control.part(0.0))?;
-        let smoother = self.options.smoother(points.len());
-        let bins = self.bins(&smoother);
-        let per_distance = matches!(self.options.divisor, Divisor::Distance);
-        let sums = PairPasses::new(&self.estimator, &sample, &bins, per_distance, control)?
-            .run::<2>(control)?;
-        let density =
-            if sample.pair_count() > 0.0 { self.estimator.pair_density(&sample) } else { f64::NAN };
+impl<const D: usize> PairSummary<D, 2> for PairCorrelation<'_, D> {
+    fn estimator(&self) -> &Estimator<'_, D> {
+        &self.estimator
+    }
+
+    fn bins(&self, neighbours: usize) -> Cow<'_, Bins> {
+        let mut edges = self
+            .options
+            .smoother(neighbours)
+            .bin_edges(&self.targets, self.options.bins_per_half_width);
+        edges.iter_mut().for_each(|edge| *edge = self.options.to_distance(*edge));
+        Cow::Owned(Bins::new(&edges, self.estimator.window.resolution()))
+    }
+
+    fn distance_power(&self) -> u8 {
+        if matches!(self.options.divisor, Divisor::Distance) {
+            D as u8 - 1
+        } else {
+            0
+        }
+    }
+
+    fn estimates(
+        &self,
+        census: &Census,
+        sums: &PairSums<2>,
+        control: &Control,
+    ) -> Result<Vec<Estimate>> {
+        let smoother = self.options.smoother(census.neighbours);
+        let pairs = if census.is_scarce { 0.0 } else { census.pairs };
+        let density = if pairs > 0.0 { self.estimator.pair_density(census) } else { f64::NAN };
         let estimate = |&correction| {
             let smoothed = self.smooth(&smoother, sums.by_bin(correction), control)?;
-            Ok(Estimate {
-                values: smoothed.iter().map(|value| value / density).collect(),
-                sample_sizes: vec![sample.pair_count(); smoothed.len()],
-                limit: f64::INFINITY,
-            })
+            Ok(Estimate::unlimited(
+                smoothed.iter().map(|value| value / density).collect(),
+                vec![pairs; smoothed.len()],
+            ))
         };
         self.estimator.design.corrections.iter().map(estimate).collect()
+    }
+}
+
+impl<const D: usize> Statistic<D> for PairCorrelation<'_, D> {
+    fn evaluate(
+        &self,
+        points: &Points<D>,
+        marks: &Marks,
+        control: &Control,
+    ) -> Result<Vec<Estimate>> {
+        self.estimates_for(points, marks, control)
     }
 }

@@ -1,7 +1,7 @@
 //! What the boundary changes, summed over the centres that are within reach of it.
 
 use super::tally::Tally;
-use crate::geometry::{planar, Circles};
+use crate::geometry::Circles;
 use crate::neighbours::{Accumulator, Neighbours};
 use crate::simd::{padded, Lanes, WIDTH};
 
@@ -9,8 +9,9 @@ use crate::simd::{padded, Lanes, WIDTH};
 /// which its centre drops out. Its corrected sums are what the isotropic correction adds.
 pub struct RimPairs<'a, const M: usize> {
     pub tally: Tally<'a, M>,
+    /// One factor per sorted centre.
     pub weights: Option<&'a [f64]>,
-    /// The distance from each sorted point to the boundary.
+    /// The distance from each sorted centre to the boundary.
     pub depths: &'a [f64],
     pub circles: Option<Circles<'a>>,
 }
@@ -66,7 +67,7 @@ impl<const D: usize, const M: usize> Accumulator<D> for RimPairs<'_, M> {
         let list = &mut self.tally.list;
         let outer = start..start + padded(list.len - start);
         if let Some(circles) = self.circles.as_mut().filter(|_| !outer.is_empty()) {
-            let (place, depth) = (planar(&neighbours.centre()), self.depths[centre]);
+            let (place, depth) = (&neighbours.centre(), self.depths[centre]);
             circles.shares_inside::<V>(
                 place,
                 depth,
@@ -89,12 +90,8 @@ impl<const D: usize, const M: usize> Accumulator<D> for RimPairs<'_, M> {
         self.tally.merge(&later.tally);
     }
 
-    /// A polygon's edges are measured once per batch, so its batches are long.
     fn batch_len(&self) -> usize {
-        match self.circles {
-            Some(Circles::Polygon(_)) => 1 << 14,
-            _ => 512,
-        }
+        self.circles.as_ref().map_or(512, Circles::batch_len)
     }
 
     fn overhead(&self) -> usize {

@@ -19,6 +19,41 @@ pub fn add_moments<const M: usize>(totals: &mut [[f64; M]], terms: &[[f64; M]], 
     }
 }
 
+/// One over the share of a pair's possible positions that the window lets us see, up to a cap.
+#[derive(Clone, Copy)]
+pub struct EdgeWeights<V> {
+    least_share: V,
+    least_counted: V,
+}
+
+impl<V: Lanes> EdgeWeights<V> {
+    /// Without a cap, a pair that has no share would have an infinite weight, so it gets none.
+    #[inline(always)]
+    pub fn new(cap: f64) -> Self {
+        const NO_SHARE: f64 = 1e-12;
+        let least_counted = if cap.is_finite() { f64::NEG_INFINITY } else { NO_SHARE };
+        Self {
+            least_share: V::splat((1.0 / cap).max(NO_SHARE)),
+            least_counted: V::splat(least_counted),
+        }
+    }
+
+    #[inline(always)]
+    pub fn of(self, shares: V) -> V {
+        let one = V::splat(1.0);
+        (one / shares.max(self.least_share).min(one)).keep(self.least_counted.less_than(shares))
+    }
+}
+
+/// Divides weights by a power of the distances. Coincident points then contribute nothing.
+#[inline(always)]
+pub fn per_distance<V: Lanes>(mut weights: V, distances: V, power: u8) -> V {
+    for _ in 0..power {
+        weights = (weights / distances).keep(V::splat(0.0).less_than(distances));
+    }
+    weights
+}
+
 /// Pairs that wait to be binned. The columns have room past `len`.
 #[derive(Default)]
 pub struct Shortlist {
@@ -63,25 +98,17 @@ impl Shortlist {
 pub struct Tally<'a, const M: usize> {
     pub bins: &'a Bins,
     pub list: Shortlist,
-    /// Whether to divide by the distance. Coincident points then contribute nothing.
-    per_distance: bool,
-    least_share: f64,
+    distance_power: u8,
+    weight_cap: f64,
     /// The edge weight is one over the share, less this.
     discount: f64,
     cells: Vec<[[f64; M]; 2]>,
 }
 
 impl<'a, const M: usize> Tally<'a, M> {
-    pub fn new(bins: &'a Bins, per_distance: bool, weight_cap: f64, discount: f64) -> Self {
+    pub fn new(bins: &'a Bins, distance_power: u8, weight_cap: f64, discount: f64) -> Self {
         let cells = vec![[[0.0; M]; 2]; bins.slot_count()];
-        Self {
-            bins,
-            list: Shortlist::default(),
-            per_distance,
-            least_share: 1.0 / weight_cap,
-            discount,
-            cells,
-        }
+        Self { bins, list: Shortlist::default(), distance_power, weight_cap, discount, cells }
     }
 
     #[inline(always)]
@@ -97,17 +124,16 @@ impl<'a, const M: usize> Tally<'a, M> {
         let Shortlist { squared, weights, shares, slots, .. } = &self.list;
         let (squared, weights, shares, slots) =
             (&squared[..len], &weights[..len], &shares[..len], &slots[..len]);
-        let (one, least_share, discount) =
-            (V::splat(1.0), V::splat(self.least_share), V::splat(self.discount));
+        let (one, edge_weights, discount) =
+            (V::splat(1.0), EdgeWeights::new(self.weight_cap), V::splat(self.discount));
         let cells = &mut self.cells[..];
         for at in (0..len / WIDTH).map(|vector| vector * WIDTH) {
             let distances = if M > 1 { V::load(squared, at).sqrt() } else { one };
             let mut plain = V::load(weights, at);
-            if M > 1 && self.per_distance {
-                plain = (plain / distances).keep(V::splat(0.0).less_than(distances));
+            if M > 1 {
+                plain = per_distance(plain, distances, self.distance_power);
             }
-            let corrected =
-                plain * (one / V::load(shares, at).max(least_share).min(one) - discount);
+            let corrected = plain * (edge_weights.of(V::load(shares, at)) - discount);
             let terms = [
                 [plain.to_array(), (plain * distances).to_array()],
                 [corrected.to_array(), (corrected * distances).to_array()],

@@ -16,6 +16,7 @@ fn k_function<const D: usize>(
 ) -> Vec<Estimate> {
     let inhomogeneous = weights.map(|weights| Inhomogeneous {
         intensity: Box::new(Reciprocals(weights.to_vec())),
+        centre_intensity: None,
         renormalisation: Renormalisation::Power(0),
     });
     let design = Design {
@@ -23,11 +24,17 @@ fn k_function<const D: usize>(
         weight_cap: 100.0,
         inhomogeneous,
         domain: None,
+        selection: Selection::Everything,
+        squares_count: false,
     };
     let limits = vec![Some(f64::INFINITY); corrections.len()];
-    let options = KOptions { r: r.to_vec(), limits, as_radius: false, plain_by_weight: false };
+    let options =
+        KOptions { r: r.to_vec(), limits, as_radius: false, plain_by_weight: false, breadth: 0.0 };
     let control = Control::default();
-    KFunction::new(window, design, options, &control).unwrap().evaluate(points, &control).unwrap()
+    KFunction::new(window, design, options, &control)
+        .unwrap()
+        .evaluate(points, &[], &control)
+        .unwrap()
 }
 
 /// K in the unit cube, straight from its definition.

@@ -1,0 +1,182 @@
+#' A summary function for every type or pair of types
+#'
+#' Applies a summary function to each pair of types, or to each type, and returns an array of the
+#' results for plotting.
+#'
+#' For K, L and the pair correlation, all the pairs of types come from one pass over the pairs of points:
+#' each pair adds to the sum \eqn{S_{ij}(r)} of its two types. Types of neighbour whose default distances
+#' or bandwidths differ take turns, and still no pair is met twice. The estimates are those of [Kcross()]
+#' and [pcfcross()].
+#'
+#' A type with fewer than two points gives `NA` for its pairs, with one warning for all such types.
+#' Types keep their names as they are.
+#'
+#' @param X A point pattern, of class `"ppp"`, which is marked by a factor or not at all.
+#' @param fun A function or its name, or one of the strings `"F"`, `"G"`, `"J"`, `"K"`, `"L"` and `"pcf"`.
+#'   A function with arguments `i` and `j` gets each pair of types, one with `i` alone gets each type,
+#'   and any other gets the pattern of each type.
+#' @param ... Arguments for `fun`, or for [envelope()].
+#' @param dataname A string: the name of the data in the title.
+#' @param verb Logical: whether long envelopes show progress bars.
+#' @param envelope Logical: whether to make an envelope of each function.
+#' @param reuse Logical: whether all the envelopes have the same simulated patterns.
+#' @return A function array, of class `"fasp"`.
+#' @inherit Kcross references
+#' @examples
+#' plot(alltypes(amacrine, "L"))
+#' plot(alltypes(amacrine, Gdot, envelope = TRUE, nsim = 39))
+#' @export
+alltypes <- function(X, fun = "K", ..., dataname = NULL, verb = FALSE, envelope = FALSE, reuse = TRUE) {
+  dataname <- check_string(dataname %||% short_text(substitute(X)), "dataname")
+  if (inherits(X, c("lpp", "NAobject"))) {
+    return(as_called_from(spatstat.explore::alltypes, parent.frame())(
+      X, fun, ..., dataname = dataname, verb = verb, envelope = envelope, reuse = reuse
+    ))
+  }
+  title <- if (is.character(fun)) fun[1] else if (is.name(substitute(fun))) deparse(substitute(fun)) else "'fun'"
+  types <- if (!is.null(check_pattern(X)$marks)) check_multitype(X)
+  fun <- function_for_types(fun, !is.null(types), parent.frame())
+  cells <- type_cells(levels(types), fun)
+  scarce <- if (!is.null(types)) scarce_types(types)
+  estimate <- function(cell) apply_to_cell(fun, X, cell, list(...))
+  tables <- without_cautions(when = length(scarce) > 0, if (check_flag(envelope)) {
+    envelopes_by_type(X, fun, cells, list(..., Yname = dataname, verbose = verb), check_flag(reuse), parent.frame())
+  } else {
+    tables_from_one_pass(X, fun, list(...)) %||% lapply(cells$arguments, estimate)
+  })
+  is_blank <- vapply(cells$arguments, function(cell) any(unlist(cell) %in% scarce), NA)
+  tables[is_blank] <- lapply(tables[is_blank], blank_table)
+  several <- length(tables) > 1
+  title <- paste0(if (several) "array of ", if (envelope) "envelopes of ", title, " function", if (several) "s", " for ", dataname, ".")
+  spatstat.explore::fasp(tables, cells$which, dataname = dataname, title = title, checkfv = FALSE)
+}
+
+function_for_types <- function(fun, is_marked, caller) {
+  letters <- if (is_marked) {
+    list(F = Fest, G = Gcross, J = Jcross, K = Kcross, L = Lcross, pcf = pcfcross)
+  } else {
+    list(F = Fest, G = Gest, J = Jest, K = Kest, L = Lest, pcf = pcf)
+  }
+  find_function((if (is.character(fun) && length(fun) == 1) letters[[fun]]) %||% fun, caller)
+}
+
+# Returns the layout `which`, and each cell's `arguments`: `i` and `j`, or the type of its `pattern`.
+type_cells <- function(types, fun) {
+  if (length(types) == 0) {
+    return(list(which = matrix(1L, dimnames = list("", "")), arguments = list(list())))
+  }
+  roles <- intersect(c("i", "j"), names(formals(fun)))
+  columns <- if (length(roles) == 2) types else ""
+  cell <- function(from, to) stats::setNames(list(from, to), c(roles, "pattern", "")[1:2])[seq_len(max(1, length(roles)))]
+  list(
+    which = matrix(seq_len(length(types) * length(columns)), length(types), byrow = TRUE, dimnames = list(types, columns)),
+    arguments = unname(Map(cell, rep(types, each = length(columns)), columns))
+  )
+}
+
+pattern_of_cell <- function(X, cell) {
+  if (is.null(cell$pattern)) X else spatstat.geom::unmark(X[X$marks == cell$pattern])
+}
+
+apply_to_cell <- function(fun, X, cell, arguments) {
+  call_summary_function(fun, pattern_of_cell(X, cell), c(cell[names(cell) != "pattern"], arguments))
+}
+
+envelopes_by_type <- function(X, fun, cells, arguments, reuse, caller) {
+  arguments <- merge_arguments(arguments, list(envir.simul = caller))
+  is_simulated_in_r <- !is.null(arguments[["simulate"]])
+  seed <- if (reuse && !is_simulated_in_r) sample.int(.Machine$integer.max, 1)
+  if (reuse && is_simulated_in_r) {
+    arguments$simulate <- remembered_simulations(X, arguments$simulate, arguments$envir.simul)
+  }
+  lapply(cells$arguments, function(cell) {
+    # The engine draws the same patterns again sooner than R could keep them.
+    if (!is.null(seed)) {
+      set.seed(seed)
+    }
+    of_one_type <- function(X, ...) fun(pattern_of_cell(X, cell), ...)
+    data <- if (is_simulated_in_r && !is.null(cell$pattern)) list(X, of_one_type) else list(pattern_of_cell(X, cell), fun)
+    do.call(envelope, merge_arguments(data, cell[names(cell) != "pattern"], arguments), quote = TRUE)
+  })
+}
+
+# Returns `NULL` unless the engine can fill the whole array at once.
+tables_from_one_pass <- function(X, fun, arguments) {
+  method <- if (identical(fun, pcfcross)) pcf_by_type else if (identical(fun, Kcross) || identical(fun, Lcross)) k_by_type
+  columns <- if (!is.null(method) && nlevels(X$marks) > 1) method(X, arguments)
+  if (is.null(columns)) {
+    return(NULL)
+  }
+  types <- levels(X$marks)
+  tables <- matrix(list(), length(types), length(types))
+  statistics <- lapply(columns, `[[`, "statistic")
+  for (statistic in unique(statistics)) {
+    targets <- which(vapply(statistics, identical, NA, statistic))
+    estimates <- estimates_by_type(X, statistic, targets)
+    if (is.null(estimates)) {
+      return(NULL)
+    }
+    from <- rep(seq_along(types), each = length(targets))
+    label <- function(estimates, i, j) named_after_types(columns[[j]]$table(estimates, i == j), types[i], types[j])
+    tables[targets, ] <- Map(label, estimates, from, targets)
+  }
+  if (identical(fun, Lcross)) lapply(tables, as_l_function) else c(tables)
+}
+
+# For each type of centre and each of the `targets`, the estimates by correction. It is `NULL` if the
+# distances reach a limit of the translation correction, which not all cells would share.
+estimates_by_type <- function(X, statistic, targets) {
+  cells <- nlevels(X$marks) * length(targets)
+  check_size(cells * length(statistic$r), "X", "function values", cost = 20)
+  statistic[c("kind", "type_count", "targets", "least")] <-
+    list(paste(statistic$kind, "by type"), nlevels(X$marks), targets - 1, least_of_a_type)
+  estimates <- evaluate_statistic(statistic, X, list(unclass(X$marks) - 1))
+  if (all(vapply(estimates, `[[`, 0, "limit") > max(statistic$r))) {
+    unname(split(estimates, rep(seq_len(cells), each = length(statistic$corrections))))
+  }
+}
+
+# For each type of neighbour: its `statistic`, and a function that makes a `table` of one cell's estimates.
+k_by_type <- function(X, arguments) {
+  if (!is.null(unknown_argument(arguments, c("r", "rmax", "breaks", "correction", "ratio")))) {
+    return(NULL)
+  }
+  given <- function(name) arguments[[name]]
+  lapply(levels(X$marks), function(type) {
+    own <- X[X$marks == type]
+    plan <- plan_k_between(
+      X, list(count = own$n), given("r"), given("rmax"), given("breaks"), given("correction"), homogeneous_layouts$general
+    )
+    own_plan <- plan_k(
+      own, plan$distances$r, NULL, NULL, plan$corrections, !is.null(given("correction")), formals(Kest)$nlarge, NULL,
+      homogeneous_layouts
+    )
+    own_plan$distances <- plan$distances
+    limits <- list(k_limits(plan, X), k_limits(own_plan, X))
+    table <- function(estimates, is_own) {
+      plan <- if (is_own) own_plan else plan
+      estimates <- Map(limited, estimates[plan$corrections], limits[[1 + is_own]], list(plan$distances$r))
+      summary_table(X, plan$distances, k_columns(estimates, plan, "K"), "K", plan$preferred, check_flag(given("ratio") %||% FALSE, "ratio"))
+    }
+    unlimited <- ifelse(plan$corrections == "translate", NaN, Inf)
+    list(statistic = k_statistic(plan[c("distances", "corrections")], unlimited), table = table)
+  })
+}
+
+pcf_by_type <- function(X, arguments) {
+  settings <- lapply(formals(pcfmulti)[c(pcf_settings, "adjust", "r", "rmax", "ratio")], eval)
+  if (!is.null(unknown_argument(arguments, c(names(settings), "correction")))) {
+    return(NULL)
+  }
+  settings[names(arguments)] <- arguments
+  if (!is.null(unknown_pcf_feature(FALSE, FALSE, NULL, settings$bw %||% settings$h, settings$convert.bw))) {
+    return(NULL)
+  }
+  lapply(tabulate(X$marks, nlevels(X$marks)), function(count) {
+    plan <- plan_pcf(X, settings$r, settings$rmax, settings$correction, NULL, settings$ratio, list(count = count))
+    smoothing <- settle_pcf_smoothing(X, plan, settings, check_positive(settings$adjust, "adjust"))
+    warn_about_duplicates(X, smoothing$divisor == "d")
+    table <- function(estimates, is_own) pcf_table(X, plan, smoothing, estimates, "g", c(theo = "Pois"))
+    list(statistic = pcf_statistic(plan[c("distances", "corrections")], smoothing), table = table)
+  })
+}

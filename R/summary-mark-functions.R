@@ -1,0 +1,155 @@
+# Functions of two marks, and the columns of marks that they apply to.
+
+# Returns the function's `kind`, or none to go by the marks, and perhaps a `transform` or the user's `f`.
+settle_mark_function <- function(f, f1, fargs, caller) {
+  fargs <- check_list(fargs)
+  if (!is.null(check_function(f1))) {
+    if (!is.null(f)) {
+      warn_argument("f", "has no effect, since `f1` is given")
+    }
+    return(list(kind = "product", transform = function(marks) do.call(f1, c(list(marks), fargs))))
+  }
+  if (is.null(f) || (is.character(f) && f[1] %in% c("mul", "equ"))) {
+    return(list(kind = if (!is.null(f)) c(mul = "product", equ = "equality")[[f[1]]]))
+  }
+  found <- if (is.character(f) && length(f) == 1) get0(f, caller, mode = "function") else f
+  if (!is.function(found)) {
+    refuse_value(f, "f", "a function of two marks, or the name of one")
+  }
+  list(kind = recognised_kind(found) %||% "table", f = function(m1, m2) do.call(found, c(list(m1, m2), fargs)))
+}
+
+# The engine has its own product and equality, however the user spells their arguments.
+recognised_kind <- function(f) {
+  code <- body(f)
+  if (is.call(code) && identical(code[[1]], quote(`{`)) && length(code) == 2) {
+    code <- code[[2]]
+  }
+  operands <- lapply(names(formals(f)), as.name)
+  first_reason(product = identical(code, as.call(c(quote(`*`), operands))), equality = identical(code, as.call(c(quote(`==`), operands))))
+}
+
+mark_columns <- function(X) {
+  marks <- check_pattern(X)$marks %||% abort_argument("X", "has no marks")
+  if (is.list(marks) && !is.data.frame(marks)) {
+    abort_argument("X", "must be marked by numbers, a factor or a data frame, not ", describe_value(marks))
+  }
+  if (is.data.frame(marks)) as.list(marks) else list(marks = marks)
+}
+
+is_usable_column <- function(marks) {
+  !anyNA(marks) && !any(is.infinite(marks)) && any(marks != marks[1])
+}
+
+# Returns the `rule`, the `columns` of marks with their `kinds`, which are `usable`, and the points' `factors`.
+settle_marks <- function(X, rule, normalise, weights = NULL, fadjust = NULL, caller = NULL) {
+  columns <- mark_columns(X)
+  usable <- vapply(columns, is_usable_column, NA)
+  if (!all(usable)) {
+    which <- if (is.data.frame(X$marks)) paste(" in", quote_words(names(columns)[!usable]))
+    warn_argument("X", "has constant or missing marks", which, ", whose estimates are NA", class = "stipple_caution")
+  }
+  factor_of <- function(given, name) {
+    values <- point_weights(X, given, name, caller, several = FALSE)[[1]]
+    check_at_points(values, values >= 0, name, "non-negative")
+    values
+  }
+  kind_of <- function(marks) rule$kind %||% if (is.numeric(marks) || is.logical(marks)) "product" else "equality"
+  list(
+    rule = rule, columns = columns, usable = usable, kinds = vapply(columns, kind_of, ""), normalise = check_flag(normalise),
+    factors = list(factor_of(weights, "weights"), factor_of(fadjust, "fadjust")),
+    is_portable = is.null(weights) && is.null(fadjust),
+    is_plain = !isTRUE(rule$kind %in% c("table", "gap")) && is.null(rule$transform)
+  )
+}
+
+# One column as the engine takes it.
+engine_column <- function(values, kind, marks) {
+  if (kind == "equality") {
+    return(match(values, unique(values)))
+  }
+  if (!is.null(marks$rule$transform)) {
+    values <- one_per_point(marks$rule$transform(values), length(values), "f1")
+    check_at_points(values, is.finite(values), "f1", "finite")
+  }
+  if (!is.numeric(values) && !is.logical(values)) {
+    abort_argument("X", "must have numeric marks for this function, not ", describe_value(values))
+  }
+  if (marks$normalise && kind == "product" && any(values < 0) && any(values > 0)) {
+    abort_argument("X", "has marks of both signs, whose products cannot be normalised. Set `normalise = FALSE`")
+  }
+  as.double(values)
+}
+
+# Returns for each of the `columns` its estimates by correction and `theo`, and any `bandwidth`.
+evaluate_marks <- function(statistic, X, marks, plan) {
+  labels <- c(plan$corrections, "theo")
+  blank <- sapply(labels, function(label) list(values = rep(NA_real_, length(statistic$r))), simplify = FALSE)
+  found <- list(columns = rep(list(blank), length(marks$columns)))
+  if (identical(marks$rule$kind, "table")) {
+    found$columns[marks$usable] <- lapply(marks$columns[marks$usable], evaluate_by_table, statistic, X, marks)
+    return(c(found, bandwidth = Find(Negate(is.null), lapply(found$columns, `[[`, "bandwidth"))))
+  }
+  if (!any(marks$usable)) {
+    return(found)
+  }
+  kinds <- marks$kinds[marks$usable]
+  statistic[c("functions", "normalise")] <- list(lapply(kinds, function(kind) list(kind = kind)), marks$normalise)
+  columns <- Map(engine_column, marks$columns[marks$usable], kinds, list(marks))
+  estimates <- evaluate_statistic(statistic, X, c(marks$factors, columns))
+  offer_statistic(c(statistic, marks_of = marks_for_engine(marks)), plan$preferred, portable = marks$is_portable)
+  of_column <- function(k) stats::setNames(estimates[(k - 1) * length(labels) + seq_along(labels)], labels)
+  found$columns[marks$usable] <- lapply(seq_along(kinds), of_column)
+  c(found, bandwidth = if (statistic$kind == "markcorr") estimates[[length(estimates)]]$values)
+}
+
+# The columns for another pattern with one column of marks. A failure sends that pattern back to R.
+marks_for_engine <- function(marks) {
+  function(X) {
+    values <- X$marks
+    stopifnot(is.atomic(values), is_usable_column(values))
+    list(rep(1, X$n), rep(1, X$n), engine_column(values, marks$kinds[[1]], marks))
+  }
+}
+
+# The user's function is tabulated over the distinct marks, a block of rows at a time.
+evaluate_by_table <- function(values, statistic, X, marks) {
+  most_entries <- 2e6
+  distinct <- unique(values)
+  classes <- match(values, distinct)
+  shares <- drop(rowsum(marks$factors[[2]], classes)) / X$n
+  statistic[c("normalise", "return_l", "wants_l")] <- list(FALSE, FALSE, isTRUE(statistic$return_l))
+  totals <- list(mean = 0, values = 0, sizes = 0)
+  for (rows in split(seq_along(distinct), (seq_along(distinct) - 1) %/% ceiling(most_entries / length(distinct)))) {
+    table <- tabulated_function(marks, distinct[rows], distinct)
+    statistic$functions <- list(list(kind = "table", values = table, width = length(distinct), first = rows[1] - 1))
+    estimates <- evaluate_statistic(statistic, X, c(marks$factors, list(classes - 1)))
+    totals <- Map(`+`, totals, c(mean = sum(table * outer(shares, shares[rows])), block_totals(estimates, statistic)))
+    if (statistic$kind == "markcorr") {
+      statistic[c("by_rule", "bandwidth")] <- list(FALSE, estimates[[length(estimates)]]$values)
+    }
+  }
+  curves <- cbind(if (statistic$kind == "markcorr") totals$values / totals$sizes else totals$values,
+                  estimates[[length(statistic$corrections) + 1]]$values * totals$mean)
+  curves <- if (marks$normalise) curves / totals$mean else curves
+  curves <- if (statistic$wants_l) sqrt(curves / pi) else curves
+  estimates <- lapply(seq_len(ncol(curves)), function(k) list(values = curves[, k]))
+  c(stats::setNames(estimates, c(statistic$corrections, "theo")), bandwidth = statistic[["bandwidth"]])
+}
+
+tabulated_function <- function(marks, own, others) {
+  table <- one_per_point(marks$rule$f(rep(own, each = length(others)), rep(others, length(own))), length(own) * length(others), "f")
+  if (!all(is.finite(table)) || (marks$normalise && any(table < 0))) {
+    abort_argument("f", "must be finite for every pair of marks, and not negative unless `normalise` is FALSE")
+  }
+  table
+}
+
+# What adds up over blocks of centres: K itself, or the two sums whose ratio is the correlation.
+block_totals <- function(estimates, statistic) {
+  field <- function(name) vapply(estimates[seq_along(statistic$corrections)], `[[`, statistic$r, name)
+  if (statistic$kind != "markcorr") {
+    return(list(values = field("values"), sizes = 0))
+  }
+  list(values = ifelse(field("sample_sizes") == 0, 0, field("values") * field("sample_sizes")), sizes = field("sample_sizes"))
+}

@@ -1,0 +1,229 @@
+#' Distances to the nearest point: the F, G and J functions
+#'
+#' `Fest()` estimates the distribution of the distance from a fixed place to the nearest point, and
+#' `Gest()` that from a typical point to the nearest other one. For a Poisson process both are
+#' \eqn{1 - \exp(-\lambda \pi r^2)}. `Jest()` gives \eqn{J(r) = (1 - G(r)) / (1 - F(r))}, which is
+#' then 1, and is below 1 for clustering and above it for regularity. `allstats()` gives all three
+#' and [Kest()].
+#'
+#' F is measured from the centres of the window's pixels. Their distances to the nearest point and to
+#' the boundary are exact. A distance that equals \eqn{r} is counted. A pattern with nothing to find
+#' has F or G equal to zero.
+#'
+#' @section Edge corrections:
+#' A distance \eqn{d_i} is seen if it is no longer than the distance \eqn{b_i} to the boundary. A place
+#' counts as deep at each \eqn{r} up to the first that reaches \eqn{b_i}, so `r` should be fine.
+#' \describe{
+#'   \item{`"none"`, column `raw`}{The share of all distances that are at most \eqn{r}.}
+#'   \item{`"rs"` or `"border"`}{The share of the deep places with a seen distance up to \eqn{r}.}
+#'   \item{`"km"` or `"best"`}{The Kaplan-Meier estimate \eqn{1 - \prod_{s \le r} (1 - m_s / a_s)},
+#'     where \eqn{m_s} of the \eqn{a_s} places that are still deep and without a neighbour find one in
+#'     the step to \eqn{s}. The column `hazard` is its rate.}
+#'   \item{`"cs"` for F, `"han"` for G}{Each seen distance has the weight one over the area of the window
+#'     eroded by it, and the weights up to the last \eqn{r} add up to one.}
+#' }
+#'
+#' @inheritParams Kest
+#' @param X,pp A point pattern, of class `"ppp"`. Its marks play no part.
+#' @param ... For `allstats()`, arguments of `Jest()` and [Kest()]. For the others,
+#'   `checkspacing = FALSE` lets `r` be coarser than F normally allows. Any other argument hands the call
+#'   over to spatstat: see [stipple-package].
+#' @param eps A number: the side of a pixel. By default there are `spatstat.options("npixel")` a side.
+#' @param r A numeric vector of distances that increases from 0. By default F has four to a pixel, and G
+#'   and J have 513.
+#' @param rmax A number: the longest distance if `r` is not given. By default a Poisson process has one
+#'   chance in 100,000 of no point so near, but it is at most half the diameter of the window's frame.
+#' @param correction A character vector of edge corrections.
+#' @param domain A window inside that of `X`. Distances are measured only from there.
+#' @param dataname A string: the name of the data in the title.
+#' @param verb Logical. It has no effect, since long work shows a progress bar.
+#' @return A function table of class `"fv"`, with the distances `r`, the Poisson value `theo`, and one
+#'   column per correction. That of J has the tables `F` and `G` as attributes. `allstats()` gives a list
+#'   of four tables.
+#' @references
+#' Baddeley, A. J. and Gill, R. D. (1997). Kaplan-Meier estimators of distance distributions for
+#' spatial point processes. *Annals of Statistics* 25, 263-292.
+#'
+#' van Lieshout, M. N. M. and Baddeley, A. J. (1996). A nonparametric measure of spatial interaction in
+#' point patterns. *Statistica Neerlandica* 50, 344-361.
+#' @seealso [Finhom()], [Gcross()], [F3est()]
+#' @examples
+#' plot(allstats(redwood))
+#' plot(envelope(cells, Gest))
+#' plot(Fest(cells))
+#' plot(Jest(cells))
+#' @export
+Fest <- function(X, ..., eps = NULL, r = NULL, rmax = NULL, breaks = NULL, correction = c("rs", "km", "cs"),
+                 domain = NULL) {
+  reason <- unknown_setting(list(...), "checkspacing") %||% missing_pattern(X)
+  if (!is.null(reason)) {
+    return(hand_over(spatstat.explore::Fest, reason))
+  }
+  grid <- pixel_grid(Window(check_pattern(X)), list(eps = eps))
+  distances <- settle_distances(X, r, rmax, breaks, nearest_rmax(X), step = probe_step(grid, eps))
+  check_spacing(distances, probe_step(grid, eps), list(...))
+  empty_space_function(X, distances$r, correction, grid, check_domain(domain, Window(X)))
+}
+
+#' @rdname Fest
+#' @export
+Gest <- function(X, r = NULL, breaks = NULL, ..., rmax = NULL, correction = c("rs", "km", "han"), domain = NULL) {
+  reason <- unknown_setting(list(...), "checkspacing") %||% missing_pattern(X)
+  if (!is.null(reason)) {
+    return(hand_over(spatstat.explore::Gest, reason))
+  }
+  distances <- settle_distances(check_pattern(X), r, rmax, breaks, nearest_rmax(X))
+  neighbour_function(X, distances$r, correction, check_domain(domain, Window(X)))
+}
+
+#' @rdname Fest
+#' @export
+Jest <- function(X, ..., eps = NULL, r = NULL, breaks = NULL, rmax = NULL, correction = NULL) {
+  reason <- unknown_setting(list(...), "checkspacing") %||% missing_pattern(X)
+  if (!is.null(reason)) {
+    return(hand_over(spatstat.explore::Jest, reason))
+  }
+  grid <- pixel_grid(Window(check_pattern(X)), list(eps = eps))
+  step <- if (!is.null(eps)) probe_step(grid, eps)
+  distances <- settle_distances(X, r, rmax, breaks, nearest_rmax(X, commonest_count(X)), step)
+  check_spacing(distances, probe_step(grid, eps), list(...))
+  j_function(X, empty_space_function(X, distances$r, correction, grid), neighbour_function(X, distances$r, correction), "J")
+}
+
+#' @rdname Fest
+#' @export
+allstats <- function(pp, ..., dataname = NULL, verb = FALSE) {
+  dataname <- check_string(dataname %||% short_text(substitute(pp)), "dataname")
+  check_flag(verb)
+  taken_by <- function(fun) list(...)[...names() %in% names(formals(fun))]
+  reason <- unknown_argument(list(...), c(names(formals(Jest)), names(formals(Kest)))) %||% missing_pattern(pp)
+  if (!is.null(reason)) {
+    return(hand_over(spatstat.explore::allstats, reason, list(dataname = dataname)))
+  }
+  J <- do.call(Jest, c(list(check_pattern(pp, "pp")), taken_by(Jest)))
+  tables <- list(attr(J, "F"), attr(J, "G"), structure(J, F = NULL, G = NULL), do.call(Kest, c(list(pp), taken_by(Kest))))
+  names(tables) <- paste(c("F", "G", "J", "K"), "function")
+  spatstat.geom::as.anylist(structure(tables, title = paste0("Four summary functions for ", dataname, ".")))
+}
+
+nearest_rmax <- function(X, count = npoints(X)) {
+  min(diameter(Frame(X)) / 2, sqrt(log(1e5) / (pi * (count / area(Window(X))))))
+}
+
+# spatstat's default distances for J go by the commonest type, if there are types.
+commonest_count <- function(X) {
+  if (is.factor(X$marks)) max(tabulate(X$marks)) else npoints(X)
+}
+
+probe_step <- function(grid, eps) {
+  min(eps %||% c(grid$xstep, grid$ystep)) / 4
+}
+
+# The corrections lag by up to one step, which biases F if the steps are long.
+check_spacing <- function(distances, step, dots) {
+  longest <- max(diff(distances$r))
+  if (distances$fixed && !isFALSE(dots[["checkspacing"]]) && longest > 1.01 * max(step, max(distances$r) / 512)) {
+    abort_argument(
+      "r", "has steps of ", signif(longest, 3), ", and F needs them no longer than ", signif(step, 3),
+      ". Use finer ones, or set `checkspacing = FALSE`"
+    )
+  }
+}
+
+pixel_centres <- function(grid) {
+  points_spec(spatstat.geom::rasterxy.mask(grid, drop = TRUE))
+}
+
+censoring_synonyms <- c(
+  none = "raw", border = "rs", rs = "rs", km = "km", KM = "km", Kaplan = "km", best = "km",
+  han = "han", Hanisch = "han", hanisch = "han", cs = "han", CS = "han", ChiuStoyan = "han"
+)
+
+parse_censoring <- function(correction) {
+  if (identical(correction, "all")) {
+    return(unique(censoring_synonyms))
+  }
+  unname(censoring_synonyms[check_choices(correction %||% c("rs", "km", "han"), names(censoring_synonyms), "correction")])
+}
+
+# `kinds` are the engine's names for the estimates. The Kaplan-Meier one brings its hazard rate.
+nearest_statistic <- function(r, kinds, ...) {
+  kinds <- c(intersect(c("raw", "han", "rs", "km"), kinds), if ("km" %in% kinds) "hazard")
+  list(kind = "nearest", r = r, corrections = kinds, whole_bins = TRUE, ...)
+}
+
+poisson_distribution <- function(X, r, count = npoints(X)) {
+  intensity <- count / area(Window(X))
+  list(theo = -expm1(-intensity * pi * r^2), theohaz = 2 * pi * intensity * r)
+}
+
+empty_space_function <- function(X, r, correction, grid, domain = NULL) {
+  probes <- pixel_centres(grid)
+  statistic <- nearest_statistic(r, parse_censoring(correction), probes = probes, domain = window_spec(domain))
+  structure(distribution_table(X, statistic, poisson_distribution(X, r), "F"), conserve = list(checkspacing = FALSE))
+}
+
+neighbour_function <- function(X, r, correction, domain = NULL) {
+  statistic <- nearest_statistic(r, parse_censoring(correction), domain = window_spec(domain))
+  distribution_table(X, statistic, poisson_distribution(X, r), "G")
+}
+
+distribution_phrases <- c(
+  raw = "uncorrected", un = "uncorrected", han = "Hanisch", cs = "Chiu-Stoyan", rs = "border corrected",
+  km = "Kaplan-Meier", bord = "border"
+)
+
+distribution_column <- function(values, name, fname) {
+  if (name == "theo") {
+    return(list(values = values, label = curve_label(fname, "pois"), description = "theoretical Poisson %s"))
+  }
+  switch(name,
+    hazard = list(values = values, label = "hat(h)[km](r)", description = "Kaplan-Meier estimate of hazard function h(r)"),
+    theohaz = list(values = values, label = "h[pois](r)", description = "theoretical Poisson hazard function h(r)"),
+    list(
+      values = values, label = curve_label(fname, sub("rs", "bord", name), "hat"),
+      description = paste(distribution_phrases[[name]], "estimate of %s")
+    )
+  )
+}
+
+# Evaluates a statistic of nearest distances and labels it. `theory` holds the Poisson curves.
+distribution_table <- function(X, statistic, theory, fname, alim = NULL, marks = NULL) {
+  values <- lapply(evaluate_statistic(statistic, X, marks), `[[`, "values")
+  last <- max(which(names(values) != "hazard"))
+  offer_statistic(statistic, names(values)[last])
+  if (!is.null(statistic$probes)) {
+    names(values) <- sub("han", "cs", names(values))
+  }
+  curves <- c(theory["theo"], values, if ("hazard" %in% names(values)) theory[-1])
+  distances <- list(r = statistic$r, alim = alim %||% rising_range(statistic$r, values[[last]]))
+  summary_table(X, distances, Map(distribution_column, curves, names(curves), list(fname)), fname, names(values)[last], FALSE)
+}
+
+# The distances worth plotting: those before a distribution has all but levelled off.
+rising_range <- function(r, distribution) {
+  c(0, max(r[1:2], r[which(distribution <= 0.9)]))
+}
+
+# `f` and `g` are code that gives the tables of F and G, whose statistics make up that of J.
+j_function <- function(X, f, g, fname) {
+  f <- capture_statistic(f)
+  g <- capture_statistic(g)
+  offer_ratio(f$statistic, g$statistic)
+  f_columns <- c(un = "raw", rs = "rs", han = "cs", km = "km")
+  f_columns <- f_columns[f_columns %in% names(f$value)]
+  ratio <- function(name) survival_ratio(g$value[[sub("cs", "han", name)]], f$value[[name]])
+  curves <- c(list(theo = rep(1, nrow(f$value))), lapply(f_columns, ratio))
+  columns <- Map(distribution_column, curves, names(curves), list(fname))
+  if ("km" %in% f_columns) {
+    description <- "Kaplan-Meier estimate of derivative of log(%s)"
+    columns$hazard <- list(values = g$value$hazard - f$value$hazard, label = "hazard(r)", description = description)
+  }
+  distances <- list(r = f$value$r, alim = rising_range(f$value$r, f$value[[utils::tail(f_columns, 1)]]))
+  J <- summary_table(X, distances, columns, fname, utils::tail(names(f_columns), 1), FALSE)
+  structure(J, F = f$value, G = g$value, conserve = attr(f$value, "conserve"))
+}
+
+survival_ratio <- function(g, f) {
+  ifelse(f == 1, NA_real_, (1 - g) / (1 - f))
+}

@@ -1,0 +1,265 @@
+//! Kernel sums at the centres of pixels.
+//!
+//! A Gaussian along the axes goes through the lattice, which takes the points where they are. Any other
+//! kernel is sampled, and convolved with the points' weights on the pixels.
+
+use super::edge_mass::EdgeMass;
+use super::lattice::Lattice;
+use super::near_sums::{Columns, NearSums};
+use super::{PlanarKernel, Profile};
+use crate::fourier::{fast_length, Spectrum};
+use crate::geometry::{Image, Window};
+use crate::runtime::{map_indices, Control};
+use crate::{Points, Result};
+
+/// A kernel at whole-pixel steps, an odd number along each axis, with the step of nothing in the middle.
+pub struct Samples {
+    pub size: [usize; 2],
+    pub values: Vec<f64>,
+    /// Whether the kernel's standard deviation is less than a pixel.
+    pub is_narrow: bool,
+}
+
+pub enum PixelKernel {
+    /// The flag says whether to square it.
+    Named(PlanarKernel, bool),
+    Sampled(Samples),
+}
+
+pub struct PixelSmoother {
+    /// One in the window's pixels, and NaN in the others.
+    inside: Image<f64>,
+    kernel: PixelKernel,
+}
+
+impl PlanarKernel {
+    /// Samples that add up to the kernel's mass, unless it reaches further than any step in `grid`.
+    fn samples(&self, grid: &Image<f64>, is_squared: bool) -> Samples {
+        let support = if self.profile == Profile::Gaussian { 9.0 } else { 3.0 };
+        let wanted =
+            [0, 1].map(|axis| (support * self.deviations[axis] / grid.step[axis]) as usize);
+        let half = [0, 1].map(|axis| wanted[axis].min(grid.size[axis] - 1));
+        let size = half.map(|half| 2 * half + 1);
+        let step = |index: usize, axis: usize| (index as f64 - half[axis] as f64) * grid.step[axis];
+        let mut values: Vec<f64> = (0..size[0] * size[1])
+            .map(|at| self.at([step(at / size[1], 0), step(at % size[1], 1)]))
+            .collect();
+        let mass = if half == wanted || self.is_narrow(grid) {
+            values.iter().sum::<f64>() * grid.pixel_area()
+        } else {
+            1.0
+        };
+        values
+            .iter_mut()
+            .for_each(|value| *value = (*value / mass).powi(1 + i32::from(is_squared)));
+        Samples { size, values, is_narrow: self.is_narrow(grid) }
+    }
+
+    fn is_narrow(&self, grid: &Image<f64>) -> bool {
+        (0..2).any(|axis| self.deviations[axis] < grid.step[axis])
+    }
+}
+
+impl PixelSmoother {
+    pub fn new(inside: &Image<bool>, kernel: PixelKernel) -> Self {
+        let inside = inside.with_values(
+            inside.values.iter().map(|&inside| if inside { 1.0 } else { f64::NAN }).collect(),
+        );
+        Self { inside, kernel }
+    }
+
+    /// The kernel, if it is a Gaussian that the pixels resolve.
+    fn resolved_gaussian(&self) -> Option<PlanarKernel> {
+        let PixelKernel::Named(kernel, is_squared) = self.kernel else { return None };
+        let is_resolved = kernel.profile == Profile::Gaussian && !kernel.is_narrow(&self.inside);
+        is_resolved.then(|| if is_squared { kernel.squared() } else { kernel })
+    }
+
+    fn with_samples<T>(&self, work: impl FnOnce(&Samples) -> T) -> T {
+        match &self.kernel {
+            PixelKernel::Named(kernel, is_squared) => {
+                work(&kernel.samples(&self.inside, *is_squared))
+            }
+            PixelKernel::Sampled(samples) => work(samples),
+        }
+    }
+
+    /// For each column of weights, their sum times the kernel at each pixel: NaN outside the window.
+    /// With `exact_tails`, a Gaussian's sums keep their relative accuracy however far from the points.
+    pub fn sums(
+        &self,
+        points: &Points<2>,
+        weights: Vec<Vec<f64>>,
+        exact_tails: bool,
+        control: &Control,
+    ) -> Result<Vec<Vec<f64>>> {
+        let mut sums = match self
+            .resolved_gaussian()
+            .filter(|kernel| kernel.standardise.0[1][0] == 0.0)
+        {
+            Some(kernel) => self.lattice_sums(&kernel, points, weights, exact_tails, control)?,
+            None => self.with_samples(|samples| {
+                self.convolve(
+                    samples,
+                    weights.iter().map(|weights| self.bin(points, weights, samples.is_narrow)),
+                    control,
+                )
+            })?,
+        };
+        for sums in &mut sums {
+            sums.iter_mut().zip(&self.inside.values).for_each(|(sum, inside)| *sum *= inside);
+        }
+        Ok(sums)
+    }
+
+    fn lattice_sums(
+        &self,
+        kernel: &PlanarKernel,
+        points: &Points<2>,
+        weights: Vec<Vec<f64>>,
+        exact_tails: bool,
+        control: &Control,
+    ) -> Result<Vec<Vec<f64>>> {
+        let (map, points) = (kernel.standardise, kernel.standardised(points));
+        let grid = Image {
+            first: map.apply(self.inside.first),
+            step: map.apply(self.inside.step),
+            size: self.inside.size,
+            values: Vec::new(),
+        };
+        let (lattice, columns) = (Lattice::under(&grid), Columns::new(weights));
+        let on_pixels =
+            |weights: &Vec<f64>| lattice.sums_on_pixels(&points, weights, &grid, control);
+        let mut sums: Vec<_> = columns.all().iter().map(on_pixels).collect::<Result<_>>()?;
+        if exact_tails {
+            let is_remote = |at: &usize| {
+                self.inside.values[*at] == 1.0 && sums[0][*at] < 1e-3 * columns.heaviest()
+            };
+            let remote: Vec<usize> = (0..sums[0].len()).filter(is_remote).collect();
+            let places = remote
+                .iter()
+                .map(|at| grid.centre([at / grid.size[1], at % grid.size[1]]))
+                .collect();
+            NearSums::new(Profile::Gaussian, &points, &columns)
+                .at_places(&places, &remote, &mut sums, control)?;
+        }
+        sums.iter_mut().flatten().for_each(|sum| *sum *= kernel.peak);
+        Ok(columns.without_guide(sums))
+    }
+
+    /// Shares each weight among the four pixels around its point. Under a narrow kernel it all goes to
+    /// the nearest pixel of the window, so that none is lost.
+    fn bin(&self, points: &Points<2>, weights: &[f64], is_narrow: bool) -> Vec<f64> {
+        let (grid, mut totals) = (&self.inside, vec![0.0; self.inside.values.len()]);
+        for (point, weight) in points.iter().zip(weights) {
+            if is_narrow {
+                totals[grid.index(self.own_pixel(point))] += weight;
+            } else {
+                self.corners(point, 0.0).for_each(|(at, share)| totals[at] += share * weight);
+            }
+        }
+        totals
+    }
+
+    fn own_pixel(&self, point: [f64; 2]) -> [usize; 2] {
+        self.inside.nearest_defined(point).unwrap_or(self.inside.pixel_of(point))
+    }
+
+    /// The weights of linear interpolation, which extends `beyond` pixels past the outermost centres.
+    fn corners(&self, point: [f64; 2], beyond: f64) -> impl Iterator<Item = (usize, f64)> + '_ {
+        let [across, up] = [0, 1].map(|axis| {
+            let (position, last) = (self.inside.position(point)[axis], self.inside.size[axis] - 1);
+            let low = (position as usize).min(last.saturating_sub(1));
+            let share = (position - low as f64).clamp(-beyond, 1.0 + beyond);
+            [(low, 1.0 - share), ((low + 1).min(last), share)]
+        });
+        across.into_iter().flat_map(move |(column, a)| {
+            up.map(|(row, b)| (self.inside.index([column, row]), a * b))
+        })
+    }
+
+    fn convolve(
+        &self,
+        samples: &Samples,
+        images: impl Iterator<Item = Vec<f64>>,
+        control: &Control,
+    ) -> Result<Vec<Vec<f64>>> {
+        let (pixels, half) = (self.inside.size, samples.size.map(|len| len / 2));
+        let kernel = Spectrum::new(
+            &samples.values,
+            samples.size[1],
+            [0, 1].map(|axis| fast_length(pixels[axis] + half[axis])),
+            control,
+        )?;
+        let convolve = |image: Vec<f64>| {
+            let mut sums = Spectrum::new(&image, pixels[1], kernel.size(), control)?
+                .times(&kernel)
+                .image(half, pixels, control)?;
+            // Rounding leaves noise of either sign where the kernels do not reach.
+            let noise = 1e-13 * sums.iter().fold(0.0, |largest, sum| sum.abs().max(largest));
+            sums.iter_mut().filter(|sum| sum.abs() < noise).for_each(|sum| *sum = 0.0);
+            Ok(sums)
+        };
+        images.map(convolve).collect()
+    }
+
+    /// The mass inside the window of the kernel about each of `points`, or else about each pixel.
+    pub fn masses(
+        &self,
+        window: &Window<2>,
+        points: Option<&Points<2>>,
+        control: &Control,
+    ) -> Result<Vec<f64>> {
+        if let Some(kernel) = self.resolved_gaussian() {
+            let mass = EdgeMass::new(window, &kernel, control)?;
+            return points.map_or_else(
+                || mass.on_pixels(&self.inside, control),
+                |points| mass.at_points(points, control),
+            );
+        }
+        self.with_samples(|samples| {
+            let area = self.inside.values.iter().map(|inside| {
+                if inside.is_nan() {
+                    0.0
+                } else {
+                    self.inside.pixel_area()
+                }
+            });
+            let masses =
+                self.convolve(samples, std::iter::once(area.collect()), control)?.swap_remove(0);
+            let Some(points) = points else { return Ok(masses) };
+            map_indices(points.len(), control, |at| {
+                let own = masses[self.inside.index(self.own_pixel(points.get(at)))];
+                let between: f64 =
+                    self.corners(points.get(at), 0.5).map(|(at, share)| share * masses[at]).sum();
+                // A sliver of the window may have no pixel near the point.
+                if samples.is_narrow || between < own / 4.0 {
+                    own
+                } else {
+                    between
+                }
+            })
+        })
+    }
+}
+
+/// The least value of an intensity estimate with the uniform edge correction.
+pub struct LeastIntensity {
+    smoother: PixelSmoother,
+    masses: Vec<f64>,
+}
+
+impl LeastIntensity {
+    pub fn new(window: &Window<2>, smoother: PixelSmoother, control: &Control) -> Result<Self> {
+        Ok(Self { masses: smoother.masses(window, None, control)?, smoother })
+    }
+
+    pub fn of(&self, points: &Points<2>, control: &Control) -> Result<f64> {
+        let sums = self.smoother.sums(points, vec![vec![1.0; points.len()]], false, control)?;
+        Ok(sums[0]
+            .iter()
+            .zip(&self.masses)
+            .map(|(sum, mass)| sum / mass)
+            .fold(f64::INFINITY, f64::min))
+    }
+}

@@ -1,0 +1,280 @@
+//! Distributions of the distance to the nearest point: F from fixed places, G from the points, and J.
+
+use super::bins::Bins;
+use super::sample::{Centres, Marks, Sample, Selection};
+use super::{Estimate, Statistic};
+use crate::geometry::Window;
+use crate::neighbours::{Nearest, NearestTree};
+use crate::runtime::{map_indices, Control};
+use crate::{Points, Result};
+
+/// What to make of distances that the boundary may have cut short.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Censoring {
+    Ignored,
+    ReducedSample,
+    KaplanMeier,
+    /// The hazard rate of the Kaplan-Meier estimate.
+    Hazard,
+    /// Weights by the eroded volume: Hanisch's estimate of G, and Chiu and Stoyan's of F.
+    Hanisch,
+}
+
+pub struct DistanceOptions<const D: usize> {
+    pub r: Vec<f64>,
+    pub estimates: Vec<Censoring>,
+    /// Places in local coordinates, for F. Without them, distances are from the centres.
+    pub probes: Option<Points<D>>,
+    pub selection: Selection,
+    /// Distances are measured only from this part of the window.
+    pub domain: Option<Window<D>>,
+    /// Whether a place stays at risk to the end of the bin in which it meets the boundary.
+    pub whole_bins: bool,
+}
+
+pub struct NearestDistances<'a, const D: usize> {
+    window: &'a Window<D>,
+    options: DistanceOptions<D>,
+    bins: Bins,
+    probe_depths: Vec<f64>,
+    eroded_volumes: Vec<f64>,
+}
+
+/// Counts of places by bin. One more bin takes whatever is past the last.
+struct Histograms {
+    distances: Vec<f64>,
+    /// The distances that are no longer than the place's depth.
+    seen: Vec<f64>,
+    /// The last bin in which each place is watched: its distance or its depth ends that.
+    watched: Vec<f64>,
+    /// The last bin in which each place is deep enough, and the same for the seen ones.
+    deep: Vec<f64>,
+    seen_deep: Vec<f64>,
+}
+
+fn running_totals(values: impl Iterator<Item = f64>) -> Vec<f64> {
+    values
+        .scan(0.0, |total, value| {
+            *total += value;
+            Some(*total)
+        })
+        .collect()
+}
+
+/// For each bin, the count in it and in all later ones.
+fn remaining(counts: &[f64]) -> Vec<f64> {
+    running_totals(counts.iter().rev().copied()).into_iter().rev().collect()
+}
+
+impl Histograms {
+    fn survival_factors(&self) -> impl Iterator<Item = f64> + '_ {
+        let factor =
+            |(seen, at_risk): (&f64, f64)| if at_risk > 0.0 { 1.0 - seen / at_risk } else { 1.0 };
+        self.seen.iter().zip(remaining(&self.watched)).map(factor)
+    }
+
+    fn estimate(&self, kind: Censoring, r: &[f64], eroded_volumes: &[f64]) -> Vec<f64> {
+        let mut values: Vec<f64> = match kind {
+            Censoring::Ignored => {
+                let totals = running_totals(self.distances.iter().copied());
+                totals.iter().map(|total| total / totals[r.len()]).collect()
+            }
+            Censoring::ReducedSample => {
+                let changes = (0..r.len()).map(|bin| {
+                    self.seen[bin] - if bin > 0 { self.seen_deep[bin - 1] } else { 0.0 }
+                });
+                running_totals(changes)
+                    .iter()
+                    .zip(remaining(&self.deep))
+                    .map(|(seen, deep)| seen / deep)
+                    .collect()
+            }
+            Censoring::KaplanMeier => self
+                .survival_factors()
+                .scan(1.0, |left, factor| {
+                    *left *= factor;
+                    Some(1.0 - *left)
+                })
+                .collect(),
+            Censoring::Hazard => {
+                let widths = (0..r.len()).map(|bin| r[bin.max(1)] - r[bin.max(1) - 1]);
+                self.survival_factors()
+                    .zip(widths)
+                    .map(
+                        |(factor, width)| {
+                            if factor > 0.0 {
+                                factor.ln().abs() / width
+                            } else {
+                                0.0
+                            }
+                        },
+                    )
+                    .collect()
+            }
+            Censoring::Hanisch => {
+                let totals = running_totals(
+                    self.seen.iter().zip(eroded_volumes).map(|(seen, volume)| seen / volume),
+                );
+                let whole =
+                    totals.iter().copied().filter(|total| total.is_finite()).fold(0.0, f64::max);
+                totals.iter().map(|total| total / whole).collect()
+            }
+        };
+        values.truncate(r.len());
+        values
+    }
+}
+
+impl<'a, const D: usize> NearestDistances<'a, D> {
+    pub fn new(
+        window: &'a Window<D>,
+        options: DistanceOptions<D>,
+        control: &Control,
+    ) -> Result<Self> {
+        let eroded_volumes = match options.estimates.contains(&Censoring::Hanisch) {
+            true => window.eroded_volumes(options.domain.as_ref(), &options.r, control)?,
+            false => Vec::new(),
+        };
+        let bins = Bins::new(&options.r, window.resolution());
+        let mut prepared = Self { window, options, bins, probe_depths: Vec::new(), eroded_volumes };
+        if let Some(probes) = &prepared.options.probes {
+            prepared.probe_depths = prepared.depths(probes, control)?;
+        }
+        Ok(prepared)
+    }
+
+    /// Distances beyond the last bin are all alike, but those just beyond it must be told apart.
+    fn reach(&self) -> f64 {
+        let r = &self.options.r;
+        2.0 * self.bins.reach() - r[r.len() - 2]
+    }
+
+    /// NaN stands for a place outside the domain.
+    fn depths(&self, places: &Points<D>, control: &Control) -> Result<Vec<f64>> {
+        let (domain, reach) = (self.options.domain.as_ref(), self.reach());
+        map_indices(places.len(), control, |at| {
+            match domain.is_none_or(|domain| self.window.has_in(domain, places.get(at))) {
+                true => self.window.depth_within(places.get(at), reach),
+                false => f64::NAN,
+            }
+        })
+    }
+
+    fn last_deep_bin(&self, depth: f64) -> usize {
+        if self.options.whole_bins {
+            return self.bins.bin_of(depth);
+        }
+        let depth = depth + self.window.resolution();
+        if depth >= self.reach() {
+            self.bins.len()
+        } else {
+            self.options.r.partition_point(|&r| r <= depth) - 1
+        }
+    }
+
+    fn count(&self, histograms: &mut Histograms, nearest: &[Nearest], depths: &[f64]) {
+        let resolution = self.window.resolution();
+        for (nearest, &depth) in nearest.iter().zip(depths).filter(|(_, depth)| !depth.is_nan()) {
+            let (bin, deep) = (self.bins.bin_of(nearest.distance), self.last_deep_bin(depth));
+            let is_seen = nearest.distance <= depth + resolution;
+            histograms.distances[bin] += 1.0;
+            histograms.deep[deep] += 1.0;
+            histograms.watched[if is_seen { bin } else { bin.min(deep) }] += 1.0;
+            histograms.seen[bin] += f64::from(is_seen);
+            histograms.seen_deep[deep] += f64::from(is_seen);
+        }
+    }
+
+    fn histograms(&self, sample: &Sample<D>, control: &Control) -> Result<Histograms> {
+        let zeros = || vec![0.0; self.bins.len() + 1];
+        let mut counts = Histograms {
+            distances: zeros(),
+            seen: zeros(),
+            watched: zeros(),
+            deep: zeros(),
+            seen_deep: zeros(),
+        };
+        let points = &*sample.neighbours.points;
+        let tree = NearestTree::new(points, control)?;
+        if let Some(probes) = &self.options.probes {
+            self.count(
+                &mut counts,
+                &tree.to_places(probes, self.reach(), control)?,
+                &self.probe_depths,
+            );
+            return Ok(counts);
+        }
+        for centres in &sample.centres {
+            let (nearest, mut depths) = match centres {
+                Centres::Apart(group) => (
+                    tree.to_places(&group.points, self.reach(), control)?,
+                    self.depths(&group.points, control)?,
+                ),
+                _ => (tree.to_own_points(self.reach(), control)?, self.depths(points, control)?),
+            };
+            if let Centres::Among { chosen, .. } = centres {
+                depths
+                    .iter_mut()
+                    .zip(chosen)
+                    .filter(|(_, &chosen)| !chosen)
+                    .for_each(|(depth, _)| *depth = f64::NAN);
+            }
+            self.count(&mut counts, &nearest, &depths);
+        }
+        Ok(counts)
+    }
+}
+
+impl<const D: usize> Statistic<D> for NearestDistances<'_, D> {
+    fn evaluate(
+        &self,
+        points: &Points<D>,
+        marks: &Marks,
+        control: &Control,
+    ) -> Result<Vec<Estimate>> {
+        let sample = Sample::new(points, marks, self.options.selection, &|_, _| Ok(None))?;
+        let (histograms, r) = (self.histograms(&sample, control)?, &self.options.r);
+        control.advance(1.0);
+        // With nothing to find, no distance is ever reached.
+        let is_empty = if self.options.probes.is_some() {
+            sample.census.neighbours == 0
+        } else {
+            sample.census.pairs == 0.0
+        };
+        let values = |kind| match (sample.census.is_scarce, is_empty) {
+            (true, _) => vec![f64::NAN; r.len()],
+            (_, true) => vec![0.0; r.len()],
+            _ => histograms.estimate(kind, r, &self.eroded_volumes),
+        };
+        Ok(self
+            .options
+            .estimates
+            .iter()
+            .map(|&kind| Estimate::unlimited(values(kind), Vec::new()))
+            .collect())
+    }
+}
+
+/// `(1 - G) / (1 - F)`, from the first estimate of each.
+pub struct JFunction<'a, const D: usize> {
+    pub f: Box<dyn Statistic<D> + 'a>,
+    pub g: Box<dyn Statistic<D> + 'a>,
+}
+
+impl<const D: usize> Statistic<D> for JFunction<'_, D> {
+    fn evaluate(
+        &self,
+        points: &Points<D>,
+        marks: &Marks,
+        control: &Control,
+    ) -> Result<Vec<Estimate>> {
+        let control = control.part(0.5);
+        let (f, g) =
+            (self.f.evaluate(points, marks, &control)?, self.g.evaluate(points, marks, &control)?);
+        let ratio = |(&f, g): (&f64, &f64)| if f == 1.0 { f64::NAN } else { (1.0 - g) / (1.0 - f) };
+        Ok(vec![Estimate::unlimited(
+            f[0].values.iter().zip(&g[0].values).map(ratio).collect(),
+            Vec::new(),
+        )])
+    }
+}

@@ -1,0 +1,200 @@
+//! The mark correlation function and the mark-weighted K function.
+//!
+//! For each column of marks, both give one estimate per correction and then the curve for independent marks.
+
+use super::bins::Bins;
+use super::counter::PairCounter;
+use super::estimator::Estimator;
+use super::mark_functions::MarkFunctions;
+use super::pair_sums::PairSummary;
+use super::sample::{Census, Marks};
+use super::{Design, Estimate, KFunction, Statistic};
+use crate::geometry::Window;
+use crate::neighbours::{Pairs, SortedPoints, Traversal};
+use crate::runtime::Control;
+use crate::smooth::{Kernel, NodeSmoother};
+use crate::{Points, Result};
+use std::f64::consts::PI;
+
+pub struct MarkK<'a> {
+    /// It must give K, not L.
+    pub k: KFunction<'a, 2>,
+    pub functions: MarkFunctions,
+    pub as_radius: bool,
+}
+
+impl Statistic<2> for MarkK<'_> {
+    fn evaluate(
+        &self,
+        points: &Points<2>,
+        marks: &Marks,
+        control: &Control,
+    ) -> Result<Vec<Estimate>> {
+        let bins = self.k.bins(points.len());
+        let sorted = SortedPoints::new(points, bins.reach(), control)?;
+        let sums = self.functions.sums(self.k.estimator(), &bins, &sorted, marks, control)?;
+        let census =
+            Census { pairs: (points.len() as f64).powi(2), ..Census::of_pattern(points.len(), 2) };
+        let mut estimates = Vec::new();
+        for (column, sums) in sums[1..].iter().enumerate() {
+            let discs = self.k.distances().iter().map(|r| PI * r * r);
+            estimates.extend(self.functions.complete(
+                column,
+                marks,
+                self.k.estimates(&census, sums, control)?,
+                discs,
+            ));
+        }
+        if self.as_radius {
+            estimates
+                .iter_mut()
+                .flat_map(|estimate| &mut estimate.values)
+                .for_each(|value| *value = (*value / PI).sqrt());
+        }
+        Ok(estimates)
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum Bandwidth {
+    /// The kernel's standard deviation.
+    Given(f64),
+    /// This multiple of `min(sd, IQR / 1.34) / N^0.2`, for the distances of the `N` ordered pairs.
+    RuleOfThumb(f64),
+}
+
+pub struct MarkSmoothing {
+    /// Only pairs up to the last of these distances are smoothed.
+    pub r: Vec<f64>,
+    pub kernel: Kernel,
+    pub bandwidth: Bandwidth,
+}
+
+/// After the estimates of all the columns comes one whose only value is the bandwidth.
+pub struct MarkCorrelation<'a> {
+    estimator: Estimator<'a, 2>,
+    functions: MarkFunctions,
+    smoothing: MarkSmoothing,
+    /// Fine bins for the rule of thumb.
+    survey: Bins,
+}
+
+const SURVEY_BINS: usize = 2047;
+
+fn even_edges(last: f64, steps: usize) -> Vec<f64> {
+    (0..=steps).map(|k| last * k as f64 / steps as f64).collect()
+}
+
+/// The lesser of the standard deviation and the scaled interquartile range, over `N^0.2`.
+/// `counts` are of `[distance, pairs]`, and a spread of nothing gives way to the next best scale.
+fn spread_for_smoothing(counts: &[[f64; 2]]) -> f64 {
+    let total: f64 = counts.iter().map(|[_, pairs]| pairs).sum();
+    let mean = counts.iter().map(|[distance, pairs]| distance * pairs).sum::<f64>() / total;
+    let squares: f64 =
+        counts.iter().map(|[distance, pairs]| (distance - mean).powi(2) * pairs).sum();
+    let ranked = |rank: f64| {
+        let mut seen = 0.0;
+        counts
+            .iter()
+            .find(|[_, pairs]| {
+                seen += pairs;
+                seen > rank
+            })
+            .map_or(f64::NAN, |&[distance, _]| distance)
+    };
+    let quantile = |share: f64| {
+        let rank = share * (total - 1.0);
+        ranked(rank.floor()) + rank.fract() * (ranked(rank.ceil()) - ranked(rank.floor()))
+    };
+    let deviation = (squares / (total - 1.0)).sqrt();
+    let scales = [deviation.min((quantile(0.75) - quantile(0.25)) / 1.34), deviation, mean];
+    scales.into_iter().find(|&scale| scale > 1e-9 * mean).unwrap_or(1.0) * total.powf(-0.2)
+}
+
+impl<'a> MarkCorrelation<'a> {
+    pub fn new(
+        window: &'a Window<2>,
+        design: Design<'a, 2>,
+        functions: MarkFunctions,
+        smoothing: MarkSmoothing,
+        control: &Control,
+    ) -> Result<Self> {
+        let survey = Bins::new(
+            &even_edges(smoothing.r[smoothing.r.len() - 1], SURVEY_BINS),
+            window.resolution(),
+        );
+        Ok(Self {
+            estimator: Estimator::new(window, design, survey.reach(), control)?,
+            functions,
+            smoothing,
+            survey,
+        })
+    }
+
+    fn longest(&self) -> f64 {
+        self.smoothing.r[self.smoothing.r.len() - 1]
+    }
+
+    fn bandwidth(&self, sorted: &SortedPoints<2>, control: &Control) -> Result<f64> {
+        let multiple = match self.smoothing.bandwidth {
+            Bandwidth::Given(deviation) => return Ok(deviation),
+            Bandwidth::RuleOfThumb(multiple) => multiple,
+        };
+        let traversal = Traversal { sorted, pairs: Pairs::Unordered, weights: None, period: None };
+        let counts = traversal.run(control, |_| PairCounter::new(&self.survey))?.totals::<1>(2.0);
+        let middle = |bin: usize| (bin as f64 - 0.5).max(0.0) * self.longest() / SURVEY_BINS as f64;
+        let counts: Vec<_> =
+            counts.iter().enumerate().map(|(bin, &[pairs])| [middle(bin), pairs]).collect();
+        // Without pairs there is no estimate, whatever the bandwidth.
+        Ok(Some(multiple * spread_for_smoothing(&counts))
+            .filter(|value| value.is_finite())
+            .unwrap_or(self.longest()))
+    }
+}
+
+impl Statistic<2> for MarkCorrelation<'_> {
+    fn evaluate(
+        &self,
+        points: &Points<2>,
+        marks: &Marks,
+        control: &Control,
+    ) -> Result<Vec<Estimate>> {
+        let sorted = SortedPoints::new(points, self.survey.reach(), control)?;
+        let deviation = self.bandwidth(&sorted, &control.part(0.1))?;
+        let smoother = NodeSmoother::new(self.smoothing.kernel, deviation, self.longest());
+        let bins = Bins::new(
+            &even_edges(self.longest(), smoother.steps()),
+            self.estimator.window.resolution(),
+        );
+        let sums = self.functions.sums::<2, 2>(
+            &self.estimator,
+            &bins,
+            &sorted,
+            marks,
+            &control.part(0.9),
+        )?;
+        let corrections = &self.estimator.design.corrections;
+        let histograms = sums
+            .iter()
+            .flat_map(|sums| corrections.iter().map(|&correction| sums.by_bin(correction)));
+        let smoothed = smoother.smooth(histograms, &self.smoothing.r, control)?;
+        let (weights, columns) = smoothed.split_at(corrections.len());
+        let ratio = |(totals, weights): (&Vec<f64>, &Vec<f64>)| {
+            Estimate::unlimited(
+                totals.iter().zip(weights).map(|(total, weight)| total / weight).collect(),
+                weights.clone(),
+            )
+        };
+        let complete = |(column, totals): (usize, &[Vec<f64>])| {
+            let level = self.smoothing.r.iter().map(|_| 1.0);
+            self.functions.complete(
+                column,
+                marks,
+                totals.iter().zip(weights).map(ratio).collect(),
+                level,
+            )
+        };
+        let estimates = columns.chunks(corrections.len()).enumerate().flat_map(complete);
+        Ok(estimates.chain([Estimate::unlimited(vec![deviation], Vec::new())]).collect())
+    }
+}
