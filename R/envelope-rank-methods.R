@@ -9,13 +9,15 @@ describe_exits <- function(E) {
   r <- E[[fvnames(E, ".x")]]
   runs <- rle(ifelse(is_outside(E), ifelse(E$obs < E$lo, "below", "above"), ""))
   ends <- cumsum(runs$lengths)
-  stretches <- paste(runs$values, "from", signif(r[ends - runs$lengths + 1], 3), "to", signif(r[ends], 3))[nzchar(runs$values)]
-  if (length(stretches) == 0) {
-    return("stays inside the band")
+  stretches <- paste(signif(r[ends - runs$lengths + 1], 3), "to", signif(r[ends], 3))
+  most <- 3
+  on_side <- function(side) {
+    own <- stretches[runs$values == side]
+    listed <- c(utils::head(own, most), if (length(own) > most) paste("and", length(own) - most, "more"))
+    if (length(own) > 0) paste(side, "the band at", toString(listed))
   }
-  most <- 4
-  more <- if (length(stretches) > most) paste("and outside on", length(stretches) - most, "more stretches")
-  paste("is", toString(c(utils::head(stretches, most), more)))
+  sides <- c(on_side("below"), on_side("above"))
+  if (is.null(sides)) "stays inside the band" else paste("is", paste(sides, collapse = "; "))
 }
 
 describe_p_value <- function(E) {
@@ -49,6 +51,12 @@ print.rankenvelope <- function(x, ...) {
   }
   print_verdict(list(x))
   invisible(x)
+}
+
+# spatstat's summary would describe a band of constant width.
+#' @export
+summary.rankenvelope <- function(object, ...) {
+  object
 }
 
 #' @export

@@ -160,6 +160,7 @@ rank_envelope <- function(set, test) {
   result <- set$record(envelope_table(set$summary, limits, set$csr), band)
   structure(
     result,
+    alim = range(set$summary$table[[set$summary$argument]][set$rows]),
     p.value = test$p.value, p.interval = test$p.interval, alpha = test$alpha, type = test$type,
     class = c("rankenvelope", class(result))
   )

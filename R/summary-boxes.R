@@ -121,6 +121,11 @@ distances_3d <- function(X, rmax, nrval) {
   list(r = seq.int(0, rmax, length.out = nrval), alim = c(0, rmax / 2))
 }
 
+# `envelope()` cannot tell which functions a user's own calls, so all take the distances as `K3est()` does.
+counted_distances <- function(X, r, rmax, dots) {
+  r %||% if (!is.null(dots[["nrval"]])) distances_3d(X, rmax %||% default_rmax(X), dots[["nrval"]])$r
+}
+
 plan_pairs_3d <- function(X, rmax, nrval, correction) {
   layout <- c("translate", "isotropic")
   corrections <- intersect(layout, sub("best|good", "isotropic", parse_corrections(correction %||% layout, layout)))
@@ -145,10 +150,11 @@ voxel_centres <- function(box, vside) {
 distribution_3d <- function(X, fname, rmax, nrval, correction, probes) {
   distances <- distances_3d(X, rmax, nrval)
   kinds <- intersect(c("raw", "rs", "km", "han"), parse_censoring(correction))
-  statistic <- list(kind = "nearest", r = distances$r, corrections = kinds, probes = probes, whole_bins = FALSE)
+  statistic <- nearest_statistic(distances$r, kinds, probes)
+  statistic[c("corrections", "whole_bins")] <- list(kinds, FALSE)
   intensity <- npoints(X) / region_size(X$domain)
   theory <- list(theo = -expm1(-intensity * 4 / 3 * pi * distances$r^3))
-  distribution_table(X, statistic, theory, fname, distances$alim)
+  distribution_table(X, statistic, evaluate_statistic(statistic, X), theory, fname, distances$alim)
 }
 
 # `Kest()` for a pattern in a box.

@@ -117,7 +117,7 @@ settle_sector <- function(begin, end, half_turn, verbose) {
 }
 
 plan_axial_k <- function(X, direction, r, rmax, units, correction, dots) {
-  for (name in setdiff(names(dots) %||% character(length(dots)), "zerocor")) {
+  for (name in setdiff(names(dots) %||% character(length(dots)), c("zerocor", "nrval"))) {
     abort_argument(if (nzchar(name)) name else "...", "is not an argument of this function")
   }
   dimension <- dimension_of(check_any_pattern(X))
@@ -132,7 +132,8 @@ plan_axial_k <- function(X, direction, r, rmax, units, correction, dots) {
   }
   list(
     axis = settle_axis(if (!missing(direction)) direction, dimension, half_turn), half_turn = half_turn,
-    distances = settle_distances(X, r, rmax), corrections = corrections, preferred = utils::tail(corrections, 1)
+    distances = settle_distances(X, counted_distances(X, r, rmax, dots), rmax),
+    corrections = corrections, preferred = utils::tail(corrections, 1)
   )
 }
 

@@ -50,7 +50,10 @@ Gmulti <- function(X, I, J, r = NULL, breaks = NULL, ..., rmax = NULL, disjoint 
   subsets <- settle_subsets(X, I, J)
   kinds <- parse_censoring(correction)
   r <- settle_distances(X, r, rmax, breaks, nearest_rmax(X, subsets$count))$r
-  neighbour_function_between(X, subsets, r, c(kinds, if (any(c("rs", "km") %in% kinds)) c("rs", "km")))
+  kinds <- c(kinds, if (any(c("rs", "km") %in% kinds)) c("rs", "km"))
+  statistic <- nearest_statistic(r, kinds, subsets = subsets["least"])
+  theory <- poisson_distribution(X, r, subsets$count)["theo"]
+  distribution_table(X, statistic, evaluate_statistic(statistic, X, subsets$marks), theory, c("G", "list(I,J)"))
 }
 
 #' @rdname Gcross
@@ -78,17 +81,7 @@ Jmulti <- function(X, I, J, eps = NULL, r = NULL, breaks = NULL, ..., rmax = NUL
   }
   subsets <- settle_subsets(X, I, J)
   grid <- pixel_grid(Window(X), list(eps = eps))
-  neighbours <- X[subsets$marks$to]
-  distances <- settle_distances(X, r, rmax, breaks, nearest_rmax(X, commonest_count(neighbours)))
+  distances <- settle_distances(X, r, rmax, breaks, nearest_rmax(X, commonest_count(X, subsets$marks$to)))
   check_spacing(distances, probe_step(grid, eps), list(...))
-  j_function(
-    X, empty_space_function(neighbours, distances$r, correction, grid),
-    neighbour_function_between(X, subsets, distances$r, parse_censoring(correction)), c("J", "list(I,J)")
-  )
-}
-
-neighbour_function_between <- function(X, subsets, r, kinds) {
-  statistic <- nearest_statistic(r, kinds, subsets = subsets["least"])
-  theory <- poisson_distribution(X, r, subsets$count)["theo"]
-  distribution_table(X, statistic, theory, c("G", "list(I,J)"), marks = subsets$marks)
+  j_function(X, distances$r, correction, grid, subsets)
 }

@@ -77,7 +77,7 @@ Kest <- function(X, ..., r = NULL, rmax = NULL, breaks = NULL,
   if (asked) {
     corrections <- parse_corrections(correction, c(names(correction_columns), "rigid"))
   }
-  reason <- unknown_setting(list(...)) %||% missing_pattern(X) %||%
+  reason <- unknown_setting(list(...), if (is_box_pattern(X)) "nrval") %||% missing_pattern(X) %||%
     first_reason("the rigid motion correction" = "rigid" %in% corrections)
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::Kest, reason))
@@ -88,7 +88,8 @@ Kest <- function(X, ..., r = NULL, rmax = NULL, breaks = NULL,
     for (name in c("domain", "var.approx")[c(!is.null(domain), var.approx)]) {
       abort_argument(name, "is available only for a pattern of class \"ppp\"")
     }
-    return(k_in_box(check_box_pattern(X), r, rmax, breaks, corrections, asked, nlarge, ratio))
+    r <- counted_distances(check_box_pattern(X), r, rmax, list(...))
+    return(k_in_box(X, r, rmax, breaks, corrections, asked, nlarge, ratio))
   }
   plan <- plan_k(check_pattern(X), r, rmax, breaks, corrections, asked, nlarge, domain, homogeneous_layouts)
   columns <- estimate_k(X, plan, "K")

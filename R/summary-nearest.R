@@ -62,7 +62,7 @@ Fest <- function(X, ..., eps = NULL, r = NULL, rmax = NULL, breaks = NULL, corre
   grid <- pixel_grid(Window(check_pattern(X)), list(eps = eps))
   distances <- settle_distances(X, r, rmax, breaks, nearest_rmax(X), step = probe_step(grid, eps))
   check_spacing(distances, probe_step(grid, eps), list(...))
-  empty_space_function(X, distances$r, correction, grid, check_domain(domain, Window(X)))
+  nearest_function(X, distances$r, correction, domain, pixel_centres(grid))
 }
 
 #' @rdname Fest
@@ -73,7 +73,7 @@ Gest <- function(X, r = NULL, breaks = NULL, ..., rmax = NULL, correction = c("r
     return(hand_over(spatstat.explore::Gest, reason))
   }
   distances <- settle_distances(check_pattern(X), r, rmax, breaks, nearest_rmax(X))
-  neighbour_function(X, distances$r, correction, check_domain(domain, Window(X)))
+  nearest_function(X, distances$r, correction, domain)
 }
 
 #' @rdname Fest
@@ -87,7 +87,7 @@ Jest <- function(X, ..., eps = NULL, r = NULL, breaks = NULL, rmax = NULL, corre
   step <- if (!is.null(eps)) probe_step(grid, eps)
   distances <- settle_distances(X, r, rmax, breaks, nearest_rmax(X, commonest_count(X)), step)
   check_spacing(distances, probe_step(grid, eps), list(...))
-  j_function(X, empty_space_function(X, distances$r, correction, grid), neighbour_function(X, distances$r, correction), "J")
+  j_function(X, distances$r, correction, grid)
 }
 
 #' @rdname Fest
@@ -111,8 +111,8 @@ nearest_rmax <- function(X, count = npoints(X)) {
 }
 
 # spatstat's default distances for J go by the commonest type, if there are types.
-commonest_count <- function(X) {
-  if (is.factor(X$marks)) max(tabulate(X$marks)) else npoints(X)
+commonest_count <- function(X, chosen = TRUE) {
+  if (is.factor(X$marks)) max(tabulate(X$marks[chosen])) else if (isTRUE(chosen)) X$n else sum(chosen)
 }
 
 probe_step <- function(grid, eps) {
@@ -147,9 +147,9 @@ parse_censoring <- function(correction) {
 }
 
 # `kinds` are the engine's names for the estimates. The Kaplan-Meier one brings its hazard rate.
-nearest_statistic <- function(r, kinds, ...) {
+nearest_statistic <- function(r, kinds, probes = NULL, ...) {
   kinds <- c(intersect(c("raw", "han", "rs", "km"), kinds), if ("km" %in% kinds) "hazard")
-  list(kind = "nearest", r = r, corrections = kinds, whole_bins = TRUE, ...)
+  list(kind = "nearest", r = r, corrections = kinds, probes = probes, from_centres = is.null(probes), whole_bins = TRUE, ...)
 }
 
 poisson_distribution <- function(X, r, count = npoints(X)) {
@@ -157,15 +157,12 @@ poisson_distribution <- function(X, r, count = npoints(X)) {
   list(theo = -expm1(-intensity * pi * r^2), theohaz = 2 * pi * intensity * r)
 }
 
-empty_space_function <- function(X, r, correction, grid, domain = NULL) {
-  probes <- pixel_centres(grid)
-  statistic <- nearest_statistic(r, parse_censoring(correction), probes = probes, domain = window_spec(domain))
-  structure(distribution_table(X, statistic, poisson_distribution(X, r), "F"), conserve = list(checkspacing = FALSE))
-}
-
-neighbour_function <- function(X, r, correction, domain = NULL) {
-  statistic <- nearest_statistic(r, parse_censoring(correction), domain = window_spec(domain))
-  distribution_table(X, statistic, poisson_distribution(X, r), "G")
+# F if there are `probes`, and else G.
+nearest_function <- function(X, r, correction, domain, probes = NULL) {
+  domain <- window_spec(check_domain(domain, Window(X)))
+  statistic <- nearest_statistic(r, parse_censoring(correction), probes, domain = domain)
+  fname <- if (is.null(probes)) "G" else "F"
+  distribution_table(X, statistic, evaluate_statistic(statistic, X), poisson_distribution(X, r), fname)
 }
 
 distribution_phrases <- c(
@@ -187,9 +184,9 @@ distribution_column <- function(values, name, fname) {
   )
 }
 
-# Evaluates a statistic of nearest distances and labels it. `theory` holds the Poisson curves.
-distribution_table <- function(X, statistic, theory, fname, alim = NULL, marks = NULL) {
-  values <- lapply(evaluate_statistic(statistic, X, marks), `[[`, "values")
+# Labels the `estimates` of a statistic of nearest distances. `theory` holds the Poisson curves.
+distribution_table <- function(X, statistic, estimates, theory, fname, alim = NULL) {
+  values <- lapply(estimates, `[[`, "values")
   last <- max(which(names(values) != "hazard"))
   offer_statistic(statistic, names(values)[last])
   if (!is.null(statistic$probes)) {
@@ -197,7 +194,10 @@ distribution_table <- function(X, statistic, theory, fname, alim = NULL, marks =
   }
   curves <- c(theory["theo"], values, if ("hazard" %in% names(values)) theory[-1])
   distances <- list(r = statistic$r, alim = alim %||% rising_range(statistic$r, values[[last]]))
-  summary_table(X, distances, Map(distribution_column, curves, names(curves), list(fname)), fname, names(values)[last], FALSE)
+  columns <- Map(distribution_column, curves, names(curves), list(fname))
+  table <- summary_table(X, distances, columns, fname, names(values)[last], FALSE)
+  # An envelope gives its simulations the data's distances, which need not be fine enough for them.
+  structure(table, conserve = if (identical(fname, "F")) list(checkspacing = FALSE))
 }
 
 # The distances worth plotting: those before a distribution has all but levelled off.
@@ -205,23 +205,34 @@ rising_range <- function(r, distribution) {
   c(0, max(r[1:2], r[which(distribution <= 0.9)]))
 }
 
-# `f` and `g` are code that gives the tables of F and G, whose statistics make up that of J.
-j_function <- function(X, f, g, fname) {
-  f <- capture_statistic(f)
-  g <- capture_statistic(g)
+# F and G come from one job, so that they share a search tree.
+j_function <- function(X, r, correction, grid, subsets = NULL) {
+  kinds <- parse_censoring(correction)
+  f <- nearest_statistic(r, kinds, pixel_centres(grid), subsets = subsets["least"])
+  estimates <- evaluate_statistic(replace(f, "from_centres", TRUE), X, subsets$marks)
+  theory <- poisson_distribution(X, r, subsets$count %||% npoints(X))
+  subscript <- if (!is.null(subsets)) "list(I,J)"
+  of_f <- seq_along(f$corrections)
+  g <- nearest_statistic(r, kinds, subsets = subsets["least"])
+  f <- capture_statistic(distribution_table(X, f, estimates[of_f], theory, "F"))
+  g <- capture_statistic(distribution_table(X, g, estimates[-of_f], theory, c("G", subscript)))
   offer_ratio(f$statistic, g$statistic)
+  j_table(X, f$value, g$value, c("J", subscript))
+}
+
+j_table <- function(X, f, g, fname) {
   f_columns <- c(un = "raw", rs = "rs", han = "cs", km = "km")
-  f_columns <- f_columns[f_columns %in% names(f$value)]
-  ratio <- function(name) survival_ratio(g$value[[sub("cs", "han", name)]], f$value[[name]])
-  curves <- c(list(theo = rep(1, nrow(f$value))), lapply(f_columns, ratio))
+  f_columns <- f_columns[f_columns %in% names(f)]
+  ratio <- function(name) survival_ratio(g[[sub("cs", "han", name)]], f[[name]])
+  curves <- c(list(theo = rep(1, nrow(f))), lapply(f_columns, ratio))
   columns <- Map(distribution_column, curves, names(curves), list(fname))
   if ("km" %in% f_columns) {
     description <- "Kaplan-Meier estimate of derivative of log(%s)"
-    columns$hazard <- list(values = g$value$hazard - f$value$hazard, label = "hazard(r)", description = description)
+    columns$hazard <- list(values = g$hazard - f$hazard, label = "hazard(r)", description = description)
   }
-  distances <- list(r = f$value$r, alim = rising_range(f$value$r, f$value[[utils::tail(f_columns, 1)]]))
+  distances <- list(r = f$r, alim = rising_range(f$r, f[[utils::tail(f_columns, 1)]]))
   J <- summary_table(X, distances, columns, fname, utils::tail(names(f_columns), 1), FALSE)
-  structure(J, F = f$value, G = g$value, conserve = attr(f$value, "conserve"))
+  structure(J, F = f, G = g, conserve = attr(f, "conserve"))
 }
 
 survival_ratio <- function(g, f) {

@@ -34,6 +34,7 @@ pub fn nearest<'w, const D: usize>(
         r: spec.numbers("r")?,
         estimates: spec.choices("corrections", &ESTIMATES)?,
         probes: probes(&mut spec, within)?,
+        from_centres: spec.flag("from_centres")?,
         selection: selection(&mut spec)?,
         domain: spec.optional("domain").map(window).transpose()?,
         whole_bins: spec.flag("whole_bins")?,

@@ -88,10 +88,11 @@ fn position(index: usize) -> f64 {
 fn start_nearest(request: Robj) -> Robj {
     start(&request, |mut request, control| {
         let tree = NearestTree::<2>::new(&points(request.field("points")?)?, control)?;
-        let found = match request.optional("places") {
-            Some(places) => tree.to_places(&points(places)?, f64::INFINITY, control)?,
-            None => tree.to_own_points(f64::INFINITY, control)?,
-        };
+        let places = request
+            .optional("places")
+            .map(|places| NearestTree::new(&points(places)?, control))
+            .transpose()?;
+        let found = tree.nearest_to(places.as_ref().unwrap_or(&tree), f64::INFINITY, control)?;
         let (indices, distances): (Vec<f64>, Vec<f64>) =
             found.iter().map(|each| (position(each.index), each.distance)).unzip();
         Ok(Value::record([("index", indices.into()), ("distance", distances.into())]))

@@ -2,6 +2,7 @@
 
 mod arcs;
 mod circles;
+mod clearance;
 mod coverage;
 mod cuboid;
 mod image;

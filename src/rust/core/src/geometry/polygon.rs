@@ -1,5 +1,6 @@
 //! Polygons with any number of pieces and holes.
 
+use super::clearance::Clearance;
 use super::trapezoids::Trapezoids;
 use super::Segment;
 use rstar::{PointDistance, RTree};
@@ -11,6 +12,7 @@ pub struct Polygon {
     edges: Vec<Segment>,
     tree: OnceLock<RTree<Segment>>,
     bands: OnceLock<Bands>,
+    clearance: OnceLock<Clearance>,
     trapezoids: OnceLock<Trapezoids>,
 }
 
@@ -21,6 +23,7 @@ impl Polygon {
             edges: rings.iter().flat_map(|ring| Segment::ring(ring)).collect(),
             tree: OnceLock::new(),
             bands: OnceLock::new(),
+            clearance: OnceLock::new(),
             trapezoids: OnceLock::new(),
         }
     }
@@ -34,8 +37,25 @@ impl Polygon {
         self.edges.iter().map(strip).sum::<f64>() / 2.0
     }
 
+    fn clearance(&self) -> &Clearance {
+        self.clearance
+            .get_or_init(|| Clearance::new(&self.edges, |point| self.has_odd_crossings(point)))
+    }
+
     /// A point on the boundary may fall on either side.
-    pub fn contains(&self, [x, y]: [f64; 2]) -> bool {
+    pub fn contains(&self, point: [f64; 2]) -> bool {
+        self.clearance()
+            .at(point)
+            .map_or_else(|| self.has_odd_crossings(point), |(inside, _)| inside)
+    }
+
+    /// Whether the boundary is further than `distance` from `point`.
+    pub fn is_clear_by(&self, point: [f64; 2], distance: f64) -> bool {
+        self.clearance().at(point).is_some_and(|(_, least)| least > distance)
+            || self.edges_within(point, distance).next().is_none()
+    }
+
+    pub(super) fn has_odd_crossings(&self, [x, y]: [f64; 2]) -> bool {
         let bands = self.bands.get_or_init(|| Bands::new(&self.edges));
         let passes_on_right =
             |edge: &&Segment| (edge.from[1] > y) != (edge.to[1] > y) && edge.x_at(y) > x;

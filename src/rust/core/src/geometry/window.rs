@@ -151,7 +151,7 @@ impl<const D: usize> Window<D> {
                 Shape::Cuboid => true,
                 Shape::Mask(mask) => mask.reaches(planar(&point), margin),
                 Shape::Polygon(polygon) => {
-                    let near = || polygon.edges_within(planar(&point), margin).next().is_some();
+                    let near = || !polygon.is_clear_by(planar(&point), margin);
                     polygon.contains(planar(&point)) || (margin > 0.0 && near())
                 }
             }
@@ -171,11 +171,7 @@ impl<const D: usize> Window<D> {
     #[inline(always)]
     pub fn depth_within(&self, point: [f64; D], reach: f64) -> f64 {
         match &self.shape {
-            Shape::Polygon(polygon)
-                if polygon.edges_within(planar(&point), reach).next().is_none() =>
-            {
-                f64::INFINITY
-            }
+            Shape::Polygon(polygon) if polygon.is_clear_by(planar(&point), reach) => f64::INFINITY,
             _ => self.boundary_distance(point),
         }
     }

@@ -1,12 +1,17 @@
 //! The nearest point of a pattern to any place, however far that is and however the points cluster.
 
+use super::squared_length;
 use crate::geometry::Cuboid;
-use crate::points::squared_distance;
-use crate::runtime::{map_indices, Control};
+use crate::runtime::Control;
+use crate::simd::{dispatch, Lanes, Vectorised, WIDTH};
 use crate::{Points, Result};
+use rayon::prelude::*;
+use std::array::from_fn;
 use std::ops::Range;
 
-const LEAF_LEN: usize = 20;
+/// The places that are searched for together fill this many vectors.
+const VECTORS: usize = 4;
+const LEAF_LEN: usize = VECTORS * WIDTH;
 
 #[derive(Clone, Copy)]
 struct Entry<const D: usize> {
@@ -14,7 +19,8 @@ struct Entry<const D: usize> {
     index: usize,
 }
 
-/// A k-d tree. Cutting cells in half builds it several times faster than finding medians would.
+/// A k-d tree. Cutting cells in half builds it several times faster than finding medians would, and its
+/// leaves are groups of places that are close enough to share one search of another tree.
 pub struct NearestTree<const D: usize> {
     entries: Vec<Entry<D>>,
     root: Node<D>,
@@ -72,8 +78,7 @@ impl<const D: usize> Node<D> {
         let axis = (1..D)
             .fold(0, |longest, axis| if sides[axis] > sides[longest] { axis } else { longest });
         if sides[axis] == 0.0 {
-            // Two of these coincident points are enough: a search skips at most one.
-            return Ok(Self::leaf(&entries[..2], start));
+            return Ok(Self::leaf(entries, start));
         }
         let middle = cell.low[axis] + sides[axis] / 2.0;
         let cut = if middle > cell.low[axis] { middle } else { cell.high[axis] };
@@ -98,39 +103,162 @@ impl<const D: usize> Node<D> {
     }
 }
 
-struct Query<'a, const D: usize> {
-    entries: &'a [Entry<D>],
-    place: [f64; D],
-    skipped: usize,
-    found: usize,
-    squared: f64,
-}
-
-impl<const D: usize> Query<'_, D> {
-    fn search(&mut self, node: &Node<D>) {
-        match &node.content {
-            Content::Leaf(range) => {
-                let (mut found, mut least) = (self.found, self.squared);
-                for entry in &self.entries[range.clone()] {
-                    let squared = squared_distance(entry.point, self.place);
-                    let is_closer = (squared < least) & (entry.index != self.skipped);
-                    found = if is_closer { entry.index } else { found };
-                    least = if is_closer { squared } else { least };
-                }
-                (self.found, self.squared) = (found, least);
-            }
-            Content::Halves { axis, cut, halves } => {
-                let gap = self.place[*axis] - cut;
-                let near = usize::from(gap >= 0.0);
-                self.search(&halves[near]);
-                let far = &halves[1 - near];
-                if gap * gap < self.squared
-                    && squared_distance(far.bounds.clamp(self.place), self.place) < self.squared
-                {
-                    self.search(far);
-                }
+impl<const D: usize> Node<D> {
+    /// Lists the leaves in order, with those of coincident points cut to size.
+    fn list_groups(&self, groups: &mut Vec<Range<usize>>) {
+        match &self.content {
+            Content::Leaf(range) => groups.extend(
+                range.clone().step_by(LEAF_LEN).map(|start| start..range.end.min(start + LEAF_LEN)),
+            ),
+            Content::Halves { halves, .. } => {
+                halves.iter().for_each(|half| half.list_groups(groups))
             }
         }
+    }
+}
+
+/// A group of places, with the nearest entry so far for each. Spare lanes repeat the last place.
+struct Group<V, const D: usize> {
+    places: [[V; D]; VECTORS],
+    squared: [V; VECTORS],
+    found: [V; VECTORS],
+}
+
+impl<V: Lanes, const D: usize> Group<V, D> {
+    #[inline(always)]
+    fn new(members: &[Entry<D>], reach: f64) -> Self {
+        let mut group = Self {
+            places: [[V::splat(0.0); D]; VECTORS],
+            squared: [V::splat(0.0); VECTORS],
+            found: [V::splat(-1.0); VECTORS],
+        };
+        for vector in 0..VECTORS {
+            let member = |lane: usize| &members[(vector * WIDTH + lane).min(members.len() - 1)];
+            for axis in 0..D {
+                group.places[vector][axis] =
+                    V::from_array(from_fn(|lane| member(lane).point[axis]));
+            }
+            group.squared[vector] = V::from_array(from_fn(|lane| {
+                if vector * WIDTH + lane < members.len() {
+                    reach * reach
+                } else {
+                    0.0
+                }
+            }));
+        }
+        group
+    }
+
+    #[inline(always)]
+    fn may_gain_from(&self, bounds: &Cuboid<D>) -> bool {
+        let mut closer = 0;
+        for vector in 0..VECTORS {
+            let mut gaps = self.places[vector];
+            for axis in 0..D {
+                gaps[axis] = gaps[axis]
+                    - gaps[axis].max(V::splat(bounds.low[axis])).min(V::splat(bounds.high[axis]));
+            }
+            closer |= squared_length(&gaps).less_than(self.squared[vector]).bits();
+        }
+        closer != 0
+    }
+
+    /// Offers one entry to all the places, but for the one numbered `own` if that is the entry itself.
+    #[inline(always)]
+    fn offer(&mut self, entry: &Entry<D>, own: Option<usize>) {
+        let index = V::splat(entry.index as i64 as f64);
+        for vector in 0..VECTORS {
+            let mut gaps = self.places[vector];
+            for axis in 0..D {
+                gaps[axis] = gaps[axis] - V::splat(entry.point[axis]);
+            }
+            let mut squared = squared_length(&gaps);
+            if let Some(own) = own {
+                let others = V::from_array(from_fn(|lane| (vector * WIDTH + lane) as f64))
+                    - V::splat(own as u32 as f64);
+                squared =
+                    squared + V::splat(f64::INFINITY).keep(others.abs().less_than(V::splat(0.5)));
+            }
+            self.found[vector] =
+                V::select(squared.less_than(self.squared[vector]), index, self.found[vector]);
+            self.squared[vector] = squared.min(self.squared[vector]);
+        }
+    }
+
+    #[inline(always)]
+    fn results(&self) -> [Nearest; LEAF_LEN] {
+        let mut results = [Nearest { index: usize::MAX, distance: f64::INFINITY }; LEAF_LEN];
+        for vector in 0..VECTORS {
+            let (found, distances) =
+                (self.found[vector].to_array(), self.squared[vector].sqrt().to_array());
+            for lane in (0..WIDTH).filter(|&lane| found[lane] >= 0.0) {
+                results[vector * WIDTH + lane] =
+                    Nearest { index: found[lane] as u32 as usize, distance: distances[lane] };
+            }
+        }
+        results
+    }
+}
+
+/// The searches of `tree` for some `groups` of the entries of `places`.
+struct Searches<'a, const D: usize> {
+    tree: &'a NearestTree<D>,
+    places: &'a NearestTree<D>,
+    groups: &'a [Range<usize>],
+    reach: f64,
+}
+
+impl<const D: usize> Searches<'_, D> {
+    #[inline(always)]
+    fn search_leaf<V: Lanes>(
+        &self,
+        leaf: &Range<usize>,
+        members: &Range<usize>,
+        group: &mut Group<V, D>,
+    ) {
+        // A longer leaf holds coincident points, and a search skips at most one of them.
+        let leaf = leaf.start..leaf.end.min(leaf.start + LEAF_LEN);
+        if std::ptr::eq(self.tree, self.places) && leaf.start == members.start {
+            for (own, entry) in self.tree.entries[leaf].iter().enumerate() {
+                group.offer(entry, Some(own));
+            }
+        } else {
+            for entry in &self.tree.entries[leaf] {
+                group.offer(entry, None);
+            }
+        }
+    }
+}
+
+impl<const D: usize> Vectorised for Searches<'_, D> {
+    type Output = Vec<Nearest>;
+
+    #[inline(always)]
+    fn run<V: Lanes>(self) -> Vec<Nearest> {
+        let (mut results, mut waiting) =
+            (Vec::with_capacity(self.groups.len() * LEAF_LEN), Vec::new());
+        for members in self.groups {
+            let mut group = Group::<V, D>::new(&self.places.entries[members.clone()], self.reach);
+            let first = self.places.entries[members.start].point;
+            waiting.push(&self.tree.root);
+            while let Some(mut node) = waiting.pop() {
+                if !group.may_gain_from(&node.bounds) {
+                    continue;
+                }
+                while let Content::Halves { axis, cut, halves } = &node.content {
+                    let near = usize::from(first[*axis] >= *cut);
+                    waiting.push(&halves[1 - near]);
+                    node = &halves[near];
+                }
+                if let Content::Leaf(leaf) = &node.content {
+                    if group.may_gain_from(&node.bounds) {
+                        self.search_leaf(leaf, members, &mut group);
+                    }
+                }
+            }
+            results.extend_from_slice(&group.results()[..members.len()]);
+        }
+        results
     }
 }
 
@@ -142,38 +270,17 @@ impl<const D: usize> NearestTree<D> {
         Ok(Self { root: Node::new(&mut entries, 0, cell, control)?, entries })
     }
 
-    fn nearest(&self, place: [f64; D], skipped: usize, reach: f64) -> Nearest {
-        let mut query = Query {
-            entries: &self.entries,
-            place,
-            skipped,
-            found: usize::MAX,
-            squared: reach * reach,
+    /// The nearest point to each of the points of `places`, among those closer than `reach`. If `places` is
+    /// this very tree, no point is its own nearest.
+    pub fn nearest_to(&self, places: &Self, reach: f64, control: &Control) -> Result<Vec<Nearest>> {
+        let mut groups = Vec::new();
+        places.root.list_groups(&mut groups);
+        let search = |groups| {
+            control.check().map(|()| dispatch(Searches { tree: self, places, groups, reach }))
         };
-        query.search(&self.root);
-        let distance = if query.found == usize::MAX { f64::INFINITY } else { query.squared.sqrt() };
-        Nearest { index: query.found, distance }
-    }
-
-    /// The nearest point to each of `places`, among those closer than `reach`.
-    pub fn to_places(
-        &self,
-        places: &Points<D>,
-        reach: f64,
-        control: &Control,
-    ) -> Result<Vec<Nearest>> {
-        map_indices(places.len(), control, |at| self.nearest(places.get(at), usize::MAX, reach))
-    }
-
-    /// The nearest other point to each of the pattern's own, among those closer than `reach`.
-    pub fn to_own_points(&self, reach: f64, control: &Control) -> Result<Vec<Nearest>> {
-        // In the tree's order, each search finds the nodes of the last one in the cache.
-        let search =
-            |at: usize| self.nearest(self.entries[at].point, self.entries[at].index, reach);
-        let mut in_order = vec![Nearest::default(); self.entries.len()];
-        for (entry, nearest) in
-            self.entries.iter().zip(map_indices(self.entries.len(), control, search)?)
-        {
+        let found: Vec<Vec<Nearest>> = groups.par_chunks(256).map(search).collect::<Result<_>>()?;
+        let mut in_order = vec![Nearest::default(); places.entries.len()];
+        for (entry, nearest) in places.entries.iter().zip(found.into_iter().flatten()) {
             in_order[entry.index] = nearest;
         }
         Ok(in_order)
@@ -183,6 +290,7 @@ impl<const D: usize> NearestTree<D> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::points::squared_distance;
     use crate::testing::{seeded, uniform_points, unit_cube};
     use proptest::prelude::*;
 
@@ -196,15 +304,20 @@ mod tests {
             let distance = |index: usize| squared_distance(points.get(index), place).sqrt();
             let others = (0..len).filter(|&index| index != skipped).map(distance);
             let least = others.filter(|&distance| distance < reach).fold(f64::INFINITY, f64::min);
-            assert_eq!(found.distance, least);
+            let is_least =
+                |distance: f64| distance == least || (distance - least).abs() <= 1e-15 * least;
+            assert!(is_least(found.distance));
             assert!(
-                least.is_infinite() || (found.index != skipped && distance(found.index) == least)
+                least.is_infinite() || (found.index != skipped && is_least(distance(found.index)))
             );
         };
-        for (index, found) in tree.to_own_points(reach, &control).unwrap().iter().enumerate() {
+        for (index, found) in tree.nearest_to(&tree, reach, &control).unwrap().iter().enumerate() {
             expect(points.get(index), index, found);
         }
-        for (place, found) in places.iter().zip(tree.to_places(&places, reach, &control).unwrap()) {
+        for (place, found) in places.iter().zip(
+            tree.nearest_to(&NearestTree::new(&places, &control).unwrap(), reach, &control)
+                .unwrap(),
+        ) {
             expect(place, len, &found);
         }
     }

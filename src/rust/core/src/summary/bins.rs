@@ -73,7 +73,9 @@ impl Bins {
     pub fn bin_of(&self, distance: f64) -> usize {
         match &self.spacing {
             Spacing::Even { per_unit, slack } => {
-                ((distance * per_unit - slack).ceil() as usize).min(self.len)
+                // This is the ceiling, for which baseline processors have no instruction.
+                let scaled = (distance * per_unit - slack).min(self.len as f64);
+                scaled as u32 as usize + usize::from(f64::from(scaled as u32) < scaled)
             }
             Spacing::Uneven(lookup) => lookup.count_below(distance),
         }

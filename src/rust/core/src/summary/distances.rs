@@ -1,7 +1,7 @@
 //! Distributions of the distance to the nearest point: F from fixed places, G from the points, and J.
 
 use super::bins::Bins;
-use super::sample::{Centres, Marks, Sample, Selection};
+use super::sample::{Census, Centres, Marks, Sample, Selection};
 use super::{Estimate, Statistic};
 use crate::geometry::Window;
 use crate::neighbours::{Nearest, NearestTree};
@@ -23,8 +23,10 @@ pub enum Censoring {
 pub struct DistanceOptions<const D: usize> {
     pub r: Vec<f64>,
     pub estimates: Vec<Censoring>,
-    /// Places in local coordinates, for F. Without them, distances are from the centres.
+    /// Places in local coordinates, for F.
     pub probes: Option<Points<D>>,
+    /// Whether to estimate G, from the centres. Its estimates come after those of F.
+    pub from_centres: bool,
     pub selection: Selection,
     /// Distances are measured only from this part of the window.
     pub domain: Option<Window<D>>,
@@ -36,7 +38,8 @@ pub struct NearestDistances<'a, const D: usize> {
     window: &'a Window<D>,
     options: DistanceOptions<D>,
     bins: Bins,
-    probe_depths: Vec<f64>,
+    /// The probes, and their depths.
+    probes: Option<(NearestTree<D>, Vec<f64>)>,
     eroded_volumes: Vec<f64>,
 }
 
@@ -67,6 +70,17 @@ fn remaining(counts: &[f64]) -> Vec<f64> {
 }
 
 impl Histograms {
+    fn new(bins: &Bins) -> Self {
+        let zeros = || vec![0.0; bins.len() + 1];
+        Self {
+            distances: zeros(),
+            seen: zeros(),
+            watched: zeros(),
+            deep: zeros(),
+            seen_deep: zeros(),
+        }
+    }
+
     fn survival_factors(&self) -> impl Iterator<Item = f64> + '_ {
         let factor =
             |(seen, at_risk): (&f64, f64)| if at_risk > 0.0 { 1.0 - seen / at_risk } else { 1.0 };
@@ -136,9 +150,10 @@ impl<'a, const D: usize> NearestDistances<'a, D> {
             false => Vec::new(),
         };
         let bins = Bins::new(&options.r, window.resolution());
-        let mut prepared = Self { window, options, bins, probe_depths: Vec::new(), eroded_volumes };
-        if let Some(probes) = &prepared.options.probes {
-            prepared.probe_depths = prepared.depths(probes, control)?;
+        let mut prepared = Self { window, options, bins, probes: None, eroded_volumes };
+        if let Some(probes) = prepared.options.probes.take() {
+            prepared.probes =
+                Some((NearestTree::new(&probes, control)?, prepared.depths(&probes, control)?));
         }
         Ok(prepared)
     }
@@ -185,32 +200,21 @@ impl<'a, const D: usize> NearestDistances<'a, D> {
         }
     }
 
-    fn histograms(&self, sample: &Sample<D>, control: &Control) -> Result<Histograms> {
-        let zeros = || vec![0.0; self.bins.len() + 1];
-        let mut counts = Histograms {
-            distances: zeros(),
-            seen: zeros(),
-            watched: zeros(),
-            deep: zeros(),
-            seen_deep: zeros(),
-        };
-        let points = &*sample.neighbours.points;
-        let tree = NearestTree::new(points, control)?;
-        if let Some(probes) = &self.options.probes {
-            self.count(
-                &mut counts,
-                &tree.to_places(probes, self.reach(), control)?,
-                &self.probe_depths,
-            );
-            return Ok(counts);
-        }
+    fn count_from_centres(
+        &self,
+        sample: &Sample<D>,
+        tree: &NearestTree<D>,
+        control: &Control,
+    ) -> Result<Histograms> {
+        let (mut counts, points) = (Histograms::new(&self.bins), &*sample.neighbours.points);
+        let nearest_to = |places: &NearestTree<D>| tree.nearest_to(places, self.reach(), control);
         for centres in &sample.centres {
             let (nearest, mut depths) = match centres {
                 Centres::Apart(group) => (
-                    tree.to_places(&group.points, self.reach(), control)?,
+                    nearest_to(&NearestTree::new(&group.points, control)?)?,
                     self.depths(&group.points, control)?,
                 ),
-                _ => (tree.to_own_points(self.reach(), control)?, self.depths(points, control)?),
+                _ => (nearest_to(tree)?, self.depths(points, control)?),
             };
             if let Centres::Among { chosen, .. } = centres {
                 depths
@@ -223,6 +227,26 @@ impl<'a, const D: usize> NearestDistances<'a, D> {
         }
         Ok(counts)
     }
+
+    /// With nothing to find, no distance is ever reached.
+    fn estimates(
+        &self,
+        counts: &Histograms,
+        census: &Census,
+        finds_nothing: bool,
+    ) -> Vec<Estimate> {
+        let r = &self.options.r;
+        let values = |kind| match (census.is_scarce, finds_nothing) {
+            (true, _) => vec![f64::NAN; r.len()],
+            (_, true) => vec![0.0; r.len()],
+            _ => counts.estimate(kind, r, &self.eroded_volumes),
+        };
+        self.options
+            .estimates
+            .iter()
+            .map(|&kind| Estimate::unlimited(values(kind), Vec::new()))
+            .collect()
+    }
 }
 
 impl<const D: usize> Statistic<D> for NearestDistances<'_, D> {
@@ -233,25 +257,23 @@ impl<const D: usize> Statistic<D> for NearestDistances<'_, D> {
         control: &Control,
     ) -> Result<Vec<Estimate>> {
         let sample = Sample::new(points, marks, self.options.selection, &|_, _| Ok(None))?;
-        let (histograms, r) = (self.histograms(&sample, control)?, &self.options.r);
+        let tree = NearestTree::new(&sample.neighbours.points, control)?;
+        let mut estimates = Vec::new();
+        if let Some((probes, depths)) = &self.probes {
+            let mut counts = Histograms::new(&self.bins);
+            self.count(&mut counts, &tree.nearest_to(probes, self.reach(), control)?, depths);
+            estimates.extend(self.estimates(
+                &counts,
+                &sample.census,
+                sample.census.neighbours == 0,
+            ));
+        }
+        if self.options.from_centres {
+            let counts = self.count_from_centres(&sample, &tree, control)?;
+            estimates.extend(self.estimates(&counts, &sample.census, sample.census.pairs == 0.0));
+        }
         control.advance(1.0);
-        // With nothing to find, no distance is ever reached.
-        let is_empty = if self.options.probes.is_some() {
-            sample.census.neighbours == 0
-        } else {
-            sample.census.pairs == 0.0
-        };
-        let values = |kind| match (sample.census.is_scarce, is_empty) {
-            (true, _) => vec![f64::NAN; r.len()],
-            (_, true) => vec![0.0; r.len()],
-            _ => histograms.estimate(kind, r, &self.eroded_volumes),
-        };
-        Ok(self
-            .options
-            .estimates
-            .iter()
-            .map(|&kind| Estimate::unlimited(values(kind), Vec::new()))
-            .collect())
+        Ok(estimates)
     }
 }
 
