@@ -111,7 +111,7 @@ deviation_scale <- function(scale, r) {
   if (is.null(scale)) {
     return(1)
   }
-  values <- one_per_point(scale(r), length(r), "scale")
+  values <- vectorised_values(scale, list(r), "scale")
   unusable <- !is.finite(values) | values <= 0
   if (any(unusable[r > 0])) {
     warn_argument("scale", "is not positive at some distances, where 1 is used")

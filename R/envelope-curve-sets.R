@@ -4,7 +4,9 @@
 # `alternative` and `ginterval`, and a function `record(table, band)` that completes an envelope.
 
 test_settings <- function(alternative, ginterval) {
-  list(alternative = check_choice(alternative, c("two.sided", "less", "greater")), ginterval = check_interval(ginterval))
+  list(
+    alternative = check_choice(alternative, c("two.sided", "less", "greater")), ginterval = check_interval(ginterval)
+  )
 }
 
 # The arguments after `...` are those of `envelope()`. The leading dots keep the others from being matched
@@ -34,7 +36,9 @@ simulated_curve_sets <- function(.Y, .funs, .nsim, .origin, .caller, ..., funarg
   origin <- replace(.origin, "Yname", check_string(Yname %||% .origin$Yname, "Yname"))
   Map(function(summary, curves) {
     record <- function(table, band) {
-      with_envelope_record(table, origin, band, source, summary, replace(simulated, "curves", list(curves)), run, pattern)
+      with_envelope_record(
+        table, origin, band, source, summary, replace(simulated, "curves", list(curves)), run, pattern
+      )
     }
     c(settings, list(summary = summary, curves = curves, csr = source$csr, record = record))
   }, summaries, simulated$curves)
@@ -56,8 +60,13 @@ saved_curve_set <- function(E, ..., alternative = attr(E, "einfo")$alternative, 
   curves <- without_blank_curves(saved_curves(E, "Y"), "Y")
   info <- attr(E, "einfo")
   summary <- list(table = E, argument = fvnames(E, ".x"), value = "obs", use_theory = "theo" %in% names(E))
-  record <- function(table, band) structure(table, einfo = replace(info, names(band), band), simfuns = attr(E, "simfuns"))
-  c(test_settings(alternative, ginterval), list(summary = summary, curves = curves, csr = isTRUE(info$csr), record = record))
+  record <- function(table, band) {
+    structure(table, einfo = replace(info, names(band), band), simfuns = attr(E, "simfuns"))
+  }
+  c(
+    test_settings(alternative, ginterval),
+    list(summary = summary, curves = curves, csr = isTRUE(info$csr), record = record)
+  )
 }
 
 without_blank_curves <- function(curves, name) {

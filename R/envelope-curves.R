@@ -73,12 +73,17 @@ reject_missing <- function(outcome) {
 evaluate_batch <- function(source, summaries, drawn, most, run, report) {
   in_engine <- !any(vapply(summaries, function(summary) is.null(summary$statistic), NA))
   in_turn <- function(evaluate) {
-    Map(function(summary, turn) evaluate(summary, function(share) (turn - 1 + share) / length(summaries)), summaries, seq_along(summaries))
+    Map(
+      function(summary, turn) evaluate(summary, function(share) (turn - 1 + share) / length(summaries)),
+      summaries, seq_along(summaries)
+    )
   }
   if (in_engine && !is.null(source$process)) {
     draws <- drawn + seq_len(most)
     outcomes <- in_turn(function(summary, so_far) {
-      request <- c(source[c("process", "seed", "resample")], list(draws = draws, marks = engine_marks(summary, source$data)))
+      request <- c(
+        source[c("process", "seed", "resample")], list(draws = draws, marks = engine_marks(summary, source$data))
+      )
       engine_curves(summary, request, function(share) report(most * so_far(share)))
     })
     return(list(outcomes = outcomes, patterns = if (run$savepatterns) source$patterns(draws)))

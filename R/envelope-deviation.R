@@ -67,12 +67,17 @@ settle_deviation_test <- function(exponent, alternative, rinterval, leaveout, sc
 }
 
 deviation_test <- function(X, test, name, caller, dots) {
+  if (!is.object(X)) {
+    refuse_value(X, "X", "a point pattern, a fitted model or an envelope")
+  }
   tie_rule <- check_choice(dots[["tie.rule"]], c("randomise", "mean"), "tie.rule")
   keeps_envelope <- isTRUE(dots[["savefuns"]]) || isTRUE(dots[["savepatterns"]])
   dots[c("tie.rule", "savefuns")] <- NULL
   E <- X
   if (!inherits(X, "envelope") || is.null(attr(X, "simfuns")) || length(dots[names(dots) != "verbose"]) > 0) {
-    E <- do.call(envelope, merge_arguments(list(X, savefuns = TRUE), dots, list(Yname = name)), quote = TRUE, envir = caller)
+    E <- do.call(
+      envelope, merge_arguments(list(X, savefuns = TRUE), dots, list(Yname = name)), quote = TRUE, envir = caller
+    )
   }
   test$use.theo <- isTRUE(attr(E, "einfo")$use.theory) && "theo" %in% names(E)
   test$leaveout <- if (test$use.theo) 0 else test$leaveout
@@ -83,7 +88,8 @@ deviation_test <- function(X, test, name, caller, dots) {
   result <- structure(
     list(
       statistic = data.frame(as.list(found$data), rank = rank), p.value = rank / (length(found$sim) + 1),
-      method = describe_deviation_test(E, test, found), data.name = if (inherits(X, "envelope")) name else attr(E, "einfo")$Yname
+      method = describe_deviation_test(E, test, found),
+      data.name = if (inherits(X, "envelope")) name else attr(E, "einfo")$Yname
     ),
     class = "htest", rinterval = found$rinterval, nsim = length(found$sim)
   )
@@ -111,9 +117,12 @@ deviation_statistics <- function(E, test) {
   }
   curves <- finite_only(cbind(E$obs[rows], without_blank_curves(saved_curves(E, "X")[rows, , drop = FALSE], "fun")))
   if (anyNA(curves[r[rows] > 0, ])) {
-    warn_argument("fun", "is not finite for some curves at some distances, which they leave out. Consider a shorter `rinterval`")
+    warn_argument(
+      "fun", "is not finite for some curves at some distances, which they leave out. Consider a shorter `rinterval`"
+    )
   }
-  gaps <- curve_deviations(curves, if (test$use.theo) E$theo[rows], test$leaveout) / deviation_scale(test$scale, r[rows])
+  gaps <- curve_deviations(curves, if (test$use.theo) E$theo[rows], test$leaveout) /
+    deviation_scale(test$scale, r[rows])
   gaps <- switch(test$alternative, less = -gaps, greater = gaps, abs(gaps))
   gaps <- if (test$clamp) pmax(gaps, 0) else gaps
   statistics <- if (test$exponent == Inf) {
@@ -121,7 +130,10 @@ deviation_statistics <- function(E, test) {
   } else {
     colMeans(gaps * abs(gaps), na.rm = TRUE) * if (sum(rows) > 1) diff(rinterval) else 1
   }
-  list(data = stats::setNames(statistics[1], if (test$exponent == Inf) "mad" else "u"), sim = statistics[-1], rinterval = rinterval)
+  list(
+    data = stats::setNames(statistics[1], if (test$exponent == Inf) "mad" else "u"),
+    sim = statistics[-1], rinterval = rinterval
+  )
 }
 
 # The data's curve is the first.
@@ -135,7 +147,13 @@ curve_deviations <- function(curves, theory, leaveout) {
 
 describe_deviation_test <- function(E, test, found) {
   info <- attr(E, "einfo")
-  kind <- if (test$alternative == "two.sided") "absolute" else if (!test$clamp) "signed" else c(less = "negative", greater = "positive")[[test$alternative]]
+  kind <- if (test$alternative == "two.sided") {
+    "absolute"
+  } else if (!test$clamp) {
+    "signed"
+  } else {
+    c(less = "negative", greater = "positive")[[test$alternative]]
+  }
   statistic <- paste(if (test$exponent == Inf) "Maximum" else "Integral of squared", kind, "deviation")
   reference <- if (test$use.theo) "theoretical" else "sample mean"
   units <- summary(unitname(E))
@@ -148,7 +166,9 @@ describe_deviation_test <- function(E, test, found) {
     paste("Summary function:", short_text(attr(E, "ylab"))),
     paste("Reference function:", reference),
     paste("Alternative:", test$alternative),
-    paste0("Interval of distance values: [", toString(signif(found$rinterval, 6)), "] ", if (!units$vanilla) units$plural),
+    paste0(
+      "Interval of distance values: [", toString(signif(found$rinterval, 6)), "] ", if (!units$vanilla) units$plural
+    ),
     if (!is.null(test$scale)) paste("Scale function:", short_text(test$scale)),
     paste("Test statistic:", statistic),
     paste("Deviation =", c(paste("observed minus", reference), "leave-one-out", "leave-two-out")[test$leaveout + 1])

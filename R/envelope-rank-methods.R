@@ -31,10 +31,19 @@ print_verdict <- function(envelopes) {
   info <- attr(first, "einfo")
   is_rejected <- attr(first, "p.value") <= attr(first, "alpha") + 1e-12
   writeLines(c(
-    paste0(if (length(envelopes) > 1) "Combined global" else "Global", " rank envelope test (", attr(first, "type"), ") of ", info$Yname),
+    paste0(
+      if (length(envelopes) > 1) "Combined global" else "Global",
+      " rank envelope test (", attr(first, "type"), ") of ", info$Yname
+    ),
     trimws(paste("Null model:", info$nsim, info$sim.realisations %||% "simulations", info$constraints)),
-    paste0(describe_p_value(first), ": the null model is ", if (!is_rejected) "not ", "rejected at level ", attr(first, "alpha")),
-    vapply(envelopes, function(E) paste(deparse1(attr(E, "ylab")), describe_exits(E)), "")
+    paste0(
+      describe_p_value(first), ": the null model is ", if (!is_rejected) "not ",
+      "rejected at level ", attr(first, "alpha")
+    ),
+    vapply(envelopes, function(E) paste(deparse1(attr(E, "ylab")), describe_exits(E)), ""),
+    if (identical(attr(first, "p.interval") <= attr(first, "alpha"), c(TRUE, FALSE))) {
+      "The data touch the band, and ties decide the test. Use more simulations, or type = \"erl\""
+    }
   ))
 }
 

@@ -59,7 +59,9 @@ envelopeRank <- function(Y, fun = Lest, nsim = 2499, ..., type = c("erl", "rank"
   labels <- function_labels(fun, substitute(fun))
   if (inherits(Y, "envelope")) {
     if (!missing(fun) || !missing(nsim)) {
-      abort_argument(if (missing(fun)) "nsim" else "fun", "cannot be given with an envelope, whose curves are already made")
+      abort_argument(
+        if (missing(fun)) "nsim" else "fun", "cannot be given with an envelope, whose curves are already made"
+      )
     }
     sets <- list(saved_curve_set(Y, ...))
   } else {
@@ -85,7 +87,11 @@ function_labels <- function(fun, code) {
     abort_argument("fun", "must hold at least one function")
   }
   is_spelt_out <- is.call(code) && length(code) == length(fun) + 1
-  labels <- if (is_spelt_out) gsub("\"", "", vapply(as.list(code)[-1], short_text, "")) else paste("Function", seq_along(fun))
+  labels <- if (is_spelt_out) {
+    gsub("\"", "", vapply(as.list(code)[-1], short_text, ""))
+  } else {
+    paste("Function", seq_along(fun))
+  }
   given <- names(fun) %||% character(length(fun))
   ifelse(nzchar(given), given, labels)
 }
@@ -95,7 +101,9 @@ check_level <- function(alpha, nsim) {
     refuse_value(alpha, "alpha", "a level between 0 and 1")
   }
   if (alpha * (nsim + 1) < 1 - 1e-9) {
-    abort_argument("nsim", "must be at least ", ceiling(1 / alpha - 1 - 1e-9), " for a test at level ", alpha, ", but is ", nsim)
+    abort_argument(
+      "nsim", "must be at least ", ceiling(1 / alpha - 1 - 1e-9), " for a test at level ", alpha, ", but is ", nsim
+    )
   }
 }
 
@@ -120,7 +128,9 @@ with_tested_rows <- function(set) {
 }
 
 rank_measures <- function(values, type, alternative) {
-  run_job(start_rank_measures, list(values = values, rows = nrow(values), type = type, alternative = alternative), "Ranking")
+  run_job(
+    start_rank_measures, list(values = values, rows = nrow(values), type = type, alternative = alternative), "Ranking"
+  )
 }
 
 # Returns the `p.value`, any `p.interval`, and either the `rank` of the band or the curves that it `keeps`.
@@ -155,7 +165,8 @@ rank_envelope <- function(set, test) {
   nsim <- ncol(set$curves)
   band <- list(
     nsim = nsim, Nsim = nsim, nsim2 = nsim, nrank = floor(test$alpha * (nsim + 1) + 1e-9), global = TRUE, dual = FALSE,
-    ginterval = range(set$summary$table[[set$summary$argument]][set$shown]), alternative = set$alternative, VARIANCE = FALSE
+    ginterval = range(set$summary$table[[set$summary$argument]][set$shown]),
+    alternative = set$alternative, VARIANCE = FALSE
   )
   result <- set$record(envelope_table(set$summary, limits, set$csr), band)
   structure(

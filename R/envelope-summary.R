@@ -116,7 +116,7 @@ matching_curve <- function(table, data_table) {
 with_reference <- function(summary, csr, use.theory, theoryfun) {
   if (!is.null(check_function(theoryfun))) {
     r <- summary$table[[summary$argument]]
-    theory <- one_per_point(theoryfun(r), length(r), "theoryfun")
+    theory <- vectorised_values(theoryfun, list(r), "theoryfun")
     if (!"theo" %in% names(summary$table)) {
       column <- data.frame(theo = theory)
       summary$table <- spatstat.explore::bind.fv(summary$table, column, "theo", "theoretical value of %s")

@@ -24,9 +24,9 @@
 #' All routes give the same result from the same seed.
 #'
 #' @param Y A point pattern, of class `"ppp"`, `"pp3"` or `"ppx"`.
-#' @param fun A function, or its name: by default [Kest()], or [K3est()] for a `"pp3"`. It takes a pattern and an argument `r` or `...`, and returns
-#'   a function table of class `"fv"`. Its preferred column is used. It gets `correction = "best"`
-#'   and `zerocor = "best"` if it takes these and they are not given.
+#' @param fun A function, or its name: by default [Kest()], or [K3est()] for a `"pp3"`. It takes a pattern
+#'   and an argument `r` or `...`, and returns a function table of class `"fv"`. Its preferred column is
+#'   used. It gets `correction = "best"` and `zerocor = "best"` if it takes these and they are not given.
 #' @param nsim A whole number: how many simulations make the envelope.
 #' @param nrank A whole number below `nsim / 2`: the rank \eqn{k} of the envelope.
 #' @param ... Arguments for `fun`. The names `weights`, `saveresultof`, `maxerr.action` and
@@ -72,6 +72,7 @@
 #'
 #' Baddeley, A., Diggle, P. J., Hardegen, A., Lawrence, T., Milne, R. K. and Nair, G. (2014). On
 #' tests of spatial pattern based on simulation envelopes. *Ecological Monographs* 84, 477-489.
+#' @seealso [envelopeRank()] for a global test that needs no scale
 #' @examples
 #' plot(envelope(bei, Lest, nsim = 199, correction = "isotropic"))
 #'

@@ -67,7 +67,9 @@ check_box_pattern <- function(X, name = "X") {
   for (first in utils::head(which(!is.finite(Reduce(`+`, axes))), 1)) {
     abort_argument(name, "has a missing or infinite coordinate at point ", first, ". Remove or repair that point")
   }
-  overshoot <- function(axis) pmax(ranges[1, axis] - axes[[axis]], axes[[axis]] - ranges[2, axis]) / diff(ranges[, axis])
+  overshoot <- function(axis) {
+    pmax(ranges[1, axis] - axes[[axis]], axes[[axis]] - ranges[2, axis]) / diff(ranges[, axis])
+  }
   overshoots <- do.call(pmax, lapply(seq_along(axes), overshoot))
   if (any(overshoots > 0.25)) {
     abort_argument(name, "has ", sum(overshoots > 0.25), " point(s) far outside its box. Enlarge the box")

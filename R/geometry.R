@@ -1,6 +1,9 @@
 # spatstat's patterns, windows and images, checked and described for the engine.
 
 check_pattern <- function(X, name = "X") {
+  if (inherits(X, "ppx") && is.null(X$domain)) {
+    abort_argument(name, "has no box. Give `ppx()` a `domain`")
+  }
   if (!is.ppp(X)) {
     refuse_value(X, name, "a point pattern of class \"ppp\"")
   }
@@ -100,6 +103,14 @@ pixel_grid <- function(window, settings) {
   tryCatch(do.call(convert, c(list(window), settings)), error = function(e) {
     abort_argument(names(settings)[1], "gives no grid of pixels: ", conditionMessage(e))
   })
+}
+
+# Points are moved to pixels for a convolution, so there must be pixels wherever points can be.
+check_coverage <- function(grid, window) {
+  gaps <- function(pixels, frame, step) c(pixels[1] - frame[1], frame[2] - pixels[2]) / step
+  if (any(c(gaps(grid$xrange, window$xrange, grid$xstep), gaps(grid$yrange, window$yrange, grid$ystep)) > 1)) {
+    abort_argument("xy", "must cover the whole window for this kernel")
+  }
 }
 
 # The `index` and `distance` of the nearest point of `X` to each of `places`, or else to each point.

@@ -102,3 +102,24 @@ check_size <- function(size, name, things, cost = 1) {
     )
   }
 }
+
+# A single number serves for all points.
+one_per_point <- function(values, n, name) {
+  if (!(is.numeric(values) || is.logical(values)) || !length(values) %in% c(1, n)) {
+    abort_argument(name, "must give one number for each of ", n, " points, not ", describe_value(values))
+  }
+  rep_len(as.double(values), n)
+}
+
+# The values of the user's function `f` for a list of parallel `vectors`. A single value may be a constant,
+# or the mark of `max()` in place of `pmax()`, which a few calls on their own tell apart.
+vectorised_values <- function(f, vectors, name, arguments = list()) {
+  n <- length(vectors[[1]])
+  evaluate <- function(vectors) do.call(function(...) f(...), c(unname(vectors), arguments), quote = TRUE)
+  values <- evaluate(vectors)
+  is_same_at <- function(k) identical(evaluate(lapply(vectors, `[`, k)), values)
+  if (length(values) == 1 && n > 1 && !all(vapply(unique(round(seq(1, n, length.out = 50))), is_same_at, NA))) {
+    abort_argument(name, "gives one value for ", n, " points. It must be vectorised, with `pmax()` for `max()`")
+  }
+  one_per_point(values, n, name)
+}

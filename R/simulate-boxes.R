@@ -38,7 +38,8 @@ rpoispp3 <- function(lambda, domain = box3(), ..., nsim = 1, drop = TRUE, ex = N
     return(hand_over(spatstat.random::rpoispp3, reason))
   }
   box <- settle_box(if (!missing(domain)) domain, ex)
-  lambda <- (if (!missing(lambda)) lambda) %||% (npoints(check_example(ex, "lambda", check_pp3)) / region_size(ex$domain))
+  lambda <- (if (!missing(lambda)) lambda) %||%
+    (npoints(check_example(ex, "lambda", check_pp3)) / region_size(ex$domain))
   patterns <- if (is.function(lambda)) {
     as_patterns(thinned_poisson(lambda, lmax, box, check_nsim(nsim)), box)
   } else {
@@ -49,5 +50,7 @@ rpoispp3 <- function(lambda, domain = box3(), ..., nsim = 1, drop = TRUE, ex = N
 
 settle_box <- function(domain, ex) {
   domain <- domain %||% if (is.null(ex)) box3() else check_pp3(ex, "ex")$domain
-  check_box(tryCatch(spatstat.geom::as.box3(domain), error = function(e) refuse_value(domain, "domain", "a box")), "domain")
+  check_box(
+    tryCatch(spatstat.geom::as.box3(domain), error = function(e) refuse_value(domain, "domain", "a box")), "domain"
+  )
 }

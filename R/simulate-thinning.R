@@ -16,7 +16,7 @@ checked_density <- function(f, name) {
     if (length(points$x) == 0) {
       return(numeric(0))
     }
-    values <- one_per_point(do.call(f, unname(points)), length(points$x), name)
+    values <- vectorised_values(f, points, name)
     if (anyNA(values) && !warned) {
       warned <<- TRUE
       warn_argument(name, "is NA in part of the window, which gets no points")

@@ -38,10 +38,15 @@
 #' @export
 bw.ppl <- function(X, ..., srange = NULL, ns = 16, sigma = NULL, varcov1 = NULL, weights = NULL, shortcut = TRUE,
                    warn = TRUE) {
+  for (name in intersect(...names(), c("at", "se", "leaveoneout"))) {
+    abort_argument(name, "cannot be chosen: the criterion decides it")
+  }
   sigma <- candidate_bandwidths(check_pattern(X), sigma, srange, ns, template_scale(varcov1))
-  weights <- point_weights(X, weights, "weights", parent.frame(), several = FALSE)[[1]]
+  weights <- non_negative_weights(X, weights, parent.frame())
   estimate <- function(sigma, at) density_ppp(X, scaled_template(sigma, varcov1), ..., weights = weights, at = at)
-  integrals <- if (!check_flag(shortcut)) over_candidates(sigma, function(sigma) image_integral(estimate(sigma, "pixels")))
+  integrals <- if (!check_flag(shortcut)) {
+    over_candidates(sigma, function(sigma) image_integral(estimate(sigma, "pixels")))
+  }
   likelihoods <- over_candidates(sigma, function(sigma) sum(log(estimate(sigma, "points")))) - (integrals %||% 0)
   search <- list(creator = "bw.ppl", criterion = "Likelihood Cross-Validation", arguments = "srange", optimum = "max")
   best_bandwidth(X, sigma, likelihoods, search, warn, varcov1, IntegralLambda = integrals)
@@ -49,7 +54,7 @@ bw.ppl <- function(X, ..., srange = NULL, ns = 16, sigma = NULL, varcov1 = NULL,
 
 #' @rdname bw.ppl
 #' @export
-bw.CvL <- function(X, ..., srange = NULL, ns = 16, sigma = NULL, warn = TRUE) {
+bw.CvL <- function(X, ..., srange = NULL, ns = 16, sigma = NULL, warn = TRUE) { # nolint
   reason <- unknown_argument(list(...))
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::bw.CvL, reason))
@@ -116,7 +121,8 @@ scaled_template <- function(sigma, varcov1) {
 }
 
 candidate_bandwidths <- function(X, sigma, srange, ns, scale) {
-  usual <- c(shortest_gap(X), diameter(Window(X)) / 2) / scale
+  gap <- shortest_gap(X)
+  usual <- c(gap, max(diameter(Window(X)), gap) / 2) / scale
   if (is.null(sigma)) {
     return(geometric_range(check_interval(srange) %||% usual, ns, "srange", "ns"))
   }

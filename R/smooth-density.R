@@ -17,7 +17,8 @@
 #' point is shared among the four pixels around it. If the standard deviation is less than a pixel, each
 #' point goes to the nearest pixel of the window, and keeps its mass. No value is negative unless a weight is.
 #'
-#' \eqn{e} is exact for such a Gaussian in a rectangle, and otherwise comes from pixels.
+#' \eqn{e} is exact for such a Gaussian in a rectangle, and at the points for the other named kernels.
+#' Otherwise it comes from pixels, at most 1,024 a side for a kernel of your own.
 #'
 #' @param x A point pattern, of class `"ppp"`, or a list of them. Its marks play no part.
 #' @param sigma The kernel's standard deviation: a number, one for each axis, or a function of the pattern
@@ -120,7 +121,11 @@ density_list <- function(x, ..., weights = NULL, se = FALSE) {
   }
   results <- Map(function(X, weights) density_ppp(X, ..., weights = weights, se = se), x, each)
   together <- function(results) spatstat.geom::as.solist(results, demote = TRUE)
-  if (se) lapply(c(estimate = "estimate", SE = "SE"), function(part) together(lapply(results, `[[`, part))) else together(results)
+  if (se) {
+    lapply(c(estimate = "estimate", SE = "SE"), function(part) together(lapply(results, `[[`, part)))
+  } else {
+    together(results)
+  }
 }
 
 corrected_sums <- function(smoother, weights, divisors, exact_tails = FALSE) {

@@ -52,15 +52,7 @@ values_at_points <- function(source, X, name) {
   if (npoints(X) == 0) {
     return(numeric(0))
   }
-  one_per_point(if (is.function(source)) source(X$x, X$y) else source, npoints(X), name)
-}
-
-# A single number serves for all points.
-one_per_point <- function(values, n, name) {
-  if (!(is.numeric(values) || is.logical(values)) || !length(values) %in% c(1, n)) {
-    abort_argument(name, "must give one number for each of ", n, " points, not ", describe_value(values))
-  }
-  rep_len(as.double(values), n)
+  if (is.function(source)) vectorised_values(source, list(X$x, X$y), name) else one_per_point(source, npoints(X), name)
 }
 
 image_at_points <- function(image, X, name) {

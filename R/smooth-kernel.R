@@ -4,24 +4,30 @@
 kernel_deviations <- c(gaussian = 1, epanechnikov = 1 / sqrt(6), quartic = 1 / sqrt(8), disc = 1 / 2)
 
 # Returns `sigma` or `varcov` as spatstat records them, the `covariance`, and whether the kernel `is_flat`.
-# A function as `sigma` is called with those of the `dots` that it names.
 settle_spread <- function(X, sigma, varcov, adjust, dots = list()) {
-  if (is.function(sigma)) {
-    sigma <- do.call(sigma, c(list(X), dots[names(dots) %in% names(formals(sigma))]), quote = TRUE)
-  }
+  sigma <- chosen_sigma(X, sigma, dots)
   if (!is.null(sigma) && !is.null(varcov)) {
     abort_argument("varcov", "cannot be given together with `sigma`")
   }
-  if (!is.null(attr(sigma, "template"))) {
-    sigma <- as.numeric(sigma)^attr(sigma, "exponent") * attr(sigma, "template")
-  }
   adjust <- per_axis(adjust, "adjust")
-  if (is.numeric(sigma) && length(sigma) > 0 && isTRUE(all(sigma == Inf))) {
+  if (is.numeric(sigma) && identical(unique(as.vector(sigma)), Inf)) {
     return(list(sigma = Inf, is_flat = TRUE))
   }
   covariance <- kernel_covariance(Window(X), sigma, varcov) * tcrossprod(adjust)
   is_round <- is.null(varcov) && length(sigma) <= 1 && adjust[1] == adjust[2]
-  list(sigma = if (is_round) sqrt(covariance[1]), varcov = if (!is_round) covariance, covariance = covariance, is_flat = FALSE)
+  list(
+    sigma = if (is_round) sqrt(covariance[1]), varcov = if (!is_round) covariance,
+    covariance = covariance, is_flat = FALSE
+  )
+}
+
+# A function as `sigma` is called with those of the `dots` that it names.
+chosen_sigma <- function(X, sigma, dots) {
+  if (is.function(sigma)) {
+    sigma <- do.call(sigma, c(list(X), dots[names(dots) %in% names(formals(sigma))]), quote = TRUE)
+  }
+  template <- attr(sigma, "template")
+  if (is.null(template)) sigma else as.numeric(sigma)^attr(sigma, "exponent") * template
 }
 
 kernel_covariance <- function(window, sigma, varcov) {
@@ -74,7 +80,16 @@ settle_smoother <- function(X, spread, kernel = "gaussian", scalekernel = TRUE, 
   smoother
 }
 
+# Whether the engine must move points to pixels: see "Accuracy" in `?density`.
+is_convolved <- function(kernel, grid) {
+  !identical(kernel$name, "gaussian") || kernel$covariance[2] != 0 ||
+    any(sqrt(diag(kernel$covariance)) < c(grid$xstep, grid$ystep))
+}
+
 smoother_request <- function(smoother, at_points, squared, grid = smoother$grid) {
+  if (!is.null(grid) && is_convolved(smoother$kernel, grid)) {
+    check_coverage(grid, Window(smoother$X))
+  }
   list(
     points = points_spec(smoother$X), window = window_spec(Window(smoother$X)), kernel = smoother$kernel,
     samples = if (!is.null(smoother$own) && !is.null(grid)) own_kernel_samples(smoother$own, grid, squared),
@@ -109,9 +124,8 @@ edge_masses <- function(smoother, at_points = smoother$at_points) {
     return(1)
   }
   grid <- smoother$grid
-  if (is.null(grid) && !identical(smoother$kernel$name, "gaussian")) {
-    is_chosen <- any(names(smoother$dots) %in% pixel_arguments) || is.mask(Window(smoother$X))
-    grid <- pixel_grid(Window(smoother$X), if (is_chosen) smoother$dots else list(dimyx = 256))
+  if (is.null(grid) && !is.null(smoother$own)) {
+    grid <- own_kernel_grid(smoother)
   }
   run_job(start_edge_masses, smoother_request(smoother, at_points, FALSE, grid), "Smoothing")
 }
@@ -119,7 +133,9 @@ edge_masses <- function(smoother, at_points = smoother$at_points) {
 # Returns the divisors of the points' `weights`, and those of the `sums`, for an edge correction.
 edge_divisors <- function(smoother, edge, diggle) {
   diggle <- check_flag(diggle) & check_flag(edge)
-  list(weights = if (diggle) edge_masses(smoother, TRUE) else 1, sums = if (edge && !diggle) edge_masses(smoother) else 1)
+  list(
+    weights = if (diggle) edge_masses(smoother, TRUE) else 1, sums = if (edge && !diggle) edge_masses(smoother) else 1
+  )
 }
 
 # A vector or an image for one column of values, and a matrix or a list of images for `several`.
@@ -144,13 +160,13 @@ with_spread <- function(result, smoother) {
 
 # Returns a list of columns, each with a finite number for every point.
 point_weights <- function(X, weights, name, caller, several = TRUE) {
-  if (is.character(weights) && length(weights) == 1) {
-    weights <- str2expression(weights)
+  if (is.expression(weights) || (is.character(weights) && length(weights) == 1)) {
+    weights <- tryCatch(
+      eval(if (is.character(weights)) str2expression(weights) else weights, as.data.frame(X), caller),
+      error = function(e) abort_argument(name, "cannot be evaluated: ", conditionMessage(e))
+    )
   }
-  if (is.expression(weights)) {
-    weights <- eval(weights, as.data.frame(X), caller)
-  }
-  is_table <- several && (is.data.frame(weights) || (is.matrix(weights) && !is.im(weights)))
+  is_table <- several && inherits(weights, c("data.frame", "matrix"))
   columns <- if (is_table) as.list(as.data.frame(weights)) else list(if (length(weights) == 0) 1 else weights)
   lapply(columns, function(column) {
     values <- values_at_points(if (is.logical(column)) as.double(column) else column, X, name)

@@ -55,12 +55,14 @@ smooth_ppp <- function(X, sigma = NULL, ..., weights = NULL, at = "pixels", leav
                        shrinktype = c("mean", "median")) {
   selector <- if (is.null(varcov) && check_flag(scalekernel)) sigma %||% bw.smoothppp else sigma
   reason <- unknown_kernel_argument(list(...), selector, kernel) %||% missing_pattern(X) %||%
-    first_reason("a geometric mean" = check_flag(geometric), shrinkage = !isTRUE(all(shrink == 0)))
+    first_reason("a geometric mean" = check_flag(geometric), shrinkage = is_shrinking(shrink))
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::Smooth.ppp, reason))
   }
   columns <- numeric_marks(X)
-  spread <- without_cautions(settle_spread(X, selector, varcov, adjust, c(list(...), if (is.character(kernel)) list(kernel = kernel))))
+  spread <- without_cautions(
+    settle_spread(X, selector, varcov, adjust, c(list(...), if (is.character(kernel)) list(kernel = kernel)))
+  )
   smoother <- settle_smoother(X, spread, kernel, scalekernel, at, leaveoneout, list(...))
   weights <- non_negative_weights(X, weights, parent.frame())
   divisors <- edge_divisors(smoother, check_flag(edge) && check_flag(diggle), diggle)
@@ -125,9 +127,16 @@ prediction_errors <- function(X, columns, sigma, kernel = "gaussian") {
   Map(`-`, columns, without_cautions(weighted_means(smoother, columns, rep(1, X$n)))$columns)
 }
 
+is_shrinking <- function(amounts, name = deparse(substitute(amounts))) {
+  any(vapply(amounts, check_number, numeric(1), name) > 0)
+}
+
 non_negative_weights <- function(X, weights, caller) {
   weights <- point_weights(X, weights, "weights", caller, several = FALSE)[[1]]
   check_at_points(weights, weights >= 0, "weights", "non-negative")
+  if (X$n > 0 && all(weights == 0)) {
+    abort_argument("weights", "must not all be zero")
+  }
   weights
 }
 
@@ -152,8 +161,10 @@ numeric_marks <- function(X) {
 # Returns the means of the `columns`, the `weights`, and their kernel sums `totals`.
 weighted_means <- function(smoother, columns, weights) {
   # Smoothing the differences from a typical mark keeps a constant one exact.
-  typical <- lapply(columns, function(marks) marks[1])
-  terms <- Map(function(marks, typical) if (is.na(typical)) 0 * weights else weights * (marks - typical), columns, typical)
+  typical <- lapply(columns, stats::median)
+  terms <- Map(
+    function(marks, typical) if (is.na(typical)) 0 * weights else weights * (marks - typical), columns, typical
+  )
   sums <- kernel_sums(smoother, c(list(weights), unname(terms)), exact_tails = TRUE)
   means <- Map(function(typical, sums, totals) typical + sums / totals, typical, sums[-1], sums[1])
   list(columns = fill_from_nearest(smoother, means, columns, sums[[1]], weights), weights = weights, totals = sums[[1]])
@@ -161,8 +172,9 @@ weighted_means <- function(smoother, columns, weights) {
 
 # Where the kernel sums `totals` vanish, the limit of the `means` is the nearest point's value.
 fill_from_nearest <- function(smoother, means, columns, totals, weights) {
-  least <- if (is.null(smoother$own) && smoother$kernel$name == "gaussian" && !is_slanted(smoother)) 1e-290 else 0
-  remote <- which(totals <= max(least, if (least == 0) 1e-10 * totals, na.rm = TRUE))
+  # A user's kernel is convolved, and its rounding noise hides the far tails.
+  noise <- if (!is.null(smoother$own) && !smoother$at_points) 1e-10 * totals
+  remote <- which(totals <= max(1e-290, noise, na.rm = TRUE))
   sources <- which(weights > 0)
   if (length(remote) == 0 || length(sources) == 0) {
     return(means)
@@ -173,13 +185,6 @@ fill_from_nearest <- function(smoother, means, columns, totals, weights) {
   )
   nearest <- sources[nearest_sources(smoother, sources, remote)]
   Map(function(means, marks) replace(means, remote, marks[nearest]), means, columns)
-}
-
-# Whether a Gaussian image is made by convolution, whose rounding noise hides its far tails.
-is_slanted <- function(smoother) {
-  covariance <- smoother$kernel$covariance
-  grid <- smoother$grid
-  !is.null(grid) && !is.null(covariance) && (covariance[2] != 0 || any(sqrt(diag(covariance)) < c(grid$xstep, grid$ystep)))
 }
 
 # Which of the `sources` is nearest to each of the points or pixels at `places`.
@@ -198,16 +203,19 @@ nearest_sources <- function(smoother, sources, places) {
 
 # `spreads` multiply the squared kernels of the points.
 mean_variances <- function(smoother, columns, means, spreads, loctype) {
-  squares <- function(terms) kernel_sums(smoother, lapply(terms, function(term) ifelse(is.na(term), 0, term)), TRUE, TRUE)
+  squares <- function(terms) {
+    kernel_sums(smoother, lapply(terms, function(term) ifelse(is.na(term), 0, term)), TRUE, TRUE)
+  }
   if (loctype == "fixed") {
     at_points <- replace(smoother, c("at_points", "leave_one_out", "grid"), list(TRUE, TRUE, NULL))
     residuals <- Map(`-`, columns, without_cautions(weighted_means(at_points, columns, means$weights))$columns)
     sums <- squares(lapply(residuals, function(residual) spreads * residual^2))
-    return(Map(function(sums, mean) finite_only(sums / means$totals^2 + 0 * mean), sums, means$columns))
+    return(Map(function(sums, mean) finite_only(sums / means$totals / means$totals + 0 * mean), sums, means$columns))
   }
   Map(function(marks, mean) {
-    sums <- squares(list(spreads, spreads * (marks - marks[1]), spreads * (marks - marks[1])^2))
-    shift <- mean - marks[1]
-    finite_only(pmax(sums[[3]] - 2 * shift * sums[[2]] + shift^2 * sums[[1]], 0) / means$totals^2)
+    typical <- stats::median(marks)
+    sums <- squares(list(spreads, spreads * (marks - typical), spreads * (marks - typical)^2))
+    shift <- mean - typical
+    finite_only(pmax(sums[[3]] - 2 * shift * sums[[2]] + shift^2 * sums[[1]], 0) / means$totals / means$totals)
   }, columns, means$columns)
 }

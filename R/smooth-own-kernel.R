@@ -20,7 +20,7 @@ settle_own_kernel <- function(kernel, covariance, dots) {
 function_kernel <- function(kernel, dots) {
   arguments <- dots[names(dots) %in% names(formals(kernel))]
   function(x, y) {
-    values <- one_per_point(do.call(kernel, c(list(x, y), arguments)), length(x), "kernel")
+    values <- vectorised_values(kernel, list(x, y), "kernel", arguments)
     if (!all(is.finite(values))) {
       abort_argument("kernel", "must be finite everywhere")
     }
@@ -36,19 +36,32 @@ image_kernel <- function(image) {
   }
 }
 
-# The kernel at every step between two pixels, scaled to a mass of one.
+# The pixels on which the kernel's mass inside the window is found, for an estimate at the points.
+own_kernel_grid <- function(smoother) {
+  window <- Window(smoother$X)
+  if (any(names(smoother$dots) %in% pixel_arguments) || is.mask(window)) {
+    return(pixel_grid(window, smoother$dots))
+  }
+  deviation <- smoother$own$deviation %||% ((smoother$own$reach %||% Inf) / 8)
+  wanted <- ceiling(8 * rev(spatstat.geom::sidelengths(Frame(window))) / deviation)
+  pixel_grid(window, list(dimyx = pmin(pmax(wanted, 256), 1024)))
+}
+
+# The kernel at every step between two pixels. It is scaled to a mass of one, unless it reaches further.
 own_kernel_samples <- function(own, grid, squared) {
   sides <- c(grid$xstep, grid$ystep)
-  half <- pmin(rev(grid$dim) - 1, ceiling((own$reach %||% Inf) / sides))
+  wanted <- ceiling((own$reach %||% Inf) / sides)
+  half <- pmin(rev(grid$dim) - 1, wanted)
   steps <- Map(function(half, side) seq(-half, half) * side, half, sides)
   values <- own$at(rep(steps[[1]], each = length(steps[[2]])), rep(steps[[2]], length(steps[[1]])))
   if (!sum(values) > 0) {
     abort_argument("kernel", "has no mass at the steps between pixels. Use finer ones")
   }
-  list(
-    values = (values / (sum(values) * prod(sides)))^(1 + squared), size = 2 * half + 1,
-    is_narrow = isTRUE(own$deviation < max(sides)) || max(values) > sum(values) / (2 * pi)
-  )
+  is_narrow <- isTRUE(own$deviation < max(sides)) || max(values) > sum(values) / (2 * pi)
+  rim <- abs(matrix(values, length(steps[[2]])))
+  is_whole <- is_narrow || all(half == wanted) || max(rim[c(1, nrow(rim)), ], rim[, c(1, ncol(rim))]) < 1e-6 * max(rim)
+  mass <- if (is_whole) sum(values) * prod(sides) else 1
+  list(values = (values / mass)^(1 + squared), size = 2 * half + 1, is_narrow = is_narrow)
 }
 
 # The engine lists the close pairs in batches, which keeps the memory linear.
@@ -65,7 +78,8 @@ own_kernel_sums <- function(smoother, weights, squared) {
     pairs <- run_job(start_close_pairs, list(points = points_spec(X), centres = range(centres), reach = reach))
     if (length(pairs$from) > 0) {
       reached <- sort(unique(pairs$from))
-      sums[reached, ] <- sums[reached, ] + rowsum(height(pairs$from, pairs$to) * weights[pairs$to, , drop = FALSE], pairs$from)
+      sums[reached, ] <- sums[reached, ] +
+        rowsum(height(pairs$from, pairs$to) * weights[pairs$to, , drop = FALSE], pairs$from)
     }
   }
   stats::setNames(lapply(seq_len(ncol(sums)), function(k) as.vector(sums[, k])), colnames(weights))

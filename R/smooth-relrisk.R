@@ -53,7 +53,7 @@ relrisk_ppp <- function(X, sigma = NULL, ..., at = c("pixels", "points"), weight
   kernel <- dots[["kernel"]] %||% "gaussian"
   selector <- if (is.null(varcov)) sigma %||% bw_relrisk_ppp else sigma
   reason <- unknown_kernel_argument(dots, selector, kernel, c("kernel", "scalekernel", "leaveoneout")) %||%
-    missing_pattern(X) %||% first_reason(shrinkage = !isTRUE(all(c(shrink, fudge) == 0)))
+    missing_pattern(X) %||% first_reason(shrinkage = is_shrinking(shrink) || is_shrinking(fudge))
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::relrisk.ppp, reason))
   }
@@ -65,9 +65,12 @@ relrisk_ppp <- function(X, sigma = NULL, ..., at = c("pixels", "points"), weight
   )
   weights <- lapply(flags, `*`, non_negative_weights(X, weights, parent.frame()))
   divisors <- edge_divisors(smoother, check_flag(edge) && check_flag(diggle), diggle)
-  risks <- estimate_risks(smoother, flags, weights, divisors, roles, if (check_flag(se)) variance_weights(weights, wtype))
+  risks <- estimate_risks(
+    smoother, flags, weights, divisors, roles, if (check_flag(se)) variance_weights(weights, wtype)
+  )
   totals <- vapply(weights, sum, numeric(1))
-  overall <- if (check_flag(normalise)) totals / if (relative) totals[roles$control] else sum(totals) else rep(1, length(totals))
+  base <- if (relative) totals[roles$control] else sum(totals)
+  overall <- if (check_flag(normalise)) totals / base else rep(1, length(totals))
   finish <- function(columns) {
     smoother_output(smoother, lapply(Map(`/`, columns, overall), finite_only)[roles$shown], length(roles$shown) > 1)
   }
@@ -97,13 +100,23 @@ bw_relrisk_ppp <- function(X, method = "likelihood", ..., nh = spatstat.options(
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::bw.relrisk, reason))
   }
-  criteria <- c(likelihood = "Negative Likelihood", leastsquares = "Least Squares", weightedleastsquares = "Weighted Least Squares")
+  criteria <- c(
+    likelihood = "Negative Likelihood", leastsquares = "Least Squares", weightedleastsquares = "Weighted Least Squares"
+  )
   short <- c(ls = "leastsquares", wls = "weightedleastsquares")
-  method <- check_choice(if (isTRUE(tolower(method) %in% names(short))) short[[tolower(method)]] else method, names(criteria), "method")
+  method <- check_choice(
+    if (isTRUE(tolower(method) %in% names(short))) short[[tolower(method)]] else method, names(criteria), "method"
+  )
   flags <- type_indicators(X)
   sigma <- bandwidths_between(hmin, hmax, nh, function(hmin) usual_risk_bandwidths(X, hmin))
-  criterion <- if (method == "likelihood") type_surprise(X) else type_errors(X, flags, method == "weightedleastsquares", nh)
-  search <- list(creator = "bw.relrisk", criterion = paste(criteria[[method]], "Cross-Validation"), arguments = c("hmin", "hmax"))
+  criterion <- if (method == "likelihood") {
+    type_surprise(X)
+  } else {
+    type_errors(X, flags, method == "weightedleastsquares", nh)
+  }
+  search <- list(
+    creator = "bw.relrisk", criterion = paste(criteria[[method]], "Cross-Validation"), arguments = c("hmin", "hmax")
+  )
   best_bandwidth(X, sigma, over_candidates(sigma, criterion), search, warn)
 }
 
@@ -118,7 +131,11 @@ type_indicators <- function(X) {
 # Returns the numbers of the types that are `shown`, and that of the `control` if risks are relative to it.
 settle_case_control <- function(types, casecontrol, relative, control, case) {
   number <- function(type, name) {
-    if (is_number(type) && type %in% seq_along(types)) type else if (!is.null(type)) match(check_type(type, types, name), types)
+    if (is_number(type) && type %in% seq_along(types)) {
+      type
+    } else if (!is.null(type)) {
+      match(check_type(type, types, name), types)
+    }
   }
   is_pair <- check_flag(casecontrol) && length(types) == 2
   for (name in c("control", "case")[c(!is.null(control) && !relative, !is.null(case)) & !is_pair]) {

@@ -137,8 +137,9 @@ statistic_3d <- function(kind, plan, ...) {
 }
 
 voxel_centres <- function(box, vside) {
-  vside <- check_length(vside %||% (16 * region_size(box) / spatstat.options("nvoxel"))^(1 / 3), "vside")
-  counts <- ceiling(box_sides(box) / vside - 1e-9)
+  # A box thinner than a voxel has fewer dimensions to share the voxels among.
+  usual <- max((cumprod(sort(box_sides(box), decreasing = TRUE)) * 16 / spatstat.options("nvoxel"))^(1 / 1:3))
+  counts <- ceiling(box_sides(box) / check_length(vside %||% usual, "vside") * (1 - 1e-9))
   check_size(prod(counts), "vside", "voxels")
   centres <- function(axis) {
     along <- box_ranges(box)[1, axis] + (seq_len(counts[axis]) - 0.5) * box_sides(box)[axis] / counts[axis]
@@ -168,7 +169,9 @@ k_in_box <- function(X, r, rmax, breaks, corrections, asked, nlarge, ratio) {
   corrections <- intersect(homogeneous_layouts$general, corrections)
   limits <- ifelse(corrections == "translate", NaN, ifelse(corrections == "isotropic", half_diameter(X), Inf))
   statistic <- k_statistic(list(distances = distances, corrections = corrections), limits)
-  columns <- estimate_columns(evaluate_statistic(statistic, X), unit_ball_volume(dimension) * distances$r^dimension, "K")
+  columns <- estimate_columns(
+    evaluate_statistic(statistic, X), unit_ball_volume(dimension) * distances$r^dimension, "K"
+  )
   offer_statistic(statistic, utils::tail(corrections, 1))
   summary_table(X, distances, columns, "K", utils::tail(corrections, 1), ratio)
 }

@@ -15,6 +15,9 @@
 #' | Cylinder of radius \eqn{a} and half-length \eqn{r} | \eqn{4 a r} | \eqn{2 \pi a^2 r} |
 #' | Double cone of half-angle \eqn{\alpha} | \eqn{2 \alpha r^2} | \eqn{\frac{4}{3} \pi r^3 (1 - \cos \alpha)} |
 #'
+#' A pair of duplicated points has no direction, so in a sector or a cone it counts for the region's share of
+#' the ball.
+#'
 #' The cylinder and the cone have the translation correction. They are `NA` once the region holds a
 #' shift at which the window may no longer overlap itself.
 #'
@@ -75,9 +78,9 @@ Kcylinder <- function(X, direction, radius, r = NULL, ..., rmax = NULL, units = 
   plan <- plan_axial_k(X, direction, r, rmax, units, correction, list(...))
   radius <- check_length(if (!missing(radius)) radius, "radius")
   across <- sqrt(pmax(1 - plan$axis^2, 0))
-  limit <- axial_limit(X, radius, function(sides) min(pmax(sides - radius * across, 0) / abs(plan$axis), na.rm = TRUE))
+  limit <- axial_limit(X, function(sides) min(pmax(sides - radius * across, 0) / abs(plan$axis), na.rm = TRUE))
   volume <- 2 * plan$distances$r * unit_ball_volume(length(plan$axis) - 1) * radius^(length(plan$axis) - 1)
-  cylinder <- list(kind = "cylinder", axis = plan$axis, radius = radius)
+  cylinder <- list(kind = "cylinder", axis = plan$axis, radius = radius, share = 1)
   directional_k(X, plan, cylinder, limit(plan), volume, c("K", "cylinder"), ratio)
 }
 
@@ -90,10 +93,12 @@ Kcone <- function(X, direction, angle, r = NULL, ..., rmax = NULL, units = c("ra
   if (angle > pi / 2 * (1 + 1e-12)) {
     abort_argument("angle", "is measured from the axis, and must be at most a right angle. For degrees, set `units`")
   }
-  limit <- axial_limit(X, 0, function(sides) min(sides / cos(pmax(acos(pmin(abs(plan$axis), 1)) - angle, 0))))
-  r <- plan$distances$r
-  volume <- if (length(plan$axis) == 2) 2 * angle * r^2 else 8 / 3 * pi * r^3 * sin(angle / 2)^2
-  directional_k(X, plan, list(kind = "cone", axis = plan$axis, sine = sin(angle)), limit(plan), volume, c("K", "cone"), ratio)
+  limit <- axial_limit(X, function(sides) min(sides / cos(pmax(acos(pmin(abs(plan$axis), 1)) - angle, 0))))
+  dimension <- length(plan$axis)
+  share <- if (dimension == 2) 2 * angle / pi else 2 * sin(angle / 2)^2
+  volume <- share * unit_ball_volume(dimension) * plan$distances$r^dimension
+  cone <- list(kind = "cone", axis = plan$axis, sine = sin(angle), share = share)
+  directional_k(X, plan, cone, limit(plan), volume, c("K", "cone"), ratio)
 }
 
 half_turns <- c(degrees = 180, radians = pi)
@@ -108,11 +113,13 @@ settle_sector <- function(begin, end, half_turn, verbose) {
     abort_argument("end", "must be above `begin`, and at most a full turn from both `begin` and 0, but is ", end)
   }
   if (verbose && half_turn == 180 && opening <= 2 * pi) {
-    warn_argument("end", "is only ", opening, " degrees from `begin`. For radians, set `units`", class = "stipple_caution")
+    warn_argument(
+      "end", "is only ", opening, " degrees from `begin`. For radians, set `units`", class = "stipple_caution"
+    )
   }
   list(
     kind = "sector", begin = unit_vector(begin, half_turn), end = unit_vector(end, half_turn),
-    is_reflex = opening > half_turn, has_zero = begin <= 0
+    is_reflex = opening > half_turn, has_zero = begin <= 0, share = opening / (2 * half_turn)
   )
 }
 
@@ -138,19 +145,20 @@ plan_axial_k <- function(X, direction, r, rmax, units, correction, dots) {
 }
 
 settle_axis <- function(direction, dimension, half_turn) {
-  if (dimension == 2 && is_number(direction) && is.finite(direction)) {
+  if (dimension == 2 && is.numeric(direction) && isTRUE(is.finite(direction))) {
     return(unit_vector(direction, half_turn))
   }
-  if (!is.numeric(direction) || length(direction) != dimension || !all(is.finite(direction)) || all(direction == 0)) {
+  largest <- if (is.numeric(direction)) max(abs(direction), 0) else NA
+  if (length(direction) != dimension || !is.finite(log(largest))) {
     refuse_value(direction, "direction", paste(dimension, "finite numbers that are not all zero"))
   }
-  scaled <- as.double(direction) / max(abs(direction))
+  scaled <- as.double(direction) / largest
   scaled / sqrt(sum(scaled^2))
 }
 
 # Returns a function of the plan that gives each correction's limit. `in_box(sides)` is the distance at
 # which the region first spans a side. In other windows the engine finds the limit.
-axial_limit <- function(X, breadth, in_box) {
+axial_limit <- function(X, in_box) {
   region <- region_of(X)
   sides <- if (is_box(region)) box_sides(region) else if (is.rectangle(region)) spatstat.geom::sidelengths(region)
   function(plan) ifelse(plan$corrections == "none", Inf, if (is.null(sides)) NaN else in_box(sides))
@@ -161,50 +169,4 @@ directional_k <- function(X, plan, region, limits, theory, fname, ratio) {
   estimates <- evaluate_statistic(statistic, X)
   offer_statistic(statistic, plan$preferred)
   summary_table(X, plan$distances, k_columns(estimates, plan, fname, theory), fname, plan$preferred, check_flag(ratio))
-}
-
-#' Map of the steps between points
-#'
-#' Estimates the density of the reduced second moment measure: for each step \eqn{h}, how much more
-#' common pairs with \eqn{x_j - x_i = h} are than in a Poisson process. Ridges and elongated holes show
-#' the directions of a pattern.
-#'
-#' With a Gaussian kernel \eqn{k}, and the overlap \eqn{\gamma(h)} of the window with its shifted copy,
-#' \deqn{\hat g(h) = \frac{|W|^2}{n^2 \, (\gamma * k)(h)} \sum_i \sum_{j \ne i} k(h - x_j + x_i).}
-#' Points are moved to the centres of their pixels. The estimate is `NA` where the overlap is less than a
-#' tenth of the window.
-#'
-#' @inheritParams density
-#' @param X A point pattern, of class `"ppp"`. Its marks play no part.
-#' @param sigma The kernel's standard deviation: a number, or one for each axis.
-#' @param edge Logical. If `FALSE`, \eqn{|W|} takes the place of the overlap.
-#' @param ... `eps`, `dimyx` or `xy` for the pixels. Any other argument hands the call over to spatstat: see
-#'   [stipple-package].
-#' @return A pixel image, twice as wide and as tall as the window and centred on zero.
-#' @inherit pcf references
-#' @seealso [Ksector()]
-#' @examples
-#' plot(Kmeasure(cells, sigma = 0.03))
-#' @export
-Kmeasure <- function(X, sigma = NULL, edge = TRUE, ..., varcov = NULL) {
-  reason <- unknown_argument(list(...), pixel_arguments) %||% missing_pattern(X)
-  if (!is.null(reason)) {
-    return(hand_over(spatstat.explore::Kmeasure, reason))
-  }
-  spread <- if (!is.null(sigma) || !is.null(varcov)) settle_spread(check_pattern(X), sigma, varcov, 1)
-  if (is.null(spread) || spread$is_flat) {
-    refuse_value(sigma, "sigma", "a finite bandwidth, unless `varcov` is given")
-  }
-  grid <- pixel_grid(Window(X), list(...))
-  check_size(4 * prod(grid$dim), "dimyx", "pixels", cost = 4)
-  request <- list(
-    points = points_spec(X), window = window_spec(Window(X)), grid = mask_spec(grid), edge = check_flag(edge),
-    kernel = list(name = "gaussian", covariance = spread$covariance), weight_cap = weight_cap()
-  )
-  values <- finite_only(run_job(start_second_moment, request) * area(Window(X)))
-  steps <- function(count, step) step * seq(-count, count - 1)
-  spatstat.geom::im(
-    matrix(values, 2 * grid$dim[1]), steps(grid$dim[2], grid$xstep), steps(grid$dim[1], grid$ystep),
-    unitname = unitname(X)
-  )
 }

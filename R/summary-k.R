@@ -88,7 +88,8 @@ Kest <- function(X, ..., r = NULL, rmax = NULL, breaks = NULL,
     for (name in c("domain", "var.approx")[c(!is.null(domain), var.approx)]) {
       abort_argument(name, "is available only for a pattern of class \"ppp\"")
     }
-    r <- counted_distances(check_box_pattern(X), r, rmax, list(...))
+    check_box_pattern(X)
+    r <- counted_distances(X, r, rmax, list(...))
     return(k_in_box(X, r, rmax, breaks, corrections, asked, nlarge, ratio))
   }
   plan <- plan_k(check_pattern(X), r, rmax, breaks, corrections, asked, nlarge, domain, homogeneous_layouts)

@@ -9,10 +9,13 @@ settle_mark_function <- function(f, f1, fargs, caller) {
     }
     return(list(kind = "product", transform = function(marks) do.call(f1, c(list(marks), fargs))))
   }
-  if (is.null(f) || (is.character(f) && f[1] %in% c("mul", "equ"))) {
-    return(list(kind = if (!is.null(f)) c(mul = "product", equ = "equality")[[f[1]]]))
+  if (is.null(f)) {
+    return(list())
   }
-  found <- if (is.character(f) && length(f) == 1) get0(f, caller, mode = "function") else f
+  if (is.character(f) && f[1] %in% c("mul", "equ")) {
+    return(list(kind = c(mul = "product", equ = "equality")[[f[1]]]))
+  }
+  found <- if (is.character(f)) get0(check_string(f), caller, mode = "function") else f
   if (!is.function(found)) {
     refuse_value(f, "f", "a function of two marks, or the name of one")
   }
@@ -26,7 +29,10 @@ recognised_kind <- function(f) {
     code <- code[[2]]
   }
   operands <- lapply(names(formals(f)), as.name)
-  first_reason(product = identical(code, as.call(c(quote(`*`), operands))), equality = identical(code, as.call(c(quote(`==`), operands))))
+  first_reason(
+    product = identical(code, as.call(c(quote(`*`), operands))),
+    equality = identical(code, as.call(c(quote(`==`), operands)))
+  )
 }
 
 mark_columns <- function(X) {
@@ -35,6 +41,10 @@ mark_columns <- function(X) {
     abort_argument("X", "must be marked by numbers, a factor or a data frame, not ", describe_value(marks))
   }
   if (is.data.frame(marks)) as.list(marks) else list(marks = marks)
+}
+
+is_quantity <- function(marks) {
+  is.numeric(marks) || is.logical(marks)
 }
 
 is_usable_column <- function(marks) {
@@ -54,9 +64,10 @@ settle_marks <- function(X, rule, normalise, weights = NULL, fadjust = NULL, cal
     check_at_points(values, values >= 0, name, "non-negative")
     values
   }
-  kind_of <- function(marks) rule$kind %||% if (is.numeric(marks) || is.logical(marks)) "product" else "equality"
+  kind_of <- function(marks) rule$kind %||% if (is_quantity(marks)) "product" else "equality"
   list(
-    rule = rule, columns = columns, usable = usable, kinds = vapply(columns, kind_of, ""), normalise = check_flag(normalise),
+    rule = rule, columns = columns, usable = usable, kinds = vapply(columns, kind_of, ""),
+    normalise = check_flag(normalise),
     factors = list(factor_of(weights, "weights"), factor_of(fadjust, "fadjust")),
     is_portable = is.null(weights) && is.null(fadjust),
     is_plain = !isTRUE(rule$kind %in% c("table", "gap")) && is.null(rule$transform)
@@ -69,13 +80,13 @@ engine_column <- function(values, kind, marks) {
     return(match(values, unique(values)))
   }
   if (!is.null(marks$rule$transform)) {
-    values <- one_per_point(marks$rule$transform(values), length(values), "f1")
+    values <- vectorised_values(marks$rule$transform, list(values), "f1")
     check_at_points(values, is.finite(values), "f1", "finite")
   }
-  if (!is.numeric(values) && !is.logical(values)) {
+  if (!is_quantity(values)) {
     abort_argument("X", "must have numeric marks for this function, not ", describe_value(values))
   }
-  if (marks$normalise && kind == "product" && any(values < 0) && any(values > 0)) {
+  if (marks$normalise && kind == "product" && prod(sign(range(values))) < 0) {
     abort_argument("X", "has marks of both signs, whose products cannot be normalised. Set `normalise = FALSE`")
   }
   as.double(values)
@@ -138,7 +149,7 @@ evaluate_by_table <- function(values, statistic, X, marks) {
 }
 
 tabulated_function <- function(marks, own, others) {
-  table <- one_per_point(marks$rule$f(rep(own, each = length(others)), rep(others, length(own))), length(own) * length(others), "f")
+  table <- vectorised_values(marks$rule$f, list(rep(own, each = length(others)), rep(others, length(own))), "f")
   if (!all(is.finite(table)) || (marks$normalise && any(table < 0))) {
     abort_argument("f", "must be finite for every pair of marks, and not negative unless `normalise` is FALSE")
   }
@@ -151,5 +162,8 @@ block_totals <- function(estimates, statistic) {
   if (statistic$kind != "markcorr") {
     return(list(values = field("values"), sizes = 0))
   }
-  list(values = ifelse(field("sample_sizes") == 0, 0, field("values") * field("sample_sizes")), sizes = field("sample_sizes"))
+  list(
+    values = ifelse(field("sample_sizes") == 0, 0, field("values") * field("sample_sizes")),
+    sizes = field("sample_sizes")
+  )
 }

@@ -48,7 +48,9 @@ markcorr <- function(X, f = NULL, r = NULL, correction = c("isotropic", "Ripley"
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::markcorr, reason))
   }
-  marks <- settle_marks(X, settle_mark_function(f, f1, fargs, parent.frame()), normalise, weights, fadjust, parent.frame())
+  marks <- settle_marks(
+    X, settle_mark_function(f, f1, fargs, parent.frame()), normalise, weights, fadjust, parent.frame()
+  )
   fname <- c(if (normalise) "k" else "c", if (marks$is_plain) "mm" else "f")
   mark_correlations(X, marks, r, rmax, if (!missing(correction)) correction, list(...), fname)
 }
@@ -61,7 +63,9 @@ markvario <- function(X, correction = c("isotropic", "Ripley", "translate"), r =
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::markvario, reason))
   }
-  marks <- settle_marks(X, list(kind = "gap"), normalise, list(...)[["weights"]], list(...)[["fadjust"]], parent.frame())
+  marks <- settle_marks(
+    X, list(kind = "gap"), normalise, list(...)[["weights"]], list(...)[["fadjust"]], parent.frame()
+  )
   mark_correlations(X, marks, r, rmax, if (!missing(correction)) correction, list(...), "gamma")
 }
 
@@ -85,7 +89,7 @@ Kmark <- function(X, f = NULL, r = NULL, correction = c("isotropic", "Ripley", "
 unknown_mark_smoothing <- function(dots, method, known = character()) {
   bw <- dots[["bw"]]
   unknown_setting(dots, c("bw", "adjust", "kernel", known)) %||% first_reason(
-    "this method of smoothing marks" = !identical(method, "density"),
+    "this method of smoothing marks" = check_choice(method, c("density", "sm", "smrep", "loess")) != "density",
     "this bandwidth rule" = is.character(bw) && !all(tolower(bw) %in% names(rules_of_thumb))
   )
 }

@@ -101,7 +101,9 @@ allstats <- function(pp, ..., dataname = NULL, verb = FALSE) {
     return(hand_over(spatstat.explore::allstats, reason, list(dataname = dataname)))
   }
   J <- do.call(Jest, c(list(check_pattern(pp, "pp")), taken_by(Jest)))
-  tables <- list(attr(J, "F"), attr(J, "G"), structure(J, F = NULL, G = NULL), do.call(Kest, c(list(pp), taken_by(Kest))))
+  tables <- list(
+    attr(J, "F"), attr(J, "G"), structure(J, F = NULL, G = NULL), do.call(Kest, c(list(pp), taken_by(Kest)))
+  )
   names(tables) <- paste(c("F", "G", "J", "K"), "function")
   spatstat.geom::as.anylist(structure(tables, title = paste0("Four summary functions for ", dataname, ".")))
 }
@@ -143,13 +145,18 @@ parse_censoring <- function(correction) {
   if (identical(correction, "all")) {
     return(unique(censoring_synonyms))
   }
-  unname(censoring_synonyms[check_choices(correction %||% c("rs", "km", "han"), names(censoring_synonyms), "correction")])
+  unname(
+    censoring_synonyms[check_choices(correction %||% c("rs", "km", "han"), names(censoring_synonyms), "correction")]
+  )
 }
 
 # `kinds` are the engine's names for the estimates. The Kaplan-Meier one brings its hazard rate.
 nearest_statistic <- function(r, kinds, probes = NULL, ...) {
   kinds <- c(intersect(c("raw", "han", "rs", "km"), kinds), if ("km" %in% kinds) "hazard")
-  list(kind = "nearest", r = r, corrections = kinds, probes = probes, from_centres = is.null(probes), whole_bins = TRUE, ...)
+  list(
+    kind = "nearest", r = r, corrections = kinds, probes = probes,
+    from_centres = is.null(probes), whole_bins = TRUE, ...
+  )
 }
 
 poisson_distribution <- function(X, r, count = npoints(X)) {
@@ -175,7 +182,9 @@ distribution_column <- function(values, name, fname) {
     return(list(values = values, label = curve_label(fname, "pois"), description = "theoretical Poisson %s"))
   }
   switch(name,
-    hazard = list(values = values, label = "hat(h)[km](r)", description = "Kaplan-Meier estimate of hazard function h(r)"),
+    hazard = list(
+      values = values, label = "hat(h)[km](r)", description = "Kaplan-Meier estimate of hazard function h(r)"
+    ),
     theohaz = list(values = values, label = "h[pois](r)", description = "theoretical Poisson hazard function h(r)"),
     list(
       values = values, label = curve_label(fname, sub("rs", "bord", name), "hat"),

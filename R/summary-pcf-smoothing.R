@@ -16,7 +16,9 @@ pcf_settings <- c("kernel", "divisor", "zerocor", "nsmall", "tau", "bw", "h", "b
 # `given` is a list or a function's frame that holds the `pcf_settings`.
 settle_pcf_smoothing <- function(X, plan, given, adjust, fast = TRUE) {
   smoothing <- settle_smoothing(X, given$kernel, given$divisor, given$zerocor, given$nsmall, given$tau, fast)
-  smoothing$bandwidth <- settle_bandwidth(X, plan, smoothing, given[["bw"]], given$h, given$bw.args, given$stoyan, adjust)
+  smoothing$bandwidth <- settle_bandwidth(
+    X, plan, smoothing, given[["bw"]], given$h, given$bw.args, given$stoyan, adjust
+  )
   smoothing$scale <- settle_scale(X, plan, smoothing, given$gref, given$convert.bw)
   smoothing
 }
@@ -100,7 +102,7 @@ reference_pcf <- function(gref) {
     })
   }
   function(r) {
-    values <- one_per_point(gref(r), length(r), "gref")
+    values <- vectorised_values(gref, list(r), "gref")
     if (!isTRUE(all(values >= 0 & (values < Inf | r == 0)))) {
       abort_argument("gref", "must be finite and non-negative at every positive distance")
     }

@@ -168,7 +168,9 @@ estimate_pcf <- function(X, plan, smoothing, fname, tags = NULL, intensity = NUL
   estimates <- evaluate_statistic(statistic, X, plan$subsets$marks)
   warn_about_duplicates(X, statistic$per_distance)
   statistic[names(smoothing$bandwidth$rule)] <- smoothing$bandwidth$rule
-  offer_statistic(statistic, utils::tail(plan$corrections, 1), intensity, smoothing$portable && smoothing$bandwidth$portable)
+  offer_statistic(
+    statistic, utils::tail(plan$corrections, 1), intensity, smoothing$portable && smoothing$bandwidth$portable
+  )
   pcf_table(X, plan, smoothing, estimates, fname, tags)
 }
 

@@ -24,7 +24,9 @@
 #' plot(pcfdot.inhom(lansing, "maple", sigma = 0.15))
 #' @export
 pcfcross <- function(X, i = NULL, j = NULL, ..., correction = NULL, divisor = NULL, zerocor = NULL) {
-  between_types(X, i, j, function(I, J) pcfmulti(X, I, J, ..., correction = correction, divisor = divisor, zerocor = zerocor))
+  between_types(X, i, j, function(I, J) {
+    pcfmulti(X, I, J, ..., correction = correction, divisor = divisor, zerocor = zerocor)
+  })
 }
 
 #' @rdname pcfcross

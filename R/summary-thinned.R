@@ -96,18 +96,24 @@ settle_thinning <- function(X, lambda, lmin, smoothing, update, warn.bias) {
   kept <- thinning$lmin / thinning$values
   if (check_flag(warn.bias) && any(kept < 1e-6 | kept > 1 - 1e-6)) {
     shares <- paste(signif(range(kept), 3), collapse = " to ")
-    warn_argument("lmin", "keeps points with chances from ", shares, ", which may bias the estimate", class = "stipple_caution")
+    warn_argument(
+      "lmin", "keeps points with chances from ", shares, ", which may bias the estimate", class = "stipple_caution"
+    )
   }
   c(thinning, list(grid = grid))
 }
 
 estimated_thinning <- function(X, smoothing, grid) {
-  settings <- smoothing[names(smoothing) %in% c("sigma", "varcov", "adjust", "edge", "diggle", "kernel", "eps", "dimyx")]
+  settings <- smoothing[
+    names(smoothing) %in% c("sigma", "varcov", "adjust", "edge", "diggle", "kernel", "eps", "dimyx")
+  ]
   values <- do.call(density_ppp, c(list(X, at = "points"), settings))
   intensity <- kernel_intensity(X, smoothing, TRUE, values)
   settings[c("sigma", "varcov", "adjust")] <- list(attr(values, "sigma"), attr(values, "varcov"), 1)
   kernel <- intensity$anywhere$kernel
-  smoother <- list(kernel = list(name = "gaussian", covariance = kernel$covariance), squared = FALSE, grid = mask_spec(grid))
+  smoother <- list(
+    kernel = list(name = "gaussian", covariance = kernel$covariance), squared = FALSE, grid = mask_spec(grid)
+  )
   list(
     intensity = intensity, values = pmax(as.vector(values), .Machine$double.eps),
     least = function() max(min(do.call(density_ppp, c(list(X), settings))), .Machine$double.eps),
@@ -119,7 +125,8 @@ given_thinning <- function(X, lambda, update, grid) {
   intensity <- settle_intensity(X, lambda, NULL, update, leaveoneout = FALSE)
   least <- function() {
     values <- if (is_model(lambda)) stats::predict(lambda) else lambda
-    least <- min(if (is.function(values)) do.call(values, unname(pixel_centres(grid))) else values, na.rm = TRUE)
+    values <- if (is.function(values)) vectorised_values(values, pixel_centres(grid), "lambda") else values
+    least <- min(values, na.rm = TRUE)
     if (least < 0) abort_argument("lambda", "is negative in part of the window") else least
   }
   floor <- if (is.im(lambda)) list(value = max(min(lambda), 0), is_given = FALSE)

@@ -5,8 +5,13 @@ check_multitype <- function(X, name = "X") {
   if (!is.factor(types)) {
     abort_argument(name, "must have one factor as its marks, not ", describe_value(types))
   }
+  if (anyNA(levels(types))) {
+    abort_argument(name, "has NA as the name of a type. Give that type a name")
+  }
   if (anyNA(types)) {
-    abort_argument(name, "has ", sum(is.na(types)), " point(s) of no type. Remove them, or give them a type of their own")
+    abort_argument(
+      name, "has ", sum(is.na(types)), " point(s) of no type. Remove them, or give them a type of their own"
+    )
   }
   types
 }
@@ -23,8 +28,11 @@ check_subset <- function(subset, X, name) {
   if (is.function(subset)) {
     subset <- subset(X)
   }
-  if (is.im(subset) || inherits(subset, "owin")) {
-    return(spatstat.geom::inside.owin(X, w = if (is.im(subset)) spatstat.geom::solutionset(subset) else subset))
+  if (is.im(subset) && subset$type == "logical") {
+    subset <- spatstat.geom::solutionset(subset)
+  }
+  if (inherits(subset, "owin")) {
+    return(spatstat.geom::inside.owin(X, w = subset))
   }
   fits <- if (is.logical(subset)) length(subset) %in% c(1, X$n) else is.numeric(subset)
   chosen <- if (fits) tryCatch(seq_len(X$n)[subset], error = function(e) NA) else NA
@@ -65,14 +73,20 @@ between_types <- function(X, i, j, between, within = NULL) {
   }
   types <- check_multitype(X)
   i <- check_type(i %||% levels(types)[1], levels(types), "i")
-  j <- if (!identical(j, NA)) check_type(j %||% levels(types)[2], levels(types), "j")
+  j <- if (!identical(j, NA)) check_type(j %||% second_type(types), levels(types), "j")
   is_within <- identical(i, j) && !is.null(within)
   marks_of <- function(X) type_flags(check_multitype(X), i, j)[if (is_within) 1 else 1:2]
   flags <- marks_of(X)
   scarce <- scarce_types(types, c(i, j))
-  table <- without_cautions(if (is_within) within(X[flags[[1]]]) else between(flags[[1]], flags[[2]]), length(scarce) > 0)
+  table <- without_cautions(
+    if (is_within) within(X[flags[[1]]]) else between(flags[[1]], flags[[2]]), length(scarce) > 0
+  )
   amend_offered_statistic(subsets = list(least = least_of_a_type), marks_of = marks_of)
   named_after_types(if (length(scarce) > 0) blank_table(table) else table, i, j)
+}
+
+second_type <- function(types) {
+  if (nlevels(types) < 2) abort_argument("X", "has only one type, and two are needed") else levels(types)[2]
 }
 
 type_flags <- function(types, i, j) {

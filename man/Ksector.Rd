@@ -104,6 +104,9 @@ Its Poisson value is the size of the region, which includes its boundary:\tabula
 }
 
 
+A pair of duplicated points has no direction, so in a sector or a cone it counts for the region's share of
+the ball.
+
 The cylinder and the cone have the translation correction. They are \code{NA} once the region holds a
 shift at which the window may no longer overlap itself.
 }

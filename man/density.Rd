@@ -97,7 +97,8 @@ those of the pixels, wherever it is within four standard deviations of a point. 
 point is shared among the four pixels around it. If the standard deviation is less than a pixel, each
 point goes to the nearest pixel of the window, and keeps its mass. No value is negative unless a weight is.
 
-\eqn{e} is exact for such a Gaussian in a rectangle, and otherwise comes from pixels.
+\eqn{e} is exact for such a Gaussian in a rectangle, and at the points for the other named kernels.
+Otherwise it comes from pixels, at most 1,024 a side for a kernel of your own.
 }
 
 \examples{

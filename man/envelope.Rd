@@ -45,9 +45,9 @@ envelope(Y, fun, ...)
 \arguments{
 \item{Y}{A point pattern, of class \code{"ppp"}, \code{"pp3"} or \code{"ppx"}.}
 
-\item{fun}{A function, or its name: by default \code{\link[=Kest]{Kest()}}, or \code{\link[=K3est]{K3est()}} for a \code{"pp3"}. It takes a pattern and an argument \code{r} or \code{...}, and returns
-a function table of class \code{"fv"}. Its preferred column is used. It gets \code{correction = "best"}
-and \code{zerocor = "best"} if it takes these and they are not given.}
+\item{fun}{A function, or its name: by default \code{\link[=Kest]{Kest()}}, or \code{\link[=K3est]{K3est()}} for a \code{"pp3"}. It takes a pattern
+and an argument \code{r} or \code{...}, and returns a function table of class \code{"fv"}. Its preferred column is
+used. It gets \code{correction = "best"} and \code{zerocor = "best"} if it takes these and they are not given.}
 
 \item{...}{Arguments for \code{fun}. The names \code{weights}, \code{saveresultof}, \code{maxerr.action} and
 \code{internal} hand the call over to spatstat: see \link{stipple-package}.}
@@ -157,4 +157,7 @@ Ripley, B. D. (1981). \emph{Spatial Statistics}. Wiley.
 
 Baddeley, A., Diggle, P. J., Hardegen, A., Lawrence, T., Milne, R. K. and Nair, G. (2014). On
 tests of spatial pattern based on simulation envelopes. \emph{Ecological Monographs} 84, 477-489.
+}
+\seealso{
+\code{\link[=envelopeRank]{envelopeRank()}} for a global test that needs no scale
 }

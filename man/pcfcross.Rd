@@ -173,7 +173,7 @@ the forms of \code{lambda} in \code{\link[=Kinhom]{Kinhom()}}. A vector has one 
 
 \item{lambdaX}{The intensities of all types, in place of those: a list of images, a
 \verb{function(x, y, marks)}, a matrix with a row for each point and a column for each type, or a
-fitted multitype model.}
+fitted multitype model. A single intensity for the whole pattern serves for both subsets.}
 
 \item{breaks}{An alternative to \code{r}: one negative number followed by the distances.}
 

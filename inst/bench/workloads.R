@@ -9,6 +9,10 @@ uniform <- function(n, win = spatstat.geom::square(1)) {
   spatstat.random::runifpoint(n, win, warn = FALSE)
 }
 
+marked <- function(values) {
+  spatstat.geom::setmarks(uniform(length(values)), values)
+}
+
 # A polygon of 2,325 vertices.
 castilla <- spatstat.geom::Window(spatstat.data::clmfires)
 three <- c("border", "isotropic", "translate")
@@ -23,6 +27,21 @@ workloads <- list(
   envelope_small = workload("pairs", 100, spatstat.data::swedishpines, envelope(X, Lest, nsim = 999, verbose = FALSE)),
   envelope_forest = workload(
     "pairs", 20, spatstat.data::bei, envelope(X, Lest, nsim = 99, correction = "isotropic", verbose = FALSE)
+  ),
+  j_function = workload("explore", 10, uniform(1e6), Jest(X)),
+  j_polygon = workload("explore", 30, uniform(1e5, castilla), Jest(X)),
+  density_points = workload("explore", 100, uniform(1e5), density(X, sigma = 0.02, at = "points")),
+  density_image = workload("explore", 50, uniform(1e5), density(X, sigma = 0.02, dimyx = 1024)),
+  bw_ppl = workload("explore", 30, uniform(1e4), bw.ppl(X, shortcut = TRUE)),
+  cross_types = workload(
+    "explore", 50, marked(factor(sample(letters[1:10], 1e4, TRUE))), alltypes(X, "K", correction = "isotropic")
+  ),
+  mark_correlation = workload("explore", 100, marked(stats::rexp(3000)), markcorr(X)),
+  k_3d = workload("explore", 200, spatstat.random::runifpoint3(3000), K3est(X, rmax = 0.2)),
+  # spatstat has no rank envelope, so it makes an ordinary one with a 25th of the simulations.
+  rank_envelope = workload(
+    "explore", 1, spatstat.data::swedishpines,
+    if (exists("envelopeRank")) envelopeRank(X, Lest, nsim = 2499) else envelope(X, Lest, nsim = 99, verbose = FALSE)
   ),
   poisson_polygon = workload("cox", 100, castilla, rpoispp(2, win = X))
 )

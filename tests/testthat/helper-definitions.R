@@ -63,3 +63,24 @@ pair_mean <- function(X, correction, term) {
   distinct <- pairs$weights > 0
   area(X) * sum(term(pairs$distances[distinct]) * pairs$weights[distinct]) / (npoints(X) * (npoints(X) - 1))
 }
+
+# For each row of `places`, the sum of `weights` times a kernel of the squared scaled distance to the points.
+kernel_sum <- function(X, places, covariance, weights = 1, shape = function(q) exp(-q / 2) / (2 * pi)) {
+  at <- function(x, y) sum(weights * shape(stats::mahalanobis(cbind(X$x, X$y), c(x, y), covariance)))
+  mapply(at, places$x, places$y) / sqrt(det(covariance))
+}
+
+gaussian_mass <- function(places, window, sigma) {
+  along <- function(values, ends, sigma) stats::pnorm(ends[2], values, sigma) - stats::pnorm(ends[1], values, sigma)
+  along(places$x, window$xrange, sigma[1]) * along(places$y, window$yrange, rev(sigma)[1])
+}
+
+# The steps between the ordered pairs of a pattern in a box, and their translation weights.
+box_pairs <- function(X) {
+  places <- as.matrix(coords(X))
+  sides <- if (is.ppp(X)) sidelengths(Frame(X)) else sidelengths(X$domain)
+  pairs <- which(diag(nrow(places)) == 0, arr.ind = TRUE)
+  steps <- places[pairs[, 2], , drop = FALSE] - places[pairs[, 1], , drop = FALSE]
+  weights <- prod(sides) / apply(abs(steps), 1, function(step) prod(sides - step))
+  list(steps = steps, lengths = sqrt(rowSums(steps^2)), weights = weights * prod(sides) / nrow(pairs))
+}

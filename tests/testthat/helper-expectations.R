@@ -35,3 +35,15 @@ expect_frequencies <- function(counts, weights) {
   test <- stats::chisq.test(as.vector(counts), p = as.vector(weights), rescale.p = TRUE)
   expect_gt(test$p.value, 1e-3)
 }
+
+# Returns the value of `code`, which must warn exactly once.
+expect_one_warning <- function(code, cause) {
+  warnings <- capture_warnings(value <- code)
+  expect_length(warnings, 1)
+  expect_match(warnings, cause, fixed = TRUE)
+  value
+}
+
+expect_same_table <- function(found, expected, tolerance = 1e-9) {
+  expect_identical(all.equal(unclass(found), unclass(expected), tolerance = tolerance), TRUE)
+}

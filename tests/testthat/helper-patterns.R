@@ -35,6 +35,18 @@ in_spatstat <- function(code) {
 
 namesakes <- local({
   homes <- c("stats", "spatstat.explore", "spatstat.random")
-  shared <- function(home) mget(intersect(getNamespaceExports("stipple"), getNamespaceExports(home)), asNamespace(home), inherits = TRUE)
+  shared <- function(home) {
+    mget(intersect(getNamespaceExports("stipple"), getNamespaceExports(home)), asNamespace(home), inherits = TRUE)
+  }
   unlist(lapply(homes, shared))
 })
+
+typed <- setmarks(scatter(150), factor(rep(c("a", "b", "c"), c(40, 50, 60))))
+measured <- setmarks(scatter(120), withr::with_seed(2, rexp(120)) + scatter(120)$x)
+block <- box3(c(0, 2), c(1, 2), c(-1, 0.5))
+solid <- withr::with_seed(1, spatstat.random::runifpoint3(120, block))
+
+# The same pattern in other units, far out on a map grid, and with its points in reverse order.
+moved <- function(X, factor = 1) {
+  shift(affine(X, diag(factor, 2)), c(512000, 6210000))[rev(seq_len(npoints(X)))]
+}

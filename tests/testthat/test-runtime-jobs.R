@@ -5,7 +5,9 @@ test_that("results have the same bits on any number of threads", {
     withr::local_seed(1)
     list(
       Kest(X, correction = c("border", "isotropic", "translate")), Kinhom(X, correction = "isotropic"), pcf(X),
-      rpoispp(1e5, win = letter), rpoint(100, slope), envelope(X[1:500], Linhom, nsim = 9)
+      rpoispp(1e5, win = letter), rpoint(100, slope), envelope(X[1:500], Linhom, nsim = 9),
+      density(X, 0.1), density(X, 0.1, kernel = "disc"), Jest(X), Jinhom(X), markcorr(setmarks(X, X$x)),
+      alltypes(cut(X, "x", breaks = 3), correction = "isotropic"), K3est(runifpoint3(2000)), envelopeRank(X[1:50])
     )
   }
   expected <- results(1)

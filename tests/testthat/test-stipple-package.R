@@ -13,9 +13,18 @@ test_that("attaching prints one line, and masks spatstat without changing it", {
 })
 
 test_that("every argument of a namesake is one of ours", {
-  ours <- c(mget(c("Kest", "Lest", "Kinhom", "Linhom", "pcfinhom", "rpoispp", "rpoint", "runifpoint"), inherits = TRUE))
-  ours <- c(ours, pcf.ppp = pcf_ppp, envelope.ppp = envelope_ppp)
-  for (name in names(ours)) {
-    expect_identical(setdiff(names(formals(in_spatstat(as.name(name)))), names(formals(ours[[name]]))), character())
+  methods <- c(
+    pcf = pcf_ppp, envelope = envelope_ppp, density = density_ppp, Smooth = smooth_ppp, relrisk = relrisk_ppp,
+    bw.relrisk = bw_relrisk_ppp
+  )
+  for (name in setdiff(names(namesakes), "lohboot")) {
+    is_generic <- name %in% names(methods)
+    ours <- names(formals(if (is_generic) methods[[name]] else get(name)))
+    theirs <- names(
+      formals(if (is_generic) get0(paste0(name, ".ppp"), ifnotfound = namesakes[[name]]) else namesakes[[name]])
+    )
+    # Older versions spelt out the arguments that the pair correlations between types now pass on.
+    passed_on <- if (grepl("^pcf(cross|dot)", name)) names(c(formals(pcfmulti), formals(pcfmulti.inhom)))
+    expect_identical(setdiff(theirs, c(ours, passed_on)), character(), label = name)
   }
 })

@@ -21,6 +21,8 @@ dir.create("repository/src/contrib", recursive = TRUE)
 invisible(file.create("repository/src/contrib/PACKAGES"))
 writeLines(sprintf("options(repos = c(CRAN = %s))", deparse(paste0("file://", getwd(), "/repository"))), "profile.R")
 Sys.setenv(R_PROFILE_USER = normalizePath("profile.R"), NOT_CRAN = "true")
+# The comparison with GET is skipped where that package is not installed.
+Sys.setenv("_R_CHECK_FORCE_SUGGESTS_" = "false")
 
 passed <- r_cmd("build", "stipple") && r_cmd("check", "--no-manual", Sys.glob("stipple_*.tar.gz"))
 for (output in Sys.glob("stipple.Rcheck/tests/testthat.Rout*")) {

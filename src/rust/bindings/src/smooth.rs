@@ -116,7 +116,7 @@ fn start_kernel_sums(request: Robj) -> Robj {
     })
 }
 
-/// Gives a kernel's mass inside the window, at the points or on a grid. Only a Gaussian can do without one.
+/// Gives a kernel's mass inside the window, at the points or on a grid. Only a named one can do without a grid.
 #[extendr]
 fn start_edge_masses(request: Robj) -> Robj {
     start(&request, |mut request, control| {

@@ -102,6 +102,7 @@ pub fn directional<'w, const D: usize>(
     Ok(Box::new(DirectionalK {
         k: k_function(&mut spec, window, region.breadth(), control)?,
         region,
+        apex_share: shape.number("share")?,
     }))
 }
 

@@ -19,8 +19,12 @@ pub struct Polygon {
 impl Polygon {
     /// Outer rings run anticlockwise and holes clockwise. Rings do not cross.
     pub fn new(rings: &[Vec<[f64; 2]>]) -> Self {
+        Self::from_edges(rings.iter().flat_map(|ring| Segment::ring(ring)).collect())
+    }
+
+    pub fn from_edges(edges: Vec<Segment>) -> Self {
         Self {
-            edges: rings.iter().flat_map(|ring| Segment::ring(ring)).collect(),
+            edges,
             tree: OnceLock::new(),
             bands: OnceLock::new(),
             clearance: OnceLock::new(),

@@ -1,7 +1,8 @@
-//! How much of a Gaussian kernel's mass falls inside the window.
+//! How much of a named kernel's mass falls inside the window.
 
 use super::kernel::{dot, normal_cdf};
-use super::PlanarKernel;
+use super::outline::Outline;
+use super::{PlanarKernel, Profile};
 use crate::geometry::{coverage, Cuboid, Image, LinearMap, Segment, Shape, Window};
 use crate::runtime::{map_indices, Control};
 use crate::{Points, Result};
@@ -15,6 +16,7 @@ pub struct EdgeMass {
 enum Table {
     Rectangle(Cuboid<2>),
     Raster(Image<f64>),
+    Outline(Box<Outline>),
 }
 
 impl EdgeMass {
@@ -23,8 +25,16 @@ impl EdgeMass {
         let standardise = kernel.standardise;
         let edges = standardise.apply_to_edges(&window.edges());
         let bounds = Segment::bounds(&edges);
-        if matches!(window.shape(), Shape::Cuboid) && standardise.0[1][0] == 0.0 {
+        let is_gaussian = kernel.profile == Profile::Gaussian;
+        if is_gaussian && matches!(window.shape(), Shape::Cuboid) && standardise.0[1][0] == 0.0 {
             return Ok(Self { standardise, table: Table::Rectangle(bounds) });
+        }
+        // A kernel too narrow for the finest raster reaches few edges.
+        if !is_gaussian || bounds.sides().iter().any(|side| side * PIXELS_PER_DEVIATION > 2048.0) {
+            return Ok(Self {
+                standardise,
+                table: Table::Outline(Box::new(Outline::new(edges, kernel.profile))),
+            });
         }
         let size =
             bounds.sides().map(|side| ((side * PIXELS_PER_DEVIATION) as usize).clamp(256, 1024));
@@ -36,6 +46,7 @@ impl EdgeMass {
     fn at(&self, point: [f64; 2]) -> f64 {
         let point = self.standardise.apply(point);
         match &self.table {
+            Table::Outline(outline) => outline.mass(point),
             Table::Raster(image) => image.interpolate(image.position(point)),
             Table::Rectangle(bounds) => mass_along(bounds, 0, point) * mass_along(bounds, 1, point),
         }

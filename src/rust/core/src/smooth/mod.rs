@@ -8,6 +8,7 @@ mod kernel;
 mod lattice;
 mod near_sums;
 mod nodes;
+mod outline;
 mod pixels;
 mod planar;
 

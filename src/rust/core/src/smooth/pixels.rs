@@ -68,11 +68,15 @@ impl PixelSmoother {
         Self { inside, kernel }
     }
 
+    fn named(&self) -> Option<PlanarKernel> {
+        let PixelKernel::Named(kernel, is_squared) = self.kernel else { return None };
+        Some(if is_squared { kernel.squared() } else { kernel })
+    }
+
     /// The kernel, if it is a Gaussian that the pixels resolve.
     fn resolved_gaussian(&self) -> Option<PlanarKernel> {
-        let PixelKernel::Named(kernel, is_squared) = self.kernel else { return None };
-        let is_resolved = kernel.profile == Profile::Gaussian && !kernel.is_narrow(&self.inside);
-        is_resolved.then(|| if is_squared { kernel.squared() } else { kernel })
+        self.named()
+            .filter(|kernel| kernel.profile == Profile::Gaussian && !kernel.is_narrow(&self.inside))
     }
 
     fn with_samples<T>(&self, work: impl FnOnce(&Samples) -> T) -> T {
@@ -85,7 +89,7 @@ impl PixelSmoother {
     }
 
     /// For each column of weights, their sum times the kernel at each pixel: NaN outside the window.
-    /// With `exact_tails`, a Gaussian's sums keep their relative accuracy however far from the points.
+    /// With `exact_tails`, sums keep their relative accuracy where few points reach, as ratios need.
     pub fn sums(
         &self,
         points: &Points<2>,
@@ -93,19 +97,30 @@ impl PixelSmoother {
         exact_tails: bool,
         control: &Control,
     ) -> Result<Vec<Vec<f64>>> {
-        let mut sums = match self
-            .resolved_gaussian()
-            .filter(|kernel| kernel.standardise.0[1][0] == 0.0)
-        {
-            Some(kernel) => self.lattice_sums(&kernel, points, weights, exact_tails, control)?,
+        let columns = Columns::new(weights);
+        let on_lattice =
+            self.resolved_gaussian().filter(|kernel| kernel.standardise.0[1][0] == 0.0);
+        let mut sums = match &on_lattice {
+            Some(kernel) => self.lattice_sums(kernel, points, &columns, control)?,
             None => self.with_samples(|samples| {
+                // Shared weights would make the sums of a kernel and of its square inconsistent.
+                let snaps = samples.is_narrow || (exact_tails && self.named().is_none());
                 self.convolve(
                     samples,
-                    weights.iter().map(|weights| self.bin(points, weights, samples.is_narrow)),
+                    columns.all().iter().map(|weights| self.bin(points, weights, snaps)),
                     control,
                 )
             })?,
         };
+        if let Some(kernel) = self.named().filter(|_| exact_tails) {
+            let trusted = match on_lattice {
+                Some(_) => 1e-3,
+                None if kernel.is_narrow(&self.inside) => f64::INFINITY,
+                None => 30.0,
+            };
+            self.redo_below(trusted, &kernel, points, &columns, &mut sums, control)?;
+        }
+        let mut sums = columns.without_guide(sums);
         for sums in &mut sums {
             sums.iter_mut().zip(&self.inside.values).for_each(|(sum, inside)| *sum *= inside);
         }
@@ -116,8 +131,7 @@ impl PixelSmoother {
         &self,
         kernel: &PlanarKernel,
         points: &Points<2>,
-        weights: Vec<Vec<f64>>,
-        exact_tails: bool,
+        columns: &Columns,
         control: &Control,
     ) -> Result<Vec<Vec<f64>>> {
         let (map, points) = (kernel.standardise, kernel.standardised(points));
@@ -127,32 +141,46 @@ impl PixelSmoother {
             size: self.inside.size,
             values: Vec::new(),
         };
-        let (lattice, columns) = (Lattice::under(&grid), Columns::new(weights));
-        let on_pixels =
-            |weights: &Vec<f64>| lattice.sums_on_pixels(&points, weights, &grid, control);
-        let mut sums: Vec<_> = columns.all().iter().map(on_pixels).collect::<Result<_>>()?;
-        if exact_tails {
-            let is_remote = |at: &usize| {
-                self.inside.values[*at] == 1.0 && sums[0][*at] < 1e-3 * columns.heaviest()
-            };
-            let remote: Vec<usize> = (0..sums[0].len()).filter(is_remote).collect();
-            let places = remote
-                .iter()
-                .map(|at| grid.centre([at / grid.size[1], at % grid.size[1]]))
-                .collect();
-            NearSums::new(Profile::Gaussian, &points, &columns)
-                .at_places(&places, &remote, &mut sums, control)?;
-        }
-        sums.iter_mut().flatten().for_each(|sum| *sum *= kernel.peak);
-        Ok(columns.without_guide(sums))
+        let lattice = Lattice::under(&grid);
+        let on_pixels = |weights: &Vec<f64>| {
+            let heights: Vec<f64> = weights.iter().map(|weight| weight * kernel.peak).collect();
+            lattice.sums_on_pixels(&points, &heights, &grid, control)
+        };
+        columns.all().iter().map(on_pixels).collect()
     }
 
-    /// Shares each weight among the four pixels around its point. Under a narrow kernel it all goes to
-    /// the nearest pixel of the window, so that none is lost.
-    fn bin(&self, points: &Points<2>, weights: &[f64], is_narrow: bool) -> Vec<f64> {
+    /// Sums pair by pair wherever the guide is less than that of so many `trusted` points at the very pixel.
+    fn redo_below(
+        &self,
+        trusted: f64,
+        kernel: &PlanarKernel,
+        points: &Points<2>,
+        columns: &Columns,
+        sums: &mut [Vec<f64>],
+        control: &Control,
+    ) -> Result<()> {
+        let (grid, least) = (&self.inside, trusted * kernel.peak * columns.heaviest());
+        let remote: Vec<usize> = (0..grid.values.len())
+            .filter(|&at| grid.values[at] == 1.0 && sums[0][at] < least)
+            .collect();
+        let places =
+            remote.iter().map(|at| grid.centre([at / grid.size[1], at % grid.size[1]])).collect();
+        NearSums::new(kernel.profile, &kernel.standardised(points), columns).at_places(
+            &kernel.standardised(&places),
+            &remote,
+            sums,
+            control,
+        )?;
+        sums.iter_mut().for_each(|sums| remote.iter().for_each(|&at| sums[at] *= kernel.peak));
+        Ok(())
+    }
+
+    /// Shares each weight among the four pixels around its point. If it `snaps`, it all goes to
+    /// the nearest pixel of the window, so that a narrow kernel loses none.
+    fn bin(&self, points: &Points<2>, weights: &[f64], snaps: bool) -> Vec<f64> {
         let (grid, mut totals) = (&self.inside, vec![0.0; self.inside.values.len()]);
         for (point, weight) in points.iter().zip(weights) {
-            if is_narrow {
+            if snaps {
                 totals[grid.index(self.own_pixel(point))] += weight;
             } else {
                 self.corners(point, 0.0).for_each(|(at, share)| totals[at] += share * weight);

@@ -13,7 +13,7 @@ use crate::{Points, Result};
 #[derive(Debug, Clone, Copy)]
 pub enum Region<const D: usize> {
     /// Anticlockwise from `begin` to `end`, in the plane. `has_zero` settles the angle zero, which a
-    /// sector that ends at a full turn lacks, and which coincident points have.
+    /// sector that ends at a full turn lacks.
     Sector { begin: [f64; 2], end: [f64; 2], is_reflex: bool, has_zero: bool },
     /// Within the angle that has this `sine` of the axis, either way along it.
     Cone { axis: [f64; D], sine: f64 },
@@ -35,10 +35,15 @@ impl<const D: usize> Region<D> {
 pub struct DirectionalK<'a, const D: usize> {
     pub k: KFunction<'a, D>,
     pub region: Region<D>,
+    /// What a pair of coincident points counts for. It has no direction, so it is shared among them all.
+    pub apex_share: f64,
 }
 
 /// A neighbour within `slack` of the region's boundary is on it.
-struct InRegion<const D: usize> {
+struct InRegion<'a, const D: usize> {
+    /// The sorted points, which are the neighbours' tags.
+    points: &'a Points<D>,
+    apex_share: f64,
     region: Region<D>,
     slack: f64,
 }
@@ -62,7 +67,7 @@ fn leftwards<V: Lanes>(offsets: &[V], direction: [f64; 2]) -> V {
     V::splat(direction[0]) * offsets[1] - V::splat(direction[1]) * offsets[0]
 }
 
-impl<const D: usize> PairRule<D> for InRegion<D> {
+impl<const D: usize> PairRule<D> for InRegion<'_, D> {
     fn channels(&self) -> usize {
         1
     }
@@ -75,7 +80,7 @@ impl<const D: usize> PairRule<D> for InRegion<D> {
                 let offsets: &[V] = offsets;
                 let (before, after) = (zero - leftwards(offsets, begin), leftwards(offsets, end));
                 let excess = if is_reflex { before.min(after) } else { before.max(after) };
-                let at_zero = offsets[1].abs().max(zero - offsets[0]).less_than(slack);
+                let at_zero = offsets[1].abs().max(slack + slack - offsets[0]).less_than(slack);
                 (squared, V::select(at_zero, if has_zero { zero } else { slack }, excess))
             }
             Region::Cone { axis, sine } => {
@@ -90,8 +95,9 @@ impl<const D: usize> PairRule<D> for InRegion<D> {
     }
 
     #[inline(always)]
-    fn terms(&self, _: usize, _: usize, mut add: impl FnMut(usize, f64)) {
-        add(0, 1.0);
+    fn terms(&self, centre: usize, tag: usize, mut add: impl FnMut(usize, f64)) {
+        let coincide = self.points.axes.iter().all(|axis| axis[centre] == axis[tag]);
+        add(0, if coincide { self.apex_share } else { 1.0 });
     }
 }
 
@@ -104,7 +110,7 @@ impl<const D: usize> Statistic<D> for DirectionalK<'_, D> {
         let chosen = estimator
             .in_domain(sorted.points(), control)?
             .unwrap_or_else(|| vec![true; points.len()]);
-        let tags = vec![0.0; points.len()];
+        let tags: Vec<f64> = (0..points.len()).map(|at| at as f64).collect();
         let pass = ChannelPass {
             estimator,
             bins: &bins,
@@ -115,7 +121,12 @@ impl<const D: usize> Statistic<D> for DirectionalK<'_, D> {
             chosen: &chosen,
         };
         let sums = pass.run(
-            &InRegion { region: self.region, slack },
+            &InRegion {
+                points: sorted.points(),
+                apex_share: self.apex_share,
+                region: self.region,
+                slack,
+            },
             |_, centre| chosen[centre],
             control,
         )?;

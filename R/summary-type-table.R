@@ -1,0 +1,90 @@
+# K, L or the pair correlation for all pairs of types, from one pass of the engine.
+
+# Returns `NULL` unless the engine can fill the whole array at once.
+tables_from_one_pass <- function(X, fun, arguments) {
+  method <- if (identical(fun, pcfcross)) {
+    pcf_by_type
+  } else if (identical(fun, Kcross) || identical(fun, Lcross)) {
+    k_by_type
+  }
+  columns <- if (!is.null(method) && nlevels(X$marks) > 1) method(X, arguments)
+  if (is.null(columns)) {
+    return(NULL)
+  }
+  types <- levels(X$marks)
+  tables <- matrix(list(), length(types), length(types))
+  statistics <- lapply(columns, `[[`, "statistic")
+  for (statistic in unique(statistics)) {
+    targets <- which(vapply(statistics, identical, NA, statistic))
+    estimates <- estimates_by_type(X, statistic, targets)
+    if (is.null(estimates)) {
+      return(NULL)
+    }
+    from <- rep(seq_along(types), each = length(targets))
+    label <- function(estimates, i, j) named_after_types(columns[[j]]$table(estimates, i == j), types[i], types[j])
+    tables[targets, ] <- Map(label, estimates, from, targets)
+  }
+  if (identical(fun, Lcross)) lapply(tables, as_l_function) else c(tables)
+}
+
+# For each type of centre and each of the `targets`, the estimates by correction. It is `NULL` if the
+# distances reach a limit of the translation correction, which not all cells would share.
+estimates_by_type <- function(X, statistic, targets) {
+  cells <- nlevels(X$marks) * length(targets)
+  check_size(cells * length(statistic$r), "X", "function values", cost = 20)
+  statistic[c("kind", "type_count", "targets", "least")] <-
+    list(paste(statistic$kind, "by type"), nlevels(X$marks), targets - 1, least_of_a_type)
+  estimates <- evaluate_statistic(statistic, X, list(unclass(X$marks) - 1))
+  if (all(vapply(estimates, `[[`, 0, "limit") > max(statistic$r))) {
+    unname(split(estimates, rep(seq_len(cells), each = length(statistic$corrections))))
+  }
+}
+
+# For each type of neighbour: its `statistic`, and a function that makes a `table` of one cell's estimates.
+k_by_type <- function(X, arguments) {
+  if (!is.null(unknown_argument(arguments, c("r", "rmax", "breaks", "correction", "ratio")))) {
+    return(NULL)
+  }
+  given <- function(name) arguments[[name]]
+  lapply(levels(X$marks), function(type) {
+    own <- X[X$marks == type]
+    plan <- plan_k_between(
+      X, list(count = own$n), given("r"), given("rmax"), given("breaks"),
+      given("correction"), homogeneous_layouts$general
+    )
+    own_plan <- plan_k(
+      own, plan$distances$r, NULL, NULL, plan$corrections, !is.null(given("correction")), formals(Kest)$nlarge, NULL,
+      homogeneous_layouts
+    )
+    own_plan$distances <- plan$distances
+    limits <- list(k_limits(plan, X), k_limits(own_plan, X))
+    table <- function(estimates, is_own) {
+      plan <- if (is_own) own_plan else plan
+      estimates <- Map(limited, estimates[plan$corrections], limits[[1 + is_own]], list(plan$distances$r))
+      summary_table(
+        X, plan$distances, k_columns(estimates, plan, "K"), "K", plan$preferred,
+        check_flag(given("ratio") %||% FALSE, "ratio")
+      )
+    }
+    unlimited <- ifelse(plan$corrections == "translate", NaN, Inf)
+    list(statistic = k_statistic(plan[c("distances", "corrections")], unlimited), table = table)
+  })
+}
+
+pcf_by_type <- function(X, arguments) {
+  settings <- lapply(formals(pcfmulti)[c(pcf_settings, "adjust", "r", "rmax", "ratio")], eval)
+  if (!is.null(unknown_argument(arguments, c(names(settings), "correction")))) {
+    return(NULL)
+  }
+  settings[names(arguments)] <- arguments
+  if (!is.null(unknown_pcf_feature(FALSE, FALSE, NULL, settings$bw %||% settings$h, settings$convert.bw))) {
+    return(NULL)
+  }
+  lapply(tabulate(X$marks, nlevels(X$marks)), function(count) {
+    plan <- plan_pcf(X, settings$r, settings$rmax, settings$correction, NULL, settings$ratio, list(count = count))
+    smoothing <- settle_pcf_smoothing(X, plan, settings, check_positive(settings$adjust, "adjust"))
+    warn_about_duplicates(X, smoothing$divisor == "d")
+    table <- function(estimates, is_own) pcf_table(X, plan, smoothing, estimates, "g", c(theo = "Pois"))
+    list(statistic = pcf_statistic(plan[c("distances", "corrections")], smoothing), table = table)
+  })
+}

@@ -1,0 +1,23 @@
+test_that("arrays are laid out as spatstat's", {
+  for (code in alist(alltypes(typed, "G"), alltypes(typed, "F"), alltypes(typed, Kdot), alltypes(observed, "L"))) {
+    expect_identical(unclass(eval(code))[c("which", "title")], unclass(in_spatstat(code))[c("which", "title")])
+  }
+  expect_identical(alltypes(typed, "F")$fns[[2]]$km, Fest(split(typed)$b)$km)
+})
+
+test_that("scarce types give NA and one warning, and the rest is computed", {
+  X <- setmarks(typed, factor(c("lone", as.character(marks(typed))[-1]), c("a", "b", "c", "lone", "none")))
+  for (fun in c("K", "pcf", "G")) {
+    array <- expect_one_warning(alltypes(X, fun), "\"lone\", \"none\"")
+    is_blank <- vapply(array$fns, function(table) all(is.na(table[[fvnames(table, ".y")]])), NA)
+    expect_identical(unname(is_blank), as.vector(outer(1:5 > 3, 1:5 > 3, `|`)))
+  }
+})
+
+test_that("envelopes share their patterns", {
+  withr::local_seed(1)
+  for (simulate in list(NULL, expression(rlabel(typed)))) {
+    array <- alltypes(typed, "K", envelope = TRUE, nsim = 3, simulate = simulate, savepatterns = TRUE)
+    expect_identical(attr(array$fns[[2]], "simpatterns"), attr(array$fns[[9]], "simpatterns"))
+  }
+})
