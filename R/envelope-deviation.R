@@ -66,19 +66,23 @@ settle_deviation_test <- function(exponent, alternative, rinterval, leaveout, sc
   )
 }
 
-deviation_test <- function(X, test, name, caller, dots) {
+# An envelope of `X` with saved curves.
+envelope_to_test <- function(X, name, caller, dots) {
   if (!is.object(X)) {
     refuse_value(X, "X", "a point pattern, a fitted model or an envelope")
   }
+  dots[c("tie.rule", "savefuns")] <- NULL
+  if (!is.null(attr(X, "simfuns")) && length(dots) == sum(names(dots) == "verbose")) {
+    return(X)
+  }
+  arguments <- merge_arguments(list(X, savefuns = TRUE), dots, list(Yname = name))
+  do.call(envelope, arguments, quote = TRUE, envir = caller)
+}
+
+deviation_test <- function(X, test, name, caller, dots) {
   tie_rule <- check_choice(dots[["tie.rule"]], c("randomise", "mean"), "tie.rule")
   keeps_envelope <- isTRUE(dots[["savefuns"]]) || isTRUE(dots[["savepatterns"]])
-  dots[c("tie.rule", "savefuns")] <- NULL
-  E <- X
-  if (!inherits(X, "envelope") || is.null(attr(X, "simfuns")) || length(dots[names(dots) != "verbose"]) > 0) {
-    E <- do.call(
-      envelope, merge_arguments(list(X, savefuns = TRUE), dots, list(Yname = name)), quote = TRUE, envir = caller
-    )
-  }
+  E <- envelope_to_test(X, name, caller, dots)
   test$use.theo <- isTRUE(attr(E, "einfo")$use.theory) && "theo" %in% names(E)
   test$leaveout <- if (test$use.theo) 0 else test$leaveout
   found <- deviation_statistics(E, test)

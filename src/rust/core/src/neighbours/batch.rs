@@ -32,7 +32,14 @@ impl<const D: usize> Neighbours<'_, D> {
     /// Where each vector starts.
     #[inline(always)]
     pub fn vectors(&self) -> impl Iterator<Item = usize> {
-        (0..self.count() / WIDTH).map(|vector| vector * WIDTH)
+        // In this form the compiler can see that each vector is within the slices.
+        let (count, mut next) = (self.count(), 0);
+        std::iter::from_fn(move || {
+            (next + WIDTH <= count).then(|| {
+                next += WIDTH;
+                next - WIDTH
+            })
+        })
     }
 
     /// The steps from the centre to one vector of candidates.

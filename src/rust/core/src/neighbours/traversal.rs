@@ -80,6 +80,7 @@ impl<const D: usize> Traversal<'_, D> {
             _ => work as usize / (PAIRS_PER_BLOCK + 100 * start(0..0).overhead()),
         };
         let compute = |block: Range<usize>| {
+            control.check()?;
             let mut accumulator = start(block.clone());
             self.visit_block(block, &mut accumulator, control)?;
             dispatch(Finish::<D, A>(&mut accumulator));

@@ -98,21 +98,22 @@ impl Bins {
                 let (relative, absolute) =
                     (V::Rough::splat(1.5 * ROUGH_ERROR), V::Rough::splat(rounded_up(slack)));
                 let scale = V::splat(per_unit * per_unit);
-                for (squared, slots) in groups {
+                let mut unsure = Vec::new();
+                for (group, (squared, slots)) in groups.enumerate() {
                     let (low, high) = (V::load(squared, 0), V::load(squared, WIDTH));
                     match V::narrow(low * scale, high * scale).roots_rounded_up(relative, absolute)
                     {
                         Some(bins) => write_slots::<ROUGH_WIDTH, COPIES_LOG2>(&bins, slots),
-                        None => {
-                            for (half, slots) in
-                                [low, high].into_iter().zip(slots.chunks_exact_mut(WIDTH))
-                            {
-                                let bins =
-                                    (half.sqrt() * V::splat(per_unit) - V::splat(slack)).ceil();
-                                write_slots::<WIDTH, COPIES_LOG2>(&bins.indices(), slots);
-                            }
-                        }
+                        None => unsure.push(group),
                     }
+                }
+                for at in unsure
+                    .into_iter()
+                    .flat_map(|group| [0, WIDTH].map(|half| group * ROUGH_WIDTH + half))
+                {
+                    let bins =
+                        (V::load(squared, at).sqrt() * V::splat(per_unit) - V::splat(slack)).ceil();
+                    write_slots::<WIDTH, COPIES_LOG2>(&bins.indices(), &mut slots[at..at + WIDTH]);
                 }
             }
             Spacing::Uneven(ref lookup) => {
@@ -163,9 +164,16 @@ impl Bins {
         (slot >> self.copies_log2) as usize
     }
 
-    /// The slots of each bin in turn.
-    pub fn group<'a, T>(&self, slots: &'a [T]) -> impl Iterator<Item = &'a [T]> {
-        slots.chunks_exact(1 << self.copies_log2).take(self.len)
+    /// The `total` of each bin's slots. Knowing how many they are lets it be unrolled.
+    #[inline(always)]
+    pub fn totals<T, U>(&self, slots: &[T], total: impl Fn(&[T]) -> U) -> Vec<U> {
+        match self.copies_log2 {
+            0 => slots[..self.len].chunks_exact(1).map(total).collect(),
+            _ => slots[..self.len << REPLICATION_LOG2]
+                .chunks_exact(1 << REPLICATION_LOG2)
+                .map(total)
+                .collect(),
+        }
     }
 }
 

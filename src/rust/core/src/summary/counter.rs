@@ -45,7 +45,7 @@ impl<'a> PairCounter<'a> {
 
     pub fn totals<const M: usize>(&self, factor: f64) -> Moments<M> {
         let total = |slots: &[u64]| [factor * slots.iter().sum::<u64>() as i64 as f64; M];
-        self.bins.group(&self.counts).map(total).collect()
+        self.bins.totals(&self.counts, total)
     }
 
     /// Lists the squared distances within reach, and returns their number in whole vectors.

@@ -131,9 +131,9 @@ impl<'a, const D: usize> KFunction<'a, D> {
             values.fill(f64::NAN);
         }
         if self.options.as_radius {
-            let ball = unit_ball_volume(D);
+            let per_ball = 1.0 / unit_ball_volume(D);
             let root = |power: f64| if D == 2 { power.sqrt() } else { power.powf(1.0 / D as f64) };
-            values.iter_mut().for_each(|value| *value = root(*value / ball));
+            values.iter_mut().for_each(|value| *value = root(*value * per_ball));
         }
         let limit = limit.unwrap_or(self.overlap_limit());
         values[self.options.r.partition_point(|&r| r < limit)..].fill(f64::NAN);

@@ -261,7 +261,9 @@ impl<const D: usize> PairPasses<'_, D> {
         let found = self.traversal(Some(&rim), None).run(control, |_| RimPairs::<M> {
             tally: self.tally(1.0),
             weights: self.centres.weights.as_deref(),
+
             depths: &depths,
+            wants_border: self.estimator.wants_border(),
             circles: Circles::new(window, self.bins.reach()).filter(|_| isotropic),
         })?;
         let [dropped, excess] = found.tally.totals(1.0);

@@ -3,7 +3,7 @@
 use super::tally::Tally;
 use crate::geometry::Circles;
 use crate::neighbours::{Accumulator, Neighbours};
-use crate::simd::{padded, Lanes, WIDTH};
+use crate::simd::{padded, Lanes};
 
 /// The tally's plain sums are what the border correction takes away: each pair, from the distance at
 /// which its centre drops out. Its corrected sums are what the isotropic correction adds.
@@ -14,16 +14,20 @@ pub struct RimPairs<'a, const M: usize> {
     /// The distance from each sorted centre to the boundary.
     pub depths: &'a [f64],
     pub circles: Option<Circles<'a>>,
+    pub wants_border: bool,
 }
 
 impl<const M: usize> RimPairs<'_, M> {
     /// Lists the pairs that are further apart than the centre is from the boundary. The closer ones
-    /// all drop out at that depth and need no correction, so it returns only their total weight.
+    /// all drop out at that depth and need no correction, so it returns only their total weight, and that
+    /// only if it `weighs_inner`. A caller who knows the last two arguments gets a loop without their branches.
     #[inline(always)]
     fn list_outer_pairs<V: Lanes, const D: usize>(
         &mut self,
         centre: usize,
         neighbours: &Neighbours<D>,
+        own_weight: Option<f64>,
+        weighs_inner: bool,
     ) -> f64 {
         let (near, far) =
             (V::splat(self.depths[centre].powi(2)), V::splat(self.tally.bins.reach().powi(2)));
@@ -31,31 +35,28 @@ impl<const M: usize> RimPairs<'_, M> {
         list.reserve(neighbours.count());
         let (start, room) = (list.len, list.squared.len());
         let (listed, listed_weights) = (&mut list.squared[..], &mut list.weights[..room]);
-        let own_weight = self.weights.map(|weights| weights[centre]);
-        let (mut len, mut inner, mut inner_count) = (start, V::splat(0.0), 0);
+        let (mut len, mut inner) = (start as u32, V::splat(0.0));
         for at in neighbours.vectors() {
             let squared = neighbours.squared_distances::<V>(at);
             let past_boundary = near.less_than(squared);
-            let outer = past_boundary.bits() & squared.less_than(far).bits();
-            squared.pack(outer).store(listed, len);
+            let outer = past_boundary.keep(squared.less_than(far)).bits();
+            squared.pack(outer).store(listed, len as usize);
+            let mut weights = V::splat(1.0);
             if let Some(own_weight) = own_weight {
-                let weights = V::splat(own_weight) * neighbours.weights(at);
-                inner = inner + V::select(past_boundary, V::splat(0.0), weights);
-                weights.pack(outer).store(listed_weights, len);
+                weights = V::splat(own_weight) * neighbours.weights(at);
+                weights.pack(outer).store(listed_weights, len as usize);
             }
-            inner_count += WIDTH as u32 - past_boundary.bits().count_ones();
-            len += outer.count_ones() as usize;
+            if weighs_inner {
+                inner = inner + V::select(past_boundary, V::splat(0.0), weights);
+            }
+            len += outer.count_ones();
         }
-        if own_weight.is_none() {
-            listed_weights[start..len].fill(1.0);
+        list.len = len as usize;
+        if own_weight.is_none() && weighs_inner {
+            listed_weights[start..list.len].fill(1.0);
         }
-        near.store(listed, len);
-        list.len = len;
-        if own_weight.is_some() {
-            inner.sum()
-        } else {
-            f64::from(inner_count)
-        }
+        near.store(listed, list.len);
+        inner.sum()
     }
 }
 
@@ -63,7 +64,13 @@ impl<const D: usize, const M: usize> Accumulator<D> for RimPairs<'_, M> {
     #[inline(always)]
     fn visit<V: Lanes>(&mut self, centre: usize, neighbours: &Neighbours<D>) {
         let start = self.tally.list.len;
-        let inner_weight = self.list_outer_pairs::<V, D>(centre, neighbours);
+        let inner_weight = match (self.weights, self.wants_border) {
+            (None, false) => self.list_outer_pairs::<V, D>(centre, neighbours, None, false),
+            (None, true) => self.list_outer_pairs::<V, D>(centre, neighbours, None, true),
+            (Some(weights), _) => {
+                self.list_outer_pairs::<V, D>(centre, neighbours, Some(weights[centre]), true)
+            }
+        };
         let list = &mut self.tally.list;
         let outer = start..start + padded(list.len - start);
         if let Some(circles) = self.circles.as_mut().filter(|_| !outer.is_empty()) {
@@ -76,8 +83,10 @@ impl<const D: usize, const M: usize> Accumulator<D> for RimPairs<'_, M> {
             );
         }
         // The padding is at the centre's depth, so its first entry can stand for the inner pairs.
-        (list.weights[list.len], list.shares[list.len]) = (inner_weight, 1.0);
-        list.len += 1;
+        if self.wants_border {
+            (list.weights[list.len], list.shares[list.len]) = (inner_weight, 1.0);
+            list.len += 1;
+        }
         self.tally.flush_if_full::<V>();
     }
 

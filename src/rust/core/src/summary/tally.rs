@@ -164,7 +164,7 @@ impl<'a, const M: usize> Tally<'a, M> {
                     factor * cells.iter().map(|cell| cell[kind][power]).sum::<f64>()
                 })
             };
-            self.bins.group(&self.cells).map(total).collect()
+            self.bins.totals(&self.cells, total)
         })
     }
 }
