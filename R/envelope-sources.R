@@ -18,6 +18,9 @@ settle_source <- function(Y, simulate, fix.n, fix.marks, envir) {
   if (is.null(simulate)) {
     return(random_source(Y, fix.n, fix.marks))
   }
+  if (is_own_fit(simulate)) {
+    return(fitted_source(Y, simulate, fix.n, fix.marks))
+  }
   if (fix.n) {
     warn_argument("simulate", "is given, so `fix.n` and `fix.marks` have no effect")
   }
@@ -79,6 +82,24 @@ random_source <- function(Y, fix.n, fix.marks) {
     "csr", paste("simulated realisations of", if (fix.n) "binomial process" else "CSR"), patterns,
     csr = TRUE, constraints = if (fix.n) paste0("with fixed number of points", fixed) else "",
     process = process, window = window, seed = seed, data = Y, resample = resample
+  )
+}
+
+# The engine can run the whole loop if the model has no types, and is in the window of `Y`.
+fitted_source <- function(Y, fit, fix.n, fix.marks) {
+  X <- response(fit)
+  counts <- if (fix.marks && is_multitype_fit(fit)) table(X$marks) else if (fix.n) npoints(X)
+  sampler <- fit_sampler(fit, Window(X), counts = counts)
+  seed <- draw_seed()
+  is_poisson <- inherits(fit, "ppm")
+  csr <- is_poisson && is.stationary(fit)
+  in_engine <- is.null(marks_of_pattern(Y)) && is_same_region(region_of(Y), Window(X))
+  new_source(
+    if (csr) "csr" else if (is_poisson) "rmh" else "kppm",
+    paste("simulated realisations of", if (csr) "CSR" else paste("fitted", model_title(fit))),
+    function(draws) sampler$patterns(draws, seed),
+    csr = csr, pois = is_poisson, constraints = if (fix.n) "with fixed number of points" else "",
+    process = if (in_engine) sampler$process, window = Window(X), seed = seed, data = X, resample = FALSE, batch = 50
   )
 }
 

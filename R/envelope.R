@@ -13,17 +13,18 @@
 #' probability \eqn{k / (m + 1)}. \eqn{H_0} is the theoretical curve, or else the mean of `nsim2`
 #' further simulations.
 #'
-#' `envelope()` is generic. For anything but a point pattern in the plane or in a box, it calls
+#' `envelope()` is generic. For a model fitted by [ppm()] or [kppm()], it compares the data with
+#' simulations of the fit. For anything else but a point pattern in the plane or in a box, it calls
 #' [spatstat.explore::envelope()].
 #'
 #' @section Speed:
-#' If `fun` is one of stipple's own functions and `simulate` is not given, the whole loop runs in
-#' the engine, in parallel, and no pattern is kept. With `simulate`, R makes the patterns and the
+#' If `fun` is one of stipple's own functions and the model is complete spatial randomness or a fit
+#' of stipple's without types, the whole loop runs in the engine, in parallel, and no pattern is kept. Otherwise R makes the patterns and the
 #' engine evaluates them in parallel. Any other `fun` is called from R once per pattern, and so is
 #' one of ours if its settings must be worked out in R for each, as for a fitted model as `lambda`.
 #' All routes give the same result from the same seed.
 #'
-#' @param Y A point pattern, of class `"ppp"`, `"pp3"` or `"ppx"`.
+#' @param Y A point pattern, of class `"ppp"`, `"pp3"` or `"ppx"`, or a fitted model.
 #' @param fun A function, or its name: by default [Kest()], or [K3est()] for a `"pp3"`. It takes a pattern
 #'   and an argument `r` or `...`, and returns a function table of class `"fv"`. Its preferred column is
 #'   used. It gets `correction = "best"` and `zerocor = "best"` if it takes these and they are not given.
@@ -103,6 +104,8 @@ envelope_default <- function(Y, fun, ...) {
 #' @rawNamespace S3method(envelope, pp3, envelope_ppp)
 #' @rawNamespace S3method(envelope, ppx, envelope_ppp)
 #' @rawNamespace S3method(envelope, lpp, envelope_default)
+#' @rawNamespace S3method(envelope, stipple_fit, envelope_ppp)
+#' @rawNamespace S3method(spatstat.explore::envelope, stipple_fit, envelope_ppp)
 envelope_ppp <- function(Y, fun = NULL, nsim = 99, nrank = 1, ..., funargs = list(),
                          funYargs = funargs, simulate = NULL, fix.n = FALSE, fix.marks = FALSE,
                          verbose = TRUE, clipdata = TRUE, transform = NULL, global = FALSE,
@@ -115,6 +118,14 @@ envelope_ppp <- function(Y, fun = NULL, nsim = 99, nrank = 1, ..., funargs = lis
   origin <- list(call = short_text(sys.call()), Yname = Yname %||% short_text(substitute(Y)))
   envir.simul <- envir.simul %||% caller
   reason <- unknown_argument(list(...)[...names() %in% spatstat_envelope_arguments]) %||% missing_pattern(Y)
+  if (is_own_fit(Y) && !is.null(reason)) {
+    Y <- spatstat_view(Y, reason)
+    return(hand_over(spatstat.explore::envelope, reason, list(Yname = origin$Yname, envir.simul = envir.simul)))
+  }
+  if (is_own_fit(Y)) {
+    simulate <- simulate %||% Y
+    Y <- response(Y)
+  }
   if (!is.null(reason)) {
     original <- if (is_box_pattern(Y)) spatstat.explore::envelope.pp3 else spatstat.explore::envelope.ppp
     return(hand_over(original, reason, list(Yname = origin$Yname, envir.simul = envir.simul)))

@@ -33,6 +33,32 @@ region_size <- function(region) {
   if (is_box(region)) prod(box_sides(region)) else area(region)
 }
 
+axes_of <- function(region) {
+  axis_names[seq_len(ncol(region_ranges(region)))]
+}
+
+region_ranges <- function(region) {
+  if (is_box(region)) box_ranges(region) else cbind(region$xrange, region$yrange)
+}
+
+region_sides <- function(region) {
+  drop(diff(region_ranges(region)))
+}
+
+# The frame of a window or box, with `margin` added on every side.
+grown_frame <- function(region, margin) {
+  ranges <- asplit(region_ranges(region) + c(-margin, margin), 2)
+  if (is_box(region)) do.call(spatstat.geom::boxx, lapply(ranges, c)) else owin(c(ranges[[1]]), c(ranges[[2]]))
+}
+
+# A window, or a box of any dimension that the engine has.
+check_region <- function(region, name) {
+  if (inherits(region, "ppx")) {
+    region <- region$domain
+  }
+  if (is_box(region)) check_box(region, name) else check_window(region, name)
+}
+
 dimension_of <- function(X) {
   if (is.ppp(X)) 2 else ncol(box_ranges(X$domain))
 }

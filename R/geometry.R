@@ -118,6 +118,10 @@ nearest_points <- function(X, places = NULL) {
   run_job(start_nearest, list(points = points_spec(X), places = places))
 }
 
+is_inside <- function(points, region) {
+  run_job(start_containment, list(points = points, window = window_spec(region))) > 0
+}
+
 # `coordinates` is a list of lists with `x` and `y`, all known to be inside `window`.
 as_patterns <- function(coordinates, window) {
   if (is_box(window)) {

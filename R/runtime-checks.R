@@ -33,6 +33,21 @@ check_positive <- function(value, name = deparse(substitute(value))) {
   as.numeric(value)
 }
 
+# `least` itself is excluded.
+check_between <- function(value, least, most, name = deparse(substitute(value))) {
+  if (!is_number(value) || value <= least || value > most) {
+    refuse_value(value, name, paste("one number above", least, "and at most", most))
+  }
+  as.numeric(value)
+}
+
+check_confidence <- function(level) {
+  if (!is_number(level) || level <= 0 || level >= 1) {
+    refuse_value(level, "level", "one number between 0 and 1")
+  }
+  level
+}
+
 check_length <- function(value, name = deparse(substitute(value))) {
   if (abs(log(check_positive(value, name))) > log(largest_length)) {
     refuse_value(value, name, paste("between", 1 / largest_length, "and", largest_length))
@@ -91,11 +106,15 @@ check_choice <- function(value, choices, name = deparse(substitute(value))) {
   check_choices(value, choices, name)
 }
 
+size_limit <- function() {
+  check_number(getOption("stipple.size.limit", 1e8), "options(stipple.size.limit)", 1)
+}
+
 # A failed allocation in the engine would end R, so sizes are refused before it starts.
 # `cost` is the memory that one of the `things` takes, counted in points.
 check_size <- function(size, name, things, cost = 1) {
-  limit <- check_number(getOption("stipple.size.limit", 1e8), "options(stipple.size.limit)", 1) / cost
-  if (size > limit) {
+  limit <- size_limit() / cost
+  if (!isTRUE(size <= limit)) {
     abort_argument(
       name, "asks for ", format(size, digits = 3), " ", things, ", and the limit is ", format(limit),
       ". If you have the memory, raise `options(stipple.size.limit)`"

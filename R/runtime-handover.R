@@ -8,7 +8,8 @@ hand_over <- function(original, reason, extra = list()) {
   is_given <- function(name) !eval(call("missing", as.name(name)), frame) && !is.null(frame[[name]])
   given <- Filter(is_given, named)
   announce_hand_over(reason)
-  for (name in setdiff(given, names(formals(original)))) {
+  # A generic's own arguments say nothing of its methods'.
+  for (name in if (!utils::isS3stdGeneric(original)) setdiff(given, names(formals(original)))) {
     abort_argument(
       name, "is unknown to your version of spatstat, which must handle ", reason,
       ". Leave one of the two out, or update spatstat"
@@ -41,6 +42,12 @@ unknown_argument <- function(dots, known = character()) {
   if (length(unknown) > 0) {
     if (nzchar(unknown[1])) paste0("the argument `", unknown[1], "`") else "an extra unnamed argument"
   }
+}
+
+# The same, where `dots` may also hold some arguments at their `usual` values.
+unusual_argument <- function(dots, usual, known = character()) {
+  is_usual <- vapply(names(usual), function(name) identical(dots[[name]], usual[[name]]), NA)
+  unknown_argument(dots, c(known, names(usual)[is_usual]))
 }
 
 # The same for a summary function. `envelope()` may give any of them the pcf's `zerocor`.

@@ -3,24 +3,34 @@
 # Independent points: exactly `count` of them if `fixed`, else a Poisson number with that mean. They
 # are uniform unless an `image` gives their density.
 independent_points <- function(count, fixed, image = NULL) {
-  list(count = count, fixed = fixed, image = if (!is.null(image)) image_spec(image))
+  list(kind = "independent", count = count, fixed = fixed, image = if (!is.null(image)) image_spec(image))
 }
 
-# Returns the coordinates of each numbered draw, and `rows` drawn from so many if there are any. The same
-# `seed` and number give the same pattern.
-draw_coordinates <- function(process, window, draws, seed = draw_seed(), rows = 0) {
+# Returns the coordinates of each numbered draw, `rows` drawn from so many if there are any, and what was
+# `latent` if asked to `reveal` it. The same `seed` and number give the same pattern. Every process has a
+# `kind`, and a `count` of the points that it handles in one draw.
+draw_coordinates <- function(process, window, draws, seed = draw_seed(), rows = 0, reveal = FALSE) {
   if (process$count == 0 || length(draws) == 0) {
-    axes <- axis_names[seq_along(window_spec(window)$low)]
-    return(rep(list(sapply(axes, function(axis) numeric(0), simplify = FALSE)), length(draws)))
+    return(rep(list(no_coordinates(window)), length(draws)))
   }
-  request <- list(process = process, window = window_spec(window), draws = draws, seed = seed, rows = rows)
+  request <- list(
+    process = process, window = window_spec(window), draws = draws, seed = seed, rows = rows, reveal = reveal
+  )
   run_job(start_simulation, request, "Simulating")
 }
 
+no_coordinates <- function(window) {
+  sapply(axes_of(window), function(axis) numeric(0), simplify = FALSE)
+}
+
+join_coordinates <- function(pieces, axes = c("x", "y")) {
+  sapply(axes, function(axis) as.double(unlist(lapply(pieces, `[[`, axis), use.names = FALSE)), simplify = FALSE)
+}
+
 # `name` is the argument that sets the number of points.
-simulate_coordinates <- function(process, window, nsim, name) {
+simulate_coordinates <- function(process, window, nsim, name, reveal = FALSE) {
   check_size(process$count * nsim, name, "points")
-  draw_coordinates(process, window, seq_len(nsim))
+  draw_coordinates(process, window, seq_len(nsim), reveal = reveal)
 }
 
 check_nsim <- function(nsim, least = 0, name = "nsim") {

@@ -1,21 +1,18 @@
 # Points whose intensity or density is an R function. The engine proposes, and R accepts or rejects.
 
-join_coordinates <- function(pieces) {
-  lapply(c(x = "x", y = "y"), function(axis) as.double(unlist(lapply(pieces, `[[`, axis), use.names = FALSE)))
-}
-
 uniform_coordinates <- function(count, window) {
   draw_coordinates(independent_points(count, fixed = TRUE), window, 1)[[1]]
 }
 
 # Wraps the user's function `f`, the argument `name`, so that it gives checked values for a list of
-# coordinates. It warns once about missing values, which count as zero.
+# coordinates, which may carry other vectors. It warns once about missing values, which count as zero.
 checked_density <- function(f, name) {
   warned <- FALSE
   function(points) {
     if (length(points$x) == 0) {
       return(numeric(0))
     }
+    points <- points[names(points) %in% axis_names]
     values <- vectorised_values(f, points, name)
     if (anyNA(values) && !warned) {
       warned <<- TRUE
@@ -111,7 +108,7 @@ accept_until <- function(wanted, thin, window, most_failures, report) {
     failures <- if (length(piece$x) == 0) failures + count else 0
     report(min(1, accepted / wanted))
   }
-  list(points = join_coordinates(pieces), rate = accepted / max(proposed, 1))
+  list(points = join_coordinates(pieces, axes_of(window)), rate = accepted / max(proposed, 1))
 }
 
 give_up <- function(X, n, action) {

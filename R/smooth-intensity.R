@@ -16,7 +16,7 @@ settle_intensity <- function(X, lambda, reciplambda, update, leaveoneout, smooth
   leaveoneout <- check_flag(leaveoneout)
   if (!is.null(reciplambda)) {
     values <- values_at_points(reciplambda, X, "reciplambda")
-    check_at_points(values, is.finite(values) & values >= 0, "reciplambda", "finite, non-negative")
+    check_at_points(values, is.finite(values) & values >= 0, "reciplambda", "finite, non-negative number")
     return(list(here = list(reciprocals = values), fixed = TRUE))
   }
   if (is.null(lambda)) {
@@ -24,7 +24,7 @@ settle_intensity <- function(X, lambda, reciplambda, update, leaveoneout, smooth
   }
   source <- if (is_model(lambda)) fitted_intensity(lambda, X, update, leaveoneout) else lambda
   values <- values_at_points(source, X, name)
-  check_at_points(values, is.finite(values) & values > 1e-150, name, "positive, finite")
+  check_at_points(values, is.finite(values) & values > 1e-150, name, "positive, finite number")
   list(
     here = list(reciprocals = 1 / values),
     anywhere = if (is.im(lambda)) list(image = image_spec(lambda)),
@@ -36,7 +36,7 @@ check_at_points <- function(values, valid, name, wanted) {
   if (!all(valid)) {
     first <- which(!valid)[1]
     abort_argument(
-      name, "must be a ", wanted, " number at every point. It fails at ", sum(!valid),
+      name, "must be a ", wanted, " at every point. It fails at ", sum(!valid),
       " of them, and is ", values[first], " at point ", first
     )
   }
@@ -81,6 +81,10 @@ fitted_intensity <- function(model, X, update, leaveoneout) {
 }
 
 refit <- function(model, X) {
+  if (is_own_fit(model)) {
+    # Only the trend gives the intensity.
+    return(without_cautions(stats::update(trend_fit(model), X)))
+  }
   if (!inherits(model, "slrm")) {
     return(stats::update(model, X))
   }

@@ -170,7 +170,7 @@ point_weights <- function(X, weights, name, caller, several = TRUE) {
   columns <- if (is_table) as.list(as.data.frame(weights)) else list(if (length(weights) == 0) 1 else weights)
   lapply(columns, function(column) {
     values <- values_at_points(if (is.logical(column)) as.double(column) else column, X, name)
-    check_at_points(values, is.finite(values), name, "finite")
+    check_at_points(values, is.finite(values), name, "finite number")
     values
   })
 }

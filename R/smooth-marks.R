@@ -133,7 +133,7 @@ is_shrinking <- function(amounts, name = deparse(substitute(amounts))) {
 
 non_negative_weights <- function(X, weights, caller) {
   weights <- point_weights(X, weights, "weights", caller, several = FALSE)[[1]]
-  check_at_points(weights, weights >= 0, "weights", "non-negative")
+  check_at_points(weights, weights >= 0, "weights", "non-negative number")
   if (X$n > 0 && all(weights == 0)) {
     abort_argument("weights", "must not all be zero")
   }

@@ -34,10 +34,13 @@
 #' options(previous)
 #' @useDynLib stipple, .registration = TRUE
 #' @importFrom spatstat.geom Frame Window area as.owin box3 diameter is.im is.mask is.ppp is.rectangle
-#' @importFrom spatstat.geom npoints owin shortside spatstat.options unit.square unitname
-#' @importFrom spatstat.explore fv fvnames fvnames<-
+#' @importFrom spatstat.geom npoints owin shortside spatstat.options square unit.square unitname
+#' @importFrom spatstat.geom domain intensity is.marked is.multitype
+#' @importFrom spatstat.explore as.fv fv fvnames fvnames<-
 #' @importFrom spatstat.random is.poisson is.stationary
-#' @importFrom spatstat.model response
+#' @importFrom spatstat.model Kmodel parameters pcfmodel response
+#' @importFrom stats AIC anova coef deviance extractAIC fitted formula logLik model.matrix nobs predict residuals
+#' @importFrom stats simulate terms update vcov
 "_PACKAGE"
 
 # What one R process remembers between calls. No result is ever kept here.

@@ -61,7 +61,7 @@ settle_marks <- function(X, rule, normalise, weights = NULL, fadjust = NULL, cal
   }
   factor_of <- function(given, name) {
     values <- point_weights(X, given, name, caller, several = FALSE)[[1]]
-    check_at_points(values, values >= 0, name, "non-negative")
+    check_at_points(values, values >= 0, name, "non-negative number")
     values
   }
   kind_of <- function(marks) rule$kind %||% if (is_quantity(marks)) "product" else "equality"
@@ -81,7 +81,7 @@ engine_column <- function(values, kind, marks) {
   }
   if (!is.null(marks$rule$transform)) {
     values <- vectorised_values(marks$rule$transform, list(values), "f1")
-    check_at_points(values, is.finite(values), "f1", "finite")
+    check_at_points(values, is.finite(values), "f1", "finite number")
   }
   if (!is_quantity(values)) {
     abort_argument("X", "must have numeric marks for this function, not ", describe_value(values))

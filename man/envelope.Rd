@@ -43,7 +43,7 @@ envelope(Y, fun, ...)
 )
 }
 \arguments{
-\item{Y}{A point pattern, of class \code{"ppp"}, \code{"pp3"} or \code{"ppx"}.}
+\item{Y}{A point pattern, of class \code{"ppp"}, \code{"pp3"} or \code{"ppx"}, or a fitted model.}
 
 \item{fun}{A function, or its name: by default \code{\link[=Kest]{Kest()}}, or \code{\link[=K3est]{K3est()}} for a \code{"pp3"}. It takes a pattern
 and an argument \code{r} or \code{...}, and returns a function table of class \code{"fv"}. Its preferred column is
@@ -133,13 +133,14 @@ simulations' deviations \eqn{D = \max_r |H(r) - H_0(r)|}. The data leave it at s
 probability \eqn{k / (m + 1)}. \eqn{H_0} is the theoretical curve, or else the mean of \code{nsim2}
 further simulations.
 
-\code{envelope()} is generic. For anything but a point pattern in the plane or in a box, it calls
+\code{envelope()} is generic. For a model fitted by \code{\link[=ppm]{ppm()}} or \code{\link[=kppm]{kppm()}}, it compares the data with
+simulations of the fit. For anything else but a point pattern in the plane or in a box, it calls
 \code{\link[spatstat.explore:envelope]{spatstat.explore::envelope()}}.
 }
 \section{Speed}{
 
-If \code{fun} is one of stipple's own functions and \code{simulate} is not given, the whole loop runs in
-the engine, in parallel, and no pattern is kept. With \code{simulate}, R makes the patterns and the
+If \code{fun} is one of stipple's own functions and the model is complete spatial randomness or a fit
+of stipple's without types, the whole loop runs in the engine, in parallel, and no pattern is kept. Otherwise R makes the patterns and the
 engine evaluates them in parallel. Any other \code{fun} is called from R once per pattern, and so is
 one of ours if its settings must be worked out in R for each, as for a fitted model as \code{lambda}.
 All routes give the same result from the same seed.

@@ -13,6 +13,11 @@ marked <- function(values) {
   spatstat.geom::setmarks(uniform(length(values)), values)
 }
 
+# About 20,000 clustered trees.
+forest <- function() {
+  spatstat.random::rThomas(4e-4, 12, 100, win = spatstat.geom::Window(spatstat.data::bei))
+}
+
 # A polygon of 2,325 vertices.
 castilla <- spatstat.geom::Window(spatstat.data::clmfires)
 three <- c("border", "isotropic", "translate")
@@ -43,7 +48,12 @@ workloads <- list(
     "explore", 1, spatstat.data::swedishpines,
     if (exists("envelopeRank")) envelopeRank(X, Lest, nsim = 2499) else envelope(X, Lest, nsim = 99, verbose = FALSE)
   ),
-  poisson_polygon = workload("cox", 100, castilla, rpoispp(2, win = X))
+  poisson_polygon = workload("cox", 100, castilla, rpoispp(2, win = X)),
+  thomas = workload("cox", 20, NULL, rThomas(1e5, 0.001, 10)),
+  lgcp = workload("cox", 15, NULL, rLGCP("exp", 8, var = 1, scale = 0.05, dimyx = 512, nsim = 10)),
+  ppm_poisson = workload("cox", 20, uniform(1e5), ppm(X ~ polynom(x, y, 2))),
+  kppm_contrast = workload("cox", 20, forest(), kppm(X ~ elev + grad, "LGCP", data = spatstat.data::bei.extra)),
+  kppm_palm = workload("cox", 50, spatstat.data::bei, kppm(X ~ 1, "Thomas", method = "palm"))
 )
 
 # Workloads for stipple alone, which measure the pairs counted each second and the memory used.

@@ -1,8 +1,9 @@
 //! Curves of many patterns, and their bands.
 
 use crate::geometry::{in_dimension, points, window};
+use crate::process::process;
 use crate::runtime::{describe, start, stream};
-use crate::simulate::{draws, process};
+use crate::simulate::draws;
 use crate::statistic::statistic;
 use crate::value::Value;
 use extendr_api::prelude::{extendr, extendr_module, Robj};
@@ -22,7 +23,7 @@ fn curves<const D: usize>(mut request: Value, control: &Control) -> Result<Value
     let statistic = statistic(request.field("statistic")?, &window, control)?;
     let curves = if let Some(spec) = request.optional("process") {
         let (process, stream, draws) =
-            (process(spec, &window)?, stream(&mut request)?, draws(&mut request)?);
+            (process(spec, &window, control)?, stream(&mut request)?, draws(&mut request)?);
         let (marks, resample) = (request.columns("marks", None)?, request.flag("resample")?);
         Patterns::Simulated { process: &*process, stream, draws: &draws, marks: &marks, resample }
             .curves(&*statistic, control)

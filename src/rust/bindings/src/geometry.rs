@@ -4,9 +4,10 @@ use crate::runtime::start;
 use crate::value::{malformed, Value};
 use extendr_api::prelude::{extendr, extendr_module, Robj};
 use std::any::Any;
+use stipple_core::field::Grid;
 use stipple_core::geometry::{Cuboid, Image, Window};
 use stipple_core::neighbours::{close_pairs, NearestTree};
-use stipple_core::runtime::map_indices;
+use stipple_core::runtime::{map_indices, Control};
 use stipple_core::{Points, Result};
 
 const AXES: [&str; 4] = ["x", "y", "z", "w"];
@@ -136,7 +137,46 @@ fn start_image_lookup(request: Robj) -> Robj {
     })
 }
 
+/// Gives the values of an image at points: NaN where no pixel within one step has any.
+#[extendr]
+fn start_pixel_values(request: Robj) -> Robj {
+    start(&request, |mut request, control| {
+        let (image, points) = (image(request.field("image")?)?, points(request.field("points")?)?);
+        map_indices(points.len(), control, |index| image.value_near(points.get(index)))
+            .map(Value::from)
+    })
+}
+
+fn containment<const D: usize>(mut request: Value, control: &Control) -> Result<Value> {
+    let (window, points) =
+        (window::<D>(request.field("window")?)?, points(request.field("points")?)?);
+    map_indices(points.len(), control, |index| f64::from(window.contains(points.get(index))))
+        .map(Value::from)
+}
+
+/// Gives 1 for each point in the window, and 0 for the others.
+#[extendr]
+fn start_containment(request: Robj) -> Robj {
+    start(&request, in_dimension!(containment))
+}
+
+/// Gives the share that a window covers of each of `size` pixels over its frame.
+#[extendr]
+fn start_coverage(request: Robj) -> Robj {
+    start(&request, |mut request, _| {
+        let window = window::<2>(request.field("window")?)?;
+        let grid =
+            Grid::filling(window.frame(), request.array("size")?.map(|count| count as usize));
+        Ok(grid.coverage(&window, &window).into())
+    })
+}
+
 extendr_module! {
     mod geometry;
-    fn start_image_lookup; fn start_nearest; fn start_close_pairs;
+    fn start_image_lookup;
+    fn start_nearest;
+    fn start_close_pairs;
+    fn start_pixel_values;
+    fn start_containment;
+    fn start_coverage;
 }

@@ -5,8 +5,10 @@
 
 mod distances;
 mod envelope;
+mod fit;
 mod geometry;
 mod marks;
+mod process;
 mod runtime;
 mod simulate;
 mod smooth;
@@ -17,6 +19,7 @@ mod value;
 extendr_api::extendr_module! {
     mod stipple;
     use envelope;
+    use fit;
     use geometry;
     use runtime;
     use simulate;

@@ -27,6 +27,23 @@ pub enum Error {
 
     #[error("asks for {wanted:e} points in one pattern, and at most {limit:e} can be held")]
     TooManyPoints { wanted: f64, limit: f64 },
+    #[error(
+        "is {limit:e}, and one simulated pattern has more points than that. \
+         Check the parameters, or raise the limit if you have the memory"
+    )]
+    PatternTooLarge { limit: f64 },
+    #[error(
+        "gives a covariance that no method can simulate exactly on {pixels} pixels. \
+         Use another scale, or at most {most} pixels"
+    )]
+    NoExactField { pixels: usize, most: usize },
+    #[error(
+        "is too unlikely under this model: none of {tries} random intensities suited it. \
+         Choose a count nearer the mean, or raise `giveup`"
+    )]
+    UnlikelyCount { tries: usize },
+    #[error("gives a likelihood that is not finite. Rescale the covariates and offsets")]
+    InfiniteLikelihood,
     #[error("has almost no mass inside the window, so no point could be placed there")]
     NoMassInWindow,
     #[error("asks for the {correction} correction, which is not available in this kind of window")]
@@ -43,6 +60,10 @@ impl Error {
         match self {
             Self::NonFinitePoint { .. } | Self::PointsOutside { .. } => Some("X"),
             Self::BadIntensity { .. } | Self::TooManyPoints { .. } => Some("lambda"),
+            Self::PatternTooLarge { .. } => Some("options(stipple.size.limit)"),
+            Self::NoExactField { .. } => Some("scale"),
+            Self::UnlikelyCount { .. } => Some("n.cond"),
+            Self::InfiniteLikelihood => Some("trend"),
             Self::NoMassInWindow => Some("f"),
             Self::FloorTooHigh { .. } => Some("lmin"),
             Self::IsolatedPoints { .. } => Some("sigma"),

@@ -1,7 +1,7 @@
 //! The mathematics of stipple. This crate knows nothing of R.
 //!
-//! Imports point one way: `envelope` uses `process` and `summary`, which use `smooth`, which uses
-//! `neighbours` and `geometry`, which use `runtime` and `simd`.
+//! Imports point one way: `fit` and `envelope` use `process` and `summary`, which use `field` and
+//! `smooth`, which use `neighbours` and `geometry`, which use `runtime` and `simd`.
 
 #![deny(unsafe_code)]
 // Indexing by axis or lane reads better than zipping three or four arrays.
@@ -9,6 +9,8 @@
 
 pub mod envelope;
 mod error;
+pub mod field;
+pub mod fit;
 mod fourier;
 pub mod geometry;
 mod lookup;

@@ -49,6 +49,23 @@ impl<const D: usize> Points<D> {
         self
     }
 
+    #[inline]
+    pub(crate) fn push(&mut self, point: [f64; D]) {
+        (0..D).for_each(|axis| self.axes[axis].push(point[axis]));
+    }
+
+    pub(crate) fn with_capacity(len: usize) -> Self {
+        Self { axes: std::array::from_fn(|_| Vec::with_capacity(len)) }
+    }
+
+    /// All the points of the `parts`, in order.
+    pub(crate) fn joined<'a>(parts: impl Iterator<Item = &'a Self> + Clone) -> Self {
+        let join = |axis: usize| {
+            parts.clone().map(|part| &part.axes[axis][..]).collect::<Vec<_>>().concat()
+        };
+        Self { axes: std::array::from_fn(join) }
+    }
+
     pub fn into_axes(self) -> [Vec<f64>; D] {
         self.axes
     }
@@ -57,14 +74,15 @@ impl<const D: usize> Points<D> {
 impl<const D: usize> FromIterator<[f64; D]> for Points<D> {
     fn from_iter<I: IntoIterator<Item = [f64; D]>>(points: I) -> Self {
         let points = points.into_iter();
-        let mut axes: [Vec<f64>; D] =
-            std::array::from_fn(|_| Vec::with_capacity(points.size_hint().0));
-        for point in points {
-            for axis in 0..D {
-                axes[axis].push(point[axis]);
-            }
-        }
-        Self { axes }
+        let mut all = Self::with_capacity(points.size_hint().0);
+        points.for_each(|point| all.push(point));
+        all
+    }
+}
+
+impl<const D: usize> Default for Points<D> {
+    fn default() -> Self {
+        Self::with_capacity(0)
     }
 }
 

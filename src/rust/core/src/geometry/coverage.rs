@@ -1,10 +1,14 @@
 //! The exact share of each pixel that a polygon covers.
 
-use super::{Image, Segment};
+use super::{Cuboid, Image, Segment};
 
 /// Rasterises closed rings of `edges` on `size` pixels that fill their bounding box.
 pub fn coverage(edges: &[Segment], size: [usize; 2]) -> Image<f64> {
-    let bounds = Segment::bounds(edges);
+    coverage_within(&Segment::bounds(edges), edges, size)
+}
+
+/// The same on pixels that fill `bounds`, which must hold the edges.
+pub fn coverage_within(bounds: &Cuboid<2>, edges: &[Segment], size: [usize; 2]) -> Image<f64> {
     let step = [0, 1].map(|axis| bounds.sides()[axis] / size[axis] as f64);
     let mut image = Image {
         first: [0, 1].map(|axis| bounds.low[axis] + step[axis] / 2.0),

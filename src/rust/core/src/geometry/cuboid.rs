@@ -71,6 +71,11 @@ impl<const D: usize> Cuboid<D> {
         }
     }
 
+    /// The box with `margin` added on every side.
+    pub fn grown(&self, margin: f64) -> Self {
+        Self { low: self.low.map(|end| end - margin), high: self.high.map(|end| end + margin) }
+    }
+
     /// The largest absolute coordinate, which sets the rounding error of everything inside.
     pub fn magnitude(&self) -> f64 {
         let corners = self.low.iter().chain(&self.high);

@@ -90,17 +90,44 @@ impl Image<f64> {
         if !self.at(own).is_nan() {
             return Some(own);
         }
-        let gap = |pixel: &[usize; 2]| squared_distance(self.centre(*pixel), point);
-        let closest_within = |radius: usize| {
-            let defined = self.block_around(own, radius).filter(|&p| !self.at(p).is_nan());
-            defined.min_by(|a, b| gap(a).total_cmp(&gap(b)))
-        };
+        let closest_within = |radius: usize| self.closest_defined(point, radius);
         let widest = self.size[0].max(self.size[1]);
         let mut radii = (0..=widest.ilog2() + 1).map(|doublings| 1 << doublings);
         let found = radii.find_map(closest_within)?;
         // A closer pixel may lie just outside the square that held the first one.
-        let reach = gap(&found).sqrt() / self.step[0].min(self.step[1]);
+        let reach =
+            squared_distance(self.centre(found), point).sqrt() / self.step[0].min(self.step[1]);
         closest_within((reach as usize).min(widest) + 1)
+    }
+
+    /// Of the pixels with a value, at most `radius` rows and columns from `point`, the closest.
+    fn closest_defined(&self, point: [f64; 2], radius: usize) -> Option<[usize; 2]> {
+        let gap = |pixel: &[usize; 2]| squared_distance(self.centre(*pixel), point);
+        let block = self.block_around(self.pixel_of(point), radius);
+        block.filter(|&pixel| !self.at(pixel).is_nan()).min_by(|a, b| gap(a).total_cmp(&gap(b)))
+    }
+
+    /// Whether `point` is on the pixels, or off them by no more than rounding.
+    #[inline]
+    pub fn spans(&self, point: [f64; 2]) -> bool {
+        const SLACK: f64 = 1e-6;
+        let position = self.position(point);
+        (0..2).all(|axis| {
+            (-0.5 - SLACK..self.size[axis] as f64 - 0.5 + SLACK).contains(&position[axis])
+        })
+    }
+
+    /// The value under `point`, or else in the closest adjoining pixel that has one. It is NaN if
+    /// there is none, and off the image.
+    #[inline]
+    pub fn value_near(&self, point: [f64; 2]) -> f64 {
+        match self.at(self.pixel_of(point)) {
+            _ if !self.spans(point) => f64::NAN,
+            own if own.is_nan() => {
+                self.closest_defined(point, 1).map_or(own, |pixel| self.at(pixel))
+            }
+            own => own,
+        }
     }
 }
 

@@ -15,7 +15,7 @@ mod trapezoids;
 mod window;
 
 pub use circles::Circles;
-pub use coverage::coverage;
+pub use coverage::{coverage, coverage_within};
 pub use cuboid::Cuboid;
 pub use image::{Image, PixelSampler};
 pub use mask::Mask;

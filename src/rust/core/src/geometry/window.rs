@@ -80,6 +80,27 @@ impl<const D: usize> Window<D> {
         &self.frame
     }
 
+    /// The frame in the user's coordinates.
+    pub fn original_frame(&self) -> &Cuboid<D> {
+        &self.original_frame
+    }
+
+    /// The local coordinates of one of the user's places.
+    #[inline]
+    pub fn local(&self, place: [f64; D]) -> [f64; D] {
+        let centre = centre(&self.original_frame);
+        from_fn(|axis| place[axis] - centre[axis])
+    }
+
+    /// Whether one of the user's places is in the window. A polygon includes its boundary.
+    #[inline]
+    pub fn contains(&self, place: [f64; D]) -> bool {
+        let margin = if matches!(self.shape, Shape::Mask(_)) { 0.0 } else { self.resolution() };
+        let local = self.local(place);
+        self.frame.depth(local) >= -self.resolution()
+            && self.reaches(self.frame.clamp(local), margin)
+    }
+
     pub fn volume(&self) -> f64 {
         self.volume
     }

@@ -1,8 +1,18 @@
 //! Random point patterns.
 
+mod cluster;
+mod cox;
+mod hard_core;
+mod offspring;
 mod poisson;
+mod sequential;
 
+pub use cluster::{Clusters, Weights};
+pub use cox::{Condition, FieldCox, Link};
+pub use hard_core::{Deletion, MaternThinning};
+pub use offspring::Offspring;
 pub use poisson::{Count, ImagePlacement, Independent, Placement};
+pub use sequential::{Inhibition, Sequential};
 
 use crate::runtime::{Control, Stream};
 use crate::{Points, Result};
@@ -12,6 +22,24 @@ use rand::RngExt;
 pub trait Process<const D: usize>: Sync {
     /// One pattern, in the window's local coordinates. It depends on `stream` and nothing else.
     fn simulate(&self, stream: Stream, control: &Control) -> Result<Points<D>>;
+
+    /// The same pattern, with the unobserved things that drove it.
+    fn reveal(&self, stream: Stream, control: &Control) -> Result<(Points<D>, Latent<D>)> {
+        Ok((self.simulate(stream, control)?, Latent::None))
+    }
+}
+
+pub enum Latent<const D: usize> {
+    None,
+    /// The parents that have offspring in the window, their weights, and how many points each has.
+    /// The points are in the order of their parents.
+    Parents {
+        centres: Points<D>,
+        weights: Vec<f64>,
+        sizes: Vec<usize>,
+    },
+    /// The random intensity in each pixel.
+    Intensity(Vec<f64>),
 }
 
 /// For the `len` points that `stream` gave, rows drawn with replacement from `available` ones.

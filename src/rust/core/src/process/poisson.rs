@@ -57,24 +57,40 @@ pub struct Independent<P> {
 
 /// Each block of points has its own stream, so large patterns are drawn in parallel.
 const BLOCK: usize = 1 << 14;
-const MOST_TRIES: usize = 1_000_000;
+pub(super) const MOST_TRIES: usize = 1_000_000;
+
+/// A Poisson number of points, if it is one that can be held.
+pub(super) fn poisson_count(mean: f64, generator: &mut Generator) -> Result<usize> {
+    let limit = Points::<1>::MAX_LEN as f64;
+    let too_many = |wanted| Error::TooManyPoints { wanted, limit };
+    if mean == 0.0 {
+        return Ok(0);
+    }
+    match Poisson::new(mean).map_err(|_| too_many(mean))?.sample(generator) {
+        count if count > limit => Err(too_many(count)),
+        count => Ok(count as usize),
+    }
+}
+
+/// Shares `count` draws among blocks. `draw` takes a block's length and its stream.
+pub(super) fn in_blocks<T: Send>(
+    count: usize,
+    stream: Stream,
+    control: &Control,
+    draw: impl Fn(usize, Stream) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    let draw_block = |block: usize| {
+        let len = BLOCK.min(count - block * BLOCK);
+        control.advance(len as f64 / count.max(1) as f64);
+        draw(len, stream.child(block))
+    };
+    if count <= BLOCK {
+        return draw_block(0).map(|block| vec![block]);
+    }
+    (0..count.div_ceil(BLOCK)).into_par_iter().map(draw_block).collect()
+}
 
 impl<P> Independent<P> {
-    fn proposals<const D: usize>(&self, stream: Stream) -> Result<usize> {
-        let too_many = |wanted| Error::TooManyPoints { wanted, limit: Points::<D>::MAX_LEN as f64 };
-        let count = match self.count {
-            Count::Fixed(count) => count as f64,
-            Count::Poisson(0.0) => 0.0,
-            Count::Poisson(mean) => {
-                Poisson::new(mean).map_err(|_| too_many(mean))?.sample(&mut stream.generator())
-            }
-        };
-        if count > Points::<D>::MAX_LEN as f64 {
-            return Err(too_many(count));
-        }
-        Ok(count as usize)
-    }
-
     fn draw_block<const D: usize>(
         &self,
         len: usize,
@@ -85,38 +101,30 @@ impl<P> Independent<P> {
         P: Placement<D>,
     {
         let mut generator = stream.generator();
-        let mut axes: [Vec<f64>; D] = from_fn(|_| Vec::with_capacity(len));
+        let mut points = Points::with_capacity(len);
         let fixed = matches!(self.count, Count::Fixed(_));
         for _ in 0..len {
             control.check()?;
             let tries = if fixed { MOST_TRIES } else { 1 };
             match (0..tries).find_map(|_| self.placement.propose(&mut generator)) {
-                Some(point) => (0..D).for_each(|axis| axes[axis].push(point[axis])),
+                Some(point) => points.push(point),
                 None if fixed => return Err(Error::NoMassInWindow),
                 None => {}
             }
         }
-        Ok(Points { axes })
+        Ok(points)
     }
 }
 
 impl<const D: usize, P: Placement<D>> Process<D> for Independent<P> {
     fn simulate(&self, stream: Stream, control: &Control) -> Result<Points<D>> {
-        let count = self.proposals::<D>(stream)?;
-        let draw = |block: usize| {
-            let len = BLOCK.min(count - block * BLOCK);
-            control.advance(len as f64 / count.max(1) as f64);
-            self.draw_block(len, stream.child(block), control)
+        let count = match self.count {
+            Count::Fixed(count) => count,
+            Count::Poisson(mean) => poisson_count(mean, &mut stream.generator())?,
         };
-        if count <= BLOCK {
-            return draw(0);
-        }
-        let blocks: Vec<Points<D>> =
-            (0..count.div_ceil(BLOCK)).into_par_iter().map(draw).collect::<Result<_>>()?;
-        let join = |axis: usize| {
-            blocks.iter().map(|block| &block.axes[axis][..]).collect::<Vec<_>>().concat()
-        };
-        Ok(Points { axes: from_fn(join) })
+        let draw = |len, stream| self.draw_block(len, stream, control);
+        let mut blocks = in_blocks(count, stream, control, draw)?;
+        Ok(if blocks.len() == 1 { blocks.remove(0) } else { Points::joined(blocks.iter()) })
     }
 }
 

@@ -60,7 +60,7 @@ pub fn angle<V: Lanes>(opposite: V, adjacent: V) -> V {
     V::select(steep, V::splat(FRAC_PI_2) - acute, acute)
 }
 
-/// `exp(x)` for `x <= 0`. Results too small for a normal number are zero.
+/// `exp(x)` for `x <= 709`. Results too small for a normal number are zero.
 #[inline(always)]
 pub fn exp<V: Lanes>(x: V) -> V {
     // ln(2) in two parts. The first has few bits, so its multiples are exact.

@@ -11,10 +11,12 @@ mod avx2;
 mod math;
 mod portable;
 mod rough;
+mod slices;
 
 pub use math::{angle, exp, small_arctangent};
 pub use portable::Portable;
 pub use rough::{RoughLanes, ROUGH_ERROR, ROUGH_WIDTH};
+pub use slices::{add_multiple, dot, exponentiate};
 use std::ops::{Add, Div, Mul, Sub};
 
 pub const WIDTH: usize = 4;

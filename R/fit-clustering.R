@@ -1,0 +1,151 @@
+# The second step of a cluster or Cox fit. A `model` is a family (`is_field` and `shape`) with an `amount`,
+# which is the intensity of parents or the variance of the field, and a `scale`.
+
+fit_clustering <- function(spec, settings, call) {
+  if (!is.null(spec$X$marks)) {
+    abort_argument("X", "has marks, and cluster models are for unmarked patterns. Use `unmark()` or `split()`")
+  }
+  if (npoints(spec$X) < 2) {
+    abort_argument("X", "has ", npoints(spec$X), " point(s), and clustering cannot be fitted without pairs")
+  }
+  po <- new_ppm(fit_poisson(spec), as.call(list(quote(ppm), as_two_sided(spec))))
+  lambda <- if (is.stationary(po)) constant_intensity(core_of(po)) else stats::predict(po, locations = covariate_grid(po))
+  X <- usable_pattern(po, lambda)
+  objective <- if (settings$method == "mincon") contrast_objective(X, lambda, settings) else composite_objective(X, po, settings)
+  request <- c(settings[c("start", "tolerance", "evaluations")], list(model = settings$family, criterion = objective$criterion))
+  found <- run_job(start_cluster_fit, request, "Fitting")
+  model <- c(settings$family, found[c("amount", "scale")])
+  problems <- c(
+    if (!found$converged) report_unfinished_search(found$evaluations),
+    clustering_problem(model, objective$reach, objective$evidence(model, found$loss), area(Window(X)))
+  )
+  core <- c(list(settings = settings, model = model, problems = problems), objective$record(model, found$loss))
+  new_kppm(po, lambda, core, call)
+}
+
+as_two_sided <- function(spec) {
+  call("~", as.name(spec$name), spec$trend[[2]])
+}
+
+# The pixels of the finest covariate that are in the window, if any covariate is an image.
+covariate_grid <- function(po) {
+  images <- Filter(is.im, core_of(po)$recipe$covariates)
+  if (length(images) == 0) {
+    return(NULL)
+  }
+  grid <- as.owin(images[[which.min(vapply(images, function(image) image$xstep * image$ystep, 0))]])
+  grid$m[grid$m] <- is_inside(mask_centres(grid), Window(po))
+  if (any(grid$m)) grid
+}
+
+# The pattern in that part of its window which the trend was fitted to.
+usable_pattern <- function(po, lambda) {
+  core <- core_of(po)
+  X <- core$X
+  if (is.null(core$used) || (core$points_used == npoints(X) && sum(core$quadrature$w[!core$used]) < 1e-3 * area(Window(X)))) {
+    return(X)
+  }
+  region <- core$subset$covariates$region
+  if (inherits(region, "owin") && all(core$used == is_inside(scheme_points(core$quadrature), region))) {
+    return(X[spatstat.geom::intersect.owin(Window(X), region)])
+  }
+  mask <- if (is.im(lambda)) as.owin(lambda) else spatstat.geom::as.mask(Window(X))
+  if (!is.null(core$subset)) {
+    mask$m[mask$m] <- is_in_subset(core$subset, mask_centres(mask), core$covfunargs, environment(core$trend))
+  }
+  X[core$used[seq_len(npoints(X))]][mask]
+}
+
+# The model's K, pcf or, given the mean size `mu` of a cluster, J.
+model_curve <- function(model, statistic, r, mu = NULL) {
+  if (!is.numeric(r) || any(r < 0, na.rm = TRUE)) {
+    refuse_value(r, "r", "a vector of non-negative distances")
+  }
+  known <- which(!is.na(r))
+  known <- known[order(r[known])]
+  request <- list(model = model, statistic = statistic, r = pmin(r[known], largest_length), j = if (!is.null(mu)) list(mu = mu))
+  values <- replace(r, known, if (length(known) > 0) run_job(start_model_curve, request) else numeric(0))
+  if (statistic == "K") replace(values, r %in% Inf, Inf) else values
+}
+
+# An objective has the engine's `criterion`, its `reach`, and two functions of the best model and its loss:
+# the `evidence` for clustering in standard errors, and what the fit should `record`.
+contrast_objective <- function(X, lambda, settings) {
+  q <- check_positive(settings$contrast[["q"]] %||% 0.25, "q")
+  p <- check_positive(settings$contrast[["p"]] %||% 2, "p")
+  table <- observed_summary(X, lambda, settings)
+  table <- table[contrast_rows(table, settings), ]
+  r <- table$r
+  record <- function(model, loss) {
+    fitted <- data.frame(fit = model_curve(model, settings$statistic, r))
+    curves <- spatstat.explore::bind.fv(table, fitted, fitted_label(table), "minimum contrast fit of %s", "fit")
+    list(contrast = list(value = loss, q = q, p = p, range = range(r)), curves = curves)
+  }
+  targets <- pmax(table[[fvnames(table, ".y")]], 0)^q
+  list(
+    criterion = list(method = "mincon", statistic = settings$statistic, r = r, targets = targets, q = q, p = p),
+    reach = max(r), record = record, evidence = function(model, loss) excess_in_errors(model, r[r > 0], X)
+  )
+}
+
+fitted_label <- function(table) {
+  if (length(attr(table, "fname")) > 1) "{%s[%s]^{fit}}(r)" else "%s[fit](r)"
+}
+
+observed_summary <- function(X, lambda, settings) {
+  estimate <- if (settings$statistic == "K") list(Kest, Kinhom) else list(pcf_ppp, pcfinhom)
+  is_long <- isTRUE(settings$rmax > default_rmax(X)) && !any(c("r", "breaks") %in% names(settings$statargs))
+  defaults <- c(list(correction = "best"), if (is.im(lambda)) list(lambda = lambda), if (is_long) settings["rmax"])
+  call_summary_function(estimate[[1 + is.im(lambda)]], X, merge_arguments(settings$statargs, defaults))
+}
+
+# The pair correlation's estimate is poor at zero, and edge corrections fail at long range.
+contrast_rows <- function(table, settings) {
+  rmax <- settings$rmax %||% attr(table, "alim")[2]
+  rmin <- check_number(settings$contrast[["rmin"]] %||% if (settings$statistic == "pcf") rmax / 1000 else 0, "rmin")
+  if (rmax > max(table$r) * (1 + 1e-9)) {
+    abort_argument("rmax", "is ", rmax, ", but the distances in `statargs` end at ", max(table$r))
+  }
+  wanted <- table$r >= rmin & table$r <= rmax & (settings$statistic == "K" | table$r > 0)
+  rows <- wanted & is.finite(table[[fvnames(table, ".y")]])
+  if (sum(rows) < 3) {
+    abort_argument("rmin", "and `rmax` leave fewer than three distances at which the statistic is known")
+  }
+  if (any(wanted & !rows)) {
+    warn_argument("rmax", "takes in ", sum(wanted & !rows), " distance(s) where the statistic is unknown, which are left out")
+  }
+  rows
+}
+
+# The most by which the model's K exceeds that of a Poisson process, in Ripley's approximate standard errors.
+excess_in_errors <- function(model, r, X) {
+  size <- area(Window(X))
+  edge <- 4 * sqrt(size) * r^3 / size^2
+  variance <- (size / npoints(X))^2 * (2 * pi * r^2 / size + edge * (0.96 + 0.13 * npoints(X) / size * r^2))
+  # Where less than a pair is expected, one pair would be many standard errors.
+  max((model_curve(model, "K", r) - pi * r^2) / sqrt(variance + (2 * size / npoints(X)^2)^2))
+}
+
+report_unfinished_search <- function(evaluations) {
+  report_problem(
+    "control", "allowed ", evaluations, " evaluations, and the search did not converge. Raise `maxit`, ",
+    "or give `startpar`"
+  )
+}
+
+# `size` is the area of the window.
+clustering_problem <- function(model, reach, evidence, size) {
+  if (!isTRUE(evidence > 3)) {
+    report_problem("X", "shows no clustering beyond chance, so the cluster parameters mean little. Try `ppm()`")
+  } else if (model$scale > 10 * reach || model$scale < 1e-5 * reach) {
+    report_problem(
+      "scale", "is not determined: its estimate of ", signif(model$scale, 3), " is far from the distances up to ",
+      signif(reach, 3), " that were used. Change `rmax`, and look for a trend or duplicated points"
+    )
+  } else if (if (model$is_field) model$amount > 30 else model$amount * size < 0.01) {
+    report_problem(
+      if (model$is_field) "var" else "kappa", "is not determined: its estimate has run off to ", signif(model$amount, 3),
+      ". Raise `rmax` until it takes in pairs from different clusters, or try another `method`"
+    )
+  }
+}

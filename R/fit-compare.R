@@ -1,0 +1,160 @@
+# Comparing and changing fits: likelihoods, tests of nested models, and `update()`.
+
+#' @rdname fit-methods
+#' @export
+logLik.stipple_fit <- function(object, ...) {
+  reason <- unusual_argument(list(...), list(absolute = FALSE, new.coef = NULL), "warn")
+  if (!is.null(reason)) {
+    return(ask_view(stats::logLik, object, reason, ...))
+  }
+  value <- core_of(object)$log_likelihood %||% abort_argument(
+    "object", "was fitted by minimum contrast, which has no likelihood. Use `anova()` for the trend, ",
+    "or fit it with `method = \"palm\"` or `\"clik2\"`"
+  )
+  structure(value, df = sum(!is.na(stats::coef(object))), class = "logLik")
+}
+
+# Takeuchi's penalty is the number of coefficients for a Poisson model.
+#' @export
+AIC.stipple_fit <- function(object, ..., k = 2, takeuchi = TRUE) {
+  likelihoods <- lapply(list(object, ...), stats::logLik)
+  df <- vapply(likelihoods, attr, 0, "df")
+  values <- -2 * unlist(likelihoods) + check_number(k) * df
+  if (length(values) == 1) {
+    return(values)
+  }
+  data.frame(df = df, AIC = values, row.names = make.unique(vapply(as.list(substitute(list(object, ...)))[-1], short_text, "")))
+}
+
+#' @export
+extractAIC.stipple_fit <- function(fit, scale = 0, k = 2, ...) {
+  c(attr(stats::logLik(fit), "df"), stats::AIC(fit, k = k))
+}
+
+#' @export
+deviance.stipple_ppm <- function(object, ...) {
+  core <- core_of(object)
+  core <- if (is.null(core$saturated)) refit_trend(core, list(forcefit = TRUE)) else core
+  2 * (core$saturated - core$log_likelihood)
+}
+
+spec_fields <- c("X", "scheme", "tiling", "trend", "data", "covfunargs", "subset", "excluded", "forcefit", "gcontrol", "name")
+
+# The spec of a fit, with some `changes`. It has the covariates that the fit found, whatever the workspace now holds.
+changed_spec <- function(core, changes) {
+  spec <- replace(core[names(core) %in% spec_fields], names(changes), changes)
+  found <- core$recipe$covariates
+  replace(spec, "data", list(merge_covariates(spec$data, found[!names(found) %in% names(core$covfunargs)])))
+}
+
+refit_trend <- function(core, changes) {
+  without_cautions(fit_poisson(changed_spec(core, changes)))
+}
+
+#' @rdname fit-methods
+#' @export
+update.stipple_fit <- function(object, ..., subset = NULL, evaluate = TRUE) {
+  core <- core_of(object)
+  changes <- name_changes(list(...), parent.frame())
+  if (!missing(subset)) {
+    changes["subset"] <- list(substitute(subset))
+  }
+  if (!check_flag(evaluate)) {
+    # This is how `step()` and `drop1()` ask, and the models that they compare must share their points.
+    return(as.call(list(quote(stats::update), object, .changes = c(changes, list(.same_rows = TRUE)))))
+  }
+  if (length(changes) == 0 && !is.null(core$call) && is.null(attr(core$call, "updated"))) {
+    return(eval(core$call, list(ppm = ppm, kppm = kppm), environment(stats::formula(object))))
+  }
+  arguments <- changes[!names(changes) %in% c("Q", "trend", ".same_rows", "use.internal", "fixdummy", "envir")]
+  is_cluster <- inherits(object, "kppm")
+  reason <- if (is_cluster) foreign_kppm(arguments) else foreign_ppm(changes[["Q"]], arguments)
+  if (!is.null(reason)) {
+    return(do.call(stats::update, c(list(spatstat_view(object, reason)), unname_changes(changes)), envir = parent.frame()))
+  }
+  spec <- updated_spec(trend_core(object), changes, parent.frame())
+  call <- structure(as.call(list(if (is_cluster) quote(kppm) else quote(ppm), as_two_sided(spec))), updated = TRUE)
+  if (is_cluster) fit_clustering(spec, updated_settings(core$settings, arguments), call) else new_ppm(fit_poisson(spec), call)
+}
+
+# Arguments without a name are known by their class.
+name_changes <- function(changes, caller) {
+  if (!is.null(changes[[".changes"]])) {
+    return(changes[[".changes"]])
+  }
+  is_formula_text <- function(value) is.character(value) && length(value) == 1 && grepl("~", value, fixed = TRUE)
+  changes <- lapply(changes, function(value) if (is_formula_text(value)) stats::as.formula(value, caller) else value)
+  labels <- names(changes) %||% character(length(changes))
+  stats::setNames(changes, as.character(Map(role_of_change, changes, labels)))
+}
+
+role_of_change <- function(value, label) {
+  if (!label %in% c("", "X", "Q", "formula", "formula.")) {
+    return(label)
+  }
+  roles <- c(formula = "trend", ppp = "Q", quad = "Q", interact = "interaction", character = "clusters")
+  role <- roles[inherits(value, names(roles), which = TRUE) > 0]
+  if (length(role) == 0) {
+    refuse_value(value, "...", "a formula, a pattern, a quadrature scheme or a named argument")
+  }
+  role[[1]]
+}
+
+unname_changes <- function(changes) {
+  changes$.same_rows <- NULL
+  stats::setNames(changes, replace(names(changes), names(changes) %in% c("Q", "trend", "interaction"), ""))
+}
+
+updated_spec <- function(core, changes, caller) {
+  formula <- changes[["trend"]]
+  data <- check_covariates(changes[["covariates"]] %||% changes[["data"]]) %||% core$data
+  new <- list(data = data, excluded = if (isTRUE(changes$.same_rows) && !is.null(core$used)) !core$used)
+  if (length(formula) == 3 && !identical(formula[[2]], quote(.))) {
+    changes$Q <- eval(formula[[2]], data, environment(formula))
+    new$name <- short_text(formula[[2]])
+  }
+  if (!is.null(formula)) {
+    new$trend <- updated_trend(core$trend, formula, c(names(data), names(core$recipe$covariates)))
+  }
+  tiling <- c(changes[names(changes) %in% c("nd", "eps")], check_list(changes[["quad.args"]], "quad.args"))
+  if (length(tiling) > 0) {
+    new[c("tiling", "scheme")] <- list(Filter(Negate(is.null), tiling), NULL)
+  }
+  if (!is.null(changes[["Q"]] %||% changes[["clipwin"]])) {
+    new[c("X", "scheme")] <- settle_response(changes[["Q"]] %||% core$scheme %||% core$X, changes[["clipwin"]], "Q")
+  }
+  if ("subset" %in% names(changes)) {
+    new["subset"] <- list(settle_subset(changes$subset, data, caller))
+  }
+  checks <- list(covfunargs = check_list, gcontrol = check_list, forcefit = check_flag)
+  for (name in intersect(names(checks), names(changes))) {
+    new[name] <- list(checks[[name]](changes[[name]], name))
+  }
+  changed_spec(core, new)
+}
+
+# New variables are looked for where the new formula was written, if they are not `known` and not where the
+# old one was.
+updated_trend <- function(old, formula, known) {
+  if (!inherits(formula, "formula")) {
+    refuse_value(formula, "trend", "a formula")
+  }
+  change <- if (length(formula) == 3) formula[-2] else formula
+  change <- if ("polynom" %in% all.names(change)) spatstat.utils::expand.polynom(change) else change
+  trend <- stats::update.formula(old, change)
+  added <- setdiff(all.vars(trend), c(known, reserved_variables))
+  if (length(added) > 0 && all(vapply(added, exists, NA, environment(formula) %||% emptyenv()))) {
+    environment(trend) <- environment(formula)
+  }
+  trend
+}
+
+# The shape and the starting values of one family mean nothing to another.
+updated_settings <- function(settings, arguments) {
+  given <- settings$given
+  stale <- c(
+    if (any(c("clusters", "model", "covmodel") %in% names(arguments))) c(shape_arguments, "startpar"),
+    if (any(kernel_arguments %in% names(arguments))) kernel_arguments
+  )
+  settle_clustering(Filter(Negate(is.null), merge_arguments(arguments, given[!names(given) %in% stale])))
+}

@@ -1,0 +1,182 @@
+# Printing and plotting fits.
+
+model_title <- function(fit) {
+  if (inherits(fit, "kppm")) fit$modelname else paste0(if (is_multitype_fit(fit)) "multitype ", "Poisson process")
+}
+
+say <- function(...) {
+  writeLines(strwrap(paste0(...), exdent = 2))
+}
+
+show_numbers <- function(values) {
+  paste(names(values), "=", vapply(values, format, "", digits = 4), collapse = ", ")
+}
+
+print_heading <- function(fit) {
+  core <- trend_core(fit)
+  say(if (is.stationary(fit)) "Stationary " else "Nonstationary ", model_title(fit))
+  say("Fitted to point pattern dataset ", sQuote(core$name, FALSE), ", ", core$points_used, " points")
+  if (is.stationary(fit)) {
+    lambda <- constant_intensity(core)
+    say("Intensity: ", if (is.null(names(lambda))) format(lambda) else show_numbers(lambda))
+  } else {
+    say("Log intensity: ", deparse1(core$trend))
+  }
+  if (length(core$covfunargs) > 0) {
+    say("Arguments of covariate functions: ", toString(names(core$covfunargs)))
+  }
+}
+
+print_clustering <- function(fit) {
+  core <- core_of(fit)
+  shape <- core$model$shape
+  methods <- c(
+    mincon = paste("minimum contrast on", core$settings$statistic), clik2 = "second-order composite likelihood",
+    palm = "Palm likelihood"
+  )
+  say("Fitted by ", methods[[core$settings$method]], ", at distances up to ", format(core$reach %||% core$contrast$range[2], digits = 4))
+  if (core$model$is_field) {
+    say("Covariance: ", shape$name)
+  }
+  say(if (core$model$is_field) "Covariance" else "Cluster", " parameters: ", show_numbers(c(fit$clustpar, unlist(shape[-1]))))
+  say(if (core$model$is_field) "Mean of the log intensity: " else "Mean cluster size: ", if (is.im(fit$mu)) "[pixel image]" else format(fit$mu, digits = 4))
+}
+
+print_fit <- function(fit, coefficients) {
+  print_heading(fit)
+  if (length(coefficients) > 0 && NROW(coefficients) > 0) {
+    cat("\n")
+    print(coefficients)
+  }
+  if (inherits(fit, "kppm")) {
+    cat("\n")
+    print_clustering(fit)
+  }
+  for (problem in fit_problems(fit)) {
+    cat("\n")
+    say("*** Warning: ", problem)
+  }
+}
+
+# The errors of a cluster model take a sum over pairs, so they wait for `summary()`.
+#' @export
+print.stipple_fit <- function(x, ...) {
+  print_fit(x, if (inherits(x, "ppm")) coefficient_table(x) else if (!is.stationary(x)) stats::coef(x))
+  invisible(x)
+}
+
+#' @rdname fit-methods
+#' @export
+summary.stipple_fit <- function(object, ...) {
+  reason <- unusual_argument(list(...), list(quick = FALSE))
+  if (!is.null(reason)) {
+    return(ask_view(summary, object, "the rest of its functions for fitted models", ...))
+  }
+  class <- c("stipple_summary", if (inherits(object, "kppm")) "summary.kppm" else "summary.ppm")
+  structure(list(stipple = object, coefs.SE.CI = coefficient_table(object)), class = class)
+}
+
+#' @export
+print.stipple_summary <- function(x, ...) {
+  fit <- x$stipple
+  print_fit(fit, x$coefs.SE.CI)
+  core <- trend_core(fit)
+  cat("\n")
+  if (!is.null(core$quadrature)) {
+    left_out <- if (!is.null(core$used)) paste0(", of which ", sum(!core$used), " are left out")
+    say("Quadrature: ", length(core$quadrature$w), " points", left_out)
+  }
+  if (inherits(fit, "kppm")) {
+    say("The standard errors allow for the clustering.")
+  } else {
+    say("Log-likelihood: ", format(core$log_likelihood), ", AIC: ", format(stats::AIC(fit)))
+  }
+  invisible(x)
+}
+
+#' @export
+coef.stipple_summary <- function(object, ...) {
+  object$coefs.SE.CI
+}
+
+#' @export
+`[[.stipple_summary` <- function(x, i, ...) {
+  if (!is.character(i) || i[1] %in% names(x)) NextMethod() else summary(spatstat_view(x$stipple))[[i, exact = FALSE]]
+}
+
+#' @export
+`$.stipple_summary` <- function(x, name) {
+  x[[name]]
+}
+
+local_pause <- function(pause, pages, frame = parent.frame()) {
+  if (check_flag(pause) && pages > prod(graphics::par("mfrow"))) {
+    restore <- bquote(grDevices::devAskNewPage(.(grDevices::devAskNewPage(TRUE))))
+    do.call(on.exit, list(restore, add = TRUE), envir = frame)
+  }
+}
+
+#' @rdname fit-methods
+#' @export
+plot.stipple_ppm <- function(x, ngrid = NULL, superimpose = TRUE, trend = TRUE, se = TRUE, pause = interactive(),
+                             how = c("image", "contour", "persp"), plot.it = TRUE, locations = NULL, covariates = NULL,
+                             ...) {
+  how <- check_choices(if (missing(how)) "image" else how, c("image", "contour", "persp"), "how")
+  found <- stats::predict(x, ngrid = ngrid, locations = locations, covariates = covariates, se = TRUE)
+  by_type <- function(images) if (is.im(images)) list(images) else unclass(images)
+  surfaces <- lapply(list(trend = found$estimate, se = found$se)[c(check_flag(trend), check_flag(se))], by_type)
+  if (check_flag(plot.it)) {
+    local_pause(pause, sum(lengths(surfaces)) * length(how))
+    # The conditional intensity of a Poisson model is its trend.
+    settings <- list(...)[!(...names() %||% character(...length())) %in% "cif"]
+    draw_surfaces(surfaces, if (check_flag(superimpose)) response(x), how, settings)
+  }
+  invisible(surfaces)
+}
+
+draw_surfaces <- function(surfaces, X, how, settings) {
+  titles <- c(trend = "Fitted intensity", se = "Standard error")
+  for (part in names(surfaces)) {
+    for (k in seq_along(surfaces[[part]])) {
+      type <- names(surfaces[[part]])[k]
+      main <- paste(c(titles[[part]], type), collapse = ", ")
+      points <- if (is.null(type) || is.null(X)) X else X[X$marks == type]
+      lapply(how, draw_surface, surfaces[[part]][[k]], points, merge_arguments(settings, list(main = main)))
+    }
+  }
+}
+
+draw_surface <- function(how, image, X, settings) {
+  draw <- switch(how, image = plot, contour = graphics::contour, persp = graphics::persp)
+  do.call(function(...) draw(image, ...), settings)
+  if (!is.null(X) && how != "persp") {
+    graphics::points(X$x, X$y, pch = 21, bg = "white", cex = min(0.8, 20 / sqrt(npoints(X) + 1)), lwd = 0.4)
+  }
+}
+
+#' @rdname fit-methods
+#' @export
+plot.stipple_kppm <- function(x, ..., what = NULL, pause = interactive()) {
+  possible <- c("intensity", "statistic", "cluster")
+  what <- check_choices(what %||% possible[c(!x$stationary, TRUE, x$isPCP)], possible, "what")
+  if ("cluster" %in% what && !x$isPCP) {
+    abort_argument("what", "asks for a cluster, and a log-Gaussian model has none")
+  }
+  local_pause(pause, length(what))
+  for (part in what) {
+    settings <- merge_arguments(list(...), list(main = paste("Fitted", if (part == "statistic") x$modelname else part)))
+    switch(part,
+      intensity = draw_surface("image", stats::predict(x), response(x), settings),
+      statistic = do.call(plot, c(list(spatstat.explore::as.fv(x)), settings)),
+      cluster = draw_surface("image", cluster_image(core_of(x)$model, unitname(x)), NULL, settings)
+    )
+  }
+  invisible(x)
+}
+
+# An even number of pixels avoids the centre, where a variance-gamma kernel may be infinite.
+cluster_image <- function(model, unit) {
+  kernel <- do.call(spatstat.random::clusterkernel, c(list(model$shape$name, scale = model$scale), model$shape[-1]))
+  ends <- c(-1, 1) * model$scale * if (model$shape$name == "MatClust") 1.2 else 3.5
+  spatstat.geom::as.im(function(x, y) kernel(x, y), owin(ends, ends, unitname = unit), dimyx = 128)
+}

@@ -1,0 +1,185 @@
+#' Fit a cluster or log-Gaussian Cox process
+#'
+#' Fits the intensity as [ppm()] does, and then the strength and scale of the clustering from the pairs of
+#' points. The models are those of [rThomas()] and [rLGCP()].
+#'
+#' With \eqn{g} the model's pair correlation, \eqn{w} a weight, and sums over ordered pairs of points, the
+#' methods are:
+#' \describe{
+#'   \item{`"mincon"`}{Minimises the mean of \eqn{|S(r)^q - \hat S(r)^q|^p} from `rmin` to `rmax`, where
+#'     \eqn{S} is K or the pair correlation. With a trend, \eqn{\hat S} is the inhomogeneous estimate.}
+#'   \item{`"clik2"`}{Maximises \eqn{\sum w(d_{ij}) \log(g(d_{ij}) / E[w(D) g(D)])}, where \eqn{D} is the
+#'     distance between two independent points of the fitted intensity.}
+#'   \item{`"palm"`}{Maximises \eqn{\sum w(d_{ij}) \log(\lambda(x_j) g(d_{ij})) -
+#'     \sum_i \int_W w(|u - x_i|) \lambda(u) g(|u - x_i|) \, du}.}
+#' }
+#' For the last two, pairs are gathered in shells under 1% of their radius wide, each with one weight, and
+#' the integrals come from pixels.
+#'
+#' The search is Nelder and Mead's, on logarithms, from the best of a coarse grid at three ranges of scale.
+#'
+#' @section Bad fits:
+#' Beside those of [ppm()], there is a warning of class `stipple_bad_fit` if the search does not converge, if
+#' a parameter runs off to where the data cannot determine it, or if the fitted clustering is within about
+#' three standard errors of none. The fit keeps these, and prints them.
+#'
+#' @inheritSection ppm The rest of spatstat
+#' @param X A formula such as `X ~ elev`, whose left side is an unmarked pattern of class `"ppp"` or a
+#'   quadrature scheme. Or that pattern or scheme itself, followed by `trend`.
+#' @param ... The arguments below, and those of [ppm()] for the trend. Any other, such as `penalised = TRUE`,
+#'   `improve.type` or `method = "adapcl"`, hands the call over to spatstat.
+#' \describe{
+#'   \item{`clusters`}{A string: `"Thomas"`, the default, `"MatClust"`, `"Cauchy"`, `"VarGamma"` or `"LGCP"`.}
+#'   \item{`nu`, `nu.ker`, `nu.pcf`}{A number: the fixed shape of the variance-gamma kernel.}
+#'   \item{`model`, `alpha`, `beta`, `nu`}{The covariance of a log-Gaussian model, and its fixed shape, as in
+#'     [rLGCP()]. They may also be given as a list `covmodel`.}
+#'   \item{`method`}{A string: `"mincon"`, the default, `"clik2"` or `"palm"`.}
+#'   \item{`statistic`, `statargs`}{`"K"`, the default, or `"pcf"`, and a list of arguments for its estimate.}
+#'   \item{`q`, `p`, `rmin`}{Numbers for the contrast, by default 1/4, 2 and 0.}
+#'   \item{`rmax`}{A number: the longest distance used, by default that of [Kest()].}
+#'   \item{`weightfun`}{A vectorised function of distance: the weight \eqn{w}. By default it is 1 up to
+#'     `rmax / 2` and 0 beyond. `"taper"` makes it fall as the inverse square from there.}
+#'   \item{`dimyx`}{One or two numbers: the pixels for the integrals of `"clik2"` and `"palm"`.}
+#'   \item{`startpar`}{A named vector to start the search from: `kappa` or `var`, and `scale`.}
+#'   \item{`control`}{A list with the most evaluations `maxit`, and the relative tolerance `reltol`.}
+#' }
+#' @return A fit of class `c("stipple_kppm", "stipple_fit", "kppm")`. Its field `clustpar` has `kappa` or
+#'   `var`, and `scale`. `mu` is the mean size of a cluster or the mean of the field, an image if there is a
+#'   trend, and `po` is the Poisson fit.
+#' @references
+#' Waagepetersen, R. and Guan, Y. (2009). Two-step estimation for inhomogeneous spatial point processes.
+#' *Journal of the Royal Statistical Society B* 71, 685-702.
+#'
+#' Guan, Y. (2006). A composite likelihood approach in fitting spatial point process models. *Journal of the
+#' American Statistical Association* 101, 1502-1512.
+#'
+#' Tanaka, U., Ogata, Y. and Stoyan, D. (2008). Parameter estimation and model selection for Neyman-Scott
+#' point processes. *Biometrical Journal* 50, 43-57.
+#' @seealso [fit-methods], [Jmodel()]
+#' @examples
+#' kppm(redwood ~ 1, "Thomas", method = "palm")
+#'
+#' fit <- kppm(bei ~ elev + grad, "LGCP", data = bei.extra)
+#' confint(fit)
+#' plot(envelopeRank(fit, Linhom, nsim = 99))
+#' @export
+kppm <- function(X, ...) {
+  entry <- new_entry(match.call(), parent.frame())
+  arguments <- if (inherits(X, "formula")) cluster_formula_arguments(...) else cluster_pattern_arguments(...)
+  arguments <- Filter(Negate(is.null), arguments)
+  reason <- missing_pattern(X) %||% foreign_kppm(arguments)
+  if (!is.null(reason)) {
+    return(hand_over_fit(quote(kppm), entry, reason, X, ...))
+  }
+  settings <- settle_clustering(arguments)
+  spec <- poisson_spec(X, substitute(X), replace(arguments, "forcefit", TRUE), entry$caller, "X")
+  fit_clustering(spec, settings, entry$call)
+}
+
+cluster_formula_arguments <- function(clusters = NULL, ..., subset = NULL) {
+  list(clusters = clusters, subset = substitute(subset), ...)
+}
+
+cluster_pattern_arguments <- function(trend = NULL, clusters = NULL, data = NULL, ..., subset = NULL) {
+  list(trend = trend, clusters = clusters, data = data, subset = substitute(subset), ...)
+}
+
+shape_arguments <- c("nu", "nu.ker", "nu.pcf", "model", "alpha", "beta", "covmodel")
+clustering_arguments <- c(
+  "clusters", "method", "statistic", "statargs", "q", "p", "rmin", "rmax", "weightfun", "dimyx", "startpar", "control",
+  shape_arguments
+)
+
+foreign_kppm <- function(arguments) {
+  usual <- list(
+    penalised = FALSE, improve.type = "none", stabilize = TRUE, algorithm = "Nelder-Mead", trajectory = FALSE,
+    use.gam = FALSE, verbose = FALSE, ppm.improve.type = "none"
+  )
+  method <- check_choice(arguments[["method"]], c("mincon", "clik2", "palm", "waag", "adapcl"), "method")
+  first_reason("this method for cluster models" = method %in% c("waag", "adapcl")) %||%
+    unusual_argument(arguments, usual, c(trend_arguments, clustering_arguments)) %||%
+    unusual_argument(as.list(arguments[["control"]]), list(trace = 0), c("maxit", "reltol"))
+}
+
+# `given` keeps the user's own arguments, for `update()`.
+settle_clustering <- function(arguments) {
+  given <- arguments[names(arguments) %in% clustering_arguments]
+  clusters <- check_choice(given[["clusters"]], c(cluster_names, "LGCP"), "clusters")
+  control <- check_list(given[["control"]], "control")
+  list(
+    given = given, clusters = clusters, family = settle_family(clusters, given),
+    method = check_choice(given[["method"]], c("mincon", "clik2", "palm"), "method"),
+    statistic = check_choice(given[["statistic"]], c("K", "pcf"), "statistic"),
+    statargs = check_list(given[["statargs"]], "statargs"), contrast = given[names(given) %in% c("q", "p", "rmin")],
+    rmax = if (!is.null(given[["rmax"]])) check_length(given[["rmax"]], "rmax"), weightfun = given[["weightfun"]],
+    pixels = given[names(given) == "dimyx"], start = settle_start(given[["startpar"]], clusters),
+    tolerance = check_positive(control[["reltol"]] %||% 1e-11, "control$reltol"),
+    evaluations = check_count(control[["maxit"]] %||% 2000, "control$maxit", 1)
+  )
+}
+
+settle_family <- function(clusters, given) {
+  shape <- merge_arguments(given[names(given) %in% shape_arguments], check_list(given[["covmodel"]], "covmodel"))
+  if (clusters == "LGCP") {
+    return(list(is_field = TRUE, shape = settle_covariance(shape[["model"]], shape)))
+  }
+  for (name in intersect(names(shape), c("model", "alpha", "beta"))) {
+    abort_argument(name, "belongs to a log-Gaussian model, and `clusters` is ", quote_words(clusters))
+  }
+  list(is_field = FALSE, shape = settle_kernel(clusters, shape))
+}
+
+# spatstat's own names for the two parameters. The second is `factor * scale^power`, and is called `plain`
+# where it is the scale itself.
+native_parameters <- list(
+  Thomas = list(names = c("kappa", "sigma2"), factor = 1, power = 2, plain = "sigma", title = "Thomas process"),
+  MatClust = list(names = c("kappa", "R"), factor = 1, power = 1, plain = "R", title = "Matern cluster process"),
+  Cauchy = list(names = c("kappa", "eta2"), factor = 4, power = 2, plain = "omega", title = "Cauchy process"),
+  VarGamma = list(names = c("kappa", "eta"), factor = 1, power = 1, plain = "omega", title = "Variance Gamma process"),
+  LGCP = list(names = c("sigma2", "alpha"), factor = 1, power = 1, plain = "alpha", title = "log-Gaussian Cox process")
+)
+
+plain_parameters <- function(clusters) {
+  c(if (clusters == "LGCP") "var" else "kappa", "scale")
+}
+
+# The amount and the scale, from parameters under either set of names.
+settle_start <- function(startpar, clusters) {
+  if (is.null(startpar)) {
+    return(NULL)
+  }
+  start <- unlist(startpar)
+  native <- native_parameters[[clusters]]
+  labels <- Find(function(labels) all(labels %in% names(start)), list(plain_parameters(clusters), native$names))
+  if (!is.numeric(start) || length(start) != 2 || !all(is.finite(start) & start > 0) || (is.null(labels) && !is.null(names(start)))) {
+    refuse_value(startpar, "startpar", paste("two positive numbers named", quote_words(plain_parameters(clusters))))
+  }
+  start <- unname(start[labels %||% 1:2])
+  list(values = if ("scale" %in% labels) start else c(start[1], (start[2] / native$factor)^(1 / native$power)))
+}
+
+new_kppm <- function(po, lambda, core, call) {
+  model <- core$model
+  clusters <- core$settings$clusters
+  native <- native_parameters[[clusters]]
+  mu <- transform_intensity(lambda, function(value) if (model$is_field) log(value) - model$amount / 2 else value / model$amount)
+  margs <- if (clusters == "VarGamma") list(nu.ker = model$shape$nu, nu.pcf = 2 * model$shape$nu + 1) else model$shape[-1]
+  fields <- list(
+    Xname = core_of(po)$name, X = response(po), stationary = !is.im(lambda), clusters = clusters,
+    modelname = native$title, isPCP = !model$is_field, po = po, lambda = lambda, mu = mu,
+    par = stats::setNames(c(model$amount, native$factor * model$scale^native$power), native$names),
+    clustpar = stats::setNames(c(model$amount, model$scale), plain_parameters(clusters)), clustargs = model$shape[-1],
+    modelpar = stats::setNames(c(model$amount, model$scale, if (is.im(mu)) NA else mu), c(native$names[1], native$plain, "mu")),
+    covmodel = list(type = if (model$is_field) "Covariance" else "Kernel", model = model$shape$name, margs = margs),
+    call = call, callstring = short_text(call)
+  )
+  new_fit(fields, c("Fit", "par.canon", "ClusterArgs", "callframe"), replace(core, "call", list(call)), "kppm")
+}
+
+transform_intensity <- function(lambda, f) {
+  if (is.im(lambda)) {
+    lambda$v <- f(lambda$v)
+    return(lambda)
+  }
+  f(lambda)
+}

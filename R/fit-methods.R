@@ -1,0 +1,188 @@
+#' Working with fitted models
+#'
+#' These methods serve the fits of [ppm()] and [kppm()]. So do `print()`, `coef()`, `confint()`, `AIC()`,
+#' `step()`, `drop1()`, `formula()`, `model.matrix()`, `as.fv()`, [envelope()], [envelopeRank()] and
+#' [Jmodel()].
+#'
+#' @section Standard errors:
+#' For a Poisson model the variance of the coefficients is \eqn{J^{-1}}, with
+#' \eqn{J = \int Z Z^\top \lambda}. For a cluster or Cox model it is \eqn{J^{-1} + J^{-1} E J^{-1}}, with
+#' \deqn{E = \int\int Z(u) Z(v)^\top \lambda(u) \lambda(v) (g(u - v) - 1) \, du \, dv.}
+#' `confint()`, `summary()`, `tidy()`, `anova()` and the errors of `predict()` all use it. \eqn{E} is a sum
+#' over pairs of quadrature points, unless the clusters are smaller than their tiles. Then it is
+#' \eqn{\int (g - 1)} times \eqn{\int Z Z^\top \lambda^2}.
+#'
+#' @section Comparing models:
+#' `anova()` gives likelihood ratio tests for Poisson models, and Wald tests of the trend for the others.
+#' `logLik()`, `AIC()` and `step()` need a likelihood, so they refuse a fit by minimum contrast. For `"clik2"`
+#' and `"palm"` they use the composite likelihood and count the trend's coefficients, which is too light a
+#' penalty for choosing covariates. `step()` and `drop1()` keep out the points that the first model left out.
+#'
+#' @section Simulation:
+#' A trend is simulated on pixels: at least 256 along each axis, and as fine as the covariates up to 2,048. A
+#' log-Gaussian field has pixels of a sixth of its scale or less, up to 1,024 along each axis.
+#'
+#' @param object,model,X,x A fit from [ppm()] or [kppm()].
+#' @param ... For `update()`: a formula, a pattern, and named arguments of [ppm()] or [kppm()]. With none of
+#'   these, the original call is run again. For `anova()`: further fits. For `plot()`: graphical parameters.
+#'   Elsewhere, other arguments hand the call over to spatstat: see [stipple-package].
+#' @param window,w The window in which to predict or simulate, by default that of the data. For
+#'   `type = "count"` it may be a tessellation.
+#' @param ngrid,dimyx,eps One or two numbers: the pixels along `y` and `x`, or their size.
+#' @param locations Where to predict: a pattern, a list with `x`, `y` and any `marks`, or a mask.
+#' @param covariates,newdata A named list, or a data frame, that replaces some of the covariates.
+#' @param type A string. For `predict()`, the intensity under any of its names, or the mean `"count"` in the
+#'   window. For `residuals()`, `"raw"`, `"inverse"`, `"pearson"` or `"score"`.
+#' @param se Logical: whether to give, or to plot, standard errors too.
+#' @param interval A string: `"confidence"` gives the estimate plus and minus a multiple of its standard
+#'   error. `"prediction"` hands the call over.
+#' @param level,conf.level A number between 0 and 1: the coverage of intervals.
+#' @param new.coef A numeric vector that replaces the coefficients.
+#' @param dataonly Logical: whether to give values at the data only, and not at the dummy points too.
+#' @param leaveoneout Logical: whether the value at each data point is approximately that of a fit without it.
+#' @param drop Logical. For `simulate()`, whether a single pattern is returned by itself. Otherwise, whether to
+#'   leave out the points that took no part in the fit.
+#' @param what For `vcov()`, a string: `"vcov"`, `"corr"`, or the inverse `"fisher"`. For `plot()`, any of
+#'   `"intensity"`, `"statistic"` and `"cluster"`, by default those that apply.
+#' @param fast,rmax,eps.rmax Whether \eqn{E} leaves out pairs further apart than `rmax`. That is by default
+#'   where \eqn{g - 1} falls to the share `eps.rmax` of its peak. As in spatstat, `fast` is the default above
+#'   4,096 quadrature points, and makes the variance somewhat too small.
+#' @param subset As for [ppm()].
+#' @param evaluate Logical: whether to fit the new model, or return a call that will.
+#' @param test A string: `"Chisq"` adds p-values. `"Rao"` hands the call over.
+#' @param nsim A whole number: how many patterns to draw.
+#' @param seed A number for [set.seed()]. The state of the generator is restored afterwards.
+#' @param n.cond,w.cond A number of points that each pattern must have, and in which part of the window.
+#' @param conf.int Logical: whether to add confidence intervals.
+#' @param trend,superimpose Logical: whether to plot the intensity, and the data on top of it.
+#' @param how A string: `"image"`, `"contour"` or `"persp"`.
+#' @param pause Logical: whether to wait between plots.
+#' @param plot.it Logical: whether to draw, or only to return the images.
+#' @return What spatstat's method returns. `predict()` gives an image, one for each type, or a vector.
+#'   `residuals()` gives a measure of class `"msr"`. `Kmodel()` and `pcfmodel()` give functions of distance.
+#'   `tidy()` gives a data frame with a row for each coefficient, and `glance()` one with a single row.
+#' @references
+#' Waagepetersen, R. (2007). An estimating function approach to inference for inhomogeneous Neyman-Scott
+#' processes. *Biometrics* 63, 252-258.
+#'
+#' Baddeley, A., Turner, R., \enc{Møller}{Moller}, J. and Hazelton, M. (2005). Residual analysis for spatial
+#' point processes. *Journal of the Royal Statistical Society B* 67, 617-666.
+#' @examples
+#' fit <- kppm(bei ~ elev + grad, "Thomas", data = bei.extra)
+#' summary(fit)
+#' anova(fit)
+#' plot(simulate(fit, 2))
+#' predict(fit$po, type = "count", window = square(100), se = TRUE)
+#' @name fit-methods
+NULL
+
+#' @export
+coef.stipple_fit <- function(object, ...) {
+  trend_core(object)$coefficients
+}
+
+#' @export
+formula.stipple_fit <- function(x, ...) {
+  trend_core(x)$trend
+}
+
+#' @export
+terms.stipple_fit <- function(x, ...) {
+  stats::terms(trend_core(x)$trend, ...)
+}
+
+#' @export
+nobs.stipple_fit <- function(object, ...) {
+  trend_core(object)$points_used
+}
+
+#' @export
+response.stipple_fit <- function(object) {
+  trend_core(object)$X
+}
+
+#' @export
+Window.stipple_fit <- function(X, ..., from = "points") {
+  if (identical(from, "points")) Window(response(X)) else ask_view(Window, X, "the window of the covariates", from = from)
+}
+
+#' @export
+as.owin.stipple_fit <- function(W, ..., from = "points", fatal = TRUE) {
+  Window(W, from = from)
+}
+
+#' @export
+domain.stipple_fit <- function(X, ..., from = "points") {
+  Window(X, from = from)
+}
+
+#' @export
+unitname.stipple_fit <- function(x) {
+  unitname(response(x))
+}
+
+#' @export
+is.poisson.stipple_fit <- function(x) {
+  inherits(x, "ppm")
+}
+
+#' @export
+is.stationary.stipple_fit <- function(x) {
+  is_stationary_core(trend_core(x))
+}
+
+is_multitype_fit <- function(fit) {
+  !is.null(response(fit)$marks)
+}
+
+#' @export
+is.multitype.stipple_fit <- function(X, ...) {
+  is_multitype_fit(X)
+}
+
+#' @export
+is.marked.stipple_fit <- function(X, ...) {
+  is_multitype_fit(X)
+}
+
+#' @rdname fit-methods
+#' @export
+parameters.stipple_fit <- function(model, ...) {
+  core <- trend_core(model)
+  trend <- if (!is.stationary(model)) {
+    core$coefficients
+  } else if ("marks" %in% all.vars(core$trend)) {
+    stats::setNames(constant_intensity(core), paste0("beta_", levels(core$X$marks)))
+  } else {
+    constant_intensity(core)[[1]]
+  }
+  clustering <- if (inherits(model, "kppm")) c(as.list(model$clustpar), model$clustargs, list(mu = model$mu))
+  c(list(trend = trend), core$covfunargs, clustering)
+}
+
+#' @rdname fit-methods
+#' @exportS3Method generics::tidy
+tidy.stipple_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) { # nolint: object_name_linter.
+  table <- coefficient_table(x, conf.level)
+  tidied <- data.frame(
+    term = rownames(table), estimate = table$Estimate, std.error = table$S.E., statistic = table$Zval,
+    p.value = 2 * stats::pnorm(-abs(table$Zval)), conf.low = table$CI95.lo, conf.high = table$CI95.hi
+  )
+  if (check_flag(conf.int)) tidied else tidied[1:5]
+}
+
+#' @rdname fit-methods
+#' @exportS3Method generics::glance
+glance.stipple_fit <- function(x, ...) { # nolint: object_name_linter.
+  core <- core_of(x)
+  df <- sum(!is.na(stats::coef(x)))
+  likelihood <- core$log_likelihood %||% NA_real_
+  clustering <- if (inherits(x, "kppm")) c(core$settings[c("clusters", "method")], as.list(c(x$clustpar, x$modelpar["mu"])))
+  list2DF(c(clustering, list(
+    logLik = likelihood, AIC = 2 * (df - likelihood), df = df, nobs = stats::nobs(x), problems = length(fit_problems(x))
+  )))
+}
+
+fit_problems <- function(fit) {
+  unique(c(trend_core(fit)$problems, core_of(fit)$problems))
+}

@@ -1,0 +1,135 @@
+#' Fit a Poisson point process model
+#'
+#' Fits the intensity \eqn{\lambda(u) = \exp(B(u) + \theta^\top Z(u))} by maximum likelihood. The
+#' covariates \eqn{Z} and the offset \eqn{B} come from a formula, as in [stats::glm()].
+#'
+#' The log-likelihood is \eqn{\sum_i \log \lambda(x_i) - \int_W \lambda(u) \, du}. The integral is a weighted
+#' sum over the data and a grid of dummy points, the same ones as in spatstat. Newton's method maximises it,
+#' after the columns of the model matrix have been made orthogonal, so map coordinates do no harm. The
+#' model `~ 1` has a closed form.
+#'
+#' @section Covariates:
+#' A formula may use the coordinates `x` and `y`, the `marks` of a multitype pattern, and any of these from
+#' `data` or from the workspace:
+#' \describe{
+#'   \item{a pixel image}{It is read at the pixel under each point, or else at an adjoining one.}
+#'   \item{a `function(x, y)`}{Distance functions are among these. It gets `marks` if it has that argument.}
+#'   \item{a window}{It is `TRUE` inside and `FALSE` outside.}
+#'   \item{a tessellation}{It is a factor with a level for each tile.}
+#' }
+#' `polynom()`, `offset()`, `I()` and spline bases work as usual, and `.` stands for everything in `data`.
+#'
+#' @section Bad fits:
+#' Points at which a covariate is `NA` are left out, and a warning counts them. Collinear terms, a
+#' coefficient that runs off to infinity (as for a factor level with no points), and a search that does
+#' not converge each give a warning of class `stipple_bad_fit` that names the cause. The fit keeps
+#' these, and prints them.
+#'
+#' @section The rest of spatstat:
+#' [fit-methods] lists what stipple does with a fit. Any other function of spatstat takes the fit too. It
+#' gets spatstat's own version of it, with the same coefficients, which is made on first use and counts as a
+#' hand-over: see [stipple-package].
+#'
+#' @param Q A formula such as `X ~ elev`, whose left side is a pattern of class `"ppp"` or a quadrature
+#'   scheme from [spatstat.geom::quadscheme()]. Or that pattern or scheme itself, followed by `trend`. Any marks
+#'   must be a factor.
+#' @param ... The arguments below. An `interaction` other than `Poisson()`, another `method`, and any other
+#'   argument hand the call over to spatstat.
+#' \describe{
+#'   \item{`trend`}{A formula with no left side, by default `~ 1`.}
+#'   \item{`data`, `covariates`}{A named list of covariates, or a data frame with a row for each quadrature
+#'     point.}
+#'   \item{`covfunargs`}{A named list of further arguments for the covariates that are functions.}
+#'   \item{`subset`}{A window, a logical image, or a condition on the coordinates and covariates. Only this
+#'     part of the window is used.}
+#'   \item{`clipwin`}{A window to which the pattern is clipped first.}
+#'   \item{`nd`, `eps`}{One or two numbers: how many dummy points there are along each axis, or their spacing.}
+#'   \item{`quad.args`}{A list of further arguments for [spatstat.geom::quadscheme()].}
+#'   \item{`forcefit`}{Logical: whether to use the quadrature even for `~ 1`.}
+#'   \item{`gcontrol`}{A list with the most Newton steps `maxit`, and the tolerance `epsilon`.}
+#' }
+#' @return A fit of class `c("stipple_ppm", "stipple_fit", "ppm")`.
+#' @references
+#' Berman, M. and Turner, T. R. (1992). Approximating point process likelihoods with GLIM. *Applied
+#' Statistics* 41, 31-38.
+#' @seealso [fit-methods], [kppm()] for clustered patterns
+#' @examples
+#' fit <- ppm(bei ~ polynom(elev, 2) + grad, data = bei.extra)
+#' fit
+#' anova(fit, test = "Chisq")
+#' plot(predict(fit))
+#' @export
+ppm <- function(Q, ...) {
+  entry <- new_entry(match.call(), parent.frame())
+  settle <- if (inherits(Q, "formula")) formula_arguments else pattern_arguments
+  arguments <- settle(...)
+  reason <- foreign_ppm(Q, arguments)
+  if (!is.null(reason)) {
+    return(hand_over_fit(quote(ppm), entry, reason, Q, ...))
+  }
+  spec <- poisson_spec(Q, substitute(Q), arguments, entry$caller, "Q")
+  new_ppm(fit_poisson(spec), entry$call)
+}
+
+# The arguments as a named list, with `subset` left as an expression.
+formula_arguments <- function(interaction = NULL, ..., subset = NULL) {
+  list(interaction = interaction, subset = substitute(subset), ...)
+}
+
+pattern_arguments <- function(trend = NULL, interaction = NULL, ..., subset = NULL) {
+  list(trend = trend, interaction = interaction, subset = substitute(subset), ...)
+}
+
+trend_arguments <- c(
+  "trend", "data", "covariates", "covfunargs", "subset", "clipwin", "nd", "eps", "quad.args", "forcefit", "gcontrol"
+)
+
+# The reason to hand over a call, or `NULL`. With no interaction, every edge correction is the same.
+foreign_ppm <- function(Q, arguments) {
+  interaction <- arguments[["interaction"]]
+  interaction <- if (is.function(interaction) && is.null(formals(interaction))) interaction() else interaction
+  if (!is.null(interaction) && !is.function(interaction) && !inherits(interaction, "interact")) {
+    refuse_value(interaction, "interaction", "an interaction such as `Strauss(r)`")
+  }
+  usual <- list(method = "mpl", use.gam = FALSE, emend = FALSE, project = FALSE, improve.type = "none", rbord = 0)
+  is_poisson <- is.null(interaction) || (!is.function(interaction) && is.poisson(interaction))
+  first_reason("a Gibbs model" = !is_poisson, "a logistic scheme" = inherits(Q, "logiquad")) %||% missing_pattern(Q) %||%
+    unusual_argument(Filter(Negate(is.null), arguments), usual, c(trend_arguments, "interaction", "correction")) %||%
+    unusual_argument(as.list(arguments[["gcontrol"]]), list(trace = FALSE), c("maxit", "epsilon"))
+}
+
+# `Q` is a formula or the data, written as `expression`. `name` is what the user calls that argument.
+poisson_spec <- function(Q, expression, arguments, caller, name) {
+  data <- check_covariates(arguments[["covariates"]] %||% arguments[["data"]])
+  trend <- arguments[["trend"]] %||% stats::as.formula(quote(~1), caller)
+  if (inherits(Q, "formula")) {
+    if (length(Q) != 3 || !is.null(arguments[["trend"]])) {
+      abort_argument(name, "must have the pattern on its left and the whole trend on its right, as in `X ~ x + y`")
+    }
+    expression <- Q[[2]]
+    trend <- Q[-2]
+    Q <- eval(expression, data, environment(trend))
+  }
+  tiling <- merge_arguments(Filter(Negate(is.null), arguments[c("nd", "eps")]), check_list(arguments$quad.args, "quad.args"))
+  c(settle_response(Q, arguments[["clipwin"]], name), list(
+    trend = settle_trend(trend, data), data = data, covfunargs = check_list(arguments[["covfunargs"]], "covfunargs"),
+    tiling = tiling, subset = settle_subset(arguments[["subset"]], data, caller), name = short_text(expression),
+    forcefit = check_flag(arguments[["forcefit"]] %||% FALSE, "forcefit"),
+    gcontrol = check_list(arguments[["gcontrol"]], "gcontrol")
+  ))
+}
+
+# The pattern `X`, and the user's `scheme` if there is one.
+settle_response <- function(Q, clipwin, name) {
+  if (!is.ppp(Q) && (!inherits(Q, "quad") || inherits(Q, "logiquad"))) {
+    refuse_value(Q, name, "a planar point pattern or a quadrature scheme, or a formula with one on its left")
+  }
+  if (!is.null(clipwin)) {
+    Q <- Q[check_window(clipwin, "clipwin")]
+  }
+  X <- check_pattern(if (is.ppp(Q)) Q else check_scheme(Q)$data, name)
+  if (!is.null(X$marks) && (!is.factor(X$marks) || anyNA(X$marks))) {
+    abort_argument(name, "has marks that are not a factor, or are missing. Remove them with `unmark()`, or make them one")
+  }
+  list(X = X, scheme = if (!is.ppp(Q)) Q)
+}

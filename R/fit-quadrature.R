@@ -1,0 +1,106 @@
+# Quadrature schemes: the points and weights that stand in for the integral of the intensity.
+
+tiling_arguments <- c("nd", "eps", "ntile", "npix")
+
+# An object of spatstat's class "quad". `settings` holds arguments of `quadscheme()`.
+make_scheme <- function(X, settings) {
+  if (!all(names(settings) %in% tiling_arguments)) {
+    return(do.call(function(...) spatstat.geom::quadscheme(X, ...), settings))
+  }
+  tiling <- settle_tiling(X, settings)
+  found <- run_job(start_quadrature, c(tiling, list(points = points_spec(X), window = window_spec(Window(X)))))
+  covered <- sum(found$weights) / area(Window(X))
+  if (abs(covered - 1) > 0.05) {
+    warn_argument(
+      "nd", "gives a quadrature scheme that covers ", round(100 * covered), "% of the window. Use a larger one",
+      class = "stipple_caution"
+    )
+  }
+  parameters <- list(
+    weight = list(method = "grid", ntile = tiling$ntile, npix = if (!is.rectangle(Window(X))) tiling$npix),
+    dummy = list(nd = tiling$nd, random = FALSE, quasi = FALSE, verbose = FALSE, orig = settings)
+  )
+  scheme <- new_scheme(X, as_patterns(list(found$dummies), Window(X))[[1]], found$weights, parameters)
+  if (is.null(X$marks)) scheme else for_every_type(scheme)
+}
+
+new_scheme <- function(data, dummy, weights, parameters) {
+  structure(list(data = data, dummy = dummy, w = weights, param = parameters), class = "quad")
+}
+
+# Every place stands for every type: the dummy points first, and then the data with the types they lack.
+for_every_type <- function(scheme) {
+  X <- scheme$data
+  types <- seq_len(nlevels(X$marks))
+  dummies <- npoints(scheme$dummy)
+  check_size(length(scheme$w) * length(types), "Q", "quadrature points", cost = 2)
+  lacking <- rep(types, each = X$n) != as.integer(X$marks)
+  rows <- c(rep(X$n + seq_len(dummies), length(types)), rep(seq_len(X$n), length(types))[lacking])
+  codes <- c(rep(types, each = dummies), rep(types, each = X$n)[lacking])
+  dummy <- as_patterns(list(lapply(scheme_points(scheme)[c("x", "y")], `[`, rows)), Window(X))[[1]]
+  dummy <- with_marks(dummy, structure(codes, levels = levels(X$marks), class = "factor"), NULL)
+  new_scheme(X, dummy, scheme$w[c(seq_len(X$n), rows)], scheme$param)
+}
+
+# The coordinates and any marks of the data, and then of the dummy points.
+scheme_points <- function(scheme) {
+  both <- function(field) c(scheme$data[[field]], scheme$dummy[[field]])
+  points <- list(x = as.double(both("x")), y = as.double(both("y")))
+  points$marks <- if (!is.null(scheme$dummy$marks)) both("marks")
+  points
+}
+
+# Only these rows, in their order.
+scheme_part <- function(scheme, rows) {
+  is_data <- seq_along(rows) <= npoints(scheme$data)
+  new_scheme(scheme$data[rows[is_data]], scheme$dummy[rows[!is_data]], scheme$w[rows], NULL)
+}
+
+check_scheme <- function(scheme) {
+  size <- npoints(check_pattern(scheme$data, "Q")) + npoints(check_pattern(scheme$dummy, "Q"))
+  if (!is.numeric(scheme$w) || length(scheme$w) != size || !all(is.finite(scheme$w) & scheme$w >= 0)) {
+    abort_argument("Q", "must have a finite, non-negative weight for each of its ", size, " points")
+  }
+  scheme
+}
+
+# How many dummy points, tiles and pixels there are along `x` and `y`, by spatstat's rules.
+settle_tiling <- function(X, settings) {
+  window <- Window(X)
+  given <- Map(per_axis, settings, names(settings))
+  given[names(given) != "eps"] <- lapply(given[names(given) != "eps"], ceiling)
+  fewest <- pmax(rep_len(spatstat.options("ndummy.min"), 2), 10 * ceiling(sqrt(npoints(X)) / 5))
+  fewest <- pmax(fewest, ceiling(region_sides(window) / (given$eps %||% Inf)))
+  check_size(prod(given$nd %||% fewest), c(names(given), "Q")[1], "dummy points", cost = 2)
+  pixels <- if (is.null(given$npix)) pixel_limits(window) else list(least = given$npix, most = given$npix)
+  nd <- given$nd %||% default_dummy_counts(fewest, given$ntile, pixels, is.rectangle(window))
+  ntile <- given$ntile %||% if (is.null(given$nd)) nd else mapply(least_divisor, nd, fewest, nd)
+  # A cell without a pixel would have no dummy point.
+  npix <- given$npix %||% pmax(nd, pmin(nd * ceiling(pixels$least / nd), pixels$most))
+  check_size(max(prod(npix), prod(ntile), prod(nd)), c(names(given), "Q")[1], "cells", cost = 2)
+  list(nd = nd, ntile = ntile, npix = npix)
+}
+
+pixel_limits <- function(window) {
+  usual <- rev(rep_len(spatstat.options("npixel"), 2))
+  if (is.mask(window)) {
+    list(least = rev(window$dim), most = pmax(2 * rev(window$dim), 4 * usual))
+  } else {
+    list(least = usual, most = 4 * usual)
+  }
+}
+
+default_dummy_counts <- function(fewest, ntile, pixels, in_rectangle) {
+  counts <- if (!is.null(ntile)) {
+    ntile * ceiling(fewest / ntile)
+  } else if (!in_rectangle) {
+    mapply(least_divisor, pixels$least, fewest, pixels$most)
+  }
+  if (is.null(counts) || (!in_rectangle && any(counts >= pixels$least))) ntile %||% fewest else counts
+}
+
+# The least divisor of `number` that is at least `least`, or `otherwise` if there is none.
+least_divisor <- function(number, least, otherwise) {
+  candidates <- seq_len(number)
+  c(candidates[number %% candidates == 0 & candidates >= least], otherwise)[1]
+}

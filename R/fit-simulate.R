@@ -1,0 +1,115 @@
+# Simulating fitted models.
+#
+# A sampler's function `patterns(draws, seed)` returns the numbered draws. If the engine can make them
+# without R, it also has their `process`.
+
+#' @rdname fit-methods
+#' @export
+simulate.stipple_fit <- function(object, nsim = 1, seed = NULL, ..., w = window, window = NULL, covariates = newdata,
+                                 newdata = NULL, new.coef = NULL, n.cond = NULL, w.cond = NULL, drop = FALSE) {
+  reason <- unusual_argument(list(...), list(saveLambda = FALSE), c("verbose", "progress", "retry"))
+  if (!is.null(reason)) {
+    object <- spatstat_view(object, reason)
+    return(hand_over(stats::simulate, reason))
+  }
+  window <- check_window(w %||% Window(object), "window")
+  if (!is.null(w.cond) && inherits(object, "ppm")) {
+    abort_argument("w.cond", "is available for cluster and Cox models only")
+  }
+  sampler <- fit_sampler(object, window, altered_core(object, new.coef, covariates), n.cond, w.cond)
+  check_size(check_nsim(nsim) * sampler$count, "nsim", "points")
+  if (!is.null(seed)) {
+    previous <- get0(".Random.seed", globalenv())
+    on.exit(if (!is.null(previous)) assign(".Random.seed", previous, globalenv()))
+    set.seed(check_number(seed, least = -.Machine$integer.max))
+  }
+  simulation_result(sampler$patterns(seq_len(nsim), draw_seed()), check_flag(drop))
+}
+
+# `counts` fixes the number of points, in `part` of the window if that is given. For a multitype model it
+# may have one number for each type.
+fit_sampler <- function(fit, window, core = trend_core(fit), counts = NULL, part = NULL) {
+  if (inherits(fit, "ppm")) {
+    return(if (is_multitype_fit(fit)) multitype_sampler(core, window, counts) else engine_sampler(poisson_process(core, window, counts), window))
+  }
+  model <- core_of(fit)$model
+  if (model$is_field) {
+    return(engine_sampler(with_condition(fitted_field_process(core, model, window), counts, part, window), window))
+  }
+  mu <- transform_intensity(simulation_intensity(core, window), function(lambda) lambda / model$amount)
+  process <- neyman_scott_process(model$shape, model$scale, model$amount, mu, window)
+  condition <- settle_condition(counts, part, window)
+  if (is.null(condition)) {
+    return(engine_sampler(process, window))
+  }
+  draw <- function(nsim) simulate_coordinates(process, window, nsim, "object")
+  list(count = condition$count, patterns = function(draws, seed) as_patterns(draw_given(draw, length(draws), condition), window))
+}
+
+engine_sampler <- function(process, window) {
+  check_size(process$count, "object", "points in one pattern")
+  patterns <- function(draws, seed) as_patterns(draw_coordinates(process, window, draws, seed), window)
+  list(process = process, count = process$count, patterns = patterns)
+}
+
+is_stationary_core <- function(core) {
+  varying <- names(Filter(function(each) is_spatial(each) || inherits(each, "stipple_column"), core$recipe$covariates))
+  !any(all.vars(core$trend) %in% c("x", "y", varying))
+}
+
+# A number, or an image over the window's frame.
+simulation_intensity <- function(core, window, type = NULL, size = fine_grid_size(core, window)) {
+  if (is_stationary_core(core)) {
+    return(constant_intensity(core)[[type %||% 1]])
+  }
+  raster <- new_raster(window, size)
+  values <- intensity_on_raster(core, raster, type)
+  if (!is_same_region(window, Window(core$X))) {
+    warn_if_missing(raster, values, "covariates")
+  }
+  raster_image(raster, values)
+}
+
+poisson_process <- function(core, window, count = NULL, lambda = simulation_intensity(core, window)) {
+  mean <- if (is.im(lambda)) image_integral(lambda) else lambda * area(window)
+  independent_points(if (is.null(count)) mean else check_count(count, "n.cond"), !is.null(count), if (is.im(lambda)) lambda)
+}
+
+multitype_sampler <- function(core, window, counts) {
+  types <- levels(core$X$marks)
+  intensities <- lapply(types, function(type) simulation_intensity(core, window, type))
+  means <- vapply(intensities, mean_count, 0, window)
+  patterns <- function(draws, seed) {
+    sizes <- if (length(counts) == 1) stats::rmultinom(length(draws), check_count(counts, "n.cond"), means)
+    of_type <- function(k) {
+      draw <- function(count, draws) draw_coordinates(poisson_process(core, window, count, intensities[[k]]), window, draws)
+      if (is.null(sizes)) draw(counts[[k]], draws) else unlist(lapply(sizes[k, ], draw, 1), recursive = FALSE)
+    }
+    merge_types(lapply(seq_along(types), of_type), types, window)
+  }
+  list(count = sum(means), patterns = patterns)
+}
+
+# The pixels along the boundary count for their part inside the window.
+mean_count <- function(lambda, window) {
+  if (!is.im(lambda)) {
+    return(lambda * area(window))
+  }
+  raster <- new_raster(window, rev(lambda$dim))
+  sum(lambda$v * raster$shares, na.rm = TRUE) * raster$cell
+}
+
+# Pixels are at most a sixth of the scale, where that is affordable.
+fitted_field_process <- function(core, model, window) {
+  sides <- region_sides(window)
+  least <- if (is_stationary_core(core)) 64 else 128
+  size <- pmin(pmax(ceiling(6 * sides / model$scale), least), 1024)
+  if (any(sides / size > model$scale)) {
+    warn_argument("object", "has a scale under a thousandth of the window, so its simulated clusters will be too wide")
+  }
+  raster <- new_raster(window, size)
+  lambda <- simulation_intensity(core, window, size = size)
+  mean <- if (is.im(lambda)) c(log(lambda$v)) else mean_on_raster(log(lambda), raster)
+  field <- list(shape = model$shape, variance = model$amount, scale = model$scale, raster = raster)
+  log_gaussian_process(field, mean - model$amount / 2)
+}

@@ -1,0 +1,75 @@
+# The summary functions of fitted models.
+
+#' The J function of a Neyman-Scott model
+#'
+#' Gives the J function of a stationary cluster model, to set beside [Jest()] of the data. It depends on the
+#' whole law of the clusters, so it checks what a fit to pairs of points has not used.
+#'
+#' With \eqn{k} the kernel, \eqn{\mu} the mean size of a cluster, and \eqn{P(u, r)} the mass of \eqn{k}
+#' within \eqn{r} of \eqn{u}, \deqn{J(r) = \int k(u) \exp(-\mu P(u, r)) \, du.} It is the chance that a
+#' typical point has no sibling within \eqn{r}, and falls from 1 to \eqn{e^{-\mu}}. The integrals are
+#' numerical, to about six decimal places.
+#'
+#' @param model A stationary Thomas, Matérn cluster, Cauchy or variance-gamma fit from [kppm()], or a
+#'   stationary Poisson fit from [ppm()], whose J is 1.
+#' @return A vectorised function of the distance `r`.
+#' @encoding UTF-8
+#' @references
+#' van Lieshout, M. N. M. and Baddeley, A. J. (1996). A nonparametric measure of spatial interaction in point
+#' patterns. *Statistica Neerlandica* 50, 344-361.
+#' @examples
+#' J <- Jmodel(kppm(redwood ~ 1, "MatClust"))
+#' plot(Jest(redwood))
+#' curve(J(x), add = TRUE, lwd = 3)
+#' @export
+Jmodel <- function(model) {
+  if (!inherits(model, c("ppm", "kppm")) || !(is.poisson(model) || isTRUE(model$isPCP)) || !is.stationary(model)) {
+    refuse_value(model, "model", "a fit of a stationary Poisson or Neyman-Scott model, which has no trend")
+  }
+  if (inherits(model, "ppm")) {
+    return(poisson_function(0))
+  }
+  clusters <- list(
+    is_field = FALSE, shape = settle_kernel(model$clusters, as.list(model$clustargs)),
+    amount = model$clustpar[["kappa"]], scale = model$clustpar[["scale"]]
+  )
+  model_function(clusters, "J", model$mu)
+}
+
+# These functions keep nothing of the fit but its parameters.
+model_function <- function(model, statistic, mu = NULL) {
+  force(model)
+  force(statistic)
+  force(mu)
+  function(r) model_curve(model, statistic, r, mu)
+}
+
+poisson_function <- function(power) {
+  factor <- if (power == 2) pi else 1
+  function(r) factor * r^power
+}
+
+#' @rdname fit-methods
+#' @export
+Kmodel.stipple_fit <- function(model, ...) {
+  if (inherits(model, "ppm")) poisson_function(2) else model_function(core_of(model)$model, "K")
+}
+
+#' @rdname fit-methods
+#' @export
+pcfmodel.stipple_fit <- function(model, ...) {
+  if (inherits(model, "ppm")) poisson_function(0) else model_function(core_of(model)$model, "pcf")
+}
+
+# A composite likelihood fits no curve, so the pair correlation is shown.
+#' @export
+as.fv.stipple_kppm <- function(x) {
+  core <- core_of(x)
+  if (!is.null(core$curves)) {
+    return(core$curves)
+  }
+  settings <- list(statistic = "pcf", statargs = list(correction = "translate", divisor = "a"))
+  table <- observed_summary(usable_pattern(x$po, x$lambda), x$lambda, settings)
+  fitted <- data.frame(fit = model_curve(core$model, "pcf", table$r))
+  spatstat.explore::bind.fv(table, fitted, fitted_label(table), "%s of the fitted model", "fit")
+}

@@ -1,0 +1,87 @@
+# The variance of the trend's coefficients. It is held as a square root, with a row for each coefficient.
+
+variance_root <- function(fit, fast = NULL, rmax = NULL, eps.rmax = 0.01) {
+  core <- trend_core(fit)
+  root <- core$variance_root
+  if (!inherits(fit, "kppm") || length(root) == 0) {
+    return(root)
+  }
+  model <- core_of(fit)$model
+  scheme <- core$quadrature
+  fast <- check_flag(fast %||% (!is.null(rmax) || length(scheme$w)^2 > spatstat.options("maxmatrix")), "fast")
+  longest <- diameter(Frame(core$X))
+  reach <- if (!fast) longest else if (is.null(rmax)) excess_range(model, eps.rmax, longest) else check_length(rmax)
+  spectrum <- eigen(diag(ncol(root)) + score_excess(core, model, min(reach, longest) * (1 + 1e-9)), symmetric = TRUE)
+  if (min(spectrum$values) <= 0) {
+    abort_argument("rmax", "cuts the pair correlation off where that gives a negative variance. Set `fast = FALSE`")
+  }
+  root %*% spectrum$vectors %*% diag(sqrt(spectrum$values), ncol(root))
+}
+
+# The distance beyond which `g - 1` stays under the share `eps` of its peak.
+excess_range <- function(model, eps, longest) {
+  limit <- check_between(eps, 0, 1, "eps.rmax") * (model_curve(model, "pcf", 0) - 1)
+  above <- function(r) abs(model_curve(model, "pcf", r) - 1) - limit
+  # Waves of the cardinal sine do not cancel at any shorter range.
+  if (model$shape$name == "sinc" || above(longest) >= 0) {
+    return(longest)
+  }
+  exp(stats::uniroot(function(log_r) above(exp(log_r)), log(longest) + c(-200, 0), tol = 1e-8)$root)
+}
+
+# What clustering adds to the variance of the score, in the basis in which the Poisson variance is the identity.
+score_excess <- function(core, model, reach) {
+  points <- scheme_points(core$quadrature)
+  design <- design_at(core$recipe, points)
+  among <- if (!is.null(core$used)) rows_of(core$used, design$rows)
+  weights <- rows_of(core$quadrature$w, core$used)
+  slopes <- rows_of(design_intensity(design, core$coefficients) * (design$matrix %*% core$variance_root), among)
+  peak <- model_curve(model, "pcf", 0) - 1
+  mass <- model_curve(model, "K", reach) - pi * reach^2
+  # The quadrature cannot resolve a cluster that fits in a tile, but the intensity is then constant across it.
+  if (peak * max(weights) > mass / 2 && mass > 0 && reach < shortside(Frame(core$X)) / 4) {
+    return(mass * crossprod(slopes * sqrt(weights)))
+  }
+  terms <- slopes * weights
+  request <- list(
+    points = lapply(points, rows_of, core$used), columns = lapply(seq_len(ncol(terms)), function(k) terms[, k]),
+    model = model, reach = reach
+  )
+  peak * crossprod(terms) + run_job(start_excess_covariance, request, "Summing over pairs")
+}
+
+#' @rdname fit-methods
+#' @export
+vcov.stipple_fit <- function(object, ..., what = c("vcov", "corr", "fisher"), fast = NULL, rmax = NULL,
+                             eps.rmax = 0.01) {
+  reason <- unknown_argument(list(...), c("verbose", "hessian", "fine")) %||%
+    first_reason("the internals of a variance" = identical(what, "internals") || identical(what, "all"))
+  if (!is.null(reason)) {
+    return(ask_view(stats::vcov, object, reason, ..., what = what[1]))
+  }
+  what <- check_choice(if (identical(what, "Fisher")) "fisher" else what, c("vcov", "corr", "fisher"), "what")
+  coefficients <- stats::coef(object)
+  known <- !is.na(coefficients)
+  root <- variance_root(object, fast, rmax, eps.rmax)[known, , drop = FALSE]
+  result <- matrix(NA_real_, length(known), length(known), dimnames = list(names(coefficients), names(coefficients)))
+  if (any(known)) {
+    result[known, known] <- switch(what,
+      vcov = tcrossprod(root),
+      corr = stats::cov2cor(tcrossprod(root)),
+      fisher = crossprod(solve(root, tol = 0))
+    )
+  }
+  result
+}
+
+# Estimates with their standard errors and Wald intervals, as spatstat lays them out.
+coefficient_table <- function(fit, level = 0.95) {
+  estimate <- stats::coef(fit)
+  se <- replace(sqrt(rowSums(variance_root(fit)^2)), is.na(estimate), NA)
+  margin <- stats::qnorm((1 + check_confidence(level)) / 2) * se
+  stars <- cut(2 * stats::pnorm(-abs(estimate / se)), c(-1, 0.001, 0.01, 0.05, 1), c("***", "**", "*", "  "))
+  data.frame(
+    Estimate = estimate, S.E. = se, CI95.lo = estimate - margin, CI95.hi = estimate + margin, Ztest = stars,
+    Zval = estimate / se, row.names = names(estimate)
+  )
+}

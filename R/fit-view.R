@@ -1,0 +1,185 @@
+# Fits as spatstat sees them.
+#
+# A fit is a list with the fields of spatstat's class. The small ones are filled in, and the `deferred` ones
+# come from spatstat's own version of the fit, its view. Our methods use only the last field, `stipple`.
+
+# Raise this when the field `stipple` changes, and migrate older fits in `core_of()`.
+fit_format <- 1L
+
+new_fit <- function(fields, deferred, core, class) {
+  core <- replace(core, c("format", "deferred", "cache"), list(fit_format, deferred, new.env(parent = emptyenv())))
+  placeholders <- stats::setNames(vector("list", length(deferred)), deferred)
+  structure(c(fields, placeholders, list(stipple = core)), class = c(paste0("stipple_", class), "stipple_fit", class))
+}
+
+is_own_fit <- function(value) {
+  inherits(value, "stipple_fit")
+}
+
+core_of <- function(fit) {
+  core <- .subset2(fit, "stipple")
+  if (!isTRUE(core$format <= fit_format)) {
+    abort_argument("object", "was fitted by a later version of stipple, or is damaged. Update stipple, or fit it again")
+  }
+  core
+}
+
+# The Poisson fit of the trend.
+trend_fit <- function(fit) {
+  if (inherits(fit, "kppm")) .subset2(fit, "po") else fit
+}
+
+trend_core <- function(fit) {
+  core_of(trend_fit(fit))
+}
+
+new_ppm <- function(core, call) {
+  fields <- list(
+    method = "mpl", fitter = if (is.null(core$quadrature)) "exact" else "glm", projected = FALSE,
+    coef = core$coefficients, trend = core$trend, interaction = NULL, maxlogpl = core$log_likelihood,
+    covariates = core$data %||% if (length(core$recipe$covariates) > 0) core$recipe$covariates,
+    covfunargs = core$covfunargs, correction = "border", rbord = 0, improve.type = "none", terms = core$recipe$terms, Qname = core$name,
+    call = call, callstring = short_text(call)
+  )
+  deferred <- c("Q", "satlogpl", "fitin", "internal", "subsetexpr", "version", "problems", "callframe")
+  new_fit(fields, deferred, replace(core, "call", list(call)), "ppm")
+}
+
+# Where spatstat's fitting functions find each other, and not ours.
+spatstat_scope <- function(parent, values = list()) {
+  list2env(c(values, list(ppm = spatstat.model::ppm, kppm = spatstat.model::kppm)), parent = parent)
+}
+
+new_entry <- function(call, caller) {
+  list(call = call, caller = caller, seed = get0(".Random.seed", globalenv()))
+}
+
+# spatstat updates a fit from its call, so that is run as the user wrote it. If evaluating the arguments has
+# drawn random numbers, their values take their place.
+hand_over_fit <- function(fitter, entry, reason, ...) {
+  announce_hand_over(reason)
+  call <- entry$call
+  call[[1]] <- fitter
+  if (!identical(entry$seed, get0(".Random.seed", globalenv()))) {
+    for (k in which(vapply(as.list(call), is.call, NA) & names(call) != "subset")) {
+      call[k] <- list(...elt(k - 1))
+    }
+  }
+  eval(call, spatstat_scope(entry$caller))
+}
+
+spatstat_view <- function(fit, reason = "the rest of its functions for fitted models") {
+  announce_hand_over(reason)
+  cache <- core_of(fit)$cache
+  if (is.null(cache$view)) {
+    cache$view <- suppressWarnings(if (inherits(fit, "kppm")) kppm_view(fit) else ppm_view(core_of(fit)))
+  }
+  cache$view
+}
+
+# Calls spatstat's `fitter` for the trend of `core`, on the same quadrature scheme.
+refit_in_spatstat <- function(fitter, core, arguments) {
+  covariates <- merge_covariates(core$data, c(core$recipe$covariates, core$subset$covariates))
+  values <- c(list(.scheme = quadrature_of(core), .covariates = covariates), core$subset$covariates)
+  scope <- spatstat_scope(environment(core$trend), values)
+  given <- list(
+    quote(.scheme), trend = `environment<-`(core$trend, scope),
+    covariates = if (length(covariates) > 0) quote(.covariates),
+    covfunargs = if (length(core$covfunargs) > 0) core$covfunargs, subset = core$subset$expression
+  )
+  eval(as.call(c(fitter, Filter(Negate(is.null), c(given, arguments)))), scope)
+}
+
+ppm_view <- function(core) {
+  with_our_trend(refit_in_spatstat(quote(ppm), core, if (!is.null(core$quadrature)) list(forcefit = TRUE)), core)
+}
+
+with_our_trend <- function(view, core) {
+  view$coef[] <- core$coefficients
+  if (!is.null(view$internal$glmfit)) {
+    view$internal$glmfit$coefficients[] <- core$coefficients
+  }
+  replace(view, c("maxlogpl", "Qname"), list(core$log_likelihood, core$name))
+}
+
+kppm_view <- function(fit) {
+  core <- core_of(fit)
+  if (core$model$shape$name == "sinc") {
+    abort_argument("object", "has the cardinal sine covariance, which spatstat lacks, so its functions cannot take it")
+  }
+  settings <- core$settings
+  arguments <- c(
+    settings[c("clusters", "method", "statistic", "statargs", "rmax", "weightfun")], settings$contrast, settings$pixels,
+    if (core$model$is_field) list(model = core$model$shape$name), core$model$shape[-1]
+  )
+  view <- refit_in_spatstat(quote(kppm), trend_core(fit), Filter(function(value) length(value) > 0, arguments))
+  ours <- c("Xname", "lambda", "mu", "par", "clustpar", "modelpar")
+  view[ours] <- .subset(fit, ours)
+  view$po <- with_our_trend(view$po, trend_core(fit))
+  if (settings$method == "mincon") {
+    view$Fit$mcfit[ours[-(1:2)]] <- .subset(fit, ours[-(1:2)])
+  }
+  view
+}
+
+# Calls `generic` with the view in place of `fit`.
+ask_view <- function(generic, fit, reason, ...) {
+  generic(spatstat_view(fit, reason), ...)
+}
+
+is_deferred <- function(fit, names) {
+  is.character(names) && any(names %in% core_of(fit)$deferred)
+}
+
+#' @export
+`$.stipple_fit` <- function(x, name) {
+  found <- pmatch(name, names(x))
+  if (!is.na(found)) x[[names(x)[found]]]
+}
+
+#' @export
+`[[.stipple_fit` <- function(x, i, ...) {
+  if (!is_deferred(x, i[1])) {
+    return(NextMethod())
+  }
+  if (identical(i, "Q")) quadrature_of(core_of(x)) else spatstat_view(x)[[i, ...]]
+}
+
+#' @export
+`[.stipple_fit` <- function(x, i, ...) {
+  if (!missing(i) && is_deferred(x, i)) unclass(spatstat_view(x))[i] else unclass(x)[i]
+}
+
+# A changed field would no longer agree with what our methods use, so the result is spatstat's. `step()`
+# changes the call and adds fields of its own, which matter to neither.
+editable <- function(fit, names) {
+  if (is.character(names) && !any(names %in% setdiff(names(fit), c("call", "formula", "anova", "keep")))) {
+    return(fit)
+  }
+  spatstat_view(fit)
+}
+
+edit_fit <- function(fit, i, change) {
+  fit <- editable(fit, i)
+  `class<-`(change(unclass(fit)), class(fit))
+}
+
+#' @export
+`$<-.stipple_fit` <- function(x, name, value) { # nolint: object_name_linter.
+  edit_fit(x, name, function(fields) `[[<-`(fields, name, value))
+}
+
+#' @export
+`[[<-.stipple_fit` <- function(x, i, ..., value) {
+  edit_fit(x, i, function(fields) `[[<-`(fields, i, value))
+}
+
+#' @export
+`[<-.stipple_fit` <- function(x, i, ..., value) {
+  edit_fit(x, i, function(fields) `[<-`(fields, i, value))
+}
+
+#' @export
+`names<-.stipple_fit` <- function(x, value) {
+  `names<-`(spatstat_view(x), utils::head(value, length(spatstat_view(x))))
+}

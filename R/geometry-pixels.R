@@ -1,0 +1,80 @@
+# Grids of pixels that fill a window's frame, and images read at points.
+
+# An image's values at a list of coordinates, of its own type. They are NA off the image, and where
+# no pixel within one step has a value.
+pixel_values <- function(image, points) {
+  labels <- if (image$type == "character") unique(image$v[!is.na(image$v)])
+  codes <- as.double(if (is.null(labels)) unclass(image$v) else match(image$v, labels))
+  values <- run_job(start_pixel_values, list(image = image_spec(image, codes), points = points[c("x", "y")]))
+  switch(image$type,
+    factor = structure(as.integer(values), levels = levels(image), class = "factor"),
+    logical = as.logical(values),
+    character = labels[values],
+    values
+  )
+}
+
+# The number of pixels along each axis, `x` first, that `eps` or `dimyx` asks for.
+grid_size <- function(region, eps, dimyx, usual = usual_grid_size(region)) {
+  sides <- region_sides(region)
+  each_axis <- function(value, name) {
+    if (!is.numeric(value) || !length(value) %in% c(1, length(sides)) || !all(is.finite(value) & value > 0)) {
+      refuse_value(value, name, "one positive number, or one for each axis")
+    }
+    rep_len(value, length(sides))
+  }
+  size <- if (!is.null(dimyx)) {
+    rev(ceiling(each_axis(dimyx, "dimyx")))
+  } else if (!is.null(eps)) {
+    ceiling(sides / each_axis(eps, "eps") * (1 - 1e-12))
+  } else {
+    usual
+  }
+  check_size(prod(size), if (is.null(eps)) "dimyx" else "eps", "pixels", cost = 2^length(sides))
+  size
+}
+
+usual_grid_size <- function(window) {
+  if (is.mask(window)) rev(window$dim) else rep_len(spatstat.options("npixel"), 2)
+}
+
+# The `size` pixels over a region's frame, with the last axis running fastest as in an image. `shares` says
+# how much of each is in the region, and `touched` numbers those with any part in it.
+new_raster <- function(region, size) {
+  raster <- list(region = region, size = size, cell = prod(region_sides(region) / size))
+  if (is_box(region) || is.rectangle(region)) {
+    return(c(raster, list(shares = 1, touched = seq_len(prod(size)))))
+  }
+  shares <- run_job(start_coverage, list(window = window_spec(region), size = size))
+  c(raster, list(shares = shares, touched = which(shares > 0)))
+}
+
+# The coordinates of the touched pixels.
+raster_centres <- function(raster) {
+  ranges <- region_ranges(raster$region)
+  along <- function(axis) {
+    centres <- ranges[1, axis] + (seq_len(raster$size[axis]) - 0.5) * diff(ranges[, axis]) / raster$size[axis]
+    rep_len(rep(centres, each = prod(raster$size[-seq_len(axis)])), prod(raster$size))[raster$touched]
+  }
+  stats::setNames(lapply(seq_along(raster$size), along), axes_of(raster$region))
+}
+
+# Values for all the pixels, from those of the touched ones.
+fill_raster <- function(raster, values) {
+  replace(rep(NA_real_, prod(raster$size)), raster$touched, values)
+}
+
+# The share of the region that lies in pixels whose value is missing.
+missing_share <- function(raster, values) {
+  sum(is.na(values) * raster$shares) * raster$cell / region_size(raster$region)
+}
+
+# An image, or in a box an array whose first index is `x`.
+raster_image <- function(raster, values) {
+  region <- raster$region
+  dim(values) <- rev(raster$size)
+  if (is_box(region)) {
+    return(aperm(values))
+  }
+  spatstat.geom::im(values, xrange = region$xrange, yrange = region$yrange, unitname = unitname(region))
+}

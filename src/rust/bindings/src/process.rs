@@ -1,0 +1,171 @@
+//! Which process a description stands for.
+
+use crate::geometry::{as_planar, image, points, window};
+use crate::value::{malformed, Value};
+use stipple_core::field::{Correlation, GaussianField, Grid};
+use stipple_core::geometry::Window;
+use stipple_core::process::{
+    Clusters, Condition, Count, Deletion, FieldCox, ImagePlacement, Independent, Inhibition, Link,
+    MaternThinning, Offspring, Process, Sequential, Weights,
+};
+use stipple_core::runtime::Control;
+use stipple_core::Result;
+
+type Prepared<'w, const D: usize> = Result<Box<dyn Process<D> + 'w>>;
+
+/// The law of offspring that a `shape` names.
+pub fn offspring(mut shape: Value) -> Result<Offspring> {
+    match shape.word("name")?.as_str() {
+        "Thomas" => Ok(Offspring::Gaussian),
+        "MatClust" => Ok(Offspring::Ball),
+        "Cauchy" => Ok(Offspring::Cauchy),
+        "VarGamma" => Offspring::variance_gamma(shape.number("nu")?),
+        _ => Err(malformed("name")),
+    }
+}
+
+/// The correlation function that a `shape` names.
+pub fn correlation(mut shape: Value) -> Result<Correlation> {
+    Ok(match shape.word("name")?.as_str() {
+        "exponential" => Correlation::Stable { alpha: 1.0 },
+        "gauss" => Correlation::Stable { alpha: 2.0 },
+        "stable" => Correlation::Stable { alpha: shape.number("alpha")? },
+        "matern" => Correlation::Matern { nu: shape.number("nu")? },
+        "gencauchy" => {
+            Correlation::Cauchy { alpha: shape.number("alpha")?, beta: shape.number("beta")? }
+        }
+        "sinc" => Correlation::CardinalSine,
+        _ => return Err(malformed("name")),
+    })
+}
+
+fn image_placement<'w, const D: usize>(
+    spec: &mut Value,
+    window: &'w Window<D>,
+) -> Result<Option<ImagePlacement<'w>>> {
+    spec.optional("image")
+        .map(|spec| Ok(ImagePlacement::new(as_planar(window)?, image(spec)?)))
+        .transpose()
+}
+
+fn independent<const D: usize>(mut spec: Value, window: &Window<D>) -> Prepared<'_, D> {
+    let count = match spec.number("count")? {
+        count if spec.flag("fixed")? => Count::Fixed(count as usize),
+        mean => Count::Poisson(mean),
+    };
+    Ok(match image_placement(&mut spec, window)? {
+        Some(placement) => Box::new(Independent { count, placement }),
+        None => Box::new(Independent { count, placement: window }),
+    })
+}
+
+pub fn inhibition<const D: usize>(spec: &mut Value, window: &Window<D>) -> Result<Inhibition<D>> {
+    Ok(Inhibition {
+        frame: *window.frame(),
+        distance: spec.number("distance")?,
+        initial: window.centred(points(spec.field("initial")?)?),
+        wanted: spec.count("wanted")?,
+        patience: spec.count("patience")?,
+        expected: spec.number("count")?,
+    })
+}
+
+fn sequential<const D: usize>(mut spec: Value, window: &Window<D>) -> Prepared<'_, D> {
+    let rules = inhibition(&mut spec, window)?;
+    Ok(match image_placement(&mut spec, window)? {
+        Some(placement) => Box::new(Sequential { rules, placement }),
+        None => Box::new(Sequential { rules, placement: window }),
+    })
+}
+
+fn hard_core<const D: usize>(mut spec: Value, window: &Window<D>) -> Prepared<'_, D> {
+    Ok(Box::new(MaternThinning {
+        window,
+        rate: spec.number("rate")?,
+        distance: spec.number("distance")?,
+        deletion: spec
+            .choice("deletion", &[("both", Deletion::Both), ("later", Deletion::Later)])?,
+        stationary: spec.flag("stationary")?,
+    }))
+}
+
+fn weights(mut spec: Value) -> Result<Weights> {
+    match spec.word("law")?.as_str() {
+        "fixed" => Ok(Weights::Fixed(spec.number("mean")?)),
+        "listed" => Ok(Weights::listed(spec.numbers("values")?)),
+        "gamma" => Weights::generalised_gamma(spec.number("alpha")?, spec.number("tau")?),
+        _ => Err(malformed("law")),
+    }
+}
+
+fn clusters<const D: usize>(mut spec: Value, window: &Window<D>) -> Prepared<'_, D> {
+    let localised = |spec| Ok(as_planar::<Window<2>>(window)?.localise_image(image(spec)?));
+    Ok(Box::new(Clusters {
+        window,
+        count: spec.number("count")?,
+        weights: weights(spec.field("weights")?)?,
+        offspring: offspring(spec.field("shape")?)?,
+        scale: spec.number("scale")?,
+        retention: spec.optional("retention").map(localised).transpose()?,
+        most_points: spec.count("limit")?,
+    }))
+}
+
+fn condition<const D: usize>(
+    mut spec: Value,
+    whole: &Window<D>,
+    grid: &Grid<D>,
+) -> Result<Condition<D>> {
+    let part = spec.optional("part").map(window::<D>).transpose()?;
+    Ok(Condition {
+        count: spec.count("count")?,
+        coverage: grid.coverage(whole, part.as_ref().unwrap_or(whole)),
+        part,
+        most_tries: spec.count("tries")?,
+    })
+}
+
+fn field_cox<'w, const D: usize>(
+    mut spec: Value,
+    window: &'w Window<D>,
+    control: &Control,
+) -> Prepared<'w, D> {
+    let grid = Grid::filling(window.frame(), spec.array("size")?.map(|count| count as usize));
+    let link = match spec.optional("squares") {
+        Some(mut squares) => Link::Squares { fields: squares.count("fields")? },
+        None => Link::Exponential { mean: spec.numbers("mean")? },
+    };
+    Ok(Box::new(FieldCox {
+        window,
+        field: GaussianField::new(
+            correlation(spec.field("shape")?)?,
+            spec.number("scale")?,
+            &grid,
+            control,
+        )?,
+        deviation: spec.number("variance")?.sqrt(),
+        link,
+        condition: spec
+            .optional("condition")
+            .map(|spec| condition(spec, window, &grid))
+            .transpose()?,
+        most_points: spec.count("limit")?,
+        grid,
+    }))
+}
+
+/// Prepares the process that `spec` describes.
+pub fn process<'w, const D: usize>(
+    mut spec: Value,
+    window: &'w Window<D>,
+    control: &Control,
+) -> Prepared<'w, D> {
+    match spec.word("kind")?.as_str() {
+        "independent" => independent(spec, window),
+        "sequential" => sequential(spec, window),
+        "hard core" => hard_core(spec, window),
+        "clusters" => clusters(spec, window),
+        "field" => field_cox(spec, window, control),
+        _ => Err(malformed("kind")),
+    }
+}

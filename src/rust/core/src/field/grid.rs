@@ -1,0 +1,101 @@
+//! Regular grids in any dimension.
+
+use crate::geometry::{coverage_within, planar, Cuboid, Segment, Shape, Window};
+use std::array::from_fn;
+
+/// Cells in the order of an image: the last axis runs fastest.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Grid<const D: usize> {
+    /// The outer corner of the first cell.
+    pub low: [f64; D],
+    pub step: [f64; D],
+    pub size: [usize; D],
+}
+
+/// The place along each axis of the entry `index` of an array of this `size`.
+#[inline]
+pub(super) fn unravel<const D: usize>(mut index: usize, size: [usize; D]) -> [usize; D] {
+    let mut cell = [0; D];
+    for axis in (0..D).rev() {
+        (index, cell[axis]) = (index / size[axis], index % size[axis]);
+    }
+    cell
+}
+
+/// The inverse of [`unravel`].
+#[inline]
+pub(super) fn ravel<const D: usize>(cell: [usize; D], size: [usize; D]) -> usize {
+    (0..D).fold(0, |index, axis| index * size[axis] + cell[axis])
+}
+
+impl<const D: usize> Grid<D> {
+    pub fn filling(frame: &Cuboid<D>, size: [usize; D]) -> Self {
+        Self { low: frame.low, step: from_fn(|axis| frame.sides()[axis] / size[axis] as f64), size }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.size.iter().product()
+    }
+
+    pub fn cell_volume(&self) -> f64 {
+        self.step.iter().product()
+    }
+
+    #[inline]
+    pub fn cell(&self, index: usize) -> [usize; D] {
+        unravel(index, self.size)
+    }
+
+    /// The point at these fractions of the sides of the cell `index`.
+    #[inline]
+    pub fn place(&self, index: usize, fractions: [f64; D]) -> [f64; D] {
+        let cell = self.cell(index);
+        from_fn(|axis| self.low[axis] + (cell[axis] as f64 + fractions[axis]) * self.step[axis])
+    }
+
+    /// The distance between two cells that are so many steps apart.
+    pub fn lag_length(&self, lag: [usize; D]) -> f64 {
+        (0..D).fold(0.0, |length: f64, axis| length.hypot(lag[axis] as f64 * self.step[axis]))
+    }
+
+    /// The longest distance between the centres of two cells.
+    pub fn diameter(&self) -> f64 {
+        self.lag_length(self.size.map(|count| count - 1))
+    }
+
+    /// For a grid that fills the frame of `whole`, the share of each cell that lies in its `part`.
+    pub fn coverage(&self, whole: &Window<D>, part: &Window<D>) -> Vec<f64> {
+        const ROUNDING: f64 = 1e-9;
+        let offset = part.seen_from(whole, [0.0; D]);
+        if matches!(part.shape(), Shape::Cuboid) {
+            let Cuboid { low, high } = part.frame().shifted(offset);
+            let share = |index: usize| {
+                let (from, to) = (self.place(index, [0.0; D]), self.place(index, [1.0; D]));
+                let along = |axis: usize| {
+                    (to[axis].min(high[axis]) - from[axis].max(low[axis])).max(0.0)
+                        / self.step[axis]
+                };
+                (0..D).map(along).product()
+            };
+            return (0..self.len()).map(share).collect();
+        }
+        let frame = whole.frame().recast::<2>();
+        let moved =
+            |end: [f64; 2]| frame.clamp([0, 1].map(|axis| end[axis] + planar(&offset)[axis]));
+        let edges: Vec<_> = part
+            .edges()
+            .iter()
+            .map(|edge| Segment { from: moved(edge.from), to: moved(edge.to) })
+            .collect();
+        let shares = coverage_within(&frame, &edges, from_fn(|axis| self.size[axis])).values;
+        shares.into_iter().map(|share| if share > ROUNDING { share } else { 0.0 }).collect()
+    }
+
+    pub(super) fn in_units_of(&self, unit: f64) -> Self {
+        Self {
+            low: self.low.map(|end| end / unit),
+            step: self.step.map(|step| step / unit),
+            ..*self
+        }
+    }
+}

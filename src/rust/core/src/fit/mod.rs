@@ -1,0 +1,24 @@
+//! Fitting models to a pattern.
+
+mod basis;
+mod criteria;
+mod exposure;
+mod j_function;
+mod newton;
+mod pair_model;
+mod quadrature;
+mod search;
+mod shells;
+mod simplex;
+mod variance;
+
+pub use criteria::{Composite, CompositeKind, Contrast, Criterion, Summary};
+pub use exposure::{exposures, Origins};
+pub use j_function::cluster_j;
+pub use newton::{fit_poisson, PoissonFit, PoissonProblem};
+pub use pair_model::{Family, PairModel};
+pub use quadrature::{grid_quadrature, Quadrature, Tiling};
+pub use search::{best_model, Search};
+pub use shells::{pair_shells, shell_middles, Shell};
+pub use simplex::Optimum;
+pub use variance::excess_covariance;

@@ -1,0 +1,124 @@
+//! The pair correlation and K function of cluster and log-Gaussian models in the plane.
+
+use crate::field::Correlation;
+use crate::process::Offspring;
+use crate::runtime::Control;
+use crate::Result;
+use std::f64::consts::{PI, TAU};
+
+#[derive(Debug, Clone, Copy)]
+pub enum Family {
+    Cluster(Offspring),
+    LogGaussian(Correlation),
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct PairModel {
+    pub family: Family,
+    /// The intensity of parents, or the variance of the field.
+    pub amount: f64,
+    pub scale: f64,
+}
+
+/// The four-point Gauss-Legendre rule on `[0, 1]`.
+const GAUSS: [(f64, f64); 4] = [
+    (0.069_431_844_202_973_71, 0.173_927_422_568_726_93),
+    (0.330_009_478_207_571_87, 0.326_072_577_431_273_07),
+    (0.669_990_521_792_428_1, 0.326_072_577_431_273_07),
+    (0.930_568_155_797_026_3, 0.173_927_422_568_726_93),
+];
+
+impl PairModel {
+    /// The model whose pair correlation is `1 + peak` at zero.
+    pub fn with_peak(family: Family, peak: f64, scale: f64) -> Self {
+        let amount = match family {
+            Family::Cluster(offspring) => offspring.sibling_density(0.0) / (scale * scale * peak),
+            Family::LogGaussian(_) => peak.ln_1p(),
+        };
+        Self { family, amount, scale }
+    }
+
+    /// `g(r) - 1`.
+    #[inline]
+    pub fn excess(&self, r: f64) -> f64 {
+        let t = r / self.scale;
+        match self.family {
+            Family::Cluster(offspring) => {
+                offspring.sibling_density(t) / (self.amount * self.scale * self.scale)
+            }
+            Family::LogGaussian(correlation) => (self.amount * correlation.at(t)).exp_m1(),
+        }
+    }
+
+    /// `K(r)` at distances in increasing order.
+    pub fn k(&self, distances: &[f64], control: &Control) -> Result<Vec<f64>> {
+        let (mut reached, mut total) = (0.0, 0.0);
+        let value = |&r: &f64| {
+            total = match self.family {
+                Family::Cluster(offspring) => {
+                    offspring.siblings_within(r / self.scale) / self.amount
+                }
+                Family::LogGaussian(_) => total + self.excess_between(reached, r),
+            };
+            reached = r;
+            control.check().map(|()| PI * r * r + total)
+        };
+        distances.iter().map(value).collect()
+    }
+
+    /// The integral of the excess over an annulus. The panels shrink towards the cusp at zero, and
+    /// follow the waves of the cardinal sine.
+    fn excess_between(&self, mut from: f64, to: f64) -> f64 {
+        const MOST_WAVE_PANELS: f64 = 1e5;
+        let widest = match self.family {
+            Family::LogGaussian(Correlation::CardinalSine) => {
+                (self.scale / 2.0).max((to - from) / MOST_WAVE_PANELS)
+            }
+            _ => f64::INFINITY,
+        };
+        let mut total = 0.0;
+        while from < to {
+            let end = to.min(
+                from + (from / 5.0)
+                    .max(1e-3 * self.scale.min(to))
+                    .min(widest)
+                    .max(f64::MIN_POSITIVE),
+            );
+            let term = |(node, weight): (f64, f64)| {
+                let r = from + node * (end - from);
+                weight * TAU * r * self.excess(r)
+            };
+            total += (end - from) * GAUSS.into_iter().map(term).sum::<f64>();
+            from = end;
+        }
+        total
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn log_gaussian_k_matches_its_series() {
+        let model = PairModel {
+            family: Family::LogGaussian(Correlation::Stable { alpha: 1.0 }),
+            amount: 3.0,
+            scale: 0.2,
+        };
+        let distances = [0.0, 0.001, 0.15, 0.15, 2.0, 500.0];
+        for (r, found) in
+            distances.into_iter().zip(model.k(&distances, &Control::default()).unwrap())
+        {
+            let term = |n: f64| {
+                let z = n * r / 0.2;
+                3f64.powf(n) / libm::tgamma(n + 1.0)
+                    * TAU
+                    * (0.2 / n).powi(2)
+                    * (1.0 - (1.0 + z) * (-z).exp())
+            };
+            let excess: f64 = (1..60).map(|n| term(f64::from(n))).sum();
+            assert!((found - PI * r * r - excess).abs() <= 1e-8 * excess, "at {r}");
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! The search for the strength and scale of clustering.
+//!
+//! It runs over the logarithms of the pair correlation's peak and of the scale as a share of the
+//! reach, so it does not depend on the unit of length.
+
+use super::simplex::{minimise, Optimum};
+use super::{Criterion, Family, PairModel};
+use crate::runtime::Control;
+use crate::Result;
+use rayon::prelude::*;
+use std::ops::Range;
+
+pub struct Search {
+    /// The amount and scale to start from. By default there are several, from a coarse grid.
+    pub start: Option<[f64; 2]>,
+    pub tolerance: f64,
+    pub most_evaluations: usize,
+}
+
+/// Without bounds, the parameters of a pattern with no clustering would run off for ever.
+const PEAKS: [f64; 2] = [1e-8, 1e15];
+const SCALES: [f64; 2] = [1e-6, 100.0];
+
+fn clamped([peak, scale]: [f64; 2]) -> [f64; 2] {
+    [peak.clamp(PEAKS[0].ln(), PEAKS[1].ln()), scale.clamp(SCALES[0].ln(), SCALES[1].ln())]
+}
+
+/// The best point of a coarse grid over some `steps` of scale, counted down from the reach.
+fn best_on_grid(steps: Range<i32>, loss: impl Fn([f64; 2]) -> Result<f64>) -> Result<[f64; 2]> {
+    let mut best = ([0.0; 2], f64::INFINITY);
+    for (step, level) in steps.flat_map(|step| (0..6).map(move |level| (step, level))) {
+        // Tight clusters have high peaks, so the peaks to try rise as the scale falls.
+        let scale = -0.9 * f64::from(step);
+        let at = [-3.0 + f64::from(level) * (1.3 - 0.4 * scale), scale];
+        best = Some((at, loss(at)?)).filter(|new| new.1 < best.1).unwrap_or(best);
+    }
+    Ok(best.0)
+}
+
+pub fn best_model(
+    family: Family,
+    criterion: &dyn Criterion,
+    search: &Search,
+    control: &Control,
+) -> Result<(PairModel, Optimum)> {
+    let model_at = |at: [f64; 2]| {
+        let [peak, share] = clamped(at).map(f64::exp);
+        PairModel::with_peak(family, peak, share * criterion.reach())
+    };
+    let loss = |at: [f64; 2]| criterion.loss(&model_at(at), control);
+    let descend = |start| minimise(loss, start, search.tolerance, search.most_evaluations);
+    let optimum = if let Some([amount, scale]) = search.start {
+        let peak = PairModel { family, amount, scale }.excess(0.0);
+        descend(clamped([peak, scale / criterion.reach()].map(f64::ln)))?
+    } else {
+        // A loss is flat at scales under the shortest distance, and may have a dip at more than one scale.
+        let from_band = |steps| descend(best_on_grid(steps, loss)?);
+        let optima: Vec<Optimum> =
+            [0..3, 3..6, 6..10].into_par_iter().map(from_band).collect::<Result<_>>()?;
+        optima
+            .iter()
+            .fold(optima[0], |best, &other| if other.value < best.value { other } else { best })
+    };
+    Ok((model_at(optimum.at), optimum))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::{Contrast, Summary};
+    use super::*;
+    use crate::field::Correlation;
+    use crate::process::Offspring;
+
+    #[test]
+    fn recovers_each_model_from_its_own_curve() {
+        let kernels = [
+            Offspring::Gaussian,
+            Offspring::Ball,
+            Offspring::Cauchy,
+            Offspring::variance_gamma(0.3).unwrap(),
+        ];
+        let fields = [Correlation::Stable { alpha: 1.0 }, Correlation::CardinalSine];
+        let (control, distances) =
+            (Control::default(), (1..=200).map(|k| f64::from(k) * 5.0).collect::<Vec<_>>());
+        for family in
+            kernels.map(Family::Cluster).into_iter().chain(fields.map(Family::LogGaussian))
+        {
+            for (summary, peak, scale) in [
+                (Summary::K, 3.0, 150.0),
+                (Summary::K, 400.0, 9.0),
+                (Summary::PairCorrelation, 0.5, 60.0),
+            ] {
+                let truth = PairModel::with_peak(family, peak, scale);
+                let targets = summary
+                    .of(&truth, &distances, &control)
+                    .unwrap()
+                    .iter()
+                    .map(|k| k.powf(0.25))
+                    .collect();
+                let contrast =
+                    Contrast { summary, distances: distances.clone(), targets, q: 0.25, p: 2.0 };
+                let search = Search { start: None, tolerance: 1e-12, most_evaluations: 1000 };
+                let (found, optimum) = best_model(family, &contrast, &search, &control).unwrap();
+                let errors = [found.amount / truth.amount - 1.0, found.scale / scale - 1.0];
+                assert!(
+                    optimum.converged && errors.iter().all(|error| error.abs() < 1e-6),
+                    "{found:?} for {truth:?}"
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! Matérn's hard-core processes: Poisson points, less those that have a close neighbour.
+
+use super::{Count, Independent, Process};
+use crate::geometry::Window;
+use crate::neighbours::{Accumulator, Neighbours, Pairs, SortedPoints, Traversal};
+use crate::points::picked;
+use crate::runtime::{Control, Stream};
+use crate::simd::Lanes;
+use crate::{Points, Result};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Deletion {
+    /// Type I: both points of a close pair go.
+    Both,
+    /// Type II: the later one goes.
+    Later,
+}
+
+pub struct MaternThinning<'w, const D: usize> {
+    pub window: &'w Window<D>,
+    pub rate: f64,
+    pub distance: f64,
+    pub deletion: Deletion,
+    /// Whether points outside the window compete too.
+    pub stationary: bool,
+}
+
+/// For each centre of a block, the earliest birth among its close neighbours.
+struct EarliestRival {
+    squared_reach: f64,
+    first_centre: usize,
+    births: Vec<f64>,
+}
+
+impl<const D: usize> Accumulator<D> for EarliestRival {
+    #[inline(always)]
+    fn visit<V: Lanes>(&mut self, centre: usize, neighbours: &Neighbours<D>) {
+        let mut earliest = V::splat(f64::INFINITY);
+        for at in neighbours.vectors() {
+            let close =
+                neighbours.squared_distances::<V>(at).less_than(V::splat(self.squared_reach));
+            earliest = V::select(close, neighbours.weights::<V>(at).min(earliest), earliest);
+        }
+        let slot = &mut self.births[centre - self.first_centre];
+        *slot = earliest.to_array().into_iter().fold(*slot, f64::min);
+    }
+
+    fn merge(&mut self, later: Self) {
+        self.births.extend(later.births);
+    }
+}
+
+impl<const D: usize> MaternThinning<'_, D> {
+    /// Which `proposals` survive. They are independent, so their order serves as that of birth.
+    fn survivors(&self, proposals: &Points<D>, control: &Control) -> Result<Vec<bool>> {
+        let mut survives = vec![true; proposals.len()];
+        if proposals.len() < 2 || self.distance == 0.0 {
+            return Ok(survives);
+        }
+        let sorted = SortedPoints::new(proposals, self.distance, control)?;
+        let births: Vec<f64> = sorted.order().map(|index| index as f64).collect();
+        let everyone = vec![true; births.len()];
+        let traversal = Traversal {
+            sorted: &sorted,
+            pairs: Pairs::Around(&everyone),
+            weights: Some(&births),
+            period: None,
+        };
+        let rivals = traversal.run(control, |block| EarliestRival {
+            squared_reach: self.distance.powi(2),
+            first_centre: block.start,
+            births: vec![f64::INFINITY; block.len()],
+        })?;
+        for (&birth, rival) in births.iter().zip(rivals.births) {
+            survives[birth as usize] =
+                rival == f64::INFINITY || (self.deletion == Deletion::Later && birth < rival);
+        }
+        Ok(survives)
+    }
+}
+
+impl<const D: usize> Process<D> for MaternThinning<'_, D> {
+    fn simulate(&self, stream: Stream, control: &Control) -> Result<Points<D>> {
+        // Both frames are centred on zero, so the two windows share their local coordinates.
+        let surroundings = Window::cuboid(self.window.frame().grown(self.distance));
+        let region = if self.stationary { &surroundings } else { self.window };
+        let poisson =
+            Independent { count: Count::Poisson(self.rate * region.volume()), placement: region };
+        let proposals = poisson.simulate(stream, &control.part(0.0))?;
+        let survives = self.survivors(&proposals, control)?;
+        Ok(picked(proposals.iter(), |index| {
+            survives[index] && self.window.reaches(proposals.get(index), 0.0)
+        }))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::points::squared_distance;
+    use crate::testing::{uniform_points, unit_cube};
+
+    #[test]
+    fn survivors_match_brute_force() {
+        let window = unit_cube::<3>();
+        let points = uniform_points(&window, 6000, 1);
+        for deletion in [Deletion::Both, Deletion::Later] {
+            let process = MaternThinning {
+                window: &window,
+                rate: 0.0,
+                distance: 0.04,
+                deletion,
+                stationary: false,
+            };
+            for (i, found) in
+                process.survivors(&points, &Control::default()).unwrap().into_iter().enumerate()
+            {
+                let mut rivals = 0..if deletion == Deletion::Both { points.len() } else { i };
+                assert_eq!(found, rivals.all(|j| j == i || squared_distance(points.get(i), points.get(j)) >= 0.0016));
+            }
+        }
+    }
+}
