@@ -17,7 +17,8 @@
 #'
 #' The simulation is exact, however wide the clusters: it makes just those that reach the window, from
 #' parents at any distance. Points of the window are proposed at the rate \eqn{\kappa \mu}, a cluster is
-#' grown around each, and it is kept if that point is its eldest member in the window.
+#' grown around each, and it is kept if that point is its eldest member in the window. Small Thomas and
+#' Matern clusters come more quickly from all the parents within range, which is 9 scales for a Gaussian.
 #'
 #' @section Inhomogeneous processes:
 #' A varying `kappa` thins the parents, and should be defined well beyond the window: there are no

@@ -4,6 +4,7 @@
 # coordinates and weights as the attribute `parents`.
 
 draw_families <- function(process, window, nsim, name, with_parents) {
+  process$keeps_parents <- if (with_parents) TRUE
   draws <- simulate_coordinates(process, window, nsim, name, reveal = with_parents)
   if (!with_parents) {
     return(draws)

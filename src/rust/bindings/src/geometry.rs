@@ -48,6 +48,14 @@ pub fn coordinates<const D: usize>(points: Points<D>) -> Value {
     Value::record(AXES.into_iter().zip(points.into_axes().map(Value::from)))
 }
 
+pub fn joined_coordinates<const D: usize>(pieces: Vec<Points<D>>) -> Value {
+    let mut axes: [Vec<Vec<f64>>; D] = std::array::from_fn(|_| Vec::new());
+    for piece in pieces {
+        axes.iter_mut().zip(piece.into_axes()).for_each(|(axis, values)| axis.push(values));
+    }
+    Value::record(AXES.into_iter().zip(axes.map(Value::Pieces)))
+}
+
 pub fn image(mut value: Value) -> Result<Image<f64>> {
     let (size, values) =
         (value.array("size")?.map(|count| count as usize), value.numbers("values")?);

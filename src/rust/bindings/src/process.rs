@@ -106,6 +106,7 @@ fn clusters<const D: usize>(mut spec: Value, window: &Window<D>) -> Prepared<'_,
         weights: weights(spec.field("weights")?)?,
         offspring: offspring(spec.field("shape")?)?,
         scale: spec.number("scale")?,
+        keeps_parents: spec.optional("keeps_parents").is_some(),
         retention: spec.optional("retention").map(localised).transpose()?,
         most_points: spec.count("limit")?,
     }))

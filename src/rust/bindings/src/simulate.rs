@@ -1,14 +1,14 @@
 //! Random patterns.
 
-use crate::geometry::{coordinates, in_dimension, points, window};
+use crate::geometry::{coordinates, in_dimension, joined_coordinates, points, window};
 use crate::process::{inhibition, process};
 use crate::runtime::{start, stream};
 use crate::value::Value;
 use extendr_api::prelude::{extendr, extendr_module, Robj};
 use stipple_core::geometry::Window;
-use stipple_core::process::{resampled_rows, Latent};
+use stipple_core::process::{resampled_rows, Latent, Realisation};
 use stipple_core::runtime::{map_tasks, Control};
-use stipple_core::Result;
+use stipple_core::{Points, Result};
 
 /// Which draws of a process are wanted.
 pub fn draws(request: &mut Value) -> Result<Vec<usize>> {
@@ -34,14 +34,13 @@ fn simulate<const D: usize>(mut request: Value, control: &Control) -> Result<Val
     let (rows, reveal) = (request.count("rows")?, request.flag("reveal")?);
     let patterns = map_tasks(draws.len(), control, |index, control| {
         let stream = stream.child(draws[index]);
-        let (points, latent) = match reveal {
-            true => process.reveal(stream, control)?,
-            false => (process.simulate(stream, control)?, Latent::None),
-        };
-        let rows = (rows > 0).then(|| resampled_rows(rows, points.len(), stream));
+        let Realisation { pieces, latent } = process.realise(stream, control)?;
+        let len = pieces.iter().map(Points::len).sum();
+        let rows = (rows > 0).then(|| resampled_rows(rows, len, stream));
         let numbers = rows.map(|rows| rows.iter().map(|&row| (row + 1) as f64).collect::<Vec<_>>());
-        let pattern = coordinates(window.globalise(points)).with("rows", numbers.map(Value::from));
-        Ok(pattern.with("latent", describe_latent(latent, &window)))
+        let pattern = joined_coordinates(window.globalise_pieces(pieces))
+            .with("rows", numbers.map(Value::from));
+        Ok(pattern.with("latent", reveal.then(|| describe_latent(latent, &window)).flatten()))
     })?;
     Ok(Value::sequence(patterns))
 }

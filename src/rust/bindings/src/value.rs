@@ -1,6 +1,6 @@
 //! Copies of R values that worker threads can own.
 
-use extendr_api::prelude::{List, Robj};
+use extendr_api::prelude::{Doubles, List, Robj};
 use extendr_api::{Attributes, Conversions, Rinternals};
 use stipple_core::{Error, Result};
 
@@ -10,6 +10,8 @@ pub enum Value {
     Null,
     /// Doubles, integers or logicals. The R code lets no missing integer or logical through.
     Numbers(Vec<f64>),
+    /// One vector of numbers for R, whose parts are joined only as they are copied there.
+    Pieces(Vec<Vec<f64>>),
     Words(Vec<String>),
     List(Vec<(String, Value)>),
 }
@@ -45,6 +47,16 @@ impl Value {
         match self {
             Self::Null => ().into(),
             Self::Numbers(numbers) => numbers.into(),
+            Self::Pieces(pieces) => {
+                let mut joined: Robj = Doubles::new(pieces.iter().map(Vec::len).sum()).into();
+                let mut rest = joined.as_real_slice_mut().unwrap_or_default();
+                for piece in pieces {
+                    let (part, after) = rest.split_at_mut(piece.len());
+                    part.copy_from_slice(&piece);
+                    rest = after;
+                }
+                joined
+            }
             Self::Words(words) => words.into(),
             Self::List(entries) => {
                 let (names, values): (Vec<_>, Vec<_>) = entries.into_iter().unzip();

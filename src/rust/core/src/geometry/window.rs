@@ -3,6 +3,7 @@
 use super::{planar, Cuboid, Image, Mask, Polygon, Segment};
 use crate::runtime::{map_indices, Control};
 use crate::{Error, Points, Result};
+use rayon::prelude::*;
 use std::array::from_fn;
 
 /// Polygons and masks occur only in the plane.
@@ -144,13 +145,17 @@ impl<const D: usize> Window<D> {
     }
 
     /// Moves points back to the user's coordinates. Rounding cannot take them out of the frame.
-    pub fn globalise(&self, points: Points<D>) -> Points<D> {
+    pub fn globalise(&self, mut points: Points<D>) -> Points<D> {
         let Cuboid { low, high } = self.original_frame;
-        let mut points = points.shifted(centre(&self.original_frame));
         for (axis, values) in points.axes.iter_mut().enumerate() {
-            values.iter_mut().for_each(|value| *value = value.clamp(low[axis], high[axis]));
+            let (shift, low, high) = (centre(&self.original_frame)[axis], low[axis], high[axis]);
+            values.iter_mut().for_each(|value| *value = (*value + shift).clamp(low, high));
         }
         points
+    }
+
+    pub fn globalise_pieces(&self, pieces: Vec<Points<D>>) -> Vec<Points<D>> {
+        pieces.into_par_iter().map(|piece| self.globalise(piece)).collect()
     }
 
     /// The local coordinates in `other` of a point given in this window's.

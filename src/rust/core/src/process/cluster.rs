@@ -1,18 +1,20 @@
-//! Neyman-Scott and shot-noise Cox processes, exactly and with no margin around the window.
+//! Neyman-Scott and shot-noise Cox processes, with no bias at the window's edge.
 //!
 //! As in Brix and Kendall (2002), only clusters that reach the window are made. Give each offspring
 //! a uniform time of birth. A cluster that reaches the window has exactly one eldest member there,
 //! so it is enough to propose points of the window at the process's own intensity, grow a cluster
 //! around each, and keep those whose proposed point is that eldest.
+//!
+//! Where clusters are small and of bounded range, it is quicker to make every one within that range.
 
 use super::poisson::{in_blocks, poisson_count};
-use super::{Latent, Offspring, Process};
-use crate::geometry::{planar, Image, Window};
+use super::{Latent, Offspring, Process, Realisation};
+use crate::geometry::{planar, Cuboid, Image, Window};
 use crate::lookup::Shares;
 use crate::runtime::{unit_cube_point, Control, Generator, Stream};
 use crate::{Error, Points, Result};
 use rand::RngExt;
-use rand_distr::{Distribution, Exp1, Gamma};
+use rand_distr::{Distribution, Exp1, Gamma, Poisson};
 use std::array::from_fn;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -59,8 +61,10 @@ pub struct Clusters<'w, const D: usize> {
     pub retention: Option<Image<f64>>,
     /// Random weights can make a pattern far larger than its mean.
     pub most_points: usize,
+    pub keeps_parents: bool,
 }
 
+/// The clusters of one block.
 #[derive(Default)]
 struct Families<const D: usize> {
     points: Points<D>,
@@ -69,101 +73,156 @@ struct Families<const D: usize> {
     sizes: Vec<usize>,
 }
 
-impl<const D: usize> Clusters<'_, D> {
+/// One block's work.
+struct Nursery<'a, const D: usize> {
+    process: &'a Clusters<'a, D>,
+    generator: Generator,
+    families: Families<D>,
+    /// The points of all blocks, and how many of this one's are among them.
+    total: &'a AtomicUsize,
+    counted: usize,
+    control: &'a Control,
+}
+
+/// Large clusters pause for a check after so many offspring.
+const BETWEEN_CHECKS: u64 = 4096;
+
+impl<const D: usize> Nursery<'_, D> {
     #[inline(always)]
-    fn near(&self, point: [f64; D], generator: &mut Generator) -> [f64; D] {
-        let step = self.offspring.step::<D>(generator);
-        from_fn(|axis| point[axis] + self.scale * step[axis])
+    fn near(&mut self, point: [f64; D]) -> [f64; D] {
+        let step = self.process.offspring.step::<D>(&mut self.generator);
+        from_fn(|axis| point[axis] + self.process.scale * step[axis])
     }
 
     #[inline(always)]
-    fn offer(&self, point: [f64; D], points: &mut Points<D>, generator: &mut Generator) {
+    fn offer(&mut self, point: [f64; D]) {
         let survives =
-            |image: &Image<f64>| generator.random::<f64>() < image.value_near(planar(&point));
-        if self.retention.as_ref().is_none_or(survives) {
-            points.push(point);
+            |image: &Image<f64>| self.generator.random::<f64>() < image.value_near(planar(&point));
+        if self.process.retention.as_ref().is_none_or(survives) {
+            self.families.points.push(point);
         }
     }
 
-    /// Makes one proposal, and returns its parent and weight if it is kept. `is_sound` is asked now
-    /// and then in a large cluster.
+    fn check(&mut self) -> Result<()> {
+        let held = self.families.points.len();
+        let added = held - std::mem::replace(&mut self.counted, held);
+        if self.total.fetch_add(added, Relaxed) + added > self.process.most_points {
+            return Err(Error::PatternTooLarge { limit: self.process.most_points as f64 });
+        }
+        self.control.check()
+    }
+
+    /// Makes one proposal, and returns its parent and weight if it is kept.
     #[inline(always)]
-    fn propose(
-        &self,
-        points: &mut Points<D>,
-        generator: &mut Generator,
-        is_sound: &mut impl FnMut(usize) -> Result<()>,
-    ) -> Result<Option<([f64; D], f64)>> {
-        let eldest = self.window.place(unit_cube_point(generator));
-        let (parent, weight) = (self.near(eldest, generator), self.weights.draw(generator));
+    fn propose(&mut self) -> Result<Option<([f64; D], f64)>> {
+        let window = self.process.window;
+        let eldest = window.place(unit_cube_point(&mut self.generator));
+        let (parent, weight) = (self.near(eldest), self.process.weights.draw(&mut self.generator));
         // Siblings are born at the events of a unit-rate Poisson process that lasts as long as the weight.
-        let birth = weight * generator.random::<f64>();
-        let mut clock: f64 = Exp1.sample(generator);
-        for born in 1u64.. {
+        let (birth, mut clock) = (weight * self.generator.random::<f64>(), 0.0);
+        for born in 1.. {
+            clock += Distribution::<f64>::sample(&Exp1, &mut self.generator);
             if clock >= weight {
                 break;
             }
-            let sibling = self.near(parent, generator);
-            if self.window.reaches(sibling, 0.0) {
+            let sibling = self.near(parent);
+            if window.reaches(sibling, 0.0) {
                 if clock < birth {
                     return Ok(None);
                 }
-                self.offer(sibling, points, generator);
+                self.offer(sibling);
             }
-            if born % 4096 == 0 {
-                is_sound(points.len())?;
+            if born % BETWEEN_CHECKS == 0 {
+                self.check()?;
             }
-            clock += Distribution::<f64>::sample(&Exp1, generator);
         }
-        self.offer(eldest, points, generator);
+        self.offer(eldest);
         Ok(Some((parent, weight)))
     }
 
-    fn grow(&self, stream: Stream, control: &Control) -> Result<Vec<Families<D>>> {
-        let total = AtomicUsize::new(0);
-        in_blocks(
-            poisson_count(self.count, &mut stream.generator())?,
-            stream,
-            control,
-            |len, stream| {
-                let (mut generator, mut families, mut counted) =
-                    (stream.generator(), Families::default(), 0);
-                let mut is_sound = |held: usize| {
-                    let added = held - std::mem::replace(&mut counted, held);
-                    if total.fetch_add(added, Relaxed) + added > self.most_points {
-                        return Err(Error::PatternTooLarge { limit: self.most_points as f64 });
-                    }
-                    control.check()
-                };
-                for _ in 0..len {
-                    control.check()?;
-                    let before = families.points.len();
-                    if let Some((parent, weight)) =
-                        self.propose(&mut families.points, &mut generator, &mut is_sound)?
-                    {
-                        families.centres.push(parent);
-                        families.weights.push(weight);
-                        families.sizes.push(families.points.len() - before);
-                    }
-                }
-                is_sound(families.points.len()).map(|()| families)
-            },
-        )
+    /// Makes the whole cluster of one parent.
+    #[inline(always)]
+    fn raise(&mut self, nearby: &Nearby<D>) -> Result<Option<([f64; D], f64)>> {
+        let parent = nearby.frame.place(unit_cube_point(&mut self.generator));
+        for born in 1..=nearby.sizes.sample(&mut self.generator) as u64 {
+            let point = self.near(parent);
+            if self.process.window.reaches(point, 0.0) {
+                self.offer(point);
+            }
+            if born % BETWEEN_CHECKS == 0 {
+                self.check()?;
+            }
+        }
+        Ok(Some((parent, nearby.weight)))
+    }
+
+    fn fill(mut self, clusters: usize, nearby: Option<&Nearby<D>>) -> Result<Families<D>> {
+        for _ in 0..clusters {
+            self.control.check()?;
+            let before = self.families.points.len();
+            let found = match nearby {
+                Some(nearby) => self.raise(nearby)?,
+                None => self.propose()?,
+            };
+            let size = self.families.points.len() - before;
+            if let Some((parent, weight)) = found.filter(|_| self.process.keeps_parents && size > 0)
+            {
+                self.families.centres.push(parent);
+                self.families.weights.push(weight);
+                self.families.sizes.push(size);
+            }
+        }
+        self.check().map(|()| self.families)
+    }
+}
+
+/// All the parents that are within range of the window.
+struct Nearby<const D: usize> {
+    frame: Cuboid<D>,
+    weight: f64,
+    sizes: Poisson<f64>,
+}
+
+impl<const D: usize> Clusters<'_, D> {
+    /// `None` unless these are few enough to be cheaper than proposals.
+    fn nearby_parents(&self) -> Option<Nearby<D>> {
+        let Weights::Fixed(weight) = self.weights else { return None };
+        let frame = self.window.frame().grown(self.scale * self.offspring.range());
+        let is_cheaper = weight >= 1.0 && frame.volume() <= 3.0 * self.window.volume();
+        Some(Nearby { frame, weight, sizes: Poisson::new(weight).ok()? }).filter(|_| is_cheaper)
     }
 }
 
 impl<const D: usize> Process<D> for Clusters<'_, D> {
-    fn simulate(&self, stream: Stream, control: &Control) -> Result<Points<D>> {
-        Ok(Points::joined(self.grow(stream, control)?.iter().map(|block| &block.points)))
-    }
-
-    fn reveal(&self, stream: Stream, control: &Control) -> Result<(Points<D>, Latent<D>)> {
-        let blocks = self.grow(stream, control)?;
-        let parents = Latent::Parents {
+    fn realise(&self, stream: Stream, control: &Control) -> Result<Realisation<D>> {
+        let (nearby, total) = (self.nearby_parents(), AtomicUsize::new(0));
+        let points_each = nearby
+            .as_ref()
+            .map_or(1.0, |nearby| nearby.weight * self.window.volume() / nearby.frame.volume());
+        let clusters = poisson_count(self.count / points_each, &mut stream.generator())?;
+        let blocks = in_blocks(clusters, stream, control, |len, stream| {
+            let room = if self.retention.is_some() {
+                0.0
+            } else {
+                (1.05 * len as f64 * points_each).min(1e6)
+            };
+            let families =
+                Families { points: Points::with_capacity(room as usize), ..Families::default() };
+            let nursery = Nursery {
+                process: self,
+                generator: stream.generator(),
+                families,
+                total: &total,
+                counted: 0,
+                control,
+            };
+            nursery.fill(len, nearby.as_ref())
+        })?;
+        let latent = Latent::Parents {
             centres: Points::joined(blocks.iter().map(|block| &block.centres)),
             weights: blocks.iter().flat_map(|block| &block.weights).copied().collect(),
             sizes: blocks.iter().flat_map(|block| &block.sizes).copied().collect(),
         };
-        Ok((Points::joined(blocks.iter().map(|block| &block.points)), parents))
+        Ok(Realisation { pieces: blocks.into_iter().map(|block| block.points).collect(), latent })
     }
 }

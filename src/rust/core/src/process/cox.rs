@@ -1,13 +1,13 @@
 //! Cox processes driven by Gaussian fields. The intensity is constant within each pixel.
 
 use super::poisson::MOST_TRIES;
-use super::{Latent, Process};
+use super::{Latent, Process, Realisation};
 use crate::field::{GaussianField, Grid};
 use crate::geometry::Window;
 use crate::lookup::Shares;
 use crate::runtime::{unit_cube_point, Control, Generator, Stream};
 use crate::simd::{dot, exponentiate};
-use crate::{Error, Points, Result};
+use crate::{Error, Result};
 use rand::seq::SliceRandom;
 use rand::RngExt;
 use rand_distr::{Distribution, Exp1};
@@ -151,11 +151,7 @@ impl<const D: usize> FieldCox<'_, D> {
 }
 
 impl<const D: usize> Process<D> for FieldCox<'_, D> {
-    fn simulate(&self, stream: Stream, control: &Control) -> Result<Points<D>> {
-        self.reveal(stream, control).map(|(points, _)| points)
-    }
-
-    fn reveal(&self, stream: Stream, control: &Control) -> Result<(Points<D>, Latent<D>)> {
+    fn realise(&self, stream: Stream, control: &Control) -> Result<Realisation<D>> {
         let generator = &mut stream.generator();
         let intensity = match &self.condition {
             Some(condition) => self.suitable_intensity(condition, stream.child(0), control)?,
@@ -173,6 +169,9 @@ impl<const D: usize> Process<D> for FieldCox<'_, D> {
         // Otherwise the first few points would all be on the left.
         points.shuffle(generator);
         control.advance(1.0);
-        Ok((points.into_iter().collect(), Latent::Intensity(intensity)))
+        Ok(Realisation {
+            pieces: vec![points.into_iter().collect()],
+            latent: Latent::Intensity(intensity),
+        })
     }
 }

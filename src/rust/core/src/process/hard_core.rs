@@ -1,6 +1,6 @@
 //! Matérn's hard-core processes: Poisson points, less those that have a close neighbour.
 
-use super::{Count, Independent, Process};
+use super::{Count, Independent, Process, Realisation};
 use crate::geometry::Window;
 use crate::neighbours::{Accumulator, Neighbours, Pairs, SortedPoints, Traversal};
 use crate::points::picked;
@@ -80,7 +80,7 @@ impl<const D: usize> MaternThinning<'_, D> {
 }
 
 impl<const D: usize> Process<D> for MaternThinning<'_, D> {
-    fn simulate(&self, stream: Stream, control: &Control) -> Result<Points<D>> {
+    fn realise(&self, stream: Stream, control: &Control) -> Result<Realisation<D>> {
         // Both frames are centred on zero, so the two windows share their local coordinates.
         let surroundings = Window::cuboid(self.window.frame().grown(self.distance));
         let region = if self.stationary { &surroundings } else { self.window };
@@ -88,9 +88,9 @@ impl<const D: usize> Process<D> for MaternThinning<'_, D> {
             Independent { count: Count::Poisson(self.rate * region.volume()), placement: region };
         let proposals = poisson.simulate(stream, &control.part(0.0))?;
         let survives = self.survivors(&proposals, control)?;
-        Ok(picked(proposals.iter(), |index| {
-            survives[index] && self.window.reaches(proposals.get(index), 0.0)
-        }))
+        let is_kept =
+            |index: usize| survives[index] && self.window.reaches(proposals.get(index), 0.0);
+        Ok(picked::<_, Points<D>>(proposals.iter(), is_kept).into())
     }
 }
 

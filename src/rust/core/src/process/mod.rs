@@ -21,11 +21,25 @@ use rand::RngExt;
 /// A law of point patterns in one window.
 pub trait Process<const D: usize>: Sync {
     /// One pattern, in the window's local coordinates. It depends on `stream` and nothing else.
-    fn simulate(&self, stream: Stream, control: &Control) -> Result<Points<D>>;
+    fn realise(&self, stream: Stream, control: &Control) -> Result<Realisation<D>>;
 
-    /// The same pattern, with the unobserved things that drove it.
-    fn reveal(&self, stream: Stream, control: &Control) -> Result<(Points<D>, Latent<D>)> {
-        Ok((self.simulate(stream, control)?, Latent::None))
+    /// The same pattern in one piece.
+    fn simulate(&self, stream: Stream, control: &Control) -> Result<Points<D>> {
+        let mut pieces = self.realise(stream, control)?.pieces;
+        Ok(if pieces.len() == 1 { pieces.remove(0) } else { Points::joined(pieces.iter()) })
+    }
+}
+
+pub struct Realisation<const D: usize> {
+    /// The points, as the threads made them. Joining them takes about as long as drawing them.
+    pub pieces: Vec<Points<D>>,
+    /// The unobserved things that drove the pattern.
+    pub latent: Latent<D>,
+}
+
+impl<const D: usize> From<Points<D>> for Realisation<D> {
+    fn from(points: Points<D>) -> Self {
+        Self { pieces: vec![points], latent: Latent::None }
     }
 }
 

@@ -4,7 +4,6 @@ use crate::field::matern;
 use crate::runtime::{unit_cube_point, Generator};
 use crate::{Error, Result};
 use rand_distr::{Distribution, Gamma, StandardNormal};
-use std::array::from_fn;
 use std::f64::consts::PI;
 
 /// All but the ball are Gaussian with a random variance, which defines them in any dimension.
@@ -37,7 +36,21 @@ impl Offspring {
                 }
             },
         };
-        from_fn(|_| deviation * normal(generator))
+        // A plain loop, because `from_fn` is not inlined here.
+        let mut step = [0.0; D];
+        for part in &mut step {
+            *part = deviation * Distribution::<f64>::sample(&StandardNormal, generator);
+        }
+        step
+    }
+
+    /// How far along any axis a step can go. A Gaussian one goes further less than once in 10^18.
+    pub fn range(&self) -> f64 {
+        match self {
+            Self::Ball => 1.0,
+            Self::Gaussian => 9.0,
+            Self::Cauchy | Self::VarianceGamma { .. } => f64::INFINITY,
+        }
     }
 
     /// In the plane, the chance that a step is shorter than `t`.
@@ -86,6 +99,7 @@ mod tests {
     use super::*;
     use crate::points::squared_distance;
     use crate::runtime::Stream;
+    use std::array::from_fn;
 
     fn all() -> [Offspring; 5] {
         let gamma = |nu| Offspring::variance_gamma(nu).unwrap();

@@ -1,6 +1,6 @@
 //! Independent points: Poisson and binomial processes.
 
-use super::Process;
+use super::{Latent, Process, Realisation};
 use crate::geometry::{Image, PixelSampler, Window};
 use crate::runtime::{unit_cube_point, Control, Generator, Stream};
 use crate::{Error, Points, Result};
@@ -117,14 +117,13 @@ impl<P> Independent<P> {
 }
 
 impl<const D: usize, P: Placement<D>> Process<D> for Independent<P> {
-    fn simulate(&self, stream: Stream, control: &Control) -> Result<Points<D>> {
+    fn realise(&self, stream: Stream, control: &Control) -> Result<Realisation<D>> {
         let count = match self.count {
             Count::Fixed(count) => count,
             Count::Poisson(mean) => poisson_count(mean, &mut stream.generator())?,
         };
         let draw = |len, stream| self.draw_block(len, stream, control);
-        let mut blocks = in_blocks(count, stream, control, draw)?;
-        Ok(if blocks.len() == 1 { blocks.remove(0) } else { Points::joined(blocks.iter()) })
+        Ok(Realisation { pieces: in_blocks(count, stream, control, draw)?, latent: Latent::None })
     }
 }
 

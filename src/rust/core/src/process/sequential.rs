@@ -1,7 +1,7 @@
 //! Simple sequential inhibition: each proposal stays unless an earlier point is too close.
 
 use super::poisson::MOST_TRIES;
-use super::{Placement, Process};
+use super::{Placement, Process, Realisation};
 use crate::geometry::Cuboid;
 use crate::points::squared_distance;
 use crate::runtime::{Control, Stream};
@@ -122,14 +122,16 @@ pub struct Sequential<const D: usize, P> {
 }
 
 impl<const D: usize, P: Placement<D>> Process<D> for Sequential<D, P> {
-    fn simulate(&self, stream: Stream, control: &Control) -> Result<Points<D>> {
+    fn realise(&self, stream: Stream, control: &Control) -> Result<Realisation<D>> {
         let mut generator = stream.generator();
         let propose = || {
             (0..MOST_TRIES)
                 .find_map(|_| self.placement.propose(&mut generator))
                 .ok_or(Error::NoMassInWindow)
         };
-        self.rules.admit(std::iter::repeat_with(propose), 0, control).map(|(points, _)| points)
+        self.rules
+            .admit(std::iter::repeat_with(propose), 0, control)
+            .map(|(points, _)| points.into())
     }
 }
 
