@@ -87,9 +87,9 @@ random_source <- function(Y, fix.n, fix.marks) {
 
 # The engine can run the whole loop if the model has no types, and is in the window of `Y`.
 fitted_source <- function(Y, fit, fix.n, fix.marks) {
-  X <- response(fit)
+  X <- comparable_data(fit)
   counts <- if (fix.marks && is_multitype_fit(fit)) table(X$marks) else if (fix.n) npoints(X)
-  sampler <- fit_sampler(fit, Window(X), counts = counts)
+  sampler <- suppressWarnings(fit_sampler(fit, Window(X), counts = counts), classes = "stipple_gaps")
   seed <- draw_seed()
   is_poisson <- inherits(fit, "ppm")
   csr <- is_poisson && is.stationary(fit)

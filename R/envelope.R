@@ -18,10 +18,11 @@
 #' [spatstat.explore::envelope()].
 #'
 #' @section Speed:
-#' If `fun` is one of stipple's own functions and the model is complete spatial randomness or a fit
-#' of stipple's without types, the whole loop runs in the engine, in parallel, and no pattern is kept. Otherwise R makes the patterns and the
-#' engine evaluates them in parallel. Any other `fun` is called from R once per pattern, and so is
-#' one of ours if its settings must be worked out in R for each, as for a fitted model as `lambda`.
+#' If `fun` is one of stipple's own functions, and the model is complete spatial randomness or one of its
+#' fits without types, the whole loop runs in the engine, in parallel, and no pattern is kept. For other
+#' models, R makes the patterns and the engine evaluates them in parallel. Any other `fun` is called from R
+#' once per pattern, and so is one of ours if its settings must be worked out in R for each, as for a fitted
+#' model as `lambda`.
 #' All routes give the same result from the same seed.
 #'
 #' @param Y A point pattern, of class `"ppp"`, `"pp3"` or `"ppx"`, or a fitted model.

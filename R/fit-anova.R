@@ -29,7 +29,8 @@ chi_squared_tail <- function(statistic, df) {
 
 as_anova <- function(table, title, fits) {
   trends <- vapply(fits, function(fit) deparse1(stats::formula(fit)), "")
-  detail <- if (length(fits) == 1) "Terms added sequentially (first to last)\n" else paste0("Model ", seq_along(fits), ": ", trends)
+  models <- paste0("Model ", seq_along(fits), ": ", trends)
+  detail <- if (length(fits) == 1) "Terms added sequentially (first to last)\n" else models
   structure(table, heading = c(title, detail), class = c("anova", "data.frame"))
 }
 
@@ -38,7 +39,8 @@ growing_trends <- function(core) {
   terms <- core$recipe$terms
   offsets <- vapply(as.list(attr(terms, "variables"))[-1][attr(terms, "offset")], deparse1, "")
   with_first <- function(count) {
-    trend <- stats::reformulate(c(attr(terms, "intercept"), offsets, labels(terms)[seq_len(count)]), env = environment(terms))
+    parts <- c(attr(terms, "intercept"), offsets, labels(terms)[seq_len(count)])
+    trend <- stats::reformulate(parts, env = environment(terms))
     changes <- list(trend = trend, scheme = core$quadrature, excluded = if (!is.null(core$used)) !core$used)
     suppressWarnings(refit_trend(core, changes), classes = "stipple_bad_fit")
   }
@@ -57,7 +59,9 @@ on_common_points <- function(cores) {
   check_same_data(cores)
   schemes <- lapply(cores, function(core) core$quadrature %||% core$scheme)
   scheme <- schemes[[which.max(vapply(schemes, function(scheme) length(scheme$w), 0))]] %||% quadrature_of(cores[[1]])
-  on_scheme <- function(core, excluded = NULL) refit_trend(core, list(scheme = scheme, forcefit = TRUE, excluded = excluded))
+  on_scheme <- function(core, excluded = NULL) {
+    refit_trend(core, list(scheme = scheme, forcefit = TRUE, excluded = excluded))
+  }
   differs <- !vapply(cores, function(core) identical(core$quadrature$w, scheme$w), NA)
   cores[differs] <- lapply(cores[differs], on_scheme)
   used <- lapply(cores, function(core) core$used %||% rep(TRUE, length(scheme$w)))

@@ -9,15 +9,18 @@ fit_clustering <- function(spec, settings, call) {
     abort_argument("X", "has ", npoints(spec$X), " point(s), and clustering cannot be fitted without pairs")
   }
   po <- new_ppm(fit_poisson(spec), as.call(list(quote(ppm), as_two_sided(spec))))
-  lambda <- if (is.stationary(po)) constant_intensity(core_of(po)) else stats::predict(po, locations = covariate_grid(po))
+  lambda <- if (is.stationary(po)) intensity(po) else stats::predict(po, locations = covariate_grid(po))
   X <- usable_pattern(po, lambda)
-  objective <- if (settings$method == "mincon") contrast_objective(X, lambda, settings) else composite_objective(X, po, settings)
-  request <- c(settings[c("start", "tolerance", "evaluations")], list(model = settings$family, criterion = objective$criterion))
+  objective <- switch(settings$method,
+    mincon = contrast_objective(X, lambda, settings),
+    composite_objective(X, po, settings)
+  )
+  request <- c(settings[c("start", "tolerance", "evaluations")], objective["criterion"], list(model = settings$family))
   found <- run_job(start_cluster_fit, request, "Fitting")
   model <- c(settings$family, found[c("amount", "scale")])
   problems <- c(
     if (!found$converged) report_unfinished_search(found$evaluations),
-    clustering_problem(model, objective$reach, objective$evidence(model, found$loss), area(Window(X)))
+    clustering_problem(model, objective$reach, objective$evidence(model, found$loss), area(Window(X)), settings$start)
   )
   core <- c(list(settings = settings, model = model, problems = problems), objective$record(model, found$loss))
   new_kppm(po, lambda, core, call)
@@ -42,7 +45,8 @@ covariate_grid <- function(po) {
 usable_pattern <- function(po, lambda) {
   core <- core_of(po)
   X <- core$X
-  if (is.null(core$used) || (core$points_used == npoints(X) && sum(core$quadrature$w[!core$used]) < 1e-3 * area(Window(X)))) {
+  lost <- sum(core$quadrature$w[!(core$used %||% TRUE)]) / area(Window(X))
+  if (core$points_used == npoints(X) && lost < 1e-3) {
     return(X)
   }
   region <- core$subset$covariates$region
@@ -63,7 +67,8 @@ model_curve <- function(model, statistic, r, mu = NULL) {
   }
   known <- which(!is.na(r))
   known <- known[order(r[known])]
-  request <- list(model = model, statistic = statistic, r = pmin(r[known], largest_length), j = if (!is.null(mu)) list(mu = mu))
+  request <- list(model = model, statistic = statistic, r = pmin(r[known], largest_length))
+  request$j <- if (!is.null(mu)) list(mu = mu)
   values <- replace(r, known, if (length(known) > 0) run_job(start_model_curve, request) else numeric(0))
   if (statistic == "K") replace(values, r %in% Inf, Inf) else values
 }
@@ -112,7 +117,7 @@ contrast_rows <- function(table, settings) {
     abort_argument("rmin", "and `rmax` leave fewer than three distances at which the statistic is known")
   }
   if (any(wanted & !rows)) {
-    warn_argument("rmax", "takes in ", sum(wanted & !rows), " distance(s) where the statistic is unknown, which are left out")
+    warn_argument("rmax", "takes in ", sum(wanted & !rows), " distance(s) with no estimate, which are left out")
   }
   rows
 }
@@ -134,9 +139,10 @@ report_unfinished_search <- function(evaluations) {
 }
 
 # `size` is the area of the window.
-clustering_problem <- function(model, reach, evidence, size) {
+clustering_problem <- function(model, reach, evidence, size, start) {
   if (!isTRUE(evidence > 3)) {
-    report_problem("X", "shows no clustering beyond chance, so the cluster parameters mean little. Try `ppm()`")
+    advice <- if (is.null(start)) "Try `ppm()`" else "Try without `startpar`, which may have misled the search"
+    report_problem("X", "shows no clustering beyond chance, so the cluster parameters mean little. ", advice)
   } else if (model$scale > 10 * reach || model$scale < 1e-5 * reach) {
     report_problem(
       "scale", "is not determined: its estimate of ", signif(model$scale, 3), " is far from the distances up to ",
@@ -144,8 +150,8 @@ clustering_problem <- function(model, reach, evidence, size) {
     )
   } else if (if (model$is_field) model$amount > 30 else model$amount * size < 0.01) {
     report_problem(
-      if (model$is_field) "var" else "kappa", "is not determined: its estimate has run off to ", signif(model$amount, 3),
-      ". Raise `rmax` until it takes in pairs from different clusters, or try another `method`"
+      if (model$is_field) "var" else "kappa", "is not determined: its estimate has run off to ",
+      signif(model$amount, 3), ". Raise `rmax` until it takes in pairs from different clusters, or try another `method`"
     )
   }
 }

@@ -23,7 +23,8 @@ AIC.stipple_fit <- function(object, ..., k = 2, takeuchi = TRUE) {
   if (length(values) == 1) {
     return(values)
   }
-  data.frame(df = df, AIC = values, row.names = make.unique(vapply(as.list(substitute(list(object, ...)))[-1], short_text, "")))
+  labels <- vapply(as.list(substitute(list(object, ...)))[-1], short_text, "")
+  data.frame(df = df, AIC = values, row.names = make.unique(labels))
 }
 
 #' @export
@@ -38,13 +39,11 @@ deviance.stipple_ppm <- function(object, ...) {
   2 * (core$saturated - core$log_likelihood)
 }
 
-spec_fields <- c("X", "scheme", "tiling", "trend", "data", "covfunargs", "subset", "excluded", "forcefit", "gcontrol", "name")
-
 # The spec of a fit, with some `changes`. It has the covariates that the fit found, whatever the workspace now holds.
 changed_spec <- function(core, changes) {
-  spec <- replace(core[names(core) %in% spec_fields], names(changes), changes)
-  found <- core$recipe$covariates
-  replace(spec, "data", list(merge_covariates(spec$data, found[!names(found) %in% names(core$covfunargs)])))
+  fields <- c("X", "scheme", "tiling", "trend", "data", "covfunargs", "subset", "excluded", "forcefit", "gcontrol")
+  spec <- replace(core[names(core) %in% c(fields, "name")], names(changes), changes)
+  replace(spec, "found", list(merge_arguments(changes$found, core$recipe$covariates)))
 }
 
 refit_trend <- function(core, changes) {
@@ -63,18 +62,32 @@ update.stipple_fit <- function(object, ..., subset = NULL, evaluate = TRUE) {
     # This is how `step()` and `drop1()` ask, and the models that they compare must share their points.
     return(as.call(list(quote(stats::update), object, .changes = c(changes, list(.same_rows = TRUE)))))
   }
-  if (length(changes) == 0 && !is.null(core$call) && is.null(attr(core$call, "updated"))) {
-    return(eval(core$call, list(ppm = ppm, kppm = kppm), environment(stats::formula(object))))
+  if (length(changes) == 0 && is.null(attr(core$call, "updated"))) {
+    call <- replace(core$call, 1, list(fitter_of(object)))
+    # What `lapply()` and its like put in a call is gone by now.
+    if (!any(startsWith(all.names(call), "..")) && !"[[" %in% all.names(call[[2]])) {
+      return(eval(call, list(ppm = ppm, kppm = kppm), environment(stats::formula(object))))
+    }
   }
+  apply_changes(object, changes, parent.frame())
+}
+
+fitter_of <- function(fit) {
+  if (inherits(fit, "kppm")) quote(kppm) else quote(ppm)
+}
+
+apply_changes <- function(fit, changes, caller) {
   arguments <- changes[!names(changes) %in% c("Q", "trend", ".same_rows", "use.internal", "fixdummy", "envir")]
-  is_cluster <- inherits(object, "kppm")
-  reason <- if (is_cluster) foreign_kppm(arguments) else foreign_ppm(changes[["Q"]], arguments)
+  reason <- if (inherits(fit, "kppm")) foreign_kppm(arguments) else foreign_ppm(changes[["Q"]], arguments)
   if (!is.null(reason)) {
-    return(do.call(stats::update, c(list(spatstat_view(object, reason)), unname_changes(changes)), envir = parent.frame()))
+    return(do.call(stats::update, c(list(spatstat_view(fit, reason)), unname_changes(changes)), envir = caller))
   }
-  spec <- updated_spec(trend_core(object), changes, parent.frame())
-  call <- structure(as.call(list(if (is_cluster) quote(kppm) else quote(ppm), as_two_sided(spec))), updated = TRUE)
-  if (is_cluster) fit_clustering(spec, updated_settings(core$settings, arguments), call) else new_ppm(fit_poisson(spec), call)
+  spec <- updated_spec(trend_core(fit), changes, caller)
+  call <- structure(as.call(list(fitter_of(fit), as_two_sided(spec))), updated = TRUE)
+  if (inherits(fit, "kppm")) {
+    return(fit_clustering(spec, updated_settings(core_of(fit)$settings, arguments), call))
+  }
+  new_ppm(fit_poisson(spec), call)
 }
 
 # Arguments without a name are known by their class.
@@ -114,7 +127,7 @@ updated_spec <- function(core, changes, caller) {
     new$name <- short_text(formula[[2]])
   }
   if (!is.null(formula)) {
-    new$trend <- updated_trend(core$trend, formula, c(names(data), names(core$recipe$covariates)))
+    new[c("trend", "found")] <- updated_trend(core$trend, formula)
   }
   tiling <- c(changes[names(changes) %in% c("nd", "eps")], check_list(changes[["quad.args"]], "quad.args"))
   if (length(tiling) > 0) {
@@ -133,27 +146,24 @@ updated_spec <- function(core, changes, caller) {
   changed_spec(core, new)
 }
 
-# New variables are looked for where the new formula was written, if they are not `known` and not where the
-# old one was.
-updated_trend <- function(old, formula, known) {
+# The new trend, and the variables that the `formula` names as they now are where it was written.
+updated_trend <- function(old, formula) {
   if (!inherits(formula, "formula")) {
     refuse_value(formula, "trend", "a formula")
   }
-  change <- if (length(formula) == 3) formula[-2] else formula
-  change <- if ("polynom" %in% all.names(change)) spatstat.utils::expand.polynom(change) else change
-  trend <- stats::update.formula(old, change)
-  added <- setdiff(all.vars(trend), c(known, reserved_variables))
-  if (length(added) > 0 && all(vapply(added, exists, NA, environment(formula) %||% emptyenv()))) {
-    environment(trend) <- environment(formula)
-  }
-  trend
+  change <- with_polynomials(if (length(formula) == 3) formula[-2] else formula)
+  named <- setdiff(all.vars(change), c(".", reserved_variables))
+  found <- sapply(named, from_workspace, environment(formula) %||% emptyenv(), simplify = FALSE)
+  list(stats::update.formula(old, change), Filter(Negate(is.null), found))
 }
 
 # The shape and the starting values of one family mean nothing to another.
 updated_settings <- function(settings, arguments) {
   given <- settings$given
+  is_new <- function(name, old) "covmodel" %in% names(arguments) || anyNA(pmatch(arguments[[name]], old))
   stale <- c(
-    if (any(c("clusters", "model", "covmodel") %in% names(arguments))) c(shape_arguments, "startpar"),
+    if (is_new("clusters", settings$clusters)) "startpar",
+    if (is_new("clusters", settings$clusters) || is_new("model", settings$family$shape$name)) shape_arguments,
     if (any(kernel_arguments %in% names(arguments))) kernel_arguments
   )
   settle_clustering(Filter(Negate(is.null), merge_arguments(arguments, given[!names(given) %in% stale])))

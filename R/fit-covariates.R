@@ -7,7 +7,8 @@ is_spatial <- function(value) {
 }
 
 check_covariates <- function(data, name = "data") {
-  if (!is.null(data) && (!is.list(data) || is_spatial(data) || is_pattern(data) || (length(data) > 0 && is.null(names(data))))) {
+  is_named_list <- is.list(data) && (length(data) == 0 || !is.null(names(data)))
+  if (any(!is.null(data) && !is_named_list, is_spatial(data), is_pattern(data))) {
     refuse_value(data, name, "a named list of covariates, or a data frame")
   }
   for (clash in intersect(if (!is.data.frame(data)) names(data), reserved_variables)) {
@@ -20,8 +21,8 @@ check_covariates <- function(data, name = "data") {
 # does not depend on the user's workspace. `name` is the argument that uses them.
 find_covariates <- function(variables, data, envir, name = "trend") {
   find <- function(variable) {
-    found <- if (variable %in% names(data)) data[[variable]] else get0(variable, envir)
-    if (is.null(found) || is.primitive(found) || (!variable %in% names(data) && is_base_function(found))) {
+    found <- if (variable %in% names(data)) data[[variable]] else from_workspace(variable, envir)
+    if (is.null(found)) {
       abort_argument(name, "uses `", variable, "`, which is neither among the covariates nor in the workspace")
     }
     if (is_pattern(found) || inherits(found, "psp")) {
@@ -33,8 +34,14 @@ find_covariates <- function(variables, data, envir, name = "trend") {
 }
 
 # A misspelt covariate such as `dist` or `t` would otherwise be found in R itself.
-is_base_function <- function(value) {
-  is.function(value) && environmentName(environment(value)) %in% c("base", "stats", "utils", "graphics", "grDevices")
+from_workspace <- function(name, envir) {
+  found <- get0(name, envir)
+  homes <- c("base", "stats", "utils", "graphics", "grDevices")
+  if (!is.function(found) || !environmentName(environment(found) %||% baseenv()) %in% homes) found
+}
+
+is_varying <- function(covariate) {
+  is_spatial(covariate) || inherits(covariate, "stipple_column")
 }
 
 # `points` is a list with `x`, `y` and perhaps `marks`. Anything that is not spatial is a constant.
@@ -62,7 +69,8 @@ covariate_values <- function(covariate, name, points, covfunargs) {
 
 function_values <- function(f, name, points, covfunargs) {
   accepted <- names(formals(f))
-  arguments <- c(if ("marks" %in% accepted) points["marks"], covfunargs[names(covfunargs) %in% accepted | "..." %in% accepted])
+  is_accepted <- names(covfunargs) %in% accepted | "..." %in% accepted
+  arguments <- c(if ("marks" %in% accepted) points["marks"], covfunargs[is_accepted])
   at <- function(x, y, arguments) do.call(function(...) f(x, y, ...), arguments, quote = TRUE)
   values <- at(points$x, points$y, arguments)
   if (length(values) == 1 && is.numeric(values)) {
@@ -77,11 +85,14 @@ function_values <- function(f, name, points, covfunargs) {
 # The `values` of all the variables, and which points are `complete` in them: `NULL` if all are.
 variables_at <- function(covariates, points, covfunargs) {
   values <- Map(covariate_values, covariates, names(covariates), list(points), list(covfunargs))
-  varies <- vapply(covariates, function(each) is_spatial(each) || inherits(each, "stipple_column"), NA)
+  varies <- vapply(covariates, is_varying, NA)
   gappy <- Filter(anyNA, values[varies])
   complete <- if (length(gappy) > 0) do.call(stats::complete.cases, unname(gappy))
   varying <- c(points, values[varies])
-  list(values = c(lapply(varying, rows_of, complete), values[!varies]), complete = complete, gappy = names(gappy))
+  list(
+    values = c(lapply(varying, rows_of, complete), values[!varies]), varying = names(varying), complete = complete,
+    gappy = names(gappy)
+  )
 }
 
 # `rows` is `NULL` for all of them.

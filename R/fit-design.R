@@ -13,17 +13,19 @@ settle_trend <- function(trend, data) {
     everything <- Reduce(function(sum, name) call("+", sum, name), lapply(names(data), as.name))
     trend <- stats::update.formula(stats::as.formula(call("~", everything), environment(trend)), trend)
   }
-  if ("polynom" %in% all.names(trend) && spatstat.options("expand.polynom")) spatstat.utils::expand.polynom(trend) else trend
+  with_polynomials(trend)
 }
 
-new_recipe <- function(trend, data, covfunargs) {
-  covariates <- find_covariates(all.vars(trend), merge_covariates(data, covfunargs), environment(trend))
+with_polynomials <- function(trend) {
+  is_wanted <- "polynom" %in% all.names(trend) && spatstat.options("expand.polynom")
+  if (is_wanted) spatstat.utils::expand.polynom(trend) else trend
+}
+
+# `found` holds covariates that an earlier fit took from the workspace.
+new_recipe <- function(trend, data, covfunargs, found) {
+  workspace <- list2env(merge_arguments(covfunargs, as.list(found)), parent = environment(trend))
+  covariates <- find_covariates(all.vars(trend), data, workspace)
   list(terms = stats::terms(trend), covariates = covariates, covfunargs = covfunargs)
-}
-
-# A data frame stays one, so that its columns are known to follow the points.
-merge_covariates <- function(data, others) {
-  if (is.data.frame(data)) data else merge_arguments(as.list(data), others)
 }
 
 # The terms' variables at the points where all are known, as a model `frame`. `rows` says which points those
@@ -37,9 +39,10 @@ frame_at <- function(recipe, points) {
   columns <- Map(as_model_column, columns, names(columns), size, list(recipe$levels))
   gappy <- Filter(anyNA, columns)
   complete <- if (length(gappy) > 0) do.call(stats::complete.cases, unname(gappy))
+  frame <- as_frame(lapply(columns, rows_of, complete), if (is.null(complete)) size else sum(complete))
   list(
-    columns = columns, frame = as_frame(lapply(columns, rows_of, complete), if (is.null(complete)) size else sum(complete)),
-    rows = narrow_rows(variables$complete, complete), gappy = c(variables$gappy, names(gappy))
+    variables = variables, columns = columns, frame = frame, rows = narrow_rows(variables$complete, complete),
+    gappy = c(variables$gappy, names(gappy))
   )
 }
 
@@ -72,15 +75,44 @@ as_model_column <- function(values, name, size, levels) {
 
 # Fixes what the terms learn from the quadrature points, so that they mean the same elsewhere.
 learn_recipe <- function(recipe, found) {
-  variables <- attr(recipe$terms, "variables")
-  fixed <- Map(stats::makepredictcall, unname(found$columns), as.list(variables)[-1])
-  attr(recipe$terms, "predvars") <- as.call(c(quote(list), fixed))
+  terms <- Map(stats::makepredictcall, found$columns, as.list(attr(recipe$terms, "variables"))[-1])
+  terms <- Map(pointwise_term, terms, found$columns, list(found$variables), list(environment(recipe$terms)))
+  attr(recipe$terms, "predvars") <- as.call(c(quote(list), lapply(unname(terms), `[[`, "term")))
+  recipe$relative <- names(Filter(function(each) !each$is_pointwise, terms))
   present <- function(values) levels(values)[tabulate(values, nlevels(values)) > 0]
   recipe$levels <- lapply(Filter(is.factor, found$frame), present)
   for (name in names(recipe$levels)[lengths(recipe$levels) < 2]) {
     abort_argument("trend", "has the factor `", name, "`, which takes only one value in the window")
   }
   recipe
+}
+
+# A term such as `I(z - mean(z))` would change its meaning with the points. Its summaries are replaced by
+# their values, and a few points on their own tell whether that was enough.
+pointwise_term <- function(term, column, variables, envir) {
+  few <- seq_len(min(25, length(variables$values$x) - 1))
+  some <- replace(variables$values, variables$varying, lapply(variables$values[variables$varying], rows_of, few))
+  plain <- function(values) if (is.factor(values)) as.character(values) else as.vector(unclass(values))
+  is_pointwise <- function(term) {
+    values <- tryCatch(suppressWarnings(eval(term, some, envir)), error = function(e) NULL)
+    length(values) == 1 || isTRUE(all.equal(plain(values), plain(rows_of(column, few)), tolerance = 1e-9))
+  }
+  if (!is.call(term) || is_pointwise(term)) {
+    return(list(term = term, is_pointwise = TRUE))
+  }
+  term <- with_summaries_fixed(term, variables$values, envir)
+  list(term = term, is_pointwise = is_pointwise(term))
+}
+
+with_summaries_fixed <- function(term, values, envir) {
+  value <- tryCatch(eval(term, values, envir), error = function(e) NULL)
+  if (is.numeric(value) && NROW(value) != length(values$x)) {
+    return(value)
+  }
+  for (k in setdiff(which(vapply(as.list(term), is.call, NA)), 1)) {
+    term[[k]] <- with_summaries_fixed(term[[k]], values, envir)
+  }
+  term
 }
 
 # The model `matrix` of a frame, and its `offset` if it has one.
@@ -96,6 +128,12 @@ design_of <- function(recipe, frame) {
 
 # The same at any points, with the `rows` at which it is known.
 design_at <- function(recipe, points) {
+  for (term in if (!isTRUE(attr(points, "is_scheme"))) recipe$relative) {
+    abort_argument(
+      "trend", "has the term `", term, "`, whose value at one place depends on all the others, so it means nothing at ",
+      "new places. Give its breaks or other settings as numbers"
+    )
+  }
   found <- frame_at(recipe, points)
   c(design_of(recipe, found$frame), found["rows"])
 }

@@ -34,12 +34,12 @@ print_clustering <- function(fit) {
     mincon = paste("minimum contrast on", core$settings$statistic), clik2 = "second-order composite likelihood",
     palm = "Palm likelihood"
   )
-  say("Fitted by ", methods[[core$settings$method]], ", at distances up to ", format(core$reach %||% core$contrast$range[2], digits = 4))
-  if (core$model$is_field) {
-    say("Covariance: ", shape$name)
-  }
-  say(if (core$model$is_field) "Covariance" else "Cluster", " parameters: ", show_numbers(c(fit$clustpar, unlist(shape[-1]))))
-  say(if (core$model$is_field) "Mean of the log intensity: " else "Mean cluster size: ", if (is.im(fit$mu)) "[pixel image]" else format(fit$mu, digits = 4))
+  reach <- format(core$reach %||% core$contrast$range[2], digits = 4)
+  say("Fitted by ", methods[[core$settings$method]], ", at distances up to ", reach)
+  values <- show_numbers(c(fit$clustpar, unlist(shape[-1])))
+  say(if (fit$isPCP) "Cluster parameters" else paste("Covariance", quote_words(shape$name)), ": ", values)
+  mu <- if (is.im(fit$mu)) "[pixel image]" else format(fit$mu, digits = 4)
+  say(if (fit$isPCP) "Mean cluster size: " else "Mean of the log intensity: ", mu)
 }
 
 print_fit <- function(fit, coefficients) {

@@ -151,7 +151,8 @@ settle_start <- function(startpar, clusters) {
   start <- unlist(startpar)
   native <- native_parameters[[clusters]]
   labels <- Find(function(labels) all(labels %in% names(start)), list(plain_parameters(clusters), native$names))
-  if (!is.numeric(start) || length(start) != 2 || !all(is.finite(start) & start > 0) || (is.null(labels) && !is.null(names(start)))) {
+  is_positive_pair <- is.numeric(start) && length(start) == 2 && all(is.finite(start) & start > 0)
+  if (!is_positive_pair || length(labels) != length(names(start))) {
     refuse_value(startpar, "startpar", paste("two positive numbers named", quote_words(plain_parameters(clusters))))
   }
   start <- unname(start[labels %||% 1:2])
@@ -162,14 +163,17 @@ new_kppm <- function(po, lambda, core, call) {
   model <- core$model
   clusters <- core$settings$clusters
   native <- native_parameters[[clusters]]
-  mu <- transform_intensity(lambda, function(value) if (model$is_field) log(value) - model$amount / 2 else value / model$amount)
-  margs <- if (clusters == "VarGamma") list(nu.ker = model$shape$nu, nu.pcf = 2 * model$shape$nu + 1) else model$shape[-1]
+  mu_of <- function(value) if (model$is_field) log(value) - model$amount / 2 else value / model$amount
+  mu <- transform_intensity(lambda, mu_of)
+  nu <- model$shape$nu
+  margs <- if (clusters == "VarGamma") list(nu.ker = nu, nu.pcf = 2 * nu + 1) else model$shape[-1]
+  estimates <- c(model$amount, model$scale)
   fields <- list(
     Xname = core_of(po)$name, X = response(po), stationary = !is.im(lambda), clusters = clusters,
     modelname = native$title, isPCP = !model$is_field, po = po, lambda = lambda, mu = mu,
     par = stats::setNames(c(model$amount, native$factor * model$scale^native$power), native$names),
-    clustpar = stats::setNames(c(model$amount, model$scale), plain_parameters(clusters)), clustargs = model$shape[-1],
-    modelpar = stats::setNames(c(model$amount, model$scale, if (is.im(mu)) NA else mu), c(native$names[1], native$plain, "mu")),
+    clustpar = stats::setNames(estimates, plain_parameters(clusters)), clustargs = model$shape[-1],
+    modelpar = stats::setNames(c(estimates, if (is.im(mu)) NA else mu), c(native$names[1], native$plain, "mu")),
     covmodel = list(type = if (model$is_field) "Covariance" else "Kernel", model = model$shape$name, margs = margs),
     call = call, callstring = short_text(call)
   )

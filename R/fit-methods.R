@@ -20,7 +20,8 @@
 #'
 #' @section Simulation:
 #' A trend is simulated on pixels: at least 256 along each axis, and as fine as the covariates up to 2,048. A
-#' log-Gaussian field has pixels of a sixth of its scale or less, up to 1,024 along each axis.
+#' log-Gaussian field has pixels of a sixth of its scale or less, up to 1,024 along each axis. There are
+#' no points where a covariate is `NA`, so envelopes leave that part of the data out too, with a warning.
 #'
 #' @param object,model,X,x A fit from [ppm()] or [kppm()].
 #' @param ... For `update()`: a formula, a pattern, and named arguments of [ppm()] or [kppm()]. With none of
@@ -40,6 +41,7 @@
 #' @param new.coef A numeric vector that replaces the coefficients.
 #' @param dataonly Logical: whether to give values at the data only, and not at the dummy points too.
 #' @param leaveoneout Logical: whether the value at each data point is approximately that of a fit without it.
+#'   It implies `dataonly`.
 #' @param drop Logical. For `simulate()`, whether a single pattern is returned by itself. Otherwise, whether to
 #'   leave out the points that took no part in the fit.
 #' @param what For `vcov()`, a string: `"vcov"`, `"corr"`, or the inverse `"fisher"`. For `plot()`, any of
@@ -52,7 +54,8 @@
 #' @param test A string: `"Chisq"` adds p-values. `"Rao"` hands the call over.
 #' @param nsim A whole number: how many patterns to draw.
 #' @param seed A number for [set.seed()]. The state of the generator is restored afterwards.
-#' @param n.cond,w.cond A number of points that each pattern must have, and in which part of the window.
+#' @param n.cond,w.cond A number of points that each pattern must have, or one for each type, and in which
+#'   part of the window.
 #' @param conf.int Logical: whether to add confidence intervals.
 #' @param trend,superimpose Logical: whether to plot the intensity, and the data on top of it.
 #' @param how A string: `"image"`, `"contour"` or `"persp"`.
@@ -103,7 +106,7 @@ response.stipple_fit <- function(object) {
 
 #' @export
 Window.stipple_fit <- function(X, ..., from = "points") {
-  if (identical(from, "points")) Window(response(X)) else ask_view(Window, X, "the window of the covariates", from = from)
+  if (identical(from, "points")) Window(response(X)) else ask_view(Window, X, "the covariates' window", from = from)
 }
 
 #' @export
@@ -177,7 +180,7 @@ glance.stipple_fit <- function(x, ...) { # nolint: object_name_linter.
   core <- core_of(x)
   df <- sum(!is.na(stats::coef(x)))
   likelihood <- core$log_likelihood %||% NA_real_
-  clustering <- if (inherits(x, "kppm")) c(core$settings[c("clusters", "method")], as.list(c(x$clustpar, x$modelpar["mu"])))
+  clustering <- c(core$settings[c("clusters", "method")], as.list(c(x$clustpar, x$modelpar["mu"])))
   list2DF(c(clustering, list(
     logLik = likelihood, AIC = 2 * (df - likelihood), df = df, nobs = stats::nobs(x), problems = length(fit_problems(x))
   )))

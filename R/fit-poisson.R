@@ -1,8 +1,8 @@
 # Maximum likelihood for a Poisson model.
 #
 # A `spec` says what to fit: the pattern `X`, the user's `scheme` or the `tiling` of the default one, the
-# `trend` with its `data` and `covfunargs`, a `subset`, rows to leave `excluded`, `forcefit`, `gcontrol`,
-# and the `name` of the pattern.
+# `trend` with its `data`, `covfunargs` and covariates already `found`, a `subset`, rows to leave `excluded`,
+# `forcefit`, `gcontrol`, and the `name` of the pattern.
 
 # Returns the spec with its `recipe`, `coefficients`, `variance_root`, `log_likelihood`, the rows of its
 # `quadrature` that were `used`, and any `problems`.
@@ -10,7 +10,7 @@ fit_poisson <- function(spec) {
   if ("marks" %in% all.vars(spec$trend) && is.null(spec$X$marks)) {
     abort_argument("trend", "uses `marks`, but the pattern has none")
   }
-  recipe <- new_recipe(spec$trend, spec$data, spec$covfunargs)
+  recipe <- new_recipe(spec$trend, spec$data, spec$covfunargs, spec$found)
   is_exact <- identical(spec$trend[[2]], 1) && is.null(spec$subset) && is.null(spec$excluded) && !spec$forcefit
   c(spec, if (is_exact) fit_uniform(spec$X, recipe) else fit_on_quadrature(spec, recipe))
 }
@@ -35,7 +35,8 @@ fit_on_quadrature <- function(spec, recipe) {
   weights <- rows_of(scheme$w, found$rows)
   n <- if (is.null(found$rows)) npoints(spec$X) else sum(found$rows[seq_len(npoints(spec$X))])
   if (n == 0 || sum(weights) == 0) {
-    abort_argument("Q", "has no points at which the covariates are known, so no trend can be fitted")
+    name <- if (is.null(spec$subset)) "Q" else "subset"
+    abort_argument(name, "has no points at which the covariates are known, so no trend can be fitted")
   }
   recipe <- learn_recipe(recipe, found)
   design <- check_design(design_of(recipe, found$frame), n)
@@ -43,8 +44,8 @@ fit_on_quadrature <- function(spec, recipe) {
   empty <- empty_levels(found$frame, recipe$levels, n)
   result <- maximise_poisson(design, weights, n, spec$gcontrol)
   list(
-    recipe = recipe, quadrature = scheme, used = found$rows, points_used = n, coefficients = result$coefficients,
-    variance_root = result$variance_root, log_likelihood = result$log_likelihood,
+    recipe = recipe, quadrature = scheme, used = found$rows, points_used = n, has_gaps = length(found$gappy) > 0,
+    coefficients = result$coefficients, variance_root = result$variance_root, log_likelihood = result$log_likelihood,
     saturated = -sum(log(weights[seq_len(n)])) - n, problems = poisson_problems(result, design, empty)
   )
 }
@@ -81,7 +82,7 @@ check_design <- function(design, n) {
   if (!is.finite(sum(design$matrix))) {
     infinite <- colSums(!is.finite(design$matrix))
     for (term in names(which.max(infinite))) {
-      abort_argument("trend", "has the term `", term, "`, which is infinite at ", infinite[[term]], " quadrature point(s)")
+      abort_argument("trend", "has the term `", term, "`, which is infinite at ", infinite[[term]], " point(s)")
     }
   }
   impossible <- sum(design$offset == Inf) + sum(design$offset[seq_len(n)] == -Inf)
@@ -133,13 +134,13 @@ poisson_problems <- function(result, design, empty) {
   c(
     if (length(aliased) > 0) {
       report_problem(
-        "trend", "has terms that are collinear with earlier ones, and their coefficients are NA: ", quote_terms(aliased),
-        ". Remove them or, for powers of map coordinates, shift the origin into the window"
+        "trend", "has terms that are collinear with earlier ones, and their coefficients are NA: ",
+        quote_terms(aliased), ". Remove them or, for powers of map coordinates, shift the origin into the window"
       )
     },
     if (!is.null(result$drift)) report_drift(result$drift, design, empty),
     if (!result$converged) {
-      report_problem("gcontrol", "allowed ", result$steps, " Newton step(s), and the fit did not converge. Raise `maxit`")
+      report_problem("gcontrol", "allowed ", result$steps, " step(s), and the fit did not converge. Raise `maxit`")
     }
   )
 }
@@ -147,7 +148,8 @@ poisson_problems <- function(result, design, empty) {
 report_drift <- function(drift, design, empty) {
   effects <- abs(drift) * apply(abs(design$matrix), 2, max)
   report_problem(
-    "trend", "has no finite estimate for ", quote_terms(colnames(design$matrix)[effects > 1e-3]), ": there are no points ",
+    "trend", "has no finite estimate for ", quote_terms(colnames(design$matrix)[effects > 1e-3]),
+    ": there are no points ",
     if (length(empty) > 0) paste("where", paste(empty, collapse = ", or where ")) else "in part of the window",
     ", and the fitted intensity there tends to zero. Merge levels, or remove the term"
   )

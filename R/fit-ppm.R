@@ -18,6 +18,8 @@
 #'   \item{a tessellation}{It is a factor with a level for each tile.}
 #' }
 #' `polynom()`, `offset()`, `I()` and spline bases work as usual, and `.` stands for everything in `data`.
+#' A summary inside a term, as in `I(z - mean(z))`, is taken over the quadrature points and then kept for
+#' predictions.
 #'
 #' @section Bad fits:
 #' Points at which a covariate is `NA` are left out, and a warning counts them. Collinear terms, a
@@ -93,7 +95,8 @@ foreign_ppm <- function(Q, arguments) {
   }
   usual <- list(method = "mpl", use.gam = FALSE, emend = FALSE, project = FALSE, improve.type = "none", rbord = 0)
   is_poisson <- is.null(interaction) || (!is.function(interaction) && is.poisson(interaction))
-  first_reason("a Gibbs model" = !is_poisson, "a logistic scheme" = inherits(Q, "logiquad")) %||% missing_pattern(Q) %||%
+  first_reason("a Gibbs model" = !is_poisson, "a logistic scheme" = inherits(Q, "logiquad")) %||%
+    missing_pattern(Q) %||%
     unusual_argument(Filter(Negate(is.null), arguments), usual, c(trend_arguments, "interaction", "correction")) %||%
     unusual_argument(as.list(arguments[["gcontrol"]]), list(trace = FALSE), c("maxit", "epsilon"))
 }
@@ -110,11 +113,11 @@ poisson_spec <- function(Q, expression, arguments, caller, name) {
     trend <- Q[-2]
     Q <- eval(expression, data, environment(trend))
   }
-  tiling <- merge_arguments(Filter(Negate(is.null), arguments[c("nd", "eps")]), check_list(arguments$quad.args, "quad.args"))
+  tiling <- merge_arguments(arguments[c("nd", "eps")], check_list(arguments[["quad.args"]], "quad.args"))
   c(settle_response(Q, arguments[["clipwin"]], name), list(
     trend = settle_trend(trend, data), data = data, covfunargs = check_list(arguments[["covfunargs"]], "covfunargs"),
-    tiling = tiling, subset = settle_subset(arguments[["subset"]], data, caller), name = short_text(expression),
-    forcefit = check_flag(arguments[["forcefit"]] %||% FALSE, "forcefit"),
+    tiling = Filter(Negate(is.null), tiling), subset = settle_subset(arguments[["subset"]], data, caller),
+    name = short_text(expression), forcefit = check_flag(arguments[["forcefit"]] %||% FALSE, "forcefit"),
     gcontrol = check_list(arguments[["gcontrol"]], "gcontrol")
   ))
 }
@@ -129,7 +132,7 @@ settle_response <- function(Q, clipwin, name) {
   }
   X <- check_pattern(if (is.ppp(Q)) Q else check_scheme(Q)$data, name)
   if (!is.null(X$marks) && (!is.factor(X$marks) || anyNA(X$marks))) {
-    abort_argument(name, "has marks that are not a factor, or are missing. Remove them with `unmark()`, or make them one")
+    abort_argument(name, "has marks that are not a factor, or are missing. Remove them with `unmark()`")
   }
   list(X = X, scheme = if (!is.ppp(Q)) Q)
 }

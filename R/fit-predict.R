@@ -30,11 +30,6 @@ fine_grid_size <- function(core, window) {
   if (is.mask(window)) rev(window$dim) * ceiling(256 / rev(window$dim)) else pmin(pmax(finest, 256), 2048)
 }
 
-mask_centres <- function(mask) {
-  inside <- which(mask$m) - 1
-  list(x = mask$xcol[inside %/% mask$dim[1] + 1], y = mask$yrow[inside %% mask$dim[1] + 1])
-}
-
 # The trend with other coefficients, or with some of its covariates replaced.
 altered_core <- function(fit, new.coef = NULL, covariates = NULL) {
   core <- trend_core(fit)
@@ -46,6 +41,10 @@ altered_core <- function(fit, new.coef = NULL, covariates = NULL) {
     core$coefficients[] <- if (setequal(names(new.coef), labels)) new.coef[labels] else new.coef
   }
   replaced <- intersect(names(core$recipe$covariates), names(check_covariates(covariates, "covariates")))
+  kept <- setdiff(names(Filter(is_varying, core$recipe$covariates)), replaced)
+  for (stray in if (length(kept) > 0) setdiff(names(covariates), c(replaced, reserved_variables))) {
+    abort_argument("covariates", "has `", stray, "`, which the model does not use, and lacks ", quote_terms(kept))
+  }
   core$recipe$covariates[replaced] <- find_covariates(replaced, covariates, emptyenv())
   core
 }
@@ -79,15 +78,20 @@ predict.stipple_fit <- function(object, window = NULL, ngrid = NULL, locations =
 
 check_locations <- function(locations, core) {
   points <- if (is.list(locations)) list(x = locations[["x"]], y = locations[["y"]])
-  if (!is.numeric(points$x) || !is.numeric(points$y) || length(points$x) != length(points$y) || !is.finite(sum(points$x, points$y, 0))) {
+  is_sound <- function(values) is.numeric(values) && length(values) == length(points$x) && all(is.finite(values))
+  if (!is_sound(points$x) || !is_sound(points$y)) {
     refuse_value(locations, "locations", "a pattern, a mask, or a list of finite coordinates `x` and `y`")
   }
-  points <- lapply(points, as.double)
-  if ("marks" %in% all.vars(core$trend) || !is.null(core$X$marks) && !is.null(locations[["marks"]])) {
-    points$marks <- factor(locations[["marks"]], levels(core$X$marks))
-    if (length(points$marks) != length(points$x) || anyNA(points$marks)) {
-      abort_argument("locations", "must have `marks`, each one of ", quote_words(levels(core$X$marks)))
-    }
+  with_location_marks(lapply(points, as.double), locations[["marks"]], core)
+}
+
+with_location_marks <- function(points, marks, core) {
+  if (is.null(core$X$marks) || (is.null(marks) && !"marks" %in% all.vars(core$trend))) {
+    return(points)
+  }
+  points$marks <- factor(marks, levels(core$X$marks))
+  if (length(points$marks) != length(points$x) || anyNA(points$marks)) {
+    abort_argument("locations", "must have `marks`, each one of ", quote_words(levels(core$X$marks)))
   }
   points
 }
@@ -143,35 +147,32 @@ predict_images <- function(core, mask, root, form) {
     spatstat.geom::im(pixels, mask$xcol, mask$yrow, mask$xrange, mask$yrange, unitname(core$X))
   }
   for_type <- function(type) {
-    prediction(predict_points(core, of_type(mask_centres(mask), type, core), root), form, as_image, spatstat.geom::as.solist)
+    found <- predict_points(core, of_type(mask_centres(mask), type, core), root)
+    prediction(found, form, as_image, spatstat.geom::as.solist)
   }
   if (is.null(core$X$marks)) {
     return(for_type(NULL))
   }
   by_type <- sapply(levels(core$X$marks), for_type, simplify = FALSE)
   gather <- function(results) spatstat.geom::as.solist(results, demote = TRUE)
-  if (form$se) sapply(names(by_type[[1]]), function(part) gather(lapply(by_type, `[[`, part)), simplify = FALSE) else gather(by_type)
+  of_part <- function(part) gather(lapply(by_type, `[[`, part))
+  if (form$se) sapply(names(by_type[[1]]), of_part, simplify = FALSE) else gather(by_type)
 }
 
 #' @rdname fit-methods
 #' @export
 fitted.stipple_fit <- function(object, ..., type = "lambda", dataonly = FALSE, new.coef = NULL, leaveoneout = FALSE,
                                drop = FALSE) {
-  reason <- unknown_argument(list(...), "check") %||% first_reason("this kind of fitted value" = identical(type, "link"))
+  reason <- unknown_argument(list(...), "check") %||%
+    first_reason("this kind of fitted value" = identical(type, "link"))
   if (!is.null(reason)) {
     object <- spatstat_view(object, reason)
     return(hand_over(stats::fitted, reason))
   }
   check_choice(type, c("lambda", "cif", "trend"))
-  if (check_flag(leaveoneout) && !check_flag(dataonly)) {
-    abort_argument("leaveoneout", "needs `dataonly = TRUE`")
-  }
   core <- altered_core(object, new.coef)
-  rows <- if (check_flag(dataonly)) seq_len(npoints(core$X))
-  # A data frame of covariates has rows for the whole scheme.
-  whole <- !dataonly || is.data.frame(core$data)
-  points <- if (whole) scheme_points(quadrature_of(core)) else c(points_spec(core$X), list(marks = core$X$marks)[!is.null(core$X$marks)])
-  found <- predict_points(core, points, if (leaveoneout) core$variance_root)
+  rows <- if (any(check_flag(dataonly), check_flag(leaveoneout))) seq_len(npoints(core$X))
+  found <- predict_points(core, scheme_points(quadrature_of(core)), if (leaveoneout) core$variance_root)
   # One Newton step takes the point out of the fit.
   values <- if (leaveoneout) found$estimate * exp(-(found$se / found$estimate)^2) else found$estimate
   rows_of(rows_of(values, rows), if (check_flag(drop) && !is.null(core$used)) rows_of(core$used, rows))
@@ -193,7 +194,12 @@ residuals.stipple_fit <- function(object, type = "raw", ..., drop = FALSE, new.c
   rows <- narrow_rows(design$rows, among)
   scheme <- if (is.null(rows)) scheme else scheme_part(scheme, rows)
   lambda <- rows_of(design_intensity(design, core$coefficients), among)
-  weights <- switch(type, raw = rep(1, length(lambda)), inverse = 1 / lambda, pearson = 1 / sqrt(lambda), rows_of(design$matrix, among))
+  weights <- switch(type,
+    raw = rep(1, length(lambda)),
+    inverse = 1 / lambda,
+    pearson = 1 / sqrt(lambda),
+    score = rows_of(design$matrix, among)
+  )
   density <- replace(-lambda * weights, lambda == 0, 0)
   measure <- spatstat.model::msr(scheme, rows_of(weights, seq_len(npoints(scheme$data))), density)
   structure(measure, type = type, typename = residual_names[[type]])

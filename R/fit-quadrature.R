@@ -47,7 +47,7 @@ scheme_points <- function(scheme) {
   both <- function(field) c(scheme$data[[field]], scheme$dummy[[field]])
   points <- list(x = as.double(both("x")), y = as.double(both("y")))
   points$marks <- if (!is.null(scheme$dummy$marks)) both("marks")
-  points
+  structure(points, is_scheme = TRUE)
 }
 
 # Only these rows, in their order.

@@ -26,11 +26,29 @@ simulate.stipple_fit <- function(object, nsim = 1, seed = NULL, ..., w = window,
   simulation_result(sampler$patterns(seq_len(nsim), draw_seed()), check_flag(drop))
 }
 
+# The data in that part of their window where the fitted intensity is known, and so can be simulated.
+comparable_data <- function(fit) {
+  X <- response(fit)
+  if (!isTRUE(trend_core(fit)$has_gaps)) {
+    return(X)
+  }
+  lambda <- stats::predict(fit)
+  known <- as.owin(if (is.im(lambda)) lambda else lambda[[1]])
+  if (all(known$m == spatstat.geom::as.mask(Window(X))$m)) {
+    return(X)
+  }
+  warn_argument("Y", "has covariates that are NA in part of the window, which the data and the simulations leave out")
+  X[known]
+}
+
 # `counts` fixes the number of points, in `part` of the window if that is given. For a multitype model it
 # may have one number for each type.
 fit_sampler <- function(fit, window, core = trend_core(fit), counts = NULL, part = NULL) {
+  if (is_multitype_fit(fit)) {
+    return(multitype_sampler(core, window, counts))
+  }
   if (inherits(fit, "ppm")) {
-    return(if (is_multitype_fit(fit)) multitype_sampler(core, window, counts) else engine_sampler(poisson_process(core, window, counts), window))
+    return(engine_sampler(poisson_process(core, window, counts), window))
   }
   model <- core_of(fit)$model
   if (model$is_field) {
@@ -43,7 +61,8 @@ fit_sampler <- function(fit, window, core = trend_core(fit), counts = NULL, part
     return(engine_sampler(process, window))
   }
   draw <- function(nsim) simulate_coordinates(process, window, nsim, "object")
-  list(count = condition$count, patterns = function(draws, seed) as_patterns(draw_given(draw, length(draws), condition), window))
+  patterns <- function(draws, seed) as_patterns(draw_given(draw, length(draws), condition), window)
+  list(count = condition$count, patterns = patterns)
 }
 
 engine_sampler <- function(process, window) {
@@ -53,7 +72,7 @@ engine_sampler <- function(process, window) {
 }
 
 is_stationary_core <- function(core) {
-  varying <- names(Filter(function(each) is_spatial(each) || inherits(each, "stipple_column"), core$recipe$covariates))
+  varying <- names(Filter(is_varying, core$recipe$covariates))
   !any(all.vars(core$trend) %in% c("x", "y", varying))
 }
 
@@ -64,7 +83,7 @@ simulation_intensity <- function(core, window, type = NULL, size = fine_grid_siz
   }
   raster <- new_raster(window, size)
   values <- intensity_on_raster(core, raster, type)
-  if (!is_same_region(window, Window(core$X))) {
+  if (isTRUE(core$has_gaps) || !is_same_region(window, Window(core$X))) {
     warn_if_missing(raster, values, "covariates")
   }
   raster_image(raster, values)
@@ -72,22 +91,29 @@ simulation_intensity <- function(core, window, type = NULL, size = fine_grid_siz
 
 poisson_process <- function(core, window, count = NULL, lambda = simulation_intensity(core, window)) {
   mean <- if (is.im(lambda)) image_integral(lambda) else lambda * area(window)
-  independent_points(if (is.null(count)) mean else check_count(count, "n.cond"), !is.null(count), if (is.im(lambda)) lambda)
+  is_fixed <- !is.null(count)
+  independent_points(if (is_fixed) check_count(count, "n.cond") else mean, is_fixed, if (is.im(lambda)) lambda)
 }
 
 multitype_sampler <- function(core, window, counts) {
   types <- levels(core$X$marks)
+  if (length(counts) > 1 && (length(counts) != length(types) || !setequal(names(counts) %||% types, types))) {
+    refuse_value(counts, "n.cond", paste("one number, or one for each of", quote_words(types)))
+  }
+  counts <- if (length(counts) > 1 && !is.null(names(counts))) counts[types] else counts
   intensities <- lapply(types, function(type) simulation_intensity(core, window, type))
   means <- vapply(intensities, mean_count, 0, window)
   patterns <- function(draws, seed) {
     sizes <- if (length(counts) == 1) stats::rmultinom(length(draws), check_count(counts, "n.cond"), means)
     of_type <- function(k) {
-      draw <- function(count, draws) draw_coordinates(poisson_process(core, window, count, intensities[[k]]), window, draws)
+      draw <- function(count, draws) {
+        draw_coordinates(poisson_process(core, window, count, intensities[[k]]), window, draws)
+      }
       if (is.null(sizes)) draw(counts[[k]], draws) else unlist(lapply(sizes[k, ], draw, 1), recursive = FALSE)
     }
     merge_types(lapply(seq_along(types), of_type), types, window)
   }
-  list(count = sum(means), patterns = patterns)
+  list(count = sum(counts %||% means), patterns = patterns)
 }
 
 # The pixels along the boundary count for their part inside the window.

@@ -39,7 +39,7 @@ score_excess <- function(core, model, reach) {
   peak <- model_curve(model, "pcf", 0) - 1
   mass <- model_curve(model, "K", reach) - pi * reach^2
   # The quadrature cannot resolve a cluster that fits in a tile, but the intensity is then constant across it.
-  if (peak * max(weights) > mass / 2 && mass > 0 && reach < shortside(Frame(core$X)) / 4) {
+  if (peak * max(weights) > mass / 2 && model$shape$name != "sinc") {
     return(mass * crossprod(slopes * sqrt(weights)))
   }
   terms <- slopes * weights

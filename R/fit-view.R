@@ -38,8 +38,8 @@ new_ppm <- function(core, call) {
     method = "mpl", fitter = if (is.null(core$quadrature)) "exact" else "glm", projected = FALSE,
     coef = core$coefficients, trend = core$trend, interaction = NULL, maxlogpl = core$log_likelihood,
     covariates = core$data %||% if (length(core$recipe$covariates) > 0) core$recipe$covariates,
-    covfunargs = core$covfunargs, correction = "border", rbord = 0, improve.type = "none", terms = core$recipe$terms, Qname = core$name,
-    call = call, callstring = short_text(call)
+    covfunargs = core$covfunargs, correction = "border", rbord = 0, improve.type = "none", terms = core$recipe$terms,
+    Qname = core$name, call = call, callstring = short_text(call)
   )
   deferred <- c("Q", "satlogpl", "fitin", "internal", "subsetexpr", "version", "problems", "callframe")
   new_fit(fields, deferred, replace(core, "call", list(call)), "ppm")
@@ -79,7 +79,8 @@ spatstat_view <- function(fit, reason = "the rest of its functions for fitted mo
 
 # Calls spatstat's `fitter` for the trend of `core`, on the same quadrature scheme.
 refit_in_spatstat <- function(fitter, core, arguments) {
-  covariates <- merge_covariates(core$data, c(core$recipe$covariates, core$subset$covariates))
+  covariates <- merge_arguments(as.list(core$data), core$recipe$covariates, core$subset$covariates)
+  covariates <- if (is.data.frame(core$data)) core$data else covariates
   values <- c(list(.scheme = quadrature_of(core), .covariates = covariates), core$subset$covariates)
   scope <- spatstat_scope(environment(core$trend), values)
   given <- list(
@@ -151,9 +152,10 @@ is_deferred <- function(fit, names) {
 }
 
 # A changed field would no longer agree with what our methods use, so the result is spatstat's. `step()`
-# changes the call and adds fields of its own, which matter to neither.
+# and spatstat's formula methods change only the record of the call, or add fields of their own.
 editable <- function(fit, names) {
-  if (is.character(names) && !any(names %in% setdiff(names(fit), c("call", "formula", "anova", "keep")))) {
+  harmless <- c("call", "callstring", "callframe", "formula", "anova", "keep")
+  if (is.character(names) && !any(names %in% setdiff(names(fit), harmless))) {
     return(fit)
   }
   spatstat_view(fit)

@@ -1,17 +1,34 @@
 # Grids of pixels that fill a window's frame, and images read at points.
 
-# An image's values at a list of coordinates, of its own type. They are NA off the image, and where
-# no pixel within one step has a value.
-pixel_values <- function(image, points) {
+# An image's values at a list of coordinates, of its own type. They are NA off the image. Where a pixel has
+# no value, an adjoining one serves if `near` is `TRUE`.
+pixel_values <- function(image, points, near = TRUE) {
   labels <- if (image$type == "character") unique(image$v[!is.na(image$v)])
   codes <- as.double(if (is.null(labels)) unclass(image$v) else match(image$v, labels))
-  values <- run_job(start_pixel_values, list(image = image_spec(image, codes), points = points[c("x", "y")]))
+  request <- list(image = image_spec(image, codes), points = points[c("x", "y")], near = near)
+  values <- run_job(start_pixel_values, request)
   switch(image$type,
     factor = structure(as.integer(values), levels = levels(image), class = "factor"),
     logical = as.logical(values),
     character = labels[values],
     values
   )
+}
+
+mask_centres <- function(mask) {
+  inside <- which(mask$m) - 1
+  list(x = mask$xcol[inside %/% mask$dim[1] + 1], y = mask$yrow[inside %% mask$dim[1] + 1])
+}
+
+# An image made for a polygon lacks the pixels that reach into it from a centre outside. They take the value
+# of a neighbour. Gaps inside the window stay.
+with_rim <- function(image, window) {
+  gaps <- list(m = is.na(image$v), dim = image$dim, xcol = image$xcol, yrow = image$yrow)
+  if (any(gaps$m)) {
+    centres <- mask_centres(gaps)
+    image$v[gaps$m] <- replace(pixel_values(image, centres), is_inside(centres, window), NA)
+  }
+  image
 }
 
 # The number of pixels along each axis, `x` first, that `eps` or `dimyx` asks for.

@@ -21,7 +21,7 @@
 #' Matern clusters come more quickly from all the parents within range, which is 9 scales for a Gaussian.
 #'
 #' @section Inhomogeneous processes:
-#' A varying `kappa` thins the parents, and should be defined well beyond the window: there are no
+#' A varying `kappa` thins the parents, and must be bounded. It should be defined well beyond the window: there are no
 #' parents off an image. A varying `mu` thins the offspring where they land. The bounds of functions
 #' are found and checked as in [rpoispp()].
 #'
@@ -133,9 +133,9 @@ neyman_scott_process <- function(kernel, scale, kappa, mu, window) {
 }
 
 neyman_scott <- function(kernel, scale, kappa, kappamax, mu, mumax, run) {
-  parents <- settle_rate(kappa, kappamax, "kappa", grown_frame(run$window, 4 * check_length(scale)))
-  offspring <- settle_rate(mu, mumax, "mu", run$window)
-  sizes <- if (is.im(mu)) list(bound = check_image_covers(crop_image(mu, run$window), run$window, "mu")) else offspring
+  parents <- settle_parents(kappa, kappamax, run$window, grown_frame(run$window, 4 * check_length(scale)))
+  offspring <- settle_offspring(mu, mumax, run$window)
+  sizes <- if (is.im(mu)) list(bound = offspring$image) else offspring
   draw <- function(nsim) {
     with_parent_rate(parents, function(kappa) {
       with_offspring_rate(sizes, function(mu) {

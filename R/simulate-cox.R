@@ -117,7 +117,7 @@ mean_on_raster <- function(mu, raster) {
   } else if (is.function(mu)) {
     vectorised_values(mu, raster_centres(raster), "mu")
   } else if (is.im(mu) && !is_box(raster$region)) {
-    pixel_values(check_image(mu, "mu"), raster_centres(raster))
+    pixel_values(with_rim(check_image(mu, "mu"), raster$region), raster_centres(raster), near = FALSE)
   } else {
     refuse_value(mu, "mu", "one number, a function or, in the plane, a pixel image")
   }

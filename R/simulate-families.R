@@ -1,7 +1,8 @@
 # What the cluster simulators share: varying rates, conditioning on the count, and saved parents.
 #
 # A draw is a list of coordinates. With its parents, it also has each point's `parent` number, and their
-# coordinates and weights as the attribute `parents`.
+# coordinates and weights as the attribute `parents`. With marks, it has each point's `row` of the
+# attribute `marks`.
 
 draw_families <- function(process, window, nsim, name, with_parents) {
   process$keeps_parents <- if (with_parents) TRUE
@@ -23,7 +24,7 @@ settle_rate <- function(rate, bound, name, region) {
     return(list(density = checked_density(rate, name), bound = bound, name = paste0(name, "max"), region = region))
   }
   if (is.im(rate) && !is_box(region)) {
-    density <- function(points) pmax(0, pixel_values(rate, points), na.rm = TRUE)
+    density <- function(points) pmax(0, pixel_values(rate, points, near = FALSE), na.rm = TRUE)
     return(list(density = density, bound = max(0, check_density_image(rate, name)$v, na.rm = TRUE), name = name))
   }
   if (!is_number(rate) || rate < 0 || rate == Inf) {
@@ -33,16 +34,36 @@ settle_rate <- function(rate, bound, name, region) {
 }
 
 check_image_covers <- function(image, window, name) {
-  raster <- new_raster(window, c(64, 64))
-  warn_if_missing(raster, fill_raster(raster, pixel_values(image, raster_centres(raster))), name)
+  raster <- new_raster(window, pmin(pmax(2 * round(region_sides(window) / c(image$xstep, image$ystep)), 64), 512))
+  warn_if_missing(raster, fill_raster(raster, pixel_values(image, raster_centres(raster), near = FALSE)), name)
   image
+}
+
+# `kappa` as a rate over the `surroundings` of the window, where most parents are.
+settle_parents <- function(kappa, kappamax, window, surroundings) {
+  rate <- settle_rate(kappa, kappamax, "kappa", surroundings)
+  if (is.im(kappa)) {
+    check_image_covers(with_rim(kappa, window), window, "kappa")
+  }
+  rate
+}
+
+# The same for `mu`, whose `image` the engine can read by itself.
+settle_offspring <- function(mu, mumax, window) {
+  if (is.im(mu) && !is_box(window)) {
+    mu <- check_image_covers(with_rim(crop_image(check_density_image(mu, "mu"), window), window), window, "mu")
+  }
+  c(settle_rate(mu, mumax, "mu", window), list(image = if (is.im(mu)) mu))
 }
 
 # Slivers along the boundary are not worth a warning.
 warn_if_missing <- function(raster, values, name) {
   share <- missing_share(raster, values)
   if (share > 0.002) {
-    warn_argument(name, "has no value in ", signif(100 * share, 2), "% of the window, which gets no points")
+    warn_argument(
+      name, "has no value in ", signif(100 * share, 2), "% of the window, where it counts as zero",
+      class = "stipple_gaps"
+    )
   }
 }
 
@@ -52,7 +73,7 @@ with_rate <- function(rate, draw, thin_draw) {
     return(draw(rate$bound))
   }
   with_valid_bound(rate$density, rate$bound, rate$name, rate$region, function(thin, bound) {
-    lapply(draw(bound), function(draw) structure(thin_draw(draw, thin), parents = attr(draw, "parents")))
+    lapply(draw(bound), function(draw) replace(draw, names(draw), thin_draw(draw, thin)))
   })
 }
 
@@ -61,7 +82,18 @@ with_offspring_rate <- function(rate, draw) {
 }
 
 with_parent_rate <- function(rate, draw) {
-  with_rate(rate, draw, function(draw, thin) {
+  first <- NULL
+  draw_if_bounded <- function(bound) {
+    first <<- first %||% bound
+    if (first > 0 && bound > 100 * first) {
+      abort_argument(
+        "kappa", "reaches ", signif(bound, 2), " far from the window, where parents can still send points into it. ",
+        "It must be bounded: cap it with `pmin()`, and give the cap as `kappamax`"
+      )
+    }
+    draw(bound)
+  }
+  with_rate(rate, draw_if_bounded, function(draw, thin) {
     parents <- attr(draw, "parents")
     lapply(draw, `[`, draw$parent %in% thin(c(parents, list(number = seq_along(parents$x))))$number)
   })
@@ -82,7 +114,9 @@ settle_condition <- function(n.cond, w.cond, window) {
 
 is_part_of <- function(part, whole) {
   if (!is_box(part) && !is_box(whole)) {
-    return(spatstat.geom::is.subset.owin(part, whole))
+    # Rounding can put a shared boundary on either side.
+    shared <- function() area(spatstat.geom::intersect.owin(part, whole, fatal = FALSE)) / area(part)
+    return(spatstat.geom::is.subset.owin(part, whole) || shared() > 1 - 1e-6)
   }
   identical(axes_of(part), axes_of(whole)) && all((region_ranges(part) - region_ranges(whole)) * c(1, -1) >= 0)
 }
@@ -126,7 +160,7 @@ check_misses <- function(counts, wanted) {
 # `draw(nsim)` gives so many draws. `saved` names what to keep of the parents beside their coordinates.
 cluster_result <- function(draw, run, saved = character()) {
   draws <- if (is.null(run$condition)) draw(run$nsim) else draw_given(draw, run$nsim, run$condition)
-  patterns <- Map(with_marks, as_patterns(draws, run$window), lapply(draws, `[[`, "marks"), list(NULL))
+  patterns <- Map(with_marks, as_patterns(draws, run$window), lapply(draws, attr, "marks"), lapply(draws, `[[`, "row"))
   if (run$saveparents) {
     patterns <- Map(with_parents, patterns, draws, list(c(axes_of(run$window), saved)))
   }

@@ -9,7 +9,7 @@
 #'   functions `function(x, y, ...)`. In a box, functions take one argument for each axis.
 #' @param lmax Upper bounds for the functions: one number, or one for each type.
 #' @param win The window: an `"owin"`, anything that [spatstat.geom::as.owin()] takes, or a `"box3"`. By
-#'   default it is the unit square. The first image in `lambda` brings its own.
+#'   default it is the unit square. Images in `lambda` bring the union of their own.
 #' @param types A vector of the types, by default the names or else the numbers of the entries of `lambda`.
 #' @return A point pattern with a factor as marks, or a list of `nsim` of them.
 #' @inherit rpoispp references
@@ -25,9 +25,10 @@ rmpoispp <- function(lambda, lmax = NULL, win, types, ..., nsim = 1, drop = TRUE
   }
   types <- settle_types(if (!missing(types)) types, entries, is_shared = length(entries) == 1 && !is.list(lambda))
   window <- check_region(if (missing(win)) owin() else win, "win")
-  for (image in utils::head(Filter(is.im, entries), 1)) {
+  if (any(vapply(entries, is.im, NA))) {
     poisson_image_window(window, FALSE, warnwin)
-    window <- spatstat.geom::rescue.rectangle(as.owin(image))
+    window_of <- function(image) spatstat.geom::rescue.rectangle(as.owin(image))
+    window <- Reduce(spatstat.geom::union.owin, unique(lapply(unname(Filter(is.im, entries)), window_of)))
   }
   if (!length(lmax) %in% c(0, 1, length(types))) {
     refuse_value(lmax, "lmax", "one number, or one for each type")
@@ -42,11 +43,11 @@ rmpoispp <- function(lambda, lmax = NULL, win, types, ..., nsim = 1, drop = TRUE
 }
 
 settle_types <- function(types, entries, is_shared) {
-  if (is.null(types) && length(entries) == 1 && is.null(names(entries)) && is_shared) {
+  if (is.null(types %||% names(entries)) && is_shared) {
     abort_argument("types", "is missing, and `lambda` does not say how many types there are")
   }
   types <- types %||% names(entries) %||% seq_along(entries)
-  if (!is.atomic(types) || length(types) == 0 || anyNA(types) || anyDuplicated(types)) {
+  if (!is.atomic(types) || any(length(types) == 0, anyNA(types), duplicated(types))) {
     refuse_value(types, "types", "a vector of distinct types")
   }
   if (!length(entries) %in% c(1, length(types))) {

@@ -35,7 +35,7 @@ rNeymanScott <- function(kappa, expand, rcluster, win = unit.square(), ..., nsim
   }
   run <- settle_cluster_run(win, nsim, drop, n.cond, w.cond, saveparents)
   surroundings <- grown_frame(run$window, check_number(expand))
-  parents <- settle_rate(kappa, kappamax, "kappa", surroundings)
+  parents <- settle_parents(kappa, kappamax, run$window, surroundings)
   clusters <- settle_own_clusters(rcluster, mumax, run$window, list(...))
   draw_parents <- function(nsim) {
     with_offspring_rate(parents, function(kappa) {
@@ -68,38 +68,41 @@ settle_own_clusters <- function(rcluster, mumax, window, arguments) {
       replace(steps, axes, Map(function(step, centre) step + centre[k], steps[axes], centres))
     })
   }
-  list(rate = settle_rate(rcluster[[1]], mumax, "mu", window), grow = grow)
+  list(rate = settle_offspring(rcluster[[1]], mumax, window), grow = grow)
 }
 
-# The coordinates of what the user's function returned, with its marks if they are a vector.
+# The coordinates and marks of what the user's function returned.
 as_cluster <- function(cluster, axes) {
-  marks <- if (is_pattern(cluster)) marks_of_pattern(cluster) else if (is.list(cluster)) cluster[["marks"]]
-  points <- if (is_pattern(cluster)) {
-    points_spec(cluster)
-  } else if (is.null(cluster)) {
-    rep(list(numeric(0)), length(axes))
-  } else if (is.matrix(cluster)) {
-    asplit(cluster, 2)
-  } else if (is.list(cluster)) {
-    if (all(axes %in% names(cluster))) cluster[axes] else cluster
-  }
+  points <- cluster_coordinates(cluster, axes)
   is_sound <- function(values) is.numeric(values) && length(values) == length(points[[1]]) && all(is.finite(values))
   if (length(points) != length(axes) || !all(vapply(points, is_sound, NA))) {
     abort_argument("rcluster", "must give ", length(axes), " coordinates for each point, not ", describe_value(cluster))
   }
-  if (!is.null(marks) && (!is.atomic(marks) || length(marks) != length(points[[1]]))) {
-    abort_argument("rcluster", "must give one mark for each point, or none")
+  marks <- if (is_pattern(cluster)) marks_of_pattern(cluster) else if (is.list(cluster)) cluster[["marks"]]
+  c(stats::setNames(lapply(points, as.double), axes), if (NROW(marks) > 0) list(marks = marks))
+}
+
+cluster_coordinates <- function(cluster, axes) {
+  if (is_pattern(cluster)) {
+    points_spec(cluster)
+  } else if (is.null(cluster)) {
+    rep(list(numeric(0)), length(axes))
+  } else if (is.matrix(cluster)) {
+    lapply(seq_len(ncol(cluster)), function(axis) cluster[, axis])
+  } else if (is.list(cluster)) {
+    if (all(axes %in% names(cluster))) cluster[axes] else cluster
   }
-  c(stats::setNames(lapply(points, as.double), axes), if (length(marks) > 0) list(marks = marks))
 }
 
 gather_clusters <- function(clusters, centres, window) {
   points <- join_coordinates(clusters, names(centres))
-  inside <- is_inside(points, window)
-  points$parent <- rep.int(seq_along(clusters), count_points(clusters, NULL))
-  points$marks <- do.call(c, Filter(Negate(is.null), lapply(clusters, `[[`, "marks")))
-  if (!length(points$marks) %in% c(0, length(inside))) {
-    abort_argument("rcluster", "must give marks for every cluster, or for none")
+  sizes <- count_points(clusters, NULL)
+  marks <- lapply(clusters, `[[`, "marks")[sizes > 0]
+  is_marked <- any(lengths(marks) > 0)
+  if (is_marked && any(vapply(marks, NROW, 0) != sizes[sizes > 0])) {
+    abort_argument("rcluster", "must give a mark for every point, or for none")
   }
-  structure(lapply(points, `[`, inside), parents = centres)
+  marks <- if (is_marked) do.call(if (is.data.frame(marks[[1]])) rbind else c, marks)
+  labels <- list(parent = rep.int(seq_along(clusters), sizes), row = seq_along(points$x))
+  structure(lapply(c(points, labels), `[`, is_inside(points, window)), parents = centres, marks = marks)
 }

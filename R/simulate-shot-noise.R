@@ -42,7 +42,7 @@ rShotNoise <- function(kappa, scale, weights, kernel = "gauss", win = square(1),
                        n.cond = NULL, w.cond = NULL, saveparents = FALSE, kappamax = NULL) {
   kernel <- settle_shot_kernel(kernel, nu)
   run <- settle_cluster_run(win, nsim, drop, n.cond, w.cond, saveparents)
-  parents <- settle_rate(kappa, kappamax, "kappa", grown_frame(run$window, 4 * check_length(scale)))
+  parents <- settle_parents(kappa, kappamax, run$window, grown_frame(run$window, 4 * check_length(scale)))
   draw <- function(nsim) {
     with_parent_rate(parents, function(kappa) {
       pool <- weight_pool(weights, kappa * region_size(run$window) * nsim)

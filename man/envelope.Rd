@@ -139,10 +139,11 @@ simulations of the fit. For anything else but a point pattern in the plane or in
 }
 \section{Speed}{
 
-If \code{fun} is one of stipple's own functions and the model is complete spatial randomness or a fit
-of stipple's without types, the whole loop runs in the engine, in parallel, and no pattern is kept. Otherwise R makes the patterns and the
-engine evaluates them in parallel. Any other \code{fun} is called from R once per pattern, and so is
-one of ours if its settings must be worked out in R for each, as for a fitted model as \code{lambda}.
+If \code{fun} is one of stipple's own functions, and the model is complete spatial randomness or one of its
+fits without types, the whole loop runs in the engine, in parallel, and no pattern is kept. For other
+models, R makes the patterns and the engine evaluates them in parallel. Any other \code{fun} is called from R
+once per pattern, and so is one of ours if its settings must be worked out in R for each, as for a fitted
+model as \code{lambda}.
 All routes give the same result from the same seed.
 }
 

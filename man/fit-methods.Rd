@@ -163,7 +163,8 @@ error. \code{"prediction"} hands the call over.}
 
 \item{dataonly}{Logical: whether to give values at the data only, and not at the dummy points too.}
 
-\item{leaveoneout}{Logical: whether the value at each data point is approximately that of a fit without it.}
+\item{leaveoneout}{Logical: whether the value at each data point is approximately that of a fit without it.
+It implies \code{dataonly}.}
 
 \item{drop}{Logical. For \code{simulate()}, whether a single pattern is returned by itself. Otherwise, whether to
 leave out the points that took no part in the fit.}
@@ -172,7 +173,8 @@ leave out the points that took no part in the fit.}
 
 \item{seed}{A number for \code{\link[=set.seed]{set.seed()}}. The state of the generator is restored afterwards.}
 
-\item{n.cond, w.cond}{A number of points that each pattern must have, and in which part of the window.}
+\item{n.cond, w.cond}{A number of points that each pattern must have, or one for each type, and in which
+part of the window.}
 
 \item{fast, rmax, eps.rmax}{Whether \eqn{E} leaves out pairs further apart than \code{rmax}. That is by default
 where \eqn{g - 1} falls to the share \code{eps.rmax} of its peak. As in spatstat, \code{fast} is the default above
@@ -209,7 +211,8 @@ penalty for choosing covariates. \code{step()} and \code{drop1()} keep out the p
 \section{Simulation}{
 
 A trend is simulated on pixels: at least 256 along each axis, and as fine as the covariates up to 2,048. A
-log-Gaussian field has pixels of a sixth of its scale or less, up to 1,024 along each axis.
+log-Gaussian field has pixels of a sixth of its scale or less, up to 1,024 along each axis. There are
+no points where a covariate is \code{NA}, so envelopes leave that part of the data out too, with a warning.
 }
 
 \examples{

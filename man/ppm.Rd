@@ -51,6 +51,8 @@ A formula may use the coordinates \code{x} and \code{y}, the \code{marks} of a m
 \item{a tessellation}{It is a factor with a level for each tile.}
 }
 \code{polynom()}, \code{offset()}, \code{I()} and spline bases work as usual, and \code{.} stands for everything in \code{data}.
+A summary inside a term, as in \code{I(z - mean(z))}, is taken over the quadrature points and then kept for
+predictions.
 }
 
 \section{Bad fits}{

@@ -119,11 +119,12 @@ Gaussians.
 
 The simulation is exact, however wide the clusters: it makes just those that reach the window, from
 parents at any distance. Points of the window are proposed at the rate \eqn{\kappa \mu}, a cluster is
-grown around each, and it is kept if that point is its eldest member in the window.
+grown around each, and it is kept if that point is its eldest member in the window. Small Thomas and
+Matern clusters come more quickly from all the parents within range, which is 9 scales for a Gaussian.
 }
 \section{Inhomogeneous processes}{
 
-A varying \code{kappa} thins the parents, and should be defined well beyond the window: there are no
+A varying \code{kappa} thins the parents, and must be bounded. It should be defined well beyond the window: there are no
 parents off an image. A varying \code{mu} thins the offspring where they land. The bounds of functions
 are found and checked as in \code{\link[=rpoispp]{rpoispp()}}.
 }

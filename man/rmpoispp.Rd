@@ -23,7 +23,7 @@ functions \verb{function(x, y, ...)}. In a box, functions take one argument for 
 \item{lmax}{Upper bounds for the functions: one number, or one for each type.}
 
 \item{win}{The window: an \code{"owin"}, anything that \code{\link[spatstat.geom:as.owin]{spatstat.geom::as.owin()}} takes, or a \code{"box3"}. By
-default it is the unit square. The first image in \code{lambda} brings its own.}
+default it is the unit square. Images in \code{lambda} bring the union of their own.}
 
 \item{types}{A vector of the types, by default the names or else the numbers of the entries of \code{lambda}.}
 

@@ -34,7 +34,7 @@ in_spatstat <- function(code) {
 }
 
 namesakes <- local({
-  homes <- c("stats", "spatstat.explore", "spatstat.random")
+  homes <- c("stats", "spatstat.explore", "spatstat.random", "spatstat.model")
   shared <- function(home) {
     mget(intersect(getNamespaceExports("stipple"), getNamespaceExports(home)), asNamespace(home), inherits = TRUE)
   }
@@ -50,3 +50,6 @@ solid <- withr::with_seed(1, spatstat.random::runifpoint3(120, block))
 moved <- function(X, factor = 1) {
   shift(affine(X, diag(factor, 2)), c(512000, 6210000))[rev(seq_len(npoints(X)))]
 }
+
+# A covariate that is missing where `x > 1.5`.
+gappy <- as.im(function(x, y) ifelse(x > 1.5, NA, y), oblong)

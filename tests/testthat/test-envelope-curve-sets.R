@@ -10,7 +10,7 @@ test_that("all functions see the same patterns, in the engine or in R", {
 test_that("a fitted model supplies the data and the simulations", {
   withr::local_seed(1)
   X <- rpoispp(function(x, y) 20 * exp(4 * x))
-  E <- envelopeRank(spatstat.model::ppm(X ~ x), nsim = 99, savepatterns = TRUE)
+  E <- envelopeRank(in_spatstat(quote(ppm(X ~ x))), nsim = 99, savepatterns = TRUE)
   expect_identical(E$obs, Lest(X)$iso)
   expect_close(mean(unlist(lapply(attr(E, "simpatterns"), `[[`, "x"))), mean(X$x), 0.02)
 })

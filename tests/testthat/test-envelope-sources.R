@@ -23,7 +23,7 @@ test_that("patterns may come from an expression, a function, a list, an envelope
   expect_identical(envelope(observed, nsim = 3, simulate = from_expression)$hi, from_expression$hi)
   expect_identical(patterns_of(observed, nsim = 3, simulate = function(X) X[1:7])[[2]], observed[1:7])
   expect_identical(patterns_of(observed, nsim = 3, simulate = simulated), simulated[1:3])
-  from_model <- envelope(observed, nsim = 3, simulate = spatstat.model::ppm(observed ~ x))
+  from_model <- envelope(observed, nsim = 3, simulate = in_spatstat(quote(ppm(observed ~ x))))
   expect_named(from_model, c("r", "obs", "mmean", "lo", "hi"))
 })
 

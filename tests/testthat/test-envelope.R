@@ -29,7 +29,7 @@ test_that("pointwise and global envelopes hold their levels", {
 })
 
 test_that("other classes go to spatstat in silence, under their own name", {
-  fit <- spatstat.model::ppm(observed ~ x)
+  fit <- in_spatstat(quote(ppm(observed ~ x)))
   E <- expect_silent(envelope(fit, Lest, nsim = 3, verbose = FALSE))
   expect_identical(attr(E, "einfo")$Yname, "fit")
 })

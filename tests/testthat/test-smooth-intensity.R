@@ -39,13 +39,13 @@ test_that("a tilted kernel in a tilted polygon is an upright one in a rectangle"
 
 test_that("fitted models give spatstat's intensities", {
   X <- scatter(200)
-  fit <- spatstat.model::ppm(X ~ x)
+  fit <- in_spatstat(quote(ppm(X ~ x)))
   fewer <- X[1:150]
   expect_parity(Kinhom(X, fit))
   expect_parity(Kinhom(X, fit, update = FALSE, leaveoneout = FALSE))
   expect_parity(Kinhom(fewer, fit))
   expect_close(k_with(fewer, fit, update = FALSE), k_with(fewer, predict(fit, locations = fewer)))
-  clustered <- spatstat.model::kppm(X ~ x)
+  clustered <- in_spatstat(quote(kppm(X ~ x)))
   expect_parity(Kinhom(X, clustered, update = FALSE))
 })
 

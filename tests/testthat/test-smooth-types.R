@@ -15,9 +15,10 @@ test_that("a single intensity serves for both types", {
 })
 
 test_that("a multitype model gives its fitted intensities", {
-  model <- spatstat.model::ppm(typed ~ marks)
+  model <- in_spatstat(quote(ppm(typed ~ marks)))
   expected <- Kcross.inhom(typed, lambdaI = 20, lambdaJ = 25)$iso
   expect_close(Kcross.inhom(typed, lambdaX = model, update = FALSE)$iso, expected, 1e-6)
+  expect_close(Kcross.inhom(typed, lambdaX = ppm(typed ~ marks), leaveoneout = FALSE)$iso, expected, 1e-6)
   expect_close(Kcross.inhom(typed, lambdaI = model, lambdaJ = model, leaveoneout = FALSE)$iso, expected, 1e-6)
 })
 

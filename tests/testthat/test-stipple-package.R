@@ -25,6 +25,10 @@ test_that("every argument of a namesake is one of ours", {
     )
     # Older versions spelt out the arguments that the pair correlations between types now pass on.
     passed_on <- if (grepl("^pcf(cross|dot)", name)) names(c(formals(pcfmulti), formals(pcfmulti.inhom)))
+    # The cluster simulators take the settings of spatstat's algorithms among their dots.
+    if (sub("^r", "", name) %in% cluster_names) {
+      passed_on <- c("algorithm", "nonempty", "thresh", "poisthresh", "expand", "saveLambda", "LambdaOnly", "sigma")
+    }
     expect_identical(setdiff(theirs, c(ours, passed_on)), character(), label = name)
   }
 })

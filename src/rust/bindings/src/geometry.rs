@@ -145,13 +145,13 @@ fn start_image_lookup(request: Robj) -> Robj {
     })
 }
 
-/// Gives the values of an image at points: NaN where no pixel within one step has any.
+/// Gives the values of an image at points: where there is none, that of a `near` pixel if asked, or NaN.
 #[extendr]
 fn start_pixel_values(request: Robj) -> Robj {
     start(&request, |mut request, control| {
         let (image, points) = (image(request.field("image")?)?, points(request.field("points")?)?);
-        map_indices(points.len(), control, |index| image.value_near(points.get(index)))
-            .map(Value::from)
+        let read = if request.flag("near")? { Image::value_near } else { Image::value_under };
+        map_indices(points.len(), control, |index| read(&image, points.get(index))).map(Value::from)
     })
 }
 

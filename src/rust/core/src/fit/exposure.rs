@@ -21,7 +21,19 @@ fn origin_masses(intensity: &Image<f64>, origins: &Origins) -> Vec<f64> {
         return intensity.values.iter().map(|value| value * intensity.pixel_area()).collect();
     };
     let mut counts = vec![0.0; intensity.values.len()];
-    points.iter().for_each(|point| counts[intensity.index(intensity.pixel_of(point))] += 1.0);
+    // Sharing a point among the four nearest pixels keeps its mean position.
+    for point in points.iter() {
+        let position = intensity.position(point);
+        let [columns, rows] = [0, 1].map(|axis| {
+            let last = intensity.size[axis] - 1;
+            let at = position[axis].clamp(0.0, last as f64);
+            [(at as usize, 1.0 - at.fract()), (last.min(at as usize + 1), at.fract())]
+        });
+        for (column, across) in columns {
+            rows.iter()
+                .for_each(|&(row, up)| counts[intensity.index([column, row])] += across * up);
+        }
+    }
     counts
 }
 
@@ -102,7 +114,7 @@ mod tests {
             .pixels()
             .map(|pixel| slope.centre(pixel)[0] + 2.0 * slope.centre(pixel)[1])
             .collect();
-        let point = [[0.305, 0.61]].into_iter().collect();
+        let point = [[0.309, 0.608]].into_iter().collect();
         let total: f64 = exposures(&slope, &Origins::Points(&point), 0.2, &Control::default())
             .unwrap()
             .iter()

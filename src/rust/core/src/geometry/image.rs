@@ -117,6 +117,16 @@ impl Image<f64> {
         })
     }
 
+    /// The value under `point`: NaN off the image.
+    #[inline]
+    pub fn value_under(&self, point: [f64; 2]) -> f64 {
+        if self.spans(point) {
+            self.at(self.pixel_of(point))
+        } else {
+            f64::NAN
+        }
+    }
+
     /// The value under `point`, or else in the closest adjoining pixel that has one. It is NaN if
     /// there is none, and off the image.
     #[inline]

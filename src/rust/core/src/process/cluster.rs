@@ -97,7 +97,7 @@ impl<const D: usize> Nursery<'_, D> {
     #[inline(always)]
     fn offer(&mut self, point: [f64; D]) {
         let survives =
-            |image: &Image<f64>| self.generator.random::<f64>() < image.value_near(planar(&point));
+            |image: &Image<f64>| self.generator.random::<f64>() < image.value_under(planar(&point));
         if self.process.retention.as_ref().is_none_or(survives) {
             self.families.points.push(point);
         }

@@ -7,6 +7,7 @@ use crate::points::picked;
 use crate::runtime::{Control, Stream};
 use crate::simd::Lanes;
 use crate::{Points, Result};
+use std::collections::HashSet;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Deletion {
@@ -51,18 +52,32 @@ impl<const D: usize> Accumulator<D> for EarliestRival {
 }
 
 impl<const D: usize> MaternThinning<'_, D> {
+    /// Which `proposals` could survive. Where they are dense, that is only the first in each cell whose
+    /// diagonal is under the distance, and so the work stays linear.
+    fn contenders(&self, proposals: &Points<D>) -> Vec<bool> {
+        let side = 0.99 * self.distance / (D as f64).sqrt();
+        if self.rate * side.powi(D as i32) < 8.0 {
+            return vec![true; proposals.len()];
+        }
+        let mut taken = HashSet::new();
+        proposals
+            .iter()
+            .map(|point| taken.insert(point.map(|value| (value / side).floor() as i64)))
+            .collect()
+    }
+
     /// Which `proposals` survive. They are independent, so their order serves as that of birth.
     fn survivors(&self, proposals: &Points<D>, control: &Control) -> Result<Vec<bool>> {
-        let mut survives = vec![true; proposals.len()];
+        let mut survives = self.contenders(proposals);
         if proposals.len() < 2 || self.distance == 0.0 {
             return Ok(survives);
         }
         let sorted = SortedPoints::new(proposals, self.distance, control)?;
         let births: Vec<f64> = sorted.order().map(|index| index as f64).collect();
-        let everyone = vec![true; births.len()];
+        let contenders = sorted.arrange(&survives);
         let traversal = Traversal {
             sorted: &sorted,
-            pairs: Pairs::Around(&everyone),
+            pairs: Pairs::Around(&contenders),
             weights: Some(&births),
             period: None,
         };
@@ -72,7 +87,7 @@ impl<const D: usize> MaternThinning<'_, D> {
             births: vec![f64::INFINITY; block.len()],
         })?;
         for (&birth, rival) in births.iter().zip(rivals.births) {
-            survives[birth as usize] =
+            survives[birth as usize] &=
                 rival == f64::INFINITY || (self.deletion == Deletion::Later && birth < rival);
         }
         Ok(survives)
@@ -104,10 +119,15 @@ mod tests {
     fn survivors_match_brute_force() {
         let window = unit_cube::<3>();
         let points = uniform_points(&window, 6000, 1);
-        for deletion in [Deletion::Both, Deletion::Later] {
+        for (deletion, rate) in [
+            (Deletion::Both, 0.0),
+            (Deletion::Later, 0.0),
+            (Deletion::Both, 1e9),
+            (Deletion::Later, 1e9),
+        ] {
             let process = MaternThinning {
                 window: &window,
-                rate: 0.0,
+                rate,
                 distance: 0.04,
                 deletion,
                 stationary: false,

@@ -1,0 +1,64 @@
+test_that("small fields need no view, and the rest is a hand-over", {
+  fit <- kppm(redwood ~ x)
+  expect_identical(fit$po$coef, coef(fit))
+  expect_named(fit[c("par", "mu")], c("par", "mu"))
+  expect_identical(data.ppm(fit$po), redwood)
+  expect_null(fit$improve)
+  expect_identical(coef(spatstat.model::kppm(redwood ~ x)), coef(fit))
+  expect_hand_over(fit$Fit)
+  expect_hand_over(fit$po[["internal"]])
+  expect_hand_over(fit$mu <- 1)
+})
+
+test_that("spatstat's functions get a view with our estimates", {
+  withr::local_options(stipple.fallback = "quiet")
+  fits <- both_fits(ppm(bei ~ elev + grad, data = bei.extra))
+  uses <- expression(
+    effectfun(fit, "grad", elev = 140, se.fit = TRUE)$hi, quadrat.test(fit)$statistic, influence(fit)$infl$marks,
+    diagnose.ppm(fit, plot.it = FALSE)$smooth$Z$v, parres(fit, "grad")$h, summary(fit)$no.trend, pseudoR2(fit)
+  )
+  expect_same_uses(fits, uses, 1e-5)
+  expect_identical(fits$ours$internal$glmfit$coefficients, coef(fits$ours))
+  cluster <- kppm(redwood ~ 1, "MatClust")
+  expect_identical(cluster$Fit$mcfit$par, cluster$par)
+  expect_equal(clusterradius(cluster), cluster$clustpar[["scale"]], ignore_attr = TRUE)
+  cluster$Xname <- "saplings"
+  expect_false(inherits(cluster, "stipple_fit"))
+  expect_refusal(kppm(redwood ~ 1, "LGCP", model = "sinc")$Fit, "object", "cardinal sine")
+})
+
+test_that("a call that is handed over neither loops nor draws twice", {
+  withr::local_options(stipple.fallback = "quiet")
+  gibbs <- ppm(cells ~ 1, Strauss(0.1))
+  expect_identical(class(gibbs), "ppm")
+  expect_named(coef(update(gibbs, ~x)), c("(Intercept)", "x", "Interaction"))
+  expect_equal(coef(update(ppm(cells ~ 1), Strauss(0.1))), coef(gibbs))
+  drawn <- withr::with_seed(1, ppm(runifpoint(30), ~1, Strauss(0.1)))
+  expect_identical(response(drawn)$x, withr::with_seed(1, runifpoint(30))$x)
+})
+
+test_that("a saved fit works without its workspace", {
+  path <- withr::local_tempfile()
+  ramp <- as.im(function(x, y) x, Window(redwood))
+  fit <- kppm(redwood ~ ramp)
+  saveRDS(fit, path)
+  use <- function(path) {
+    library(stipple)
+    fit <- readRDS(path)
+    list(confint(fit), predict(fit)$v, update(fit, clusters = "Cauchy")$par)
+  }
+  expect_identical(callr::r(use, list(path)), use(path))
+  later <- structure(list(stipple = list(format = 99L)), class = class(fit$po))
+  expect_refusal(coef(later), "object", "later version")
+})
+
+test_that("fits saved in the first format still work", {
+  saved <- readRDS(test_path("saved", "fits-format-1.rds"))
+  X <- redwood
+  ramp <- as.im(function(x, y) x, Window(X), dimyx = 8)
+  uses <- expression(coef(fit), vcov(fit), predict(fit, ngrid = 4), residuals(fit)$val, coef(update(fit, ~ . + y)))
+  expect_same_uses(list(ours = saved$ppm, theirs = ppm(X ~ ramp, nd = 8)), uses)
+  expect_same_uses(list(ours = saved$kppm, theirs = kppm(X ~ 1, "LGCP", nd = 8, method = "palm")), uses, 1e-3)
+  expect_output(print(summary(saved$kppm)), "Palm")
+  expect_s3_class(simulate(saved$kppm, drop = TRUE), "ppp")
+})
