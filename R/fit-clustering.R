@@ -20,7 +20,7 @@ fit_clustering <- function(spec, settings, call) {
   model <- c(settings$family, found[c("amount", "scale")])
   problems <- c(
     if (!found$converged) report_unfinished_search(found$evaluations),
-    clustering_problem(model, objective$reach, objective$evidence(model, found$loss), area(Window(X)), settings$start)
+    clustering_problem(model, objective$range, objective$evidence(model, found$loss), area(Window(X)), settings$start)
   )
   core <- c(list(settings = settings, model = model, problems = problems), objective$record(model, found$loss))
   new_kppm(po, lambda, core, call)
@@ -73,8 +73,8 @@ model_curve <- function(model, statistic, r, mu = NULL) {
   if (statistic == "K") replace(values, r %in% Inf, Inf) else values
 }
 
-# An objective has the engine's `criterion`, its `reach`, and two functions of the best model and its loss:
-# the `evidence` for clustering in standard errors, and what the fit should `record`.
+# An objective has the engine's `criterion`, the `range` of distances that it resolves, and two functions of the
+# best model and its loss: the `evidence` for clustering in standard errors, and what to `record`.
 contrast_objective <- function(X, lambda, settings) {
   q <- check_positive(settings$contrast[["q"]] %||% 0.25, "q")
   p <- check_positive(settings$contrast[["p"]] %||% 2, "p")
@@ -89,7 +89,7 @@ contrast_objective <- function(X, lambda, settings) {
   targets <- pmax(table[[fvnames(table, ".y")]], 0)^q
   list(
     criterion = list(method = "mincon", statistic = settings$statistic, r = r, targets = targets, q = q, p = p),
-    reach = max(r), record = record, evidence = function(model, loss) excess_in_errors(model, r[r > 0], X)
+    range = range(r[r > 0]), record = record, evidence = function(model, loss) excess_in_errors(model, r[r > 0], X)
   )
 }
 
@@ -139,14 +139,14 @@ report_unfinished_search <- function(evaluations) {
 }
 
 # `size` is the area of the window.
-clustering_problem <- function(model, reach, evidence, size, start) {
+clustering_problem <- function(model, range, evidence, size, start) {
   if (!isTRUE(evidence > 3)) {
     advice <- if (is.null(start)) "Try `ppm()`" else "Try without `startpar`, which may have misled the search"
     report_problem("X", "shows no clustering beyond chance, so the cluster parameters mean little. ", advice)
-  } else if (model$scale > 10 * reach || model$scale < 1e-5 * reach) {
+  } else if (model$scale > 10 * range[2] || model$scale < range[1] / 2) {
     report_problem(
-      "scale", "is not determined: its estimate of ", signif(model$scale, 3), " is far from the distances up to ",
-      signif(reach, 3), " that were used. Change `rmax`, and look for a trend or duplicated points"
+      "scale", "is not determined: its estimate of ", signif(model$scale, 3), " is far outside the distances used, ",
+      paste(signif(range, 3), collapse = " to "), ". Change `rmax` or `statargs`, and look for a trend or duplicates"
     )
   } else if (if (model$is_field) model$amount > 30 else model$amount * size < 0.01) {
     report_problem(

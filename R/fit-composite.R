@@ -22,7 +22,8 @@ composite_objective <- function(X, po, settings) {
   }
   # Each pair counts twice, so minus the loss is on the scale of a deviance once the weights are at most one.
   list(
-    criterion = list(method = settings$method, observed = observed, expected = expected), reach = weighting$reach,
+    criterion = list(method = settings$method, observed = observed, expected = expected),
+    range = c(2e-5, 1) * weighting$reach,
     evidence = function(model, loss) sqrt(max(0, -loss) / max(weights)),
     record = function(model, loss) list(log_likelihood = poisson - loss, reach = weighting$reach)
   )

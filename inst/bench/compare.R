@@ -1,4 +1,5 @@
 # Times the workloads with spatstat alone and with the installed stipple, each in a fresh process.
+# The log-Gaussian workload needs a spatstat that can simulate fields by itself, which 3.0 cannot.
 # Usage: Rscript compare.R [AREA or WORKLOAD ...]. It fails if any ratio is under its target.
 
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
@@ -33,7 +34,7 @@ seconds_for <- function(code) {
 
 # stipple gets the median of five runs, each on new data, and spatstat one run.
 measure_workload <- function(name, side) {
-  workload <- suite$workloads[[name]]
+  workload <- c(suite$workloads, suite$solos)[[name]]
   time_once <- function(seed) {
     X <- draw_data(workload, seed)
     seconds_for(eval(workload$run, list(X = X), suite))
@@ -72,17 +73,23 @@ report_counting <- function(name) {
   ))
 }
 
+report_solo <- function(name) {
+  found <- measure_apart(name, "stipple")
+  cat(sprintf("%-18s %6.3f s %5.0f MB\n", name, found[1], found[2]))
+}
+
 chosen <- function(candidates, wanted) {
   areas <- vapply(candidates, `[[`, "", "area")
   names(candidates)[length(wanted) == 0 | areas %in% wanted | names(candidates) %in% wanted]
 }
 
 run_all <- function(wanted) {
-  if (length(chosen(c(suite$workloads, suite$countings), wanted)) == 0) {
+  if (length(chosen(c(suite$workloads, suite$countings, suite$solos), wanted)) == 0) {
     stop("no such area or workload: ", toString(wanted), call. = FALSE)
   }
   met <- vapply(chosen(suite$workloads, wanted), compare, NA)
   lapply(chosen(suite$countings, wanted), report_counting)
+  lapply(chosen(suite$solos, wanted), report_solo)
   cat(sum(met), "of", length(met), "targets met\n")
   quit(status = as.integer(!all(met)))
 }

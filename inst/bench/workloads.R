@@ -73,3 +73,16 @@ countings <- list(
   count_million_near = counting(uniform(1e6), 1e-4),
   count_million_far = counting(uniform(1e6), 0.1)
 )
+
+# Workloads for stipple alone, which measure the time and the whole process's peak memory.
+waves <- function(count) {
+  wave <- function(k) spatstat.geom::as.im(function(x, y) sin(k * x + k^2 * y), spatstat.geom::square(1), dimyx = 500)
+  stats::setNames(lapply(seq_len(count), wave), letters[seq_len(count)])
+}
+
+solos <- list(
+  ppm_million = workload("scaling", NA, uniform(1e6), ppm(X ~ ., data = waves(5))),
+  cox_envelope = workload(
+    "scaling", NA, kppm(bei ~ elev + grad, "LGCP", data = bei.extra), envelopeRank(X, Linhom, nsim = 499)
+  )
+)

@@ -23,6 +23,10 @@ test_that("a pattern with no clustering, and a search that fails, are reported",
       expect_bad_fit(kppm(scatter(300), ~1, clusters, method = method), "no clustering")
     }
   }
+  doubled <- superimpose(scatter(100), scatter(100), check = FALSE)
+  for (method in c("mincon", "palm")) {
+    expect_bad_fit(kppm(doubled ~ 1, method = method), "`scale` is not determined.*duplicates")
+  }
   expect_bad_fit(kppm(redwood ~ 1, control = list(maxit = 5)), "did not converge")
   expect_bad_fit(kppm(redwood ~ 1, "VarGamma", method = "clik2"), "`kappa` is not determined")
   expect_bad_fit(kppm(redwood ~ 1, "LGCP", method = "clik2"), "`scale` is not determined")

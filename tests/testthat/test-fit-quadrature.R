@@ -19,8 +19,8 @@ test_that("the default scheme is spatstat's", {
 
 test_that("a fine scheme still covers a polygon, and a poor one is reported", {
   expect_close(sum(make_scheme(scatter(10, letter), list(eps = 0.003))$w), area(letter), 1e-3)
-  sliver <- owin(poly = list(x = c(0, 1, 1), y = c(0, 0.9, 0.9002)))
-  expect_warning(ppm(ppp(0.5, 0.45005, window = sliver) ~ x), "covers")
+  chevron <- owin(poly = list(x = c(0, 0.37, 1, 0.37), y = c(0, 0.995, 0.2, 1)))
+  expect_warning(ppm(runifpoint(3, chevron) ~ 1, forcefit = TRUE), "covers")
   expect_refusal(ppm(observed ~ x, nd = 1e6), "nd", "limit")
   expect_refusal(ppm(observed ~ x, nd = -1), "nd")
 })

@@ -8,7 +8,7 @@ test_that("the variance of a cluster fit agrees with spatstat", {
 })
 
 test_that("clusters far smaller than the tiles multiply the variance by their size", {
-  fit <- kppm(withr::with_seed(1, rThomas(500, 2e-4, 6)) ~ 1, rmax = 0.002)
+  fit <- kppm(withr::with_seed(1, rThomas(500, 2e-4, 6)) ~ 1, statargs = list(rmax = 0.002))
   expect_close(c(vcov(fit)), (1 + fit$mu) / nobs(fit), 0.02)
   few <- kppm(withr::with_seed(1, rMatClust(50, 0.002, 4)) ~ 1, "MatClust")
   expect_close(c(vcov(few)), (1 + few$mu) / nobs(few), 0.02)
