@@ -9,6 +9,11 @@ pub trait Criterion: Sync {
 
     /// The longest distance that it looks at.
     fn reach(&self) -> f64;
+
+    /// The least gap between the distances at which it samples the model.
+    fn spacing(&self) -> f64 {
+        0.0
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -48,6 +53,10 @@ impl Criterion for Contrast {
 
     fn reach(&self) -> f64 {
         self.distances[self.distances.len() - 1]
+    }
+
+    fn spacing(&self) -> f64 {
+        self.distances.windows(2).map(|pair| pair[1] - pair[0]).fold(self.reach(), f64::min)
     }
 }
 

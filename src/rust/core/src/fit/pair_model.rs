@@ -12,6 +12,12 @@ pub enum Family {
     LogGaussian(Correlation),
 }
 
+impl Family {
+    pub(super) fn has_waves(self) -> bool {
+        matches!(self, Self::LogGaussian(Correlation::CardinalSine))
+    }
+}
+
 #[derive(Debug, Clone, Copy)]
 pub struct PairModel {
     pub family: Family,
@@ -70,12 +76,8 @@ impl PairModel {
     /// follow the waves of the cardinal sine.
     fn excess_between(&self, mut from: f64, to: f64) -> f64 {
         const MOST_WAVE_PANELS: f64 = 1e5;
-        let widest = match self.family {
-            Family::LogGaussian(Correlation::CardinalSine) => {
-                (self.scale / 2.0).max((to - from) / MOST_WAVE_PANELS)
-            }
-            _ => f64::INFINITY,
-        };
+        let within_wave = (self.scale / 2.0).max((to - from) / MOST_WAVE_PANELS);
+        let widest = if self.family.has_waves() { within_wave } else { f64::INFINITY };
         let mut total = 0.0;
         while from < to {
             let end = to.min(

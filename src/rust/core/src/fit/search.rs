@@ -26,11 +26,18 @@ fn clamped([peak, scale]: [f64; 2]) -> [f64; 2] {
 }
 
 /// The best point of a coarse grid over some `steps` of scale, counted down from the reach.
-fn best_on_grid(steps: Range<i32>, loss: impl Fn([f64; 2]) -> Result<f64>) -> Result<[f64; 2]> {
+fn best_on_grid(
+    family: Family,
+    steps: Range<i32>,
+    loss: impl Fn([f64; 2]) -> Result<f64>,
+) -> Result<[f64; 2]> {
+    // The waves of the cardinal sine give a loss many narrow dips.
+    let parts = if family.has_waves() { 8 } else { 1 };
+    let steps = steps.start * parts..steps.end * parts;
     let mut best = ([0.0; 2], f64::INFINITY);
     for (step, level) in steps.flat_map(|step| (0..6).map(move |level| (step, level))) {
         // Tight clusters have high peaks, so the peaks to try rise as the scale falls.
-        let scale = -0.9 * f64::from(step);
+        let scale = -0.9 * f64::from(step) / f64::from(parts);
         let at = [-3.0 + f64::from(level) * (1.3 - 0.4 * scale), scale];
         best = Some((at, loss(at)?)).filter(|new| new.1 < best.1).unwrap_or(best);
     }
@@ -43,9 +50,11 @@ pub fn best_model(
     search: &Search,
     control: &Control,
 ) -> Result<(PairModel, Optimum)> {
+    // On evenly spaced distances, waves shorter than two gaps look just like long ones.
+    let least_scale = if family.has_waves() { criterion.spacing() / 3.0 } else { 0.0 };
     let model_at = |at: [f64; 2]| {
         let [peak, share] = clamped(at).map(f64::exp);
-        PairModel::with_peak(family, peak, share * criterion.reach())
+        PairModel::with_peak(family, peak, (share * criterion.reach()).max(least_scale))
     };
     let loss = |at: [f64; 2]| criterion.loss(&model_at(at), control);
     let descend = |start| minimise(loss, start, search.tolerance, search.most_evaluations);
@@ -54,7 +63,7 @@ pub fn best_model(
         descend(clamped([peak, scale / criterion.reach()].map(f64::ln)))?
     } else {
         // A loss is flat at scales under the shortest distance, and may have a dip at more than one scale.
-        let from_band = |steps| descend(best_on_grid(steps, loss)?);
+        let from_band = |steps| descend(best_on_grid(family, steps, loss)?);
         let optima: Vec<Optimum> =
             [0..3, 3..6, 6..10].into_par_iter().map(from_band).collect::<Result<_>>()?;
         optima
