@@ -20,7 +20,7 @@
 #' @examples
 #' J <- Jmodel(kppm(redwood ~ 1, "MatClust"))
 #' plot(Jest(redwood))
-#' curve(J(x), add = TRUE, lwd = 3)
+#' curve(J(x), from = 0, add = TRUE, lwd = 3)
 #' @export
 Jmodel <- function(model) {
   if (!inherits(model, c("ppm", "kppm")) || !(is.poisson(model) || isTRUE(model$isPCP)) || !is.stationary(model)) {

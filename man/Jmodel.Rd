@@ -27,7 +27,7 @@ numerical, to about six decimal places.
 \examples{
 J <- Jmodel(kppm(redwood ~ 1, "MatClust"))
 plot(Jest(redwood))
-curve(J(x), add = TRUE, lwd = 3)
+curve(J(x), from = 0, add = TRUE, lwd = 3)
 }
 \references{
 van Lieshout, M. N. M. and Baddeley, A. J. (1996). A nonparametric measure of spatial interaction in point
