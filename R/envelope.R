@@ -105,8 +105,10 @@ envelope_default <- function(Y, fun, ...) {
 #' @rawNamespace S3method(envelope, pp3, envelope_ppp)
 #' @rawNamespace S3method(envelope, ppx, envelope_ppp)
 #' @rawNamespace S3method(envelope, lpp, envelope_default)
-#' @rawNamespace S3method(envelope, stipple_fit, envelope_ppp)
-#' @rawNamespace S3method(spatstat.explore::envelope, stipple_fit, envelope_ppp)
+#' @rawNamespace S3method(envelope, stipple_ppm, envelope_ppp)
+#' @rawNamespace S3method(envelope, stipple_kppm, envelope_ppp)
+#' @rawNamespace S3method(spatstat.explore::envelope, stipple_ppm, envelope_ppp)
+#' @rawNamespace S3method(spatstat.explore::envelope, stipple_kppm, envelope_ppp)
 envelope_ppp <- function(Y, fun = NULL, nsim = 99, nrank = 1, ..., funargs = list(),
                          funYargs = funargs, simulate = NULL, fix.n = FALSE, fix.marks = FALSE,
                          verbose = TRUE, clipdata = TRUE, transform = NULL, global = FALSE,

@@ -2,7 +2,7 @@
 
 #' @rdname fit-methods
 #' @export
-logLik.stipple_fit <- function(object, ...) {
+logLik.stipple_ppm <- function(object, ...) {
   reason <- unusual_argument(list(...), list(absolute = FALSE, new.coef = NULL), "warn")
   if (!is.null(reason)) {
     return(ask_view(stats::logLik, object, reason, ...))
@@ -16,7 +16,7 @@ logLik.stipple_fit <- function(object, ...) {
 
 # Takeuchi's penalty is the number of coefficients for a Poisson model.
 #' @export
-AIC.stipple_fit <- function(object, ..., k = 2, takeuchi = TRUE) {
+AIC.stipple_ppm <- function(object, ..., k = 2, takeuchi = TRUE) {
   likelihoods <- lapply(list(object, ...), stats::logLik)
   df <- vapply(likelihoods, attr, 0, "df")
   values <- -2 * unlist(likelihoods) + check_number(k) * df
@@ -28,7 +28,7 @@ AIC.stipple_fit <- function(object, ..., k = 2, takeuchi = TRUE) {
 }
 
 #' @export
-extractAIC.stipple_fit <- function(fit, scale = 0, k = 2, ...) {
+extractAIC.stipple_ppm <- function(fit, scale = 0, k = 2, ...) {
   c(attr(stats::logLik(fit), "df"), stats::AIC(fit, k = k))
 }
 
@@ -52,7 +52,7 @@ refit_trend <- function(core, changes) {
 
 #' @rdname fit-methods
 #' @export
-update.stipple_fit <- function(object, ..., subset = NULL, evaluate = TRUE) {
+update.stipple_ppm <- function(object, ..., subset = NULL, evaluate = TRUE) {
   core <- core_of(object)
   changes <- name_changes(list(...), parent.frame())
   if (!missing(subset)) {

@@ -60,14 +60,14 @@ print_fit <- function(fit, coefficients) {
 
 # The errors of a cluster model take a sum over pairs, so they wait for `summary()`.
 #' @export
-print.stipple_fit <- function(x, ...) {
+print.stipple_ppm <- function(x, ...) {
   print_fit(x, if (inherits(x, "ppm")) coefficient_table(x) else if (!is.stationary(x)) stats::coef(x))
   invisible(x)
 }
 
 #' @rdname fit-methods
 #' @export
-summary.stipple_fit <- function(object, ...) {
+summary.stipple_ppm <- function(object, ...) {
   reason <- unusual_argument(list(...), list(quick = FALSE))
   if (!is.null(reason)) {
     return(ask_view(summary, object, "the rest of its functions for fitted models", ...))

@@ -43,7 +43,7 @@
 #'   \item{`startpar`}{A named vector to start the search from: `kappa` or `var`, and `scale`.}
 #'   \item{`control`}{A list with the most evaluations `maxit`, and the relative tolerance `reltol`.}
 #' }
-#' @return A fit of class `c("stipple_kppm", "stipple_fit", "kppm")`. Its field `clustpar` has `kappa` or
+#' @return A fit of class `c("stipple_kppm", "kppm")`. Its field `clustpar` has `kappa` or
 #'   `var`, and `scale`. `mu` is the mean size of a cluster or the mean of the field, an image if there is a
 #'   trend, and `po` is the Poisson fit.
 #' @references

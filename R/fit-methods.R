@@ -80,57 +80,57 @@
 NULL
 
 #' @export
-coef.stipple_fit <- function(object, ...) {
+coef.stipple_ppm <- function(object, ...) {
   trend_core(object)$coefficients
 }
 
 #' @export
-formula.stipple_fit <- function(x, ...) {
+formula.stipple_ppm <- function(x, ...) {
   trend_core(x)$trend
 }
 
 #' @export
-terms.stipple_fit <- function(x, ...) {
+terms.stipple_ppm <- function(x, ...) {
   stats::terms(trend_core(x)$trend, ...)
 }
 
 #' @export
-nobs.stipple_fit <- function(object, ...) {
+nobs.stipple_ppm <- function(object, ...) {
   trend_core(object)$points_used
 }
 
 #' @export
-response.stipple_fit <- function(object) {
+response.stipple_ppm <- function(object) {
   trend_core(object)$X
 }
 
 #' @export
-Window.stipple_fit <- function(X, ..., from = "points") {
+Window.stipple_ppm <- function(X, ..., from = "points") {
   if (identical(from, "points")) Window(response(X)) else ask_view(Window, X, "the covariates' window", from = from)
 }
 
 #' @export
-as.owin.stipple_fit <- function(W, ..., from = "points", fatal = TRUE) {
+as.owin.stipple_ppm <- function(W, ..., from = "points", fatal = TRUE) {
   Window(W, from = from)
 }
 
 #' @export
-domain.stipple_fit <- function(X, ..., from = "points") {
+domain.stipple_ppm <- function(X, ..., from = "points") {
   Window(X, from = from)
 }
 
 #' @export
-unitname.stipple_fit <- function(x) {
+unitname.stipple_ppm <- function(x) {
   unitname(response(x))
 }
 
 #' @export
-is.poisson.stipple_fit <- function(x) {
+is.poisson.stipple_ppm <- function(x) {
   inherits(x, "ppm")
 }
 
 #' @export
-is.stationary.stipple_fit <- function(x) {
+is.stationary.stipple_ppm <- function(x) {
   is_stationary_core(trend_core(x))
 }
 
@@ -139,18 +139,18 @@ is_multitype_fit <- function(fit) {
 }
 
 #' @export
-is.multitype.stipple_fit <- function(X, ...) {
+is.multitype.stipple_ppm <- function(X, ...) {
   is_multitype_fit(X)
 }
 
 #' @export
-is.marked.stipple_fit <- function(X, ...) {
+is.marked.stipple_ppm <- function(X, ...) {
   is_multitype_fit(X)
 }
 
 #' @rdname fit-methods
 #' @export
-parameters.stipple_fit <- function(model, ...) {
+parameters.stipple_ppm <- function(model, ...) {
   core <- trend_core(model)
   trend <- if (!is.stationary(model)) {
     core$coefficients
@@ -165,7 +165,7 @@ parameters.stipple_fit <- function(model, ...) {
 
 #' @rdname fit-methods
 #' @exportS3Method generics::tidy
-tidy.stipple_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) { # nolint: object_name_linter.
+tidy.stipple_ppm <- function(x, conf.int = FALSE, conf.level = 0.95, ...) { # nolint: object_name_linter.
   table <- coefficient_table(x, conf.level)
   tidied <- data.frame(
     term = rownames(table), estimate = table$Estimate, std.error = table$S.E., statistic = table$Zval,
@@ -176,7 +176,7 @@ tidy.stipple_fit <- function(x, conf.int = FALSE, conf.level = 0.95, ...) { # no
 
 #' @rdname fit-methods
 #' @exportS3Method generics::glance
-glance.stipple_fit <- function(x, ...) { # nolint: object_name_linter.
+glance.stipple_ppm <- function(x, ...) { # nolint: object_name_linter.
   core <- core_of(x)
   df <- sum(!is.na(stats::coef(x)))
   likelihood <- core$log_likelihood %||% NA_real_

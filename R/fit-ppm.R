@@ -50,7 +50,7 @@
 #'   \item{`forcefit`}{Logical: whether to use the quadrature even for `~ 1`.}
 #'   \item{`gcontrol`}{A list with the most Newton steps `maxit`, and the tolerance `epsilon`.}
 #' }
-#' @return A fit of class `c("stipple_ppm", "stipple_fit", "ppm")`.
+#' @return A fit of class `c("stipple_ppm", "ppm")`.
 #' @references
 #' Berman, M. and Turner, T. R. (1992). Approximating point process likelihoods with GLIM. *Applied
 #' Statistics* 41, 31-38.

@@ -51,7 +51,7 @@ altered_core <- function(fit, new.coef = NULL, covariates = NULL) {
 
 #' @rdname fit-methods
 #' @export
-predict.stipple_fit <- function(object, window = NULL, ngrid = NULL, locations = NULL, covariates = NULL,
+predict.stipple_ppm <- function(object, window = NULL, ngrid = NULL, locations = NULL, covariates = NULL,
                                 type = c("trend", "cif", "intensity", "count"), se = FALSE,
                                 interval = c("none", "confidence", "prediction"), level = 0.95, ..., dimyx = NULL,
                                 eps = NULL, new.coef = NULL) {
@@ -161,7 +161,7 @@ predict_images <- function(core, mask, root, form) {
 
 #' @rdname fit-methods
 #' @export
-fitted.stipple_fit <- function(object, ..., type = "lambda", dataonly = FALSE, new.coef = NULL, leaveoneout = FALSE,
+fitted.stipple_ppm <- function(object, ..., type = "lambda", dataonly = FALSE, new.coef = NULL, leaveoneout = FALSE,
                                drop = FALSE) {
   reason <- unknown_argument(list(...), "check") %||%
     first_reason("this kind of fitted value" = identical(type, "link"))
@@ -180,7 +180,7 @@ fitted.stipple_fit <- function(object, ..., type = "lambda", dataonly = FALSE, n
 
 #' @rdname fit-methods
 #' @export
-residuals.stipple_fit <- function(object, type = "raw", ..., drop = FALSE, new.coef = NULL) {
+residuals.stipple_ppm <- function(object, type = "raw", ..., drop = FALSE, new.coef = NULL) {
   reason <- unknown_argument(list(...), "check")
   if (!is.null(reason)) {
     object <- spatstat_view(object, reason)
@@ -211,7 +211,7 @@ residual_names <- c(
 
 #' @rdname fit-methods
 #' @export
-intensity.stipple_fit <- function(X, ...) {
+intensity.stipple_ppm <- function(X, ...) {
   if (!is.stationary(X)) {
     return(stats::predict(X, ...))
   }
@@ -219,7 +219,7 @@ intensity.stipple_fit <- function(X, ...) {
 }
 
 #' @export
-model.matrix.stipple_fit <- function(object, ..., keepNA = TRUE) {
+model.matrix.stipple_ppm <- function(object, ..., keepNA = TRUE) {
   reason <- unknown_argument(list(...))
   if (!is.null(reason)) {
     object <- spatstat_view(object, reason)

@@ -5,7 +5,7 @@
 
 #' @rdname fit-methods
 #' @export
-simulate.stipple_fit <- function(object, nsim = 1, seed = NULL, ..., w = window, window = NULL, covariates = newdata,
+simulate.stipple_ppm <- function(object, nsim = 1, seed = NULL, ..., w = window, window = NULL, covariates = newdata,
                                  newdata = NULL, new.coef = NULL, n.cond = NULL, w.cond = NULL, drop = FALSE) {
   reason <- unusual_argument(list(...), list(saveLambda = FALSE), c("verbose", "progress", "retry"))
   if (!is.null(reason)) {

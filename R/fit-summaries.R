@@ -51,13 +51,13 @@ poisson_function <- function(power) {
 
 #' @rdname fit-methods
 #' @export
-Kmodel.stipple_fit <- function(model, ...) {
+Kmodel.stipple_ppm <- function(model, ...) {
   if (inherits(model, "ppm")) poisson_function(2) else model_function(core_of(model)$model, "K")
 }
 
 #' @rdname fit-methods
 #' @export
-pcfmodel.stipple_fit <- function(model, ...) {
+pcfmodel.stipple_ppm <- function(model, ...) {
   if (inherits(model, "ppm")) poisson_function(0) else model_function(core_of(model)$model, "pcf")
 }
 

@@ -52,7 +52,7 @@ score_excess <- function(core, model, reach) {
 
 #' @rdname fit-methods
 #' @export
-vcov.stipple_fit <- function(object, ..., what = c("vcov", "corr", "fisher"), fast = NULL, rmax = NULL,
+vcov.stipple_ppm <- function(object, ..., what = c("vcov", "corr", "fisher"), fast = NULL, rmax = NULL,
                              eps.rmax = 0.01) {
   reason <- unknown_argument(list(...), c("verbose", "hessian", "fine")) %||%
     first_reason("the internals of a variance" = identical(what, "internals") || identical(what, "all"))

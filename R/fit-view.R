@@ -9,11 +9,22 @@ fit_format <- 1L
 new_fit <- function(fields, deferred, core, class) {
   core <- replace(core, c("format", "deferred", "cache"), list(fit_format, deferred, new.env(parent = emptyenv())))
   placeholders <- stats::setNames(vector("list", length(deferred)), deferred)
-  structure(c(fields, placeholders, list(stipple = core)), class = c(paste0("stipple_", class), "stipple_fit", class))
+  structure(c(fields, placeholders, list(stipple = core)), class = c(paste0("stipple_", class), class))
+}
+
+# A cluster fit shares the methods of a Poisson fit, but for those that it has of its own.
+#' @evalNamespace shared_method_directives()
+NULL
+
+shared_method_directives <- function() {
+  generics_for <- function(class) sub(class, "", ls(environment(new_fit), pattern = class), fixed = TRUE)
+  shared <- setdiff(generics_for(".stipple_ppm"), c(generics_for(".stipple_kppm"), "deviance"))
+  generics <- ifelse(shared %in% c("tidy", "glance"), paste0("generics::", shared), paste0("\"", shared, "\""))
+  sprintf("S3method(%s, stipple_kppm, \"%s.stipple_ppm\")", generics, shared)
 }
 
 is_own_fit <- function(value) {
-  inherits(value, "stipple_fit")
+  inherits(value, c("stipple_ppm", "stipple_kppm"))
 }
 
 core_of <- function(fit) {
@@ -133,13 +144,13 @@ is_deferred <- function(fit, names) {
 }
 
 #' @export
-`$.stipple_fit` <- function(x, name) {
+`$.stipple_ppm` <- function(x, name) {
   found <- pmatch(name, names(x))
   if (!is.na(found)) x[[names(x)[found]]]
 }
 
 #' @export
-`[[.stipple_fit` <- function(x, i, ...) {
+`[[.stipple_ppm` <- function(x, i, ...) {
   if (!is_deferred(x, i[1])) {
     return(NextMethod())
   }
@@ -147,7 +158,7 @@ is_deferred <- function(fit, names) {
 }
 
 #' @export
-`[.stipple_fit` <- function(x, i, ...) {
+`[.stipple_ppm` <- function(x, i, ...) {
   if (!missing(i) && is_deferred(x, i)) unclass(spatstat_view(x))[i] else unclass(x)[i]
 }
 
@@ -167,21 +178,21 @@ edit_fit <- function(fit, i, change) {
 }
 
 #' @export
-`$<-.stipple_fit` <- function(x, name, value) { # nolint: object_name_linter.
+`$<-.stipple_ppm` <- function(x, name, value) { # nolint: object_name_linter.
   edit_fit(x, name, function(fields) `[[<-`(fields, name, value))
 }
 
 #' @export
-`[[<-.stipple_fit` <- function(x, i, ..., value) {
+`[[<-.stipple_ppm` <- function(x, i, ..., value) {
   edit_fit(x, i, function(fields) `[[<-`(fields, i, value))
 }
 
 #' @export
-`[<-.stipple_fit` <- function(x, i, ..., value) {
+`[<-.stipple_ppm` <- function(x, i, ..., value) {
   edit_fit(x, i, function(fields) `[<-`(fields, i, value))
 }
 
 #' @export
-`names<-.stipple_fit` <- function(x, value) {
+`names<-.stipple_ppm` <- function(x, value) {
   `names<-`(spatstat_view(x), utils::head(value, length(spatstat_view(x))))
 }

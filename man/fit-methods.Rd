@@ -5,34 +5,34 @@
 \name{anova.stipple_ppm}
 \alias{anova.stipple_ppm}
 \alias{anova.stipple_kppm}
-\alias{logLik.stipple_fit}
-\alias{update.stipple_fit}
-\alias{summary.stipple_fit}
+\alias{logLik.stipple_ppm}
+\alias{update.stipple_ppm}
+\alias{summary.stipple_ppm}
 \alias{plot.stipple_ppm}
 \alias{plot.stipple_kppm}
 \alias{fit-methods}
-\alias{parameters.stipple_fit}
-\alias{tidy.stipple_fit}
-\alias{glance.stipple_fit}
-\alias{predict.stipple_fit}
-\alias{fitted.stipple_fit}
-\alias{residuals.stipple_fit}
-\alias{intensity.stipple_fit}
-\alias{simulate.stipple_fit}
-\alias{Kmodel.stipple_fit}
-\alias{pcfmodel.stipple_fit}
-\alias{vcov.stipple_fit}
+\alias{parameters.stipple_ppm}
+\alias{tidy.stipple_ppm}
+\alias{glance.stipple_ppm}
+\alias{predict.stipple_ppm}
+\alias{fitted.stipple_ppm}
+\alias{residuals.stipple_ppm}
+\alias{intensity.stipple_ppm}
+\alias{simulate.stipple_ppm}
+\alias{Kmodel.stipple_ppm}
+\alias{pcfmodel.stipple_ppm}
+\alias{vcov.stipple_ppm}
 \title{Working with fitted models}
 \usage{
 \method{anova}{stipple_ppm}(object, ..., test = NULL)
 
 \method{anova}{stipple_kppm}(object, ..., test = "Chisq")
 
-\method{logLik}{stipple_fit}(object, ...)
+\method{logLik}{stipple_ppm}(object, ...)
 
-\method{update}{stipple_fit}(object, ..., subset = NULL, evaluate = TRUE)
+\method{update}{stipple_ppm}(object, ..., subset = NULL, evaluate = TRUE)
 
-\method{summary}{stipple_fit}(object, ...)
+\method{summary}{stipple_ppm}(object, ...)
 
 \method{plot}{stipple_ppm}(
   x,
@@ -50,13 +50,13 @@
 
 \method{plot}{stipple_kppm}(x, ..., what = NULL, pause = interactive())
 
-\method{parameters}{stipple_fit}(model, ...)
+\method{parameters}{stipple_ppm}(model, ...)
 
-tidy.stipple_fit(x, conf.int = FALSE, conf.level = 0.95, ...)
+tidy.stipple_ppm(x, conf.int = FALSE, conf.level = 0.95, ...)
 
-glance.stipple_fit(x, ...)
+glance.stipple_ppm(x, ...)
 
-\method{predict}{stipple_fit}(
+\method{predict}{stipple_ppm}(
   object,
   window = NULL,
   ngrid = NULL,
@@ -72,7 +72,7 @@ glance.stipple_fit(x, ...)
   new.coef = NULL
 )
 
-\method{fitted}{stipple_fit}(
+\method{fitted}{stipple_ppm}(
   object,
   ...,
   type = "lambda",
@@ -82,11 +82,11 @@ glance.stipple_fit(x, ...)
   drop = FALSE
 )
 
-\method{residuals}{stipple_fit}(object, type = "raw", ..., drop = FALSE, new.coef = NULL)
+\method{residuals}{stipple_ppm}(object, type = "raw", ..., drop = FALSE, new.coef = NULL)
 
-\method{intensity}{stipple_fit}(X, ...)
+\method{intensity}{stipple_ppm}(X, ...)
 
-\method{simulate}{stipple_fit}(
+\method{simulate}{stipple_ppm}(
   object,
   nsim = 1,
   seed = NULL,
@@ -101,11 +101,11 @@ glance.stipple_fit(x, ...)
   drop = FALSE
 )
 
-\method{Kmodel}{stipple_fit}(model, ...)
+\method{Kmodel}{stipple_ppm}(model, ...)
 
-\method{pcfmodel}{stipple_fit}(model, ...)
+\method{pcfmodel}{stipple_ppm}(model, ...)
 
-\method{vcov}{stipple_fit}(
+\method{vcov}{stipple_ppm}(
   object,
   ...,
   what = c("vcov", "corr", "fisher"),

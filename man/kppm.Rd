@@ -29,7 +29,7 @@ quadrature scheme. Or that pattern or scheme itself, followed by \code{trend}.}
 }}
 }
 \value{
-A fit of class \code{c("stipple_kppm", "stipple_fit", "kppm")}. Its field \code{clustpar} has \code{kappa} or
+A fit of class \code{c("stipple_kppm", "kppm")}. Its field \code{clustpar} has \code{kappa} or
 \code{var}, and \code{scale}. \code{mu} is the mean size of a cluster or the mean of the field, an image if there is a
 trend, and \code{po} is the Poisson fit.
 }

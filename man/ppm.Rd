@@ -28,7 +28,7 @@ part of the window is used.}
 }}
 }
 \value{
-A fit of class \code{c("stipple_ppm", "stipple_fit", "ppm")}.
+A fit of class \code{c("stipple_ppm", "ppm")}.
 }
 \description{
 Fits the intensity \eqn{\lambda(u) = \exp(B(u) + \theta^\top Z(u))} by maximum likelihood. The

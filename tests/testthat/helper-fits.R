@@ -1,8 +1,9 @@
 # Fits `code` here and in spatstat.
 both_fits <- function(code) {
   theirs <- eval(bquote(in_spatstat(quote(.(substitute(code))))), parent.frame())
-  expect_false(inherits(theirs, "stipple_fit"))
-  list(ours = expect_s3_class(code, "stipple_fit"), theirs = theirs)
+  expect_false(is_own_fit(theirs))
+  expect_identical(class(code), paste0(c("stipple_", ""), class(theirs)[1]))
+  list(ours = code, theirs = theirs)
 }
 
 # Each of the expressions `uses` has the same value for both `fits`, as `fit`.

@@ -23,7 +23,7 @@ test_that("spatstat's functions get a view with our estimates", {
   expect_identical(cluster$Fit$mcfit$par, cluster$par)
   expect_equal(clusterradius(cluster), cluster$clustpar[["scale"]], ignore_attr = TRUE)
   cluster$Xname <- "saplings"
-  expect_false(inherits(cluster, "stipple_fit"))
+  expect_false(is_own_fit(cluster))
   expect_refusal(kppm(redwood ~ 1, "LGCP", model = "sinc")$Fit, "object", "cardinal sine")
 })
 
