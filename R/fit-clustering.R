@@ -37,7 +37,7 @@ covariate_grid <- function(po) {
     return(NULL)
   }
   grid <- as.owin(images[[which.min(vapply(images, function(image) image$xstep * image$ystep, 0))]])
-  grid$m[grid$m] <- is_inside(mask_centres(grid), Window(po))
+  grid$m[grid$m] <- is_inside(pixel_centres(grid), Window(po))
   if (any(grid$m)) grid
 }
 
@@ -55,7 +55,7 @@ usable_pattern <- function(po, lambda) {
   }
   mask <- if (is.im(lambda)) as.owin(lambda) else spatstat.geom::as.mask(Window(X))
   if (!is.null(core$subset)) {
-    mask$m[mask$m] <- is_in_subset(core$subset, mask_centres(mask), core$covfunargs, environment(core$trend))
+    mask$m[mask$m] <- is_in_subset(core$subset, pixel_centres(mask), core$covfunargs, environment(core$trend))
   }
   X[core$used[seq_len(npoints(X))]][mask]
 }
@@ -82,8 +82,7 @@ contrast_objective <- function(X, lambda, settings) {
   table <- table[contrast_rows(table, settings), ]
   r <- table$r
   record <- function(model, loss) {
-    fitted <- data.frame(fit = model_curve(model, settings$statistic, r))
-    curves <- spatstat.explore::bind.fv(table, fitted, fitted_label(table), "minimum contrast fit of %s", "fit")
+    curves <- with_model_curve(table, model, settings$statistic, "minimum contrast fit of %s")
     list(contrast = list(value = loss, q = q, p = p, range = range(r)), curves = curves)
   }
   targets <- pmax(table[[fvnames(table, ".y")]], 0)^q
@@ -93,8 +92,10 @@ contrast_objective <- function(X, lambda, settings) {
   )
 }
 
-fitted_label <- function(table) {
-  if (length(attr(table, "fname")) > 1) "{%s[%s]^{fit}}(r)" else "%s[fit](r)"
+# The estimates in `table`, with the model's own `statistic` as the preferred column.
+with_model_curve <- function(table, model, statistic, description) {
+  label <- if (length(attr(table, "fname")) > 1) "{%s[%s]^{fit}}(r)" else "%s[fit](r)"
+  spatstat.explore::bind.fv(table, data.frame(fit = model_curve(model, statistic, table$r)), label, description, "fit")
 }
 
 observed_summary <- function(X, lambda, settings) {

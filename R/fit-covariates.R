@@ -87,12 +87,16 @@ variables_at <- function(covariates, points, covfunargs) {
   values <- Map(covariate_values, covariates, names(covariates), list(points), list(covfunargs))
   varies <- vapply(covariates, is_varying, NA)
   gappy <- Filter(anyNA, values[varies])
-  complete <- if (length(gappy) > 0) do.call(stats::complete.cases, unname(gappy))
+  complete <- complete_rows(gappy)
   varying <- c(points, values[varies])
   list(
     values = c(lapply(varying, rows_of, complete), values[!varies]), varying = names(varying), complete = complete,
     gappy = names(gappy)
   )
+}
+
+complete_rows <- function(columns) {
+  if (length(columns) > 0) do.call(stats::complete.cases, unname(columns))
 }
 
 # `rows` is `NULL` for all of them.

@@ -38,7 +38,7 @@ frame_at <- function(recipe, points) {
   names(columns) <- vapply(as.list(attr(terms, "variables"))[-1], deparse1, "")
   columns <- Map(as_model_column, columns, names(columns), size, list(recipe$levels))
   gappy <- Filter(anyNA, columns)
-  complete <- if (length(gappy) > 0) do.call(stats::complete.cases, unname(gappy))
+  complete <- complete_rows(gappy)
   frame <- as_frame(lapply(columns, rows_of, complete), if (is.null(complete)) size else sum(complete))
   list(
     variables = variables, columns = columns, frame = frame, rows = narrow_rows(variables$complete, complete),

@@ -41,8 +41,8 @@ fit_on_quadrature <- function(spec, recipe) {
   recipe <- learn_recipe(recipe, found)
   design <- check_design(design_of(recipe, found$frame), n)
   recipe[c("contrasts", "assign")] <- list(attr(design$matrix, "contrasts"), attr(design$matrix, "assign"))
-  empty <- empty_levels(found$frame, recipe$levels, n)
   result <- maximise_poisson(design, weights, n, spec$gcontrol)
+  empty <- if (!is.null(result$drift)) empty_levels(found$frame, recipe$levels, n)
   list(
     recipe = recipe, quadrature = scheme, used = found$rows, points_used = n, has_gaps = length(found$gappy) > 0,
     coefficients = result$coefficients, variance_root = result$variance_root, log_likelihood = result$log_likelihood,

@@ -2,8 +2,7 @@
 
 # `points` has `x`, `y` and, for a multitype model, `marks`.
 intensity_at <- function(core, points) {
-  design <- design_at(core$recipe, points)
-  in_all_rows(design_intensity(design, core$coefficients), design$rows)
+  predict_points(core, points, NULL)$estimate
 }
 
 # The intensity of a stationary model, for each type if it has any.
@@ -142,12 +141,9 @@ prediction <- function(found, form, wrap = identity, bind = function(limits) dro
 }
 
 predict_images <- function(core, mask, root, form) {
-  as_image <- function(values) {
-    pixels <- replace(array(NA_real_, mask$dim), mask$m, values)
-    spatstat.geom::im(pixels, mask$xcol, mask$yrow, mask$xrange, mask$yrange, unitname(core$X))
-  }
+  as_image <- function(values) mask_image(mask, values, unitname(core$X))
   for_type <- function(type) {
-    found <- predict_points(core, of_type(mask_centres(mask), type, core), root)
+    found <- predict_points(core, of_type(pixel_centres(mask), type, core), root)
     prediction(found, form, as_image, spatstat.geom::as.solist)
   }
   if (is.null(core$X$marks)) {

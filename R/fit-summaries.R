@@ -70,6 +70,5 @@ as.fv.stipple_kppm <- function(x) {
   }
   settings <- list(statistic = "pcf", statargs = list(correction = "translate", divisor = "a"))
   table <- observed_summary(usable_pattern(x$po, x$lambda), x$lambda, settings)
-  fitted <- data.frame(fit = model_curve(core$model, "pcf", table$r))
-  spatstat.explore::bind.fv(table, fitted, fitted_label(table), "%s of the fitted model", "fit")
+  with_model_curve(table, core$model, "pcf", "%s of the fitted model")
 }

@@ -25,12 +25,8 @@ box_ranges <- function(box) {
   vapply(unname(as.list(ranges)), as.double, numeric(2))
 }
 
-box_sides <- function(box) {
-  drop(diff(box_ranges(box)))
-}
-
 region_size <- function(region) {
-  if (is_box(region)) prod(box_sides(region)) else area(region)
+  if (is_box(region)) prod(region_sides(region)) else area(region)
 }
 
 axes_of <- function(region) {
@@ -77,7 +73,7 @@ check_box <- function(box, name) {
   if (!ncol(ranges) %in% 1:4) {
     abort_argument(name, "has ", ncol(ranges), " dimensions, and only 1 to 4 are possible")
   }
-  if (!isTRUE(all(abs(ranges) < largest_length^0.5 & box_sides(box) > largest_length^-0.5))) {
+  if (!isTRUE(all(abs(ranges) < largest_length^0.5 & region_sides(box) > largest_length^-0.5))) {
     abort_argument(name, "has a box with a side of no length, or of a missing or absurd one")
   }
   box

@@ -15,9 +15,15 @@ pixel_values <- function(image, points, near = TRUE) {
   )
 }
 
-mask_centres <- function(mask) {
+pixel_centres <- function(mask) {
   inside <- which(mask$m) - 1
   list(x = mask$xcol[inside %/% mask$dim[1] + 1], y = mask$yrow[inside %% mask$dim[1] + 1])
+}
+
+# An image with `values` in the pixels of the mask, and NA elsewhere.
+mask_image <- function(mask, values, unit) {
+  pixels <- replace(array(NA_real_, mask$dim), mask$m, values)
+  spatstat.geom::im(pixels, mask$xcol, mask$yrow, mask$xrange, mask$yrange, unit)
 }
 
 # An image made for a polygon lacks the pixels that reach into it from a centre outside. They take the value
@@ -25,7 +31,7 @@ mask_centres <- function(mask) {
 with_rim <- function(image, window) {
   gaps <- list(m = is.na(image$v), dim = image$dim, xcol = image$xcol, yrow = image$yrow)
   if (any(gaps$m)) {
-    centres <- mask_centres(gaps)
+    centres <- pixel_centres(gaps)
     image$v[gaps$m] <- replace(pixel_values(image, centres), is_inside(centres, window), NA)
   }
   image

@@ -108,11 +108,17 @@ uniform_in_tiles <- function(n, tessellation, nsim, warn) {
   as_patterns(lapply(seq_len(nsim), function(k) join_coordinates(lapply(by_tile, `[[`, k))), Window(tessellation))
 }
 
-points_from_image <- function(n, f, window, nsim) {
+# The image `f` as the density of points in `window`. It needs no mass if no points are `wanted`.
+placement_image <- function(f, window, wanted = TRUE) {
   f <- crop_image(check_density_image(f, "f"), window)
-  if (n > 0 && !isTRUE(is.finite(log(image_integral(f))))) {
+  if (wanted && !isTRUE(is.finite(log(image_integral(f))))) {
     abort_argument("f", "must have a positive, finite integral over the window")
   }
+  f
+}
+
+points_from_image <- function(n, f, window, nsim) {
+  f <- placement_image(f, window, n > 0)
   coordinates <- simulate_coordinates(independent_points(n, fixed = TRUE, f), window %||% Frame(f), nsim, "n")
   as_patterns(coordinates, window %||% as.owin(f))
 }

@@ -143,11 +143,7 @@ arrival_image <- function(f, window) {
   if (!is.im(f) || is_box(window)) {
     refuse_value(f, "f", "a function or, in the plane, a pixel image")
   }
-  f <- crop_image(check_density_image(f, "f"), window)
-  if (!isTRUE(is.finite(log(image_integral(f))))) {
-    abort_argument("f", "must have a positive, finite integral over the window")
-  }
-  image_spec(f)
+  image_spec(placement_image(f, window))
 }
 
 # R draws the arrivals in batches, since only it can evaluate their density.

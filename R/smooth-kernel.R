@@ -144,13 +144,7 @@ smoother_output <- function(smoother, columns, several = length(columns) > 1) {
     return(if (several) do.call(cbind, columns) else columns[[1]])
   }
   grid <- smoother$grid
-  images <- lapply(columns, function(values) {
-    values[!grid$m] <- NA
-    spatstat.geom::im(
-      `dim<-`(values, grid$dim), grid$xcol, grid$yrow,
-      xrange = grid$xrange, yrange = grid$yrange, unitname = unitname(smoother$X)
-    )
-  })
+  images <- lapply(columns, function(values) mask_image(grid, values[grid$m], unitname(smoother$X)))
   if (several) spatstat.geom::as.solist(images) else images[[1]]
 }
 

@@ -112,7 +112,7 @@ G3est <- function(X, ..., rmax = NULL, nrval = 128, correction = c("rs", "km", "
 }
 
 half_diameter <- function(X) {
-  sqrt(sum(box_sides(X$domain)^2)) / 2
+  sqrt(sum(region_sides(X$domain)^2)) / 2
 }
 
 distances_3d <- function(X, rmax, nrval) {
@@ -138,11 +138,11 @@ statistic_3d <- function(kind, plan, ...) {
 
 voxel_centres <- function(box, vside) {
   # A box thinner than a voxel has fewer dimensions to share the voxels among.
-  usual <- max((cumprod(sort(box_sides(box), decreasing = TRUE)) * 16 / spatstat.options("nvoxel"))^(1 / 1:3))
-  counts <- ceiling(box_sides(box) / check_length(vside %||% usual, "vside") * (1 - 1e-9))
+  usual <- max((cumprod(sort(region_sides(box), decreasing = TRUE)) * 16 / spatstat.options("nvoxel"))^(1 / 1:3))
+  counts <- ceiling(region_sides(box) / check_length(vside %||% usual, "vside") * (1 - 1e-9))
   check_size(prod(counts), "vside", "voxels")
   centres <- function(axis) {
-    along <- box_ranges(box)[1, axis] + (seq_len(counts[axis]) - 0.5) * box_sides(box)[axis] / counts[axis]
+    along <- box_ranges(box)[1, axis] + (seq_len(counts[axis]) - 0.5) * region_sides(box)[axis] / counts[axis]
     rep(along, each = prod(counts[seq_len(axis - 1)]), length.out = prod(counts))
   }
   lapply(c(x = 1, y = 2, z = 3), centres)

@@ -160,7 +160,7 @@ settle_axis <- function(direction, dimension, half_turn) {
 # which the region first spans a side. In other windows the engine finds the limit.
 axial_limit <- function(X, in_box) {
   region <- region_of(X)
-  sides <- if (is_box(region)) box_sides(region) else if (is.rectangle(region)) spatstat.geom::sidelengths(region)
+  sides <- if (is_box(region)) region_sides(region) else if (is.rectangle(region)) spatstat.geom::sidelengths(region)
   function(plan) ifelse(plan$corrections == "none", Inf, if (is.null(sides)) NaN else in_box(sides))
 }
 

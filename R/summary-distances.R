@@ -19,7 +19,7 @@ settle_distances <- function(X, r, rmax, breaks = NULL, usual = default_rmax(X),
 default_rmax <- function(X, count = npoints(X)) {
   if (is_box_pattern(X)) {
     volume <- 1000 * region_size(X$domain) / count
-    return(min(box_sides(X$domain) / 4, (volume / unit_ball_volume(dimension_of(X)))^(1 / dimension_of(X))))
+    return(min(region_sides(X$domain) / 4, (volume / unit_ball_volume(dimension_of(X)))^(1 / dimension_of(X))))
   }
   window <- Window(X)
   min(shortside(Frame(window)) / 4, sqrt(1000 / (pi * (count / area(window)))))

@@ -132,10 +132,6 @@ check_spacing <- function(distances, step, dots) {
   }
 }
 
-pixel_centres <- function(grid) {
-  points_spec(spatstat.geom::rasterxy.mask(grid, drop = TRUE))
-}
-
 censoring_synonyms <- c(
   none = "raw", border = "rs", rs = "rs", km = "km", KM = "km", Kaplan = "km", best = "km",
   han = "han", Hanisch = "han", hanisch = "han", cs = "han", CS = "han", ChiuStoyan = "han"
