@@ -32,7 +32,7 @@ fn start_quadrature(request: Robj) -> Robj {
     })
 }
 
-/// Maximises a log-linear Poisson likelihood.
+/// Maximises a log-linear Poisson likelihood, or a logistic one.
 #[extendr]
 fn start_poisson_fit(request: Robj) -> Robj {
     start(&request, |mut request, control| {
@@ -41,6 +41,7 @@ fn start_poisson_fit(request: Robj) -> Robj {
             weights: request.numbers("weights")?,
             offsets: request.columns("offsets", None)?.pop(),
             data: request.count("data")?,
+            is_logistic: request.flag("is_logistic")?,
             tolerance: request.number("tolerance")?,
             most_steps: request.count("steps")?,
         };

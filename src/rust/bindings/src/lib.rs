@@ -7,6 +7,8 @@ mod distances;
 mod envelope;
 mod fit;
 mod geometry;
+mod gibbs;
+mod interaction;
 mod marks;
 mod process;
 mod runtime;
@@ -21,6 +23,8 @@ extendr_api::extendr_module! {
     use envelope;
     use fit;
     use geometry;
+    use gibbs;
+    use interaction;
     use runtime;
     use simulate;
     use smooth;

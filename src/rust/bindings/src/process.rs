@@ -1,6 +1,7 @@
 //! Which process a description stands for.
 
 use crate::geometry::{as_planar, image, points, window};
+use crate::gibbs::{metropolis, perfect};
 use crate::value::{malformed, Value};
 use stipple_core::field::{Correlation, GaussianField, Grid};
 use stipple_core::geometry::Window;
@@ -167,6 +168,8 @@ pub fn process<'w, const D: usize>(
         "hard core" => hard_core(spec, window),
         "clusters" => clusters(spec, window),
         "field" => field_cox(spec, window, control),
+        "metropolis" => Ok(Box::new(metropolis(spec, window)?)),
+        "perfect" => Ok(Box::new(perfect(spec, window)?)),
         _ => Err(malformed("kind")),
     }
 }

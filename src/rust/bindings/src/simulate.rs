@@ -1,13 +1,15 @@
 //! Random patterns.
 
 use crate::geometry::{coordinates, in_dimension, joined_coordinates, points, window};
+use crate::gibbs::describe_run;
+use crate::interaction::from_one;
 use crate::process::{inhibition, process};
 use crate::runtime::{start, stream};
 use crate::value::Value;
 use extendr_api::prelude::{extendr, extendr_module, Robj};
 use stipple_core::geometry::Window;
-use stipple_core::process::{resampled_rows, Latent, Realisation};
-use stipple_core::runtime::{map_tasks, Control};
+use stipple_core::process::{resampled_rows, Latent, Process, Realisation};
+use stipple_core::runtime::{map_tasks, Control, Stream};
 use stipple_core::{Points, Result};
 
 /// Which draws of a process are wanted.
@@ -19,6 +21,7 @@ fn describe_latent<const D: usize>(latent: Latent<D>, window: &Window<D>) -> Opt
     match latent {
         Latent::None => None,
         Latent::Intensity(values) => Some(values.into()),
+        Latent::Gibbs { kinds, run } => Some(describe_run(kinds, *run, window)),
         Latent::Parents { centres, weights, sizes } => Some(Value::record([
             ("centres", coordinates(centres.shifted(window.original_frame().place([0.5; D])))),
             ("weights", weights.into()),
@@ -27,20 +30,27 @@ fn describe_latent<const D: usize>(latent: Latent<D>, window: &Window<D>) -> Opt
     }
 }
 
+fn draw<const D: usize>(
+    process: &dyn Process<D>,
+    window: &Window<D>,
+    stream: Stream,
+    (rows, reveal): (usize, bool),
+    control: &Control,
+) -> Result<Value> {
+    let Realisation { pieces, latent } = process.realise(stream, control)?;
+    let len = pieces.iter().map(Points::len).sum();
+    let rows = (rows > 0).then(|| from_one(resampled_rows(rows, len, stream)));
+    let pattern = joined_coordinates(window.globalise_pieces(pieces)).with("rows", rows);
+    Ok(pattern.with("latent", reveal.then(|| describe_latent(latent, window)).flatten()))
+}
+
 fn simulate<const D: usize>(mut request: Value, control: &Control) -> Result<Value> {
     let window = window::<D>(request.field("window")?)?;
     let process = process(request.field("process")?, &window, control)?;
     let (stream, draws) = (stream(&mut request)?, draws(&mut request)?);
     let (rows, reveal) = (request.count("rows")?, request.flag("reveal")?);
     let patterns = map_tasks(draws.len(), control, |index, control| {
-        let stream = stream.child(draws[index]);
-        let Realisation { pieces, latent } = process.realise(stream, control)?;
-        let len = pieces.iter().map(Points::len).sum();
-        let rows = (rows > 0).then(|| resampled_rows(rows, len, stream));
-        let numbers = rows.map(|rows| rows.iter().map(|&row| (row + 1) as f64).collect::<Vec<_>>());
-        let pattern = joined_coordinates(window.globalise_pieces(pieces))
-            .with("rows", numbers.map(Value::from));
-        Ok(pattern.with("latent", reveal.then(|| describe_latent(latent, &window)).flatten()))
+        draw(&*process, &window, stream.child(draws[index]), (rows, reveal), control)
     })?;
     Ok(Value::sequence(patterns))
 }
@@ -50,6 +60,23 @@ fn simulate<const D: usize>(mut request: Value, control: &Control) -> Result<Val
 #[extendr]
 fn start_simulation(request: Robj) -> Robj {
     start(&request, in_dimension!(simulate))
+}
+
+fn chains<const D: usize>(mut request: Value, control: &Control) -> Result<Value> {
+    let (window, stream) = (window::<D>(request.field("window")?)?, stream(&mut request)?);
+    let prepare = |spec| process(spec, &window, control);
+    let processes: Vec<_> =
+        request.items("processes")?.into_iter().map(prepare).collect::<Result<_>>()?;
+    let run = |k: usize, control: &Control| {
+        draw(&*processes[k], &window, stream.child(k), (0, true), control)
+    };
+    map_tasks(processes.len(), control, run).map(Value::sequence)
+}
+
+/// Draws once from each of several `processes`, and reveals what was latent.
+#[extendr]
+fn start_chains(request: Robj) -> Robj {
+    start(&request, in_dimension!(chains))
 }
 
 fn inhibit<const D: usize>(mut request: Value, control: &Control) -> Result<Value> {
@@ -74,5 +101,6 @@ fn start_inhibition(request: Robj) -> Robj {
 extendr_module! {
     mod simulate;
     fn start_simulation;
+    fn start_chains;
     fn start_inhibition;
 }

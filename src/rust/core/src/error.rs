@@ -42,6 +42,28 @@ pub enum Error {
          Choose a count nearer the mean, or raise `giveup`"
     )]
     UnlikelyCount { tries: usize },
+    #[error("asks for points where the activity is zero, or where only given points may be")]
+    NoRoomToStart,
+    #[error(
+        "fixes more points than the run found room for outside each other's hard cores. \
+         Ask for fewer, or raise `nrep`"
+    )]
+    NoRoomForCount,
+    #[error(
+        "is not locally stable: its conditional intensity has no upper bound, which perfect \
+         simulation needs. Use `rmh()`"
+    )]
+    NotLocallyStable,
+    #[error(
+        "is too small for perfect simulation of this model, which would follow {wanted:.1e} points \
+         at a time, {factor:.1e} for each that the activity gives. Use `rmh()` or a smaller window"
+    )]
+    TooManyDominating { wanted: f64, factor: f64 },
+    #[error(
+        "perfect simulation did not coalesce in {events:.1e} births and deaths: the interaction is too \
+         strong for this intensity. Use `rmh()`, or lower the intensity, the range or the strength"
+    )]
+    NoCoalescence { events: f64 },
     #[error("gives a likelihood that is not finite. Rescale the covariates and offsets")]
     InfiniteLikelihood,
     #[error("has almost no mass inside the window, so no point could be placed there")]
@@ -60,7 +82,11 @@ impl Error {
         match self {
             Self::NonFinitePoint { .. } | Self::PointsOutside { .. } => Some("X"),
             Self::BadIntensity { .. } | Self::TooManyPoints { .. } => Some("lambda"),
-            Self::PatternTooLarge { .. } => Some("options(stipple.size.limit)"),
+            Self::NoRoomToStart | Self::NoRoomForCount => Some("start"),
+            Self::NotLocallyStable => Some("model"),
+            Self::PatternTooLarge { .. } | Self::TooManyDominating { .. } => {
+                Some("options(stipple.size.limit)")
+            }
             Self::NoExactField { .. } => Some("scale"),
             Self::UnlikelyCount { .. } => Some("n.cond"),
             Self::InfiniteLikelihood => Some("trend"),
@@ -69,7 +95,7 @@ impl Error {
             Self::IsolatedPoints { .. } => Some("sigma"),
             Self::UnavailableCorrection { .. } => Some("correction"),
             Self::Threads { .. } => Some("options(stipple.threads)"),
-            Self::Cancelled | Self::Internal(_) => None,
+            Self::Cancelled | Self::NoCoalescence { .. } | Self::Internal(_) => None,
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The mathematics of stipple. This crate knows nothing of R.
 //!
-//! Imports point one way: `fit` and `envelope` use `process` and `summary`, which use `field` and
-//! `smooth`, which use `neighbours` and `geometry`, which use `runtime` and `simd`.
+//! Imports point one way: `fit` and `envelope` use `process` and `summary`, which use `field`,
+//! `interaction` and `smooth`, which use `neighbours` and `geometry`, which use `runtime` and `simd`.
 
 #![deny(unsafe_code)]
 // Indexing by axis or lane reads better than zipping three or four arrays.
@@ -13,6 +13,7 @@ pub mod field;
 pub mod fit;
 mod fourier;
 pub mod geometry;
+pub mod interaction;
 mod lookup;
 pub mod neighbours;
 mod points;

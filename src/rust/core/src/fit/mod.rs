@@ -1,10 +1,13 @@
 //! Fitting models to a pattern.
 
 mod basis;
+mod conditional;
 mod criteria;
+mod edge_weights;
 mod exposure;
 mod j_function;
 mod newton;
+mod outline;
 mod pair_model;
 mod quadrature;
 mod search;
@@ -12,7 +15,9 @@ mod shells;
 mod simplex;
 mod variance;
 
+pub use conditional::{Conditional, Places};
 pub use criteria::{Composite, CompositeKind, Contrast, Criterion, Summary};
+pub use edge_weights::EdgeCorrection;
 pub use exposure::{exposures, Origins};
 pub use j_function::cluster_j;
 pub use newton::{fit_poisson, PoissonFit, PoissonProblem};

@@ -16,6 +16,8 @@ pub struct PoissonProblem {
     pub offsets: Option<Vec<f64>>,
     /// So many of the first rows are the data.
     pub data: usize,
+    /// Whether the linear predictor is instead the log odds that a row is data, in a logistic regression.
+    pub is_logistic: bool,
     /// The search ends once a step promises less than this gain in log-likelihood.
     pub tolerance: f64,
     pub most_steps: usize,
@@ -67,20 +69,36 @@ impl Likelihood<'_> {
         self.basis.add_combination(values, at.as_slice(), rows);
     }
 
+    /// What some rows take from the log-likelihood, and its derivatives in their `predictors`. A Poisson
+    /// model's second derivatives are its first, and are left out.
+    fn masses(&self, predictors: &mut [f64], weights: &[f64]) -> (f64, [Vec<f64>; 2]) {
+        exponentiate(predictors);
+        let terms = || predictors.iter().zip(weights);
+        if !self.problem.is_logistic {
+            return (dot(predictors, weights), [terms().map(|(a, b)| a * b).collect(), Vec::new()]);
+        }
+        let masses: Vec<f64> = terms().map(|(odds, weight)| weight * odds / (1.0 + odds)).collect();
+        let curvatures =
+            masses.iter().zip(&*predictors).map(|(mass, odds)| mass / (1.0 + odds)).collect();
+        (terms().map(|(odds, weight)| weight * odds.ln_1p()).sum(), [masses, curvatures])
+    }
+
     fn state(&self, at: DVector<f64>) -> Result<State> {
         let (p, weights) = (at.len(), &self.problem.weights);
         let sums = sum_rows(weights.len(), p * p + p + 1, self.control, |rows, scratch, sums| {
             let data = self.problem.data.saturating_sub(rows.start).min(rows.len());
             self.log_intensities(&at, &rows, scratch);
             sums[p * p + p] += scratch[..data].iter().sum::<f64>();
-            exponentiate(scratch);
-            sums[p * p + p] -= dot(scratch, &weights[rows.clone()]);
-            let masses: Vec<f64> =
-                scratch.iter().zip(&weights[rows.clone()]).map(|(a, b)| a * b).collect();
+            let (total, [masses, curvatures]) = self.masses(scratch, &weights[rows.clone()]);
+            sums[p * p + p] -= total;
             for j in 0..p {
                 let column = self.basis.part(j, &rows);
                 sums[p * p + j] += column[..data].iter().sum::<f64>() - dot(&masses, column);
-                multiply(scratch, &masses, column);
+                multiply(
+                    scratch,
+                    if self.problem.is_logistic { &curvatures } else { &masses },
+                    column,
+                );
                 (j..p).for_each(|k| sums[j * p + k] += dot(scratch, self.basis.part(k, &rows)));
             }
         })?;
@@ -128,13 +146,13 @@ impl Likelihood<'_> {
     /// At a true maximum the next step is negligible. Where the intensity is on its way to zero, each
     /// step still lowers its logarithm by about one, however little the likelihood gains.
     fn is_drifting(&self, step: &DVector<f64>) -> Result<bool> {
-        let falling =
+        let moving =
             sum_rows(self.problem.weights.len(), 1, self.control, |rows, changes, sums| {
                 changes.fill(0.0);
                 self.basis.add_combination(changes, step.as_slice(), &rows);
-                sums[0] += changes.iter().filter(|&&change| change < -0.1).count() as f64;
+                sums[0] += changes.iter().filter(|change| change.abs() > 0.1).count() as f64;
             })?;
-        Ok(falling[0] > 0.0)
+        Ok(moving[0] > 0.0)
     }
 }
 
@@ -189,6 +207,7 @@ mod tests {
                 .collect(),
             offsets: None,
             data: counts[0] + counts[1],
+            is_logistic: false,
             tolerance: 1e-9,
             most_steps: 100,
         };

@@ -202,6 +202,15 @@ impl<const D: usize> Window<D> {
         }
     }
 
+    /// The same for the user's places. In a box it is taken in their own coordinates, so that a point at
+    /// just the width of a border falls as it does in spatstat.
+    pub fn depths_of(&self, places: &Points<D>, reach: f64, control: &Control) -> Result<Vec<f64>> {
+        map_indices(places.len(), control, |index| match self.shape {
+            Shape::Cuboid => self.original_frame.depth(places.get(index)).max(0.0),
+            _ => self.depth_within(self.local(places.get(index)), reach),
+        })
+    }
+
     /// Maps uniform points of the unit cube to uniform points of the window.
     #[inline]
     pub fn place(&self, fractions: [f64; D]) -> [f64; D] {

@@ -2,6 +2,7 @@
 
 mod cluster;
 mod cox;
+pub mod gibbs;
 mod hard_core;
 mod offspring;
 mod poisson;
@@ -54,6 +55,11 @@ pub enum Latent<const D: usize> {
     },
     /// The random intensity in each pixel.
     Intensity(Vec<f64>),
+    /// The type of each point, and what was kept of the run that made them.
+    Gibbs {
+        kinds: Vec<u32>,
+        run: Box<gibbs::Run<D>>,
+    },
 }
 
 /// For the `len` points that `stream` gave, rows drawn with replacement from `available` ones.

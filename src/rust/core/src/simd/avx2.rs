@@ -27,6 +27,12 @@ unsafe fn run<W: Vectorised>(work: W) -> W::Output {
     work.run::<Avx2>()
 }
 
+#[inline(always)]
+pub fn prefetch<T>(value: &T) {
+    // Safety: every x86-64 processor has this instruction, and it neither reads nor writes.
+    unsafe { _mm_prefetch(std::ptr::from_ref(value).cast(), _MM_HINT_T0) }
+}
+
 #[derive(Clone, Copy)]
 struct Avx2(__m256d);
 

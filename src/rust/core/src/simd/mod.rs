@@ -21,6 +21,13 @@ use std::ops::{Add, Div, Mul, Sub};
 
 pub const WIDTH: usize = 4;
 
+/// Asks for a value to be brought into the cache, without waiting for it.
+#[inline(always)]
+pub fn prefetch<T>(_value: &T) {
+    #[cfg(target_arch = "x86_64")]
+    avx2::prefetch(_value);
+}
+
 /// `len` rounded up to whole vectors.
 #[inline(always)]
 pub fn padded(len: usize) -> usize {

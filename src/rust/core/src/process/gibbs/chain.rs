@@ -1,0 +1,248 @@
+//! Births, deaths and shifts, accepted by the rule of Metropolis and Hastings (Geyer and Moller 1994).
+
+use super::activity::KindChoice;
+use super::state::{Member, State};
+use super::{Gibbs, Site};
+use crate::neighbours::CACHED_POINTS;
+use crate::runtime::{Control, Generator};
+use crate::simd::prefetch;
+use crate::Result;
+use rand::RngExt;
+use rand_distr::Exp1;
+
+/// So many proposals are drawn together, so that what they will read can be on its way from memory.
+const BATCH: usize = 32;
+
+#[derive(Debug, Clone)]
+pub struct Proposals {
+    /// The chance of a shift, and else the chance of a death.
+    pub shift: f64,
+    pub death: f64,
+    /// The chance that a new point has each type.
+    pub types: Vec<f64>,
+    /// Whether a point keeps its type when it shifts.
+    pub keeps_types: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Move {
+    Birth,
+    Death,
+    Shift,
+}
+
+/// A proposal is accepted with the chance `numerator / denominator`. These are their logarithms.
+#[derive(Debug, Clone, Copy)]
+pub struct Decision {
+    pub proposal: Move,
+    pub accepted: bool,
+    pub numerator: f64,
+    pub denominator: f64,
+}
+
+#[derive(Clone, Copy)]
+struct Draw<const D: usize> {
+    proposal: Move,
+    site: Option<Site<D>>,
+    /// Uniform over at least as many points as there will be.
+    victim: usize,
+    /// The logarithm of a uniform number.
+    threshold: f64,
+}
+
+/// A point to add and one to remove, with the logarithms of the parts of the ratio that need no neighbours.
+#[derive(Clone, Copy)]
+struct Change<const D: usize> {
+    new: Option<Site<D>>,
+    old: Option<(usize, Member<D>)>,
+    numerator: f64,
+    denominator: f64,
+}
+
+pub(super) struct Chain<'a, const D: usize> {
+    model: &'a Gibbs<'a, D>,
+    proposals: Proposals,
+    kinds: KindChoice,
+    /// For each type, the logarithm of its total activity over its chance of being proposed.
+    log_weights: Vec<f64>,
+    log_odds_of_death: f64,
+    /// The least and the most that a log factor can be.
+    span: [f64; 2],
+    pub generator: Generator,
+    pub state: State<'a, D>,
+    pub history: Option<Vec<Decision>>,
+    /// The accepted deaths, or the accepted shifts if there are only shifts.
+    pub renewals: usize,
+}
+
+impl<'a, const D: usize> Chain<'a, D> {
+    pub fn new(
+        model: &'a Gibbs<'a, D>,
+        proposals: Proposals,
+        state: State<'a, D>,
+        generator: Generator,
+    ) -> Self {
+        let weights = model.activities.iter().zip(&proposals.types);
+        Self {
+            model,
+            kinds: KindChoice::new(&proposals.types),
+            log_weights: weights
+                .map(|(activity, &chance)| (activity.total() / chance.max(1e-300)).ln())
+                .collect(),
+            log_odds_of_death: (proposals.death / (1.0 - proposals.death)).ln(),
+            span: model.interaction.sure_span(&model.coefficients),
+            proposals,
+            generator,
+            state,
+            history: None,
+            renewals: 0,
+        }
+    }
+
+    #[inline(always)]
+    fn draw(&mut self, most_points: u32) -> Draw<D> {
+        let Proposals { shift, death, keeps_types, .. } = self.proposals;
+        let choice: f64 = self.generator.random();
+        let proposal = if choice < shift {
+            Move::Shift
+        } else if choice < shift + (1.0 - shift) * death {
+            Move::Death
+        } else {
+            Move::Birth
+        };
+        let waits_for_victim = keeps_types && proposal == Move::Shift;
+        let kind = self.kinds.draw(&mut self.generator);
+        Draw {
+            proposal,
+            site: self.model.propose(kind, &mut self.generator).filter(|_| !waits_for_victim),
+            victim: self.generator.random_range(0..most_points) as usize,
+            threshold: -self.generator.sample::<f64, _>(Exp1),
+        }
+    }
+
+    fn anticipate(&self, draws: &[Draw<D>]) {
+        let victims = || {
+            let chosen = draws.iter().filter(|draw| draw.proposal != Move::Birth);
+            chosen.filter_map(|draw| self.state.members.get(draw.victim))
+        };
+        victims().for_each(prefetch);
+        let sites =
+            draws.iter().filter(|draw| draw.proposal != Move::Death).filter_map(|draw| draw.site);
+        sites
+            .chain(victims().map(|victim| victim.site))
+            .for_each(|site| self.state.register.anticipate(site.0));
+    }
+
+    /// Makes so many proposals. Each is the fraction `share` of the work.
+    pub fn run(&mut self, steps: usize, share: f64, control: &Control) -> Result<()> {
+        let mut draws =
+            [Draw { proposal: Move::Birth, site: None, victim: 0, threshold: 0.0 }; BATCH];
+        for done in (0..steps).step_by(BATCH) {
+            let draws = &mut draws[..BATCH.min(steps - done)];
+            control.check()?;
+            if done % (64 * BATCH) == 0 {
+                self.state.resize()?;
+                control.advance(share * (64 * BATCH).min(steps - done) as f64);
+            }
+            let most_points = (self.state.members.len() + BATCH) as u32;
+            draws.iter_mut().for_each(|draw| *draw = self.draw(most_points));
+            if self.state.members.len() > CACHED_POINTS {
+                self.anticipate(draws);
+            }
+            draws.iter().for_each(|draw| self.decide(draw));
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn decide(&mut self, draw: &Draw<D>) {
+        let change = self.change(draw);
+        let accepted = change.is_some_and(|change| self.accepts(&change, draw.threshold));
+        if self.history.is_some() {
+            self.record(draw.proposal, change, accepted);
+        }
+        match change.filter(|_| accepted).map(|change| (change.new, change.old)) {
+            Some((Some(site), Some((index, _)))) => {
+                self.state.replace(index, site);
+                self.renewals += usize::from(self.proposals.shift == 1.0);
+            }
+            Some((Some(site), None)) => self.state.add(site),
+            Some((None, Some((index, _)))) => {
+                self.state.remove(index);
+                self.renewals += 1;
+            }
+            _ => {}
+        }
+    }
+
+    #[cold]
+    fn record(&mut self, proposal: Move, change: Option<Change<D>>, accepted: bool) {
+        let [numerator, denominator] = change.map_or([f64::NEG_INFINITY, 0.0], |change| {
+            [
+                change.numerator + self.new_factor(&change),
+                change.denominator + self.old_factor(&change),
+            ]
+        });
+        let decision = Decision { proposal, accepted, numerator, denominator };
+        self.history.iter_mut().for_each(|history| history.push(decision));
+    }
+
+    #[inline(always)]
+    fn victim(&mut self, draw: &Draw<D>) -> Option<(usize, Member<D>)> {
+        let index = match self.state.members.len() {
+            0 => return None,
+            len if draw.victim < len => draw.victim,
+            len => self.generator.random_range(0..len as u32) as usize,
+        };
+        Some((index, self.state.members[index]))
+    }
+
+    /// `None` if the proposal cannot be carried out.
+    #[inline(always)]
+    fn change(&mut self, draw: &Draw<D>) -> Option<Change<D>> {
+        let old = if draw.proposal == Move::Birth { None } else { Some(self.victim(draw)?) };
+        let new = match (draw.proposal, old) {
+            (Move::Death, _) => None,
+            (_, Some((_, victim))) if self.proposals.keeps_types => {
+                Some(self.model.propose(victim.site.1, &mut self.generator)?)
+            }
+            _ => Some(draw.site?),
+        };
+        let weight = |site: Site<D>| self.log_weights[site.1 as usize];
+        let count =
+            |more: usize| ((self.state.members.len() + more) as f64).ln() - self.log_odds_of_death;
+        Some(Change {
+            new,
+            old,
+            numerator: new.map_or_else(|| count(0), weight),
+            denominator: old.map_or_else(|| count(1), |(_, victim)| weight(victim.site)),
+        })
+    }
+
+    #[inline(always)]
+    fn new_factor(&mut self, change: &Change<D>) -> f64 {
+        let omitted = change.old.map(|(_, victim)| victim.slot);
+        change.new.map_or(0.0, |site| self.state.log_factor(site, omitted))
+    }
+
+    #[inline(always)]
+    fn old_factor(&mut self, change: &Change<D>) -> f64 {
+        change.old.map_or(0.0, |(_, victim)| self.state.log_factor(victim.site, Some(victim.slot)))
+    }
+
+    /// A place's neighbours are looked for only if the bounds on its factor leave the decision open.
+    #[inline(always)]
+    fn accepts(&mut self, change: &Change<D>, threshold: f64) -> bool {
+        let level = threshold + change.denominator - change.numerator;
+        let [new, old] =
+            [change.new.is_some(), change.old.is_some()]
+                .map(|is| if is { self.span } else { [0.0; 2] });
+        let settled = |new: [f64; 2]| {
+            (level + old[1] < new[0] || level + old[0] >= new[1]).then_some(level + old[1] < new[0])
+        };
+        settled(new).unwrap_or_else(|| {
+            let factor = self.new_factor(change);
+            settled([factor; 2]).unwrap_or_else(|| level + self.old_factor(change) < factor)
+        })
+    }
+}

@@ -1,0 +1,167 @@
+//! A run of the Metropolis-Hastings chain: how it starts, how long it lasts, and what is kept of it.
+
+use super::activity::KindChoice;
+use super::chain::{Chain, Decision, Proposals};
+use super::state::State;
+use super::{Gibbs, Site, Typed};
+use crate::process::poisson::MOST_TRIES;
+use crate::process::{Process, Realisation};
+use crate::runtime::{Control, Generator, Stream};
+use crate::{Error, Result};
+use rand::RngExt;
+
+pub enum Start<const D: usize> {
+    Given(Vec<Site<D>>),
+    /// So many points of each type, or in all, placed in proportion to the activity. Those that the model
+    /// forbids are left out, unless the number is fixed.
+    Counts(Vec<usize>),
+    /// So many proposals, each kept as far as the interaction with the earlier ones allows.
+    Thinned(usize),
+}
+
+pub struct Metropolis<'w, const D: usize> {
+    pub model: Gibbs<'w, D>,
+    pub start: Start<D>,
+    pub proposals: Proposals,
+    /// The number of proposals in each stage of the run.
+    pub stages: Vec<usize>,
+    /// What is kept: the pattern, or the count of each type and the statistics, at the start and after each
+    /// stage; and every decision.
+    pub saves_patterns: bool,
+    pub saves_statistics: bool,
+    pub saves_decisions: bool,
+}
+
+#[derive(Default)]
+pub struct Run<const D: usize> {
+    pub patterns: Vec<Typed<D>>,
+    pub statistics: Vec<f64>,
+    pub decisions: Vec<Decision>,
+    /// Whether the last state still has points of a given start that the model forbids.
+    pub is_impossible: bool,
+}
+
+impl<const D: usize> Metropolis<'_, D> {
+    fn is_count_fixed(&self) -> bool {
+        self.proposals.shift == 1.0
+    }
+
+    fn place(&self, kind: u32, generator: &mut Generator) -> Result<Site<D>> {
+        (0..MOST_TRIES)
+            .find_map(|_| self.model.propose(kind, generator))
+            .ok_or(Error::NoRoomToStart)
+    }
+
+    /// Adds one point of the start. If it must go where it is forbidden, the chain may yet move it.
+    fn seed(&self, state: &mut State<D>, kind: u32, generator: &mut Generator) -> Result<()> {
+        const TRIES: usize = 30;
+        let (threshold, tries) = match self.start {
+            Start::Thinned(_) => (generator.random::<f64>().ln(), 1),
+            _ => (f64::NEG_INFINITY, if self.is_count_fixed() { TRIES } else { 1 }),
+        };
+        for attempt in 1..=tries {
+            let site = self.place(kind, generator)?;
+            if state.log_factor(site, None) > threshold
+                || (attempt == tries && self.is_count_fixed())
+            {
+                state.add(site);
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn begin(
+        &self,
+        proposals: Proposals,
+        stream: Stream,
+        control: &Control,
+    ) -> Result<Chain<'_, D>> {
+        let mut generator = stream.generator();
+        let counts = match &self.start {
+            Start::Given(sites) => {
+                let mut state = State::new(&self.model, sites.len(), self.saves_statistics);
+                for &site in sites {
+                    control.check()?;
+                    state.add(site);
+                }
+                return Ok(Chain::new(&self.model, proposals, state, generator));
+            }
+            Start::Counts(counts) => &counts[..],
+            Start::Thinned(count) => std::slice::from_ref(count),
+        };
+        let mut state = State::new(&self.model, counts.iter().sum(), self.saves_statistics);
+        let kinds = KindChoice::new(&proposals.types);
+        for (kind, &count) in counts.iter().enumerate() {
+            for _ in 0..count {
+                control.check()?;
+                let kind = if counts.len() == 1 { kinds.draw(&mut generator) } else { kind as u32 };
+                self.seed(&mut state, kind, &mut generator)?;
+            }
+        }
+        Ok(Chain::new(&self.model, proposals, state, generator))
+    }
+
+    fn record(&self, state: &State<D>, run: &mut Run<D>) {
+        if self.saves_patterns {
+            run.patterns.push(self.model.pattern(state.sites()));
+        }
+        if let Some(statistics) = &state.statistics {
+            let mut counts = vec![0.0; self.model.activities.len()];
+            match &mut counts[..] {
+                [count] => *count = state.members.len() as f64,
+                counts => state.sites().for_each(|Site(_, kind)| counts[kind as usize] += 1.0),
+            }
+            run.statistics.extend(counts.iter().chain(statistics));
+        }
+    }
+
+    /// A short trial. Gives the number of free points that the chain settles at, and the mean number of
+    /// proposals for which a point lives, or stays in its place if the number is fixed.
+    pub fn pilot(&self, stream: Stream, control: &Control) -> Result<[f64; 2]> {
+        const ROUNDS: std::ops::RangeInclusive<usize> = 3..=100;
+        let shift = if self.is_count_fixed() { 1.0 } else { 0.0 };
+        let mut chain =
+            self.begin(Proposals { shift, ..self.proposals.clone() }, stream, control)?;
+        let mut round = 0;
+        loop {
+            let before = chain.state.members.len();
+            let steps = 2 * before.max(2000);
+            (chain.renewals, round) = (0, round + 1);
+            let mut count = 0.0;
+            for _ in 0..100 {
+                chain.run(steps / 100, 0.0, control)?;
+                count += chain.state.members.len() as f64 / 100.0;
+            }
+            let drift = chain.state.members.len().abs_diff(before) as f64;
+            if round == *ROUNDS.end()
+                || (ROUNDS.contains(&round) && drift <= 0.05 * count + 3.0 * count.sqrt())
+            {
+                let share = if self.is_count_fixed() { 1.0 } else { 1.0 - self.proposals.shift };
+                return Ok([count, count * steps as f64 / chain.renewals.max(1) as f64 / share]);
+            }
+        }
+    }
+}
+
+impl<const D: usize> Process<D> for Metropolis<'_, D> {
+    fn realise(&self, stream: Stream, control: &Control) -> Result<Realisation<D>> {
+        let mut chain = self.begin(self.proposals.clone(), stream, control)?;
+        chain.history = self.saves_decisions.then(Vec::new);
+        let (mut run, share) = (Run::default(), 1.0 / self.stages.iter().sum::<usize>() as f64);
+        self.record(&chain.state, &mut run);
+        for &steps in &self.stages {
+            chain.run(steps, share, control)?;
+            self.record(&chain.state, &mut run);
+        }
+        match self.start {
+            Start::Given(_) => run.is_impossible = !chain.state.is_possible(),
+            _ if self.is_count_fixed() && !chain.state.is_possible() => {
+                return Err(Error::NoRoomForCount)
+            }
+            _ => {}
+        }
+        run.decisions = chain.history.unwrap_or_default();
+        Ok(self.model.pattern(chain.state.sites()).with_run(run))
+    }
+}
