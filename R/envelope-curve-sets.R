@@ -26,10 +26,12 @@ simulated_curve_sets <- function(.Y, .funs, .nsim, .origin, .caller, ..., funarg
     simulate <- simulate %||% .Y
   }
   pattern <- check_any_pattern(if (is_model(.Y)) response(.Y) else .Y, "Y")
-  source <- settle_source(pattern, simulate, fix.n, fix.marks, envir.simul)
+  for_chain <- is_for_chain(list(...), simulate)
+  source <- settle_source(pattern, simulate, fix.n, fix.marks, envir.simul, list(...)[for_chain])
   data <- if (check_flag(clipdata)) clip_to_source(pattern, source) else pattern
   summaries <- lapply(.funs, function(fun) {
-    summary <- summarise_data(data, find_summary_function(fun, data, .caller), list(...), funargs, funYargs)
+    fun <- find_summary_function(fun, data, .caller)
+    summary <- summarise_data(data, fun, list(...)[!for_chain], funargs, funYargs)
     with_transform(with_reference(summary, source$csr, use.theory, theoryfun), transform, .caller)
   })
   simulated <- simulate_curves(source, summaries, .nsim, run)

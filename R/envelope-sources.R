@@ -12,14 +12,19 @@ new_source <- function(simtype, description, patterns, csr = FALSE, pois = csr, 
   )
 }
 
-settle_source <- function(Y, simulate, fix.n, fix.marks, envir) {
+# Those of an envelope's `...` that are for the chain of a Gibbs fit, and not for the summary function.
+is_for_chain <- function(dots, simulate) {
+  (names(dots) %||% character(length(dots))) %in% if (is_gibbs_fit(simulate)) c("start", "control", "nrep")
+}
+
+settle_source <- function(Y, simulate, fix.n, fix.marks, envir, chain = list()) {
   fix.marks <- check_flag(fix.marks) && !is.null(marks_of_pattern(Y))
   fix.n <- check_flag(fix.n) || fix.marks
   if (is.null(simulate)) {
     return(random_source(Y, fix.n, fix.marks))
   }
   if (is_own_fit(simulate)) {
-    return(fitted_source(Y, simulate, fix.n, fix.marks))
+    return(fitted_source(Y, simulate, fix.n, fix.marks, chain))
   }
   if (fix.n) {
     warn_argument("simulate", "is given, so `fix.n` and `fix.marks` have no effect")
@@ -86,20 +91,23 @@ random_source <- function(Y, fix.n, fix.marks) {
 }
 
 # The engine can run the whole loop if the model has no types, and is in the window of `Y`.
-fitted_source <- function(Y, fit, fix.n, fix.marks) {
+fitted_source <- function(Y, fit, fix.n, fix.marks, chain) {
   X <- comparable_data(fit)
-  counts <- if (fix.marks && is_multitype_fit(fit)) table(X$marks) else if (fix.n) npoints(X)
-  sampler <- suppressWarnings(fit_sampler(fit, Window(X), counts = counts), classes = "stipple_gaps")
+  window <- region_of(X)
+  counts <- if (fix.n) observed_counts(X, fix.marks)
+  sampler <- suppressWarnings(
+    if (is_gibbs_fit(fit) || is_box(window)) gibbs_sampler(fit, window, counts, chain) else fit_sampler(fit, window, counts = counts),
+    classes = "stipple_gaps"
+  )
   seed <- draw_seed()
-  is_poisson <- inherits(fit, "ppm")
-  csr <- is_poisson && is.stationary(fit)
-  in_engine <- is.null(marks_of_pattern(Y)) && is_same_region(region_of(Y), Window(X))
+  csr <- is.poisson(fit) && is.stationary(fit)
+  in_engine <- is.null(marks_of_pattern(Y)) && is_same_region(region_of(Y), window)
   new_source(
-    if (csr) "csr" else if (is_poisson) "rmh" else "kppm",
-    paste("simulated realisations of", if (csr) "CSR" else paste("fitted", model_title(fit))),
+    if (csr) "csr" else if (inherits(fit, "ppm")) "rmh" else "kppm",
+    paste("simulated realisations of", if (csr) "CSR" else paste("fitted", if (is_gibbs_fit(fit)) "Gibbs process" else model_title(fit))),
     function(draws) sampler$patterns(draws, seed),
-    csr = csr, pois = is_poisson, constraints = if (fix.n) "with fixed number of points" else "",
-    process = if (in_engine) sampler$process, window = Window(X), seed = seed, data = X, resample = FALSE, batch = 50
+    csr = csr, pois = is.poisson(fit), constraints = if (fix.n) "with fixed number of points" else "",
+    process = if (in_engine) sampler$process, window = window, seed = seed, data = X, resample = FALSE, batch = 50
   )
 }
 

@@ -135,9 +135,10 @@ envelope_ppp <- function(Y, fun = NULL, nsim = 99, nrank = 1, ..., funargs = lis
   }
   band <- settle_band(nsim, nrank, nsim2, global, ginterval, alternative, scale, clamp, VARIANCE, nSD, do.pwrong)
   run <- settle_run(maxnerr, rejectNA, silent, verbose, savefuns, savepatterns)
-  source <- settle_source(check_any_pattern(Y, "Y"), simulate, fix.n, fix.marks, envir.simul)
+  for_chain <- is_for_chain(list(...), simulate)
+  source <- settle_source(check_any_pattern(Y, "Y"), simulate, fix.n, fix.marks, envir.simul, list(...)[for_chain])
   data <- if (check_flag(clipdata)) clip_to_source(Y, source) else Y
-  summary <- summarise_data(data, find_summary_function(fun, Y, caller), list(...), funargs, funYargs)
+  summary <- summarise_data(data, find_summary_function(fun, Y, caller), list(...)[!for_chain], funargs, funYargs)
   summary <- with_transform(with_reference(summary, source$csr, use.theory, theoryfun), transform, caller)
   band <- fit_band_to_summary(band, summary)
   simulated <- simulate_curves(source, list(summary), band$Nsim, run)

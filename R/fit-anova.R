@@ -1,18 +1,28 @@
-# Tests of nested trends: by likelihood ratio for Poisson models, and by Wald's test where there is clustering.
+# Tests of nested models: by likelihood ratio, adjusted if it is a pseudolikelihood, and else by Wald's test.
 
 #' @rdname fit-methods
 #' @export
-anova.stipple_ppm <- function(object, ..., test = NULL) {
+anova.stipple_ppm <- function(object, ..., test = NULL, adjust = TRUE, warn = TRUE, fine = FALSE) {
   fits <- list(object, ...)
   test <- if (!is.null(test)) check_choice(test, c("Chisq", "LRT", "Rao", "score"))
   is_ours <- vapply(fits, inherits, NA, "stipple_ppm")
   if (!all(is_ours) || isTRUE(test %in% c("Rao", "score"))) {
     fits[is_ours] <- lapply(fits[is_ours], spatstat_view, "this analysis of deviance")
-    return(do.call(stats::anova, c(fits, list(test = test))))
+    return(do.call(stats::anova, c(fits, list(test = test, adjust = adjust, warn = warn, fine = fine))))
+  }
+  if (length(unique(vapply(fits, `[[`, "", "method"))) > 1) {
+    abort_argument("...", "must hold models that were fitted by the same method")
+  }
+  if (is.null(core_of(object)$log_likelihood)) {
+    return(wald_anova(fits, "Wald Tests\n"))
   }
   cores <- if (length(fits) == 1) growing_trends(core_of(object)) else on_common_points(lapply(fits, core_of))
   size <- vapply(cores, function(core) sum(!is.na(core$coefficients)), 0)
   gain <- 2 * diff(vapply(cores, `[[`, 0, "log_likelihood"))
+  is_adjusted <- check_flag(adjust) && any(vapply(cores, is_gibbs_core, NA))
+  if (is_adjusted) {
+    gain <- gain * as.double(Map(deviance_adjustment, utils::head(cores, -1), cores[-1], check_flag(fine)))
+  }
   table <- data.frame(Npar = size, Df = c(NA, diff(size)), Deviance = c(NA, gain))
   if (length(fits) == 1) {
     table <- data.frame(table[c("Df", "Deviance", "Npar")], row.names = c("NULL", labels(core_of(object)$recipe$terms)))
@@ -20,7 +30,45 @@ anova.stipple_ppm <- function(object, ..., test = NULL) {
   if (!is.null(test)) {
     table[["Pr(>Chi)"]] <- chi_squared_tail(table$Deviance * sign(table$Df), abs(table$Df))
   }
+  names(table)[names(table) == "Deviance"] <- if (is_adjusted) "AdjDeviance" else "Deviance"
   as_anova(table, "Analysis of Deviance Table\n", fits)
+}
+
+# The factor that makes a pseudolikelihood ratio chi-squared (Pace, Salvan and Sartori 2011): the ratio of two
+# score statistics at the smaller model, one with the true variance of the score and one with the nominal.
+deviance_adjustment <- function(one, other, fine) {
+  cores <- list(one, other)[order(c(length(one$coefficients), length(other$coefficients)))]
+  small <- cores[[1]]$coefficients
+  core <- cores[[2]]
+  tested <- !names(core$coefficients) %in% names(small) & !is.na(core$coefficients)
+  if (!all(names(small) %in% names(core$coefficients)) || !is_nested_interaction(cores[[1]], core)) {
+    abort_argument("...", "must hold nested models, or their pseudolikelihoods cannot be compared. Use `AIC()`")
+  }
+  core$coefficients[] <- ifelse(tested, 0, small[names(core$coefficients)])
+  moments <- if (any(tested) && !is.null(core$gibbs)) estimating_moments(core, fine)
+  variance <- if (!is.null(moments)) sandwich(moments)
+  if (is.null(variance)) {
+    return(if (is.null(moments)) 1 else NA)
+  }
+  basis <- core$variance_root[tested, , drop = FALSE]
+  score <- fitted_score(core)[tested]
+  step <- basis %*% solve(moments$sensitivity, t(basis), tol = 0) %*% score
+  sum(step * solve(basis %*% variance %*% t(basis), step, tol = 0)) / sum(step * score)
+}
+
+# Coefficients of the same name may belong to different interactions.
+is_nested_interaction <- function(small, large) {
+  statistics <- function(core) {
+    parts <- lapply(core$gibbs$parts, function(part) part[!names(part) %in% c("title", "rule")])
+    Filter(function(part) part$terms > 0 && part$kind != "typed", parts)
+  }
+  all(statistics(small) %in% statistics(large))
+}
+
+fitted_score <- function(core) {
+  rows <- scheme_rows(core)
+  masses <- if (core$method == "logi") rows$lambda / (rows$lambda + dummy_rate(core)) else rows$lambda * rows$weights
+  c(crossprod(rows$matrix, (seq_along(masses) <= core$points_used) - masses))
 }
 
 chi_squared_tail <- function(statistic, df) {
@@ -28,7 +76,7 @@ chi_squared_tail <- function(statistic, df) {
 }
 
 as_anova <- function(table, title, fits) {
-  trends <- vapply(fits, function(fit) deparse1(stats::formula(fit)), "")
+  trends <- vapply(fits, function(fit) paste(c(deparse1(stats::formula(fit)), trend_core(fit)$gibbs$interaction$creator), collapse = ", "), "")
   models <- paste0("Model ", seq_along(fits), ": ", trends)
   detail <- if (length(fits) == 1) "Terms added sequentially (first to last)\n" else models
   structure(table, heading = c(title, detail), class = c("anova", "data.frame"))
@@ -48,7 +96,7 @@ growing_trends <- function(core) {
 }
 
 check_same_data <- function(cores) {
-  data <- lapply(cores, function(core) list(points_spec(core$X), core$X$marks, window_spec(Window(core$X))))
+  data <- lapply(cores, function(core) list(points_spec(core$X), core$X$marks, window_spec(region_of(core$X))))
   if (length(unique(data)) > 1) {
     abort_argument("...", "must hold models that were fitted to the same pattern")
   }
@@ -59,10 +107,17 @@ on_common_points <- function(cores) {
   check_same_data(cores)
   schemes <- lapply(cores, function(core) core$quadrature %||% core$scheme)
   scheme <- schemes[[which.max(vapply(schemes, function(scheme) length(scheme$w), 0))]] %||% quadrature_of(cores[[1]])
-  on_scheme <- function(core, excluded = NULL) {
-    refit_trend(core, list(scheme = scheme, forcefit = TRUE, excluded = excluded))
+  border <- max(vapply(cores, function(core) core$border %||% 0, 0))
+  correction <- unique(unlist(lapply(Filter(is_gibbs_core, cores), `[[`, "correction"))) %||% "border"
+  if (length(correction) > 1) {
+    abort_argument("...", "must hold models with the same edge correction, not ", quote_words(correction))
   }
-  differs <- !vapply(cores, function(core) identical(core$quadrature$w, scheme$w), NA)
+  on_scheme <- function(core, excluded = NULL) {
+    changes <- list(scheme = scheme, forcefit = TRUE, excluded = excluded, correction = correction, rbord = border)
+    suppressWarnings(refit_trend(core, changes), classes = "stipple_no_process")
+  }
+  is_same <- function(core) identical(core$quadrature[c("w", "dummy")], scheme[c("w", "dummy")]) && (core$border %||% 0) == border
+  differs <- !vapply(cores, is_same, NA)
   cores[differs] <- lapply(cores[differs], on_scheme)
   used <- lapply(cores, function(core) core$used %||% rep(TRUE, length(scheme$w)))
   if (length(unique(used)) == 1) {
@@ -80,10 +135,14 @@ anova.stipple_kppm <- function(object, ..., test = "Chisq") {
   if (!all(vapply(fits, inherits, NA, "stipple_kppm"))) {
     abort_argument("...", "must hold only fits from stipple's `kppm()`")
   }
+  wald_anova(fits, "Wald Tests, Allowing for Clustering\n")
+}
+
+wald_anova <- function(fits, title) {
   check_same_data(lapply(fits, trend_core))
-  table <- if (length(fits) == 1) wald_by_term(object) else wald_between(fits)
+  table <- if (length(fits) == 1) wald_by_term(fits[[1]]) else wald_between(fits)
   table[["Pr(>Chi)"]] <- chi_squared_tail(table$Chisq, abs(table$Df))
-  result <- as_anova(table, "Wald Tests, Allowing for Clustering\n", fits)
+  result <- as_anova(table, title, fits)
   if (length(fits) == 1) {
     attr(result, "heading")[2] <- "Each term given all the others\n"
   }
@@ -93,19 +152,21 @@ anova.stipple_kppm <- function(object, ..., test = "Chisq") {
 # The test that the `chosen` coefficients are zero.
 wald_statistic <- function(coefficients, root, chosen) {
   chosen <- chosen & !is.na(coefficients)
-  if (!any(chosen)) {
-    return(c(Df = 0, Chisq = 0))
+  if (!any(chosen) || anyNA(root)) {
+    return(c(Df = sum(chosen), Chisq = if (any(chosen)) NA else 0))
   }
   triangle <- qr.R(qr(t(root[chosen, , drop = FALSE]), tol = 0))
   c(Df = sum(chosen), Chisq = sum(backsolve(triangle, coefficients[chosen], transpose = TRUE)^2))
 }
 
 wald_by_term <- function(fit) {
-  recipe <- trend_core(fit)$recipe
+  core <- trend_core(fit)
   root <- variance_root(fit)
-  of_term <- function(term) wald_statistic(stats::coef(fit), root, recipe$assign == term)
-  tests <- vapply(seq_along(labels(recipe$terms)), of_term, c(Df = 0, Chisq = 0))
-  data.frame(t(tests), row.names = labels(recipe$terms))
+  extra <- length(interaction_columns(core$gibbs))
+  terms <- c(labels(core$recipe$terms), if (extra > 0) "interaction")
+  owners <- append(core$recipe$assign, rep(length(terms), extra), core$gibbs$before %||% 0)
+  of_term <- function(term) wald_statistic(stats::coef(fit), root, owners == term)
+  data.frame(t(vapply(seq_along(terms), of_term, c(Df = 0, Chisq = 0))), row.names = terms)
 }
 
 wald_between <- function(fits) {
@@ -114,7 +175,7 @@ wald_between <- function(fits) {
     pair <- k - 1:0
     pair <- pair[order(lengths(coefficients[pair]))]
     labels <- lapply(coefficients[pair], names)
-    if (!all(labels[[1]] %in% labels[[2]])) {
+    if (!all(labels[[1]] %in% labels[[2]]) || !do.call(is_nested_interaction, lapply(fits[pair], trend_core))) {
       abort_argument("...", "must hold nested models, and models ", k - 1, " and ", k, " are not")
     }
     wald_statistic(coefficients[[pair[2]]], variance_root(fits[[pair[2]]]), !labels[[2]] %in% labels[[1]])

@@ -7,18 +7,34 @@ logLik.stipple_ppm <- function(object, ...) {
   if (!is.null(reason)) {
     return(ask_view(stats::logLik, object, reason, ...))
   }
-  value <- core_of(object)$log_likelihood %||% abort_argument(
+  if (is_gibbs_fit(object) && !isFALSE(list(...)[["warn"]]) && is.null(state$pseudolikelihood_noted)) {
+    state$pseudolikelihood_noted <- TRUE
+    message("For a Gibbs model, `logLik()` gives the log pseudolikelihood.")
+  }
+  structure(log_likelihood_of(core_of(object)), df = sum(!is.na(stats::coef(object))), class = "logLik")
+}
+
+log_likelihood_of <- function(core) {
+  if (!is.null(core$gibbs) && is.null(core$log_likelihood)) {
+    abort_argument("object", "was fitted by the method ", quote_words(core$method), ", which has no likelihood. Use `anova()`")
+  }
+  core$log_likelihood %||% abort_argument(
     "object", "was fitted by minimum contrast, which has no likelihood. Use `anova()` for the trend, ",
     "or fit it with `method = \"palm\"` or `\"clik2\"`"
   )
-  structure(value, df = sum(!is.na(stats::coef(object))), class = "logLik")
 }
 
-# Takeuchi's penalty is the number of coefficients for a Poisson model.
+# Takeuchi's penalty is the number of coefficients for a Poisson model, and where it cannot be estimated.
+takeuchi_penalty <- function(fit) {
+  moments <- if (is_gibbs_fit(fit) && length(core_of(fit)$variance_root) > 0) estimating_moments(core_of(fit))
+  if (!is.null(moments) && !is.null(sandwich(moments))) sum(diag(solve(moments$sensitivity, moments$variance, tol = 0)))
+}
+
 #' @export
 AIC.stipple_ppm <- function(object, ..., k = 2, takeuchi = TRUE) {
-  likelihoods <- lapply(list(object, ...), stats::logLik)
-  df <- vapply(likelihoods, attr, 0, "df")
+  likelihoods <- lapply(list(object, ...), stats::logLik, warn = FALSE)
+  penalty <- function(fit, likelihood) (if (check_flag(takeuchi)) takeuchi_penalty(fit)) %||% attr(likelihood, "df")
+  df <- unlist(Map(penalty, list(object, ...), likelihoods))
   values <- -2 * unlist(likelihoods) + check_number(k) * df
   if (length(values) == 1) {
     return(values)
@@ -28,13 +44,14 @@ AIC.stipple_ppm <- function(object, ..., k = 2, takeuchi = TRUE) {
 }
 
 #' @export
-extractAIC.stipple_ppm <- function(fit, scale = 0, k = 2, ...) {
-  c(attr(stats::logLik(fit), "df"), stats::AIC(fit, k = k))
+extractAIC.stipple_ppm <- function(fit, scale = 0, k = 2, ..., takeuchi = TRUE) {
+  c(attr(stats::logLik(fit, warn = FALSE), "df"), stats::AIC(fit, k = k, takeuchi = takeuchi))
 }
 
 #' @export
 deviance.stipple_ppm <- function(object, ...) {
   core <- core_of(object)
+  log_likelihood_of(core)
   core <- if (is.null(core$saturated)) refit_trend(core, list(forcefit = TRUE)) else core
   2 * (core$saturated - core$log_likelihood)
 }
@@ -42,12 +59,12 @@ deviance.stipple_ppm <- function(object, ...) {
 # The spec of a fit, with some `changes`. It has the covariates that the fit found, whatever the workspace now holds.
 changed_spec <- function(core, changes) {
   fields <- c("X", "scheme", "tiling", "trend", "data", "covfunargs", "subset", "excluded", "forcefit", "gcontrol")
-  spec <- replace(core[names(core) %in% c(fields, "name")], names(changes), changes)
+  spec <- replace(core[names(core) %in% c(fields, "name", gibbs_arguments)], names(changes), changes)
   replace(spec, "found", list(merge_arguments(changes$found, core$recipe$covariates)))
 }
 
 refit_trend <- function(core, changes) {
-  without_cautions(fit_poisson(changed_spec(core, changes)))
+  without_cautions(fit_model(changed_spec(core, changes)))
 }
 
 #' @rdname fit-methods
@@ -87,7 +104,19 @@ apply_changes <- function(fit, changes, caller) {
   if (inherits(fit, "kppm")) {
     return(fit_clustering(spec, updated_settings(core_of(fit)$settings, arguments), call))
   }
-  new_ppm(fit_poisson(spec), call)
+  new_ppm(fit_as_asked(with_gibbs_settings(with_suitable_scheme(spec, trend_core(fit), changes), arguments)), call)
+}
+
+# A logistic fit keeps its random dummy points while the data stay the same, so that its updates can be compared.
+with_suitable_scheme <- function(spec, core, changes) {
+  was_logistic <- identical(core$method, "logi")
+  if (was_logistic && !any(c("Q", "clipwin", "nd", "eps", "quad.args", logistic_arguments) %in% names(changes)) && identical(spec$X, core$X)) {
+    spec$scheme <- core$quadrature
+  }
+  if (!is.null(changes[["method"]]) && changes[["method"]] != "logi" && was_logistic && is.null(changes[["Q"]])) {
+    spec[c("scheme", "tiling")] <- list(NULL, spec$tiling[!names(spec$tiling) %in% logistic_arguments])
+  }
+  spec
 }
 
 # Arguments without a name are known by their class.
@@ -105,7 +134,8 @@ role_of_change <- function(value, label) {
   if (!label %in% c("", "X", "Q", "formula", "formula.")) {
     return(label)
   }
-  roles <- c(formula = "trend", ppp = "Q", quad = "Q", interact = "interaction", character = "clusters")
+  roles <- c(formula = "trend", ppp = "Q", pp3 = "Q", quad = "Q", interact = "interaction", intermaker = "interaction",
+    character = "clusters")
   role <- roles[inherits(value, names(roles), which = TRUE) > 0]
   if (length(role) == 0) {
     refuse_value(value, "...", "a formula, a pattern, a quadrature scheme or a named argument")
@@ -121,7 +151,7 @@ unname_changes <- function(changes) {
 updated_spec <- function(core, changes, caller) {
   formula <- changes[["trend"]]
   data <- check_covariates(changes[["covariates"]] %||% changes[["data"]]) %||% core$data
-  new <- list(data = data, excluded = if (isTRUE(changes$.same_rows) && !is.null(core$used)) !core$used)
+  new <- list(data = with_height(data, core$X), excluded = if (isTRUE(changes$.same_rows) && !is.null(core$used)) !core$used)
   if (length(formula) == 3 && !identical(formula[[2]], quote(.))) {
     changes$Q <- eval(formula[[2]], data, environment(formula))
     new$name <- short_text(formula[[2]])
@@ -134,7 +164,7 @@ updated_spec <- function(core, changes, caller) {
     new[c("tiling", "scheme")] <- list(Filter(Negate(is.null), tiling), NULL)
   }
   if (!is.null(changes[["Q"]] %||% changes[["clipwin"]])) {
-    new[c("X", "scheme")] <- settle_response(changes[["Q"]] %||% core$scheme %||% core$X, changes[["clipwin"]], "Q")
+    new[c("X", "scheme")] <- settle_response(changes[["Q"]] %||% core$scheme %||% core$X, changes[["clipwin"]], "Q", TRUE)
   }
   if ("subset" %in% names(changes)) {
     new["subset"] <- list(settle_subset(changes$subset, data, caller))

@@ -70,7 +70,7 @@ covariate_values <- function(covariate, name, points, covfunargs) {
 function_values <- function(f, name, points, covfunargs) {
   accepted <- names(formals(f))
   is_accepted <- names(covfunargs) %in% accepted | "..." %in% accepted
-  arguments <- c(if ("marks" %in% accepted) points["marks"], covfunargs[is_accepted])
+  arguments <- c(if ("marks" %in% accepted) points["marks"], points[names(points) == "z"], covfunargs[is_accepted])
   at <- function(x, y, arguments) do.call(function(...) f(x, y, ...), arguments, quote = TRUE)
   values <- at(points$x, points$y, arguments)
   if (length(values) == 1 && is.numeric(values)) {

@@ -138,9 +138,13 @@ design_at <- function(recipe, points) {
   c(design_of(recipe, found$frame), found["rows"])
 }
 
-# A term that is aliased has no part in the intensity.
 design_intensity <- function(design, coefficients) {
-  exp(c(design$matrix %*% replace(coefficients, is.na(coefficients), 0)) + (design$offset %||% 0))
+  exp(design_predictor(design, coefficients))
+}
+
+# A term that is aliased has no part in the intensity, and a coefficient of `-Inf` none where its term is zero.
+design_predictor <- function(design, coefficients) {
+  c(design$matrix %*% pmax(replace(coefficients, is.na(coefficients), 0), -1e100)) + (design$offset %||% 0)
 }
 
 # Puts NA at the points that `rows` leaves out.

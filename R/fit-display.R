@@ -1,7 +1,13 @@
 # Printing and plotting fits.
 
 model_title <- function(fit) {
-  if (inherits(fit, "kppm")) fit$modelname else paste0(if (is_multitype_fit(fit)) "multitype ", "Poisson process")
+  if (inherits(fit, "kppm")) {
+    fit$modelname
+  } else if (is_gibbs_fit(fit)) {
+    as.interact(fit)$name
+  } else {
+    paste0(if (is_multitype_fit(fit)) "multitype ", "Poisson process")
+  }
 }
 
 say <- function(...) {
@@ -18,9 +24,9 @@ print_heading <- function(fit) {
   say("Fitted to point pattern dataset ", sQuote(core$name, FALSE), ", ", core$points_used, " points")
   if (is.stationary(fit)) {
     lambda <- constant_intensity(core)
-    say("Intensity: ", if (is.null(names(lambda))) format(lambda) else show_numbers(lambda))
+    say(if (is_gibbs_core(core)) "First order term beta: " else "Intensity: ", if (is.null(names(lambda))) format(lambda) else show_numbers(lambda))
   } else {
-    say("Log intensity: ", deparse1(core$trend))
+    say(if (is_gibbs_core(core)) "Log trend: " else "Log intensity: ", deparse1(core$trend))
   }
   if (length(core$covfunargs) > 0) {
     say("Arguments of covariate functions: ", toString(names(core$covfunargs)))
@@ -42,8 +48,47 @@ print_clustering <- function(fit) {
   say(if (fit$isPCP) "Mean cluster size: " else "Mean of the log intensity: ", mu)
 }
 
+print_method <- function(core) {
+  methods <- c(
+    mpl = "maximum pseudolikelihood", logi = "logistic likelihood", tf = "the Takacs-Fiksel method",
+    variational = "the variational method"
+  )
+  edges <- c(translate = "the translation", isotropic = "the isotropic", periodic = "the periodic", none = "no")
+  edge <- if (core$correction == "border") paste("a border of", format(core$border, digits = 4)) else paste(edges[[core$correction]], "edge correction")
+  say("Fitted by ", methods[[core$method]], ", with ", edge)
+}
+
+print_interaction <- function(core) {
+  components <- components_of(core$gibbs$interaction)
+  for (k in seq_along(components)) {
+    numbers <- Filter(is.numeric, components[[k]]$par)
+    if (length(numbers) > 0) {
+      print_values(paste0(c(names(components)[k], components[[k]]$creator), collapse = ", "), numbers)
+    }
+  }
+  fitted <- interpreted(core)$param
+  if (length(fitted) > 0) {
+    print_values("Fitted interaction", fitted)
+  }
+}
+
+print_values <- function(title, values) {
+  is_table <- vapply(values, is.matrix, NA)
+  say(title, ": ", if (!all(is_table)) show_numbers(unlist(values[!is_table])))
+  for (k in which(is_table)) {
+    cat(names(values)[k], "\n")
+    print(signif(values[[k]], 4))
+  }
+}
+
 print_fit <- function(fit, coefficients) {
   print_heading(fit)
+  if (is_gibbs_fit(fit)) {
+    print_interaction(core_of(fit))
+  }
+  if (!is.null(trend_core(fit)$gibbs) || isTRUE(trend_core(fit)$border > 0)) {
+    print_method(core_of(fit))
+  }
   if (length(coefficients) > 0 && NROW(coefficients) > 0) {
     cat("\n")
     print(coefficients)
@@ -61,7 +106,8 @@ print_fit <- function(fit, coefficients) {
 # The errors of a cluster model take a sum over pairs, so they wait for `summary()`.
 #' @export
 print.stipple_ppm <- function(x, ...) {
-  print_fit(x, if (inherits(x, "ppm")) coefficient_table(x) else if (!is.stationary(x)) stats::coef(x))
+  table <- if (inherits(x, "ppm")) suppressWarnings(coefficient_table(x), classes = "stipple_no_variance")
+  print_fit(x, table %||% if (!is.stationary(x)) stats::coef(x))
   invisible(x)
 }
 
@@ -88,8 +134,9 @@ print.stipple_summary <- function(x, ...) {
   }
   if (inherits(fit, "kppm")) {
     say("The standard errors allow for the clustering.")
-  } else {
-    say("Log-likelihood: ", format(core$log_likelihood), ", AIC: ", format(stats::AIC(fit)))
+  } else if (!is.null(core$log_likelihood)) {
+    say(if (is.null(core$gibbs)) "Log-likelihood: " else "Log pseudolikelihood: ", format(core$log_likelihood))
+    say("AIC: ", format(stats::AIC(fit)))
   }
   invisible(x)
 }
@@ -120,22 +167,25 @@ local_pause <- function(pause, pages, frame = parent.frame()) {
 #' @export
 plot.stipple_ppm <- function(x, ngrid = NULL, superimpose = TRUE, trend = TRUE, se = TRUE, pause = interactive(),
                              how = c("image", "contour", "persp"), plot.it = TRUE, locations = NULL, covariates = NULL,
-                             ...) {
+                             ..., cif = TRUE) {
   how <- check_choices(if (missing(how)) "image" else how, c("image", "contour", "persp"), "how")
-  found <- stats::predict(x, ngrid = ngrid, locations = locations, covariates = covariates, se = TRUE)
-  by_type <- function(images) if (is.im(images)) list(images) else unclass(images)
-  surfaces <- lapply(list(trend = found$estimate, se = found$se)[c(check_flag(trend), check_flag(se))], by_type)
+  surface <- function(...) stats::predict(x, ngrid = ngrid, locations = locations, covariates = covariates, ...)
+  # The conditional intensity of a Poisson model is its trend, and a Gibbs model shows it in place of the errors.
+  found <- if (is_gibbs_fit(x)) list(estimate = surface(), cif = if (check_flag(cif)) surface(type = "cif")) else surface(se = TRUE)
+  shown <- list(trend = if (check_flag(trend)) found$estimate, se = if (check_flag(se)) found$se, cif = found$cif)
+  surfaces <- lapply(Filter(length, shown), function(images) if (is.im(images)) list(images) else unclass(images))
   if (check_flag(plot.it)) {
     local_pause(pause, sum(lengths(surfaces)) * length(how))
-    # The conditional intensity of a Poisson model is its trend.
-    settings <- list(...)[!(...names() %||% character(...length())) %in% "cif"]
-    draw_surfaces(surfaces, if (check_flag(superimpose)) response(x), how, settings)
+    titles <- c(
+      trend = if (is_gibbs_fit(x)) "Fitted trend" else "Fitted intensity", se = "Standard error",
+      cif = "Fitted conditional intensity"
+    )
+    draw_surfaces(surfaces, titles, if (check_flag(superimpose)) response(x), how, list(...))
   }
   invisible(surfaces)
 }
 
-draw_surfaces <- function(surfaces, X, how, settings) {
-  titles <- c(trend = "Fitted intensity", se = "Standard error")
+draw_surfaces <- function(surfaces, titles, X, how, settings) {
   for (part in names(surfaces)) {
     for (k in seq_along(surfaces[[part]])) {
       type <- names(surfaces[[part]])[k]

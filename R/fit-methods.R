@@ -101,12 +101,13 @@ nobs.stipple_ppm <- function(object, ...) {
 
 #' @export
 response.stipple_ppm <- function(object) {
-  trend_core(object)$X
+  X <- trend_core(object)$X
+  if (is.ppp(X)) X else `[[<-`(X, "marks", NULL)
 }
 
 #' @export
 Window.stipple_ppm <- function(X, ..., from = "points") {
-  if (identical(from, "points")) Window(response(X)) else ask_view(Window, X, "the covariates' window", from = from)
+  if (identical(from, "points")) region_of(response(X)) else ask_view(Window, X, "the covariates' window", from = from)
 }
 
 #' @export
@@ -126,7 +127,7 @@ unitname.stipple_ppm <- function(x) {
 
 #' @export
 is.poisson.stipple_ppm <- function(x) {
-  inherits(x, "ppm")
+  inherits(x, "ppm") && !is_gibbs_fit(x)
 }
 
 #' @export
@@ -135,7 +136,7 @@ is.stationary.stipple_ppm <- function(x) {
 }
 
 is_multitype_fit <- function(fit) {
-  !is.null(response(fit)$marks)
+  !is.null(trend_core(fit)$X$marks)
 }
 
 #' @export
@@ -153,14 +154,14 @@ is.marked.stipple_ppm <- function(X, ...) {
 parameters.stipple_ppm <- function(model, ...) {
   core <- trend_core(model)
   trend <- if (!is.stationary(model)) {
-    core$coefficients
+    core$coefficients[!seq_along(core$coefficients) %in% interaction_columns(core$gibbs)]
   } else if ("marks" %in% all.vars(core$trend)) {
     stats::setNames(constant_intensity(core), paste0("beta_", levels(core$X$marks)))
   } else {
     constant_intensity(core)[[1]]
   }
   clustering <- if (inherits(model, "kppm")) c(as.list(model$clustpar), model$clustargs, list(mu = model$mu))
-  c(list(trend = trend), core$covfunargs, clustering)
+  c(list(trend = trend), core$covfunargs, clustering, core$gibbs$interaction$par, interpreted(core)$param)
 }
 
 #' @rdname fit-methods
@@ -182,7 +183,8 @@ glance.stipple_ppm <- function(x, ...) { # nolint: object_name_linter.
   likelihood <- core$log_likelihood %||% NA_real_
   clustering <- c(core$settings[c("clusters", "method")], as.list(c(x$clustpar, x$modelpar["mu"])))
   list2DF(c(clustering, list(
-    logLik = likelihood, AIC = 2 * (df - likelihood), df = df, nobs = stats::nobs(x), problems = length(fit_problems(x))
+    logLik = likelihood, AIC = if (is.na(likelihood)) NA_real_ else stats::AIC(x), df = df, nobs = stats::nobs(x),
+    problems = length(fit_problems(x))
   )))
 }
 

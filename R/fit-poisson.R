@@ -2,22 +2,27 @@
 #
 # A `spec` says what to fit: the pattern `X`, the user's `scheme` or the `tiling` of the default one, the
 # `trend` with its `data`, `covfunargs` and covariates already `found`, a `subset`, rows to leave `excluded`,
-# `forcefit`, `gcontrol`, and the `name` of the pattern.
+# an `rbord` to leave out, `forcefit`, `gcontrol`, and the `name` of the pattern.
 
 # Returns the spec with its `recipe`, `coefficients`, `variance_root`, `log_likelihood`, the rows of its
 # `quadrature` that were `used`, and any `problems`.
 fit_poisson <- function(spec) {
+  recipe <- spec_recipe(spec)
+  spec$border <- if (identical(spec$correction, "border")) spec$rbord %||% 0 else 0
+  is_exact <- identical(spec$trend[[2]], 1) && is.null(spec$subset) && is.null(spec$excluded) && !spec$forcefit
+  c(spec, if (is_exact) fit_uniform(spec$X, spec$border, recipe) else fit_on_quadrature(spec, recipe))
+}
+
+spec_recipe <- function(spec) {
   if ("marks" %in% all.vars(spec$trend) && is.null(spec$X$marks)) {
     abort_argument("trend", "uses `marks`, but the pattern has none")
   }
-  recipe <- new_recipe(spec$trend, spec$data, spec$covfunargs, spec$found)
-  is_exact <- identical(spec$trend[[2]], 1) && is.null(spec$subset) && is.null(spec$excluded) && !spec$forcefit
-  c(spec, if (is_exact) fit_uniform(spec$X, recipe) else fit_on_quadrature(spec, recipe))
+  new_recipe(spec$trend, spec$data, spec$covfunargs, spec$found)
 }
 
-fit_uniform <- function(X, recipe) {
-  n <- npoints(X)
-  level <- log(n / (area(Window(X)) * max(1, nlevels(X$marks))))
+fit_uniform <- function(X, border, recipe) {
+  n <- if (border > 0) sum(is_beyond_border(points_spec(X), X, border)) else npoints(X)
+  level <- log(n / (eroded_size(region_of(X), border) * max(1, nlevels(X$marks))))
   list(
     recipe = recipe, coefficients = c("log(lambda)" = level), variance_root = matrix(1 / sqrt(n)), points_used = n,
     log_likelihood = if (n == 0) 0 else n * (level - 1),
@@ -25,40 +30,63 @@ fit_uniform <- function(X, recipe) {
   )
 }
 
+# `points` start with those of `X`.
+is_beyond_border <- function(points, X, border) {
+  is_deep <- boundary_depths(points, region_of(X), border) >= border
+  if (npoints(X) > 0 && !any(is_deep[seq_len(npoints(X))])) {
+    abort_argument(
+      "rbord", "is ", signif(border, 4), ", by default the range of the interaction, and a border that wide erodes the ",
+      "whole window or leaves no point in it. Use a shorter range, a smaller `rbord` or another `correction`"
+    )
+  }
+  is_deep
+}
+
 quadrature_of <- function(core) {
-  core$quadrature %||% core$scheme %||% make_scheme(core$X, core$tiling)
+  make <- switch(core$method %||% "mpl", mpl = make_scheme, logi = logistic_scheme, fine_scheme)
+  core$quadrature %||% core$scheme %||% make(core$X, core$tiling)
 }
 
 fit_on_quadrature <- function(spec, recipe) {
-  scheme <- quadrature_of(spec)
-  found <- usable_frame(spec, recipe, scheme)
-  weights <- rows_of(scheme$w, found$rows)
+  spec$quadrature <- quadrature_of(spec)
+  found <- usable_frame(spec, recipe, scheme_points(spec$quadrature))
+  trend <- trend_design(spec, recipe, found)
+  n <- trend$points_used
+  weights <- rows_of(spec$quadrature$w, found$rows)
+  result <- maximise_poisson(trend$design, weights, n, spec$gcontrol)
+  empty <- if (!is.null(result$drift)) empty_levels(found$frame, trend$recipe$levels, n)
+  c(trend[names(trend) != "design"], result[c("coefficients", "variance_root", "log_likelihood")], list(
+    quadrature = spec$quadrature, saturated = -sum(log(weights[seq_len(n)])) - n,
+    problems = poisson_problems(result, trend$design, empty)
+  ))
+}
+
+# The `design` of the trend in the rows that were `found` usable, and what a fit keeps about these.
+trend_design <- function(spec, recipe, found) {
   n <- if (is.null(found$rows)) npoints(spec$X) else sum(found$rows[seq_len(npoints(spec$X))])
-  if (n == 0 || sum(weights) == 0) {
+  if (n == 0 || sum(rows_of(spec$quadrature$w, found$rows)) == 0) {
     name <- if (is.null(spec$subset)) "Q" else "subset"
     abort_argument(name, "has no points at which the covariates are known, so no trend can be fitted")
   }
   recipe <- learn_recipe(recipe, found)
   design <- check_design(design_of(recipe, found$frame), n)
   recipe[c("contrasts", "assign")] <- list(attr(design$matrix, "contrasts"), attr(design$matrix, "assign"))
-  result <- maximise_poisson(design, weights, n, spec$gcontrol)
-  empty <- if (!is.null(result$drift)) empty_levels(found$frame, recipe$levels, n)
-  list(
-    recipe = recipe, quadrature = scheme, used = found$rows, points_used = n, has_gaps = length(found$gappy) > 0,
-    coefficients = result$coefficients, variance_root = result$variance_root, log_likelihood = result$log_likelihood,
-    saturated = -sum(log(weights[seq_len(n)])) - n, problems = poisson_problems(result, design, empty)
-  )
+  list(design = design, recipe = recipe, used = found$rows, points_used = n, has_gaps = length(found$gappy) > 0)
 }
 
-# The model frame at the quadrature points that take part.
-usable_frame <- function(spec, recipe, scheme) {
-  points <- scheme_points(scheme)
+# The model frame at the quadrature `points` that take part. Those that are `forbidden` do not.
+usable_frame <- function(spec, recipe, points, forbidden = NULL) {
   found <- frame_at(recipe, points)
-  wanted <- if (!is.null(spec$subset)) is_in_subset(spec$subset, points, spec$covfunargs, environment(spec$trend))
-  if (!is.null(spec$excluded)) {
-    wanted <- (wanted %||% TRUE) & !spec$excluded
+  conditions <- list(
+    if (!is.null(spec$subset)) is_in_subset(spec$subset, points, spec$covfunargs, environment(spec$trend)),
+    if (!is.null(spec$excluded)) !spec$excluded,
+    if (spec$border > 0) is_beyond_border(points, spec$X, spec$border),
+    if (length(forbidden) > 0) replace(rep(TRUE, length(points$x)), forbidden, FALSE)
+  )
+  wanted <- Reduce(`&`, Filter(length, conditions))
+  if (!is.null(found$rows)) {
+    warn_of_gaps(!found$rows & (wanted %||% TRUE), found$gappy, npoints(spec$X))
   }
-  warn_of_gaps(!(found$rows %||% TRUE) & (wanted %||% TRUE), found$gappy, npoints(spec$X))
   among <- if (!is.null(wanted)) rows_of(wanted, found$rows)
   if (!is.null(among)) {
     found$frame <- as_frame(lapply(found$frame, rows_of, among), sum(among))
@@ -92,17 +120,18 @@ check_design <- function(design, n) {
   design
 }
 
-maximise_poisson <- function(design, weights, n, gcontrol) {
+# If it `is_logistic`, the linear predictor is instead the log odds that a row is one of the data.
+maximise_poisson <- function(design, weights, n, gcontrol, is_logistic = FALSE) {
   terms <- colnames(design$matrix)
   if (length(terms) == 0) {
     offset <- design$offset %||% numeric(length(weights))
-    value <- sum(offset[seq_len(n)]) - sum(weights * exp(offset))
+    value <- sum(offset[seq_len(n)]) - sum(weights * if (is_logistic) log1p(exp(offset)) else exp(offset))
     return(list(coefficients = numeric(0), variance_root = matrix(0, 0, 0), log_likelihood = value, converged = TRUE))
   }
   check_size(length(design$matrix), "trend", "entries in the model matrix", cost = 1 / 3)
   result <- run_job(start_poisson_fit, label = "Fitting", list(
     design = design$matrix, weights = weights, offsets = if (!is.null(design$offset)) list(design$offset), data = n,
-    tolerance = check_positive(gcontrol$epsilon %||% 1e-8, "gcontrol$epsilon") / 10,
+    is_logistic = is_logistic, tolerance = check_positive(gcontrol$epsilon %||% 1e-8, "gcontrol$epsilon") / 10,
     steps = check_count(gcontrol$maxit %||% 100, "gcontrol$maxit", 1)
   ))
   result$coefficients <- stats::setNames(replace(result$coefficients, is.nan(result$coefficients), NA), terms)
@@ -120,8 +149,8 @@ empty_levels <- function(frame, levels, n) {
 }
 
 # Warns, and returns the text for the fit to keep.
-report_problem <- function(argument, ...) {
-  warn_argument(argument, ..., class = "stipple_bad_fit")
+report_problem <- function(argument, ..., class = NULL) {
+  warn_argument(argument, ..., class = c(class, "stipple_bad_fit"))
   paste0("`", argument, "` ", ..., ".")
 }
 
@@ -145,10 +174,13 @@ poisson_problems <- function(result, design, empty) {
   )
 }
 
+drifting_terms <- function(drift, design) {
+  colnames(design$matrix)[abs(drift) * apply(abs(design$matrix), 2, max) > 1e-3]
+}
+
 report_drift <- function(drift, design, empty) {
-  effects <- abs(drift) * apply(abs(design$matrix), 2, max)
   report_problem(
-    "trend", "has no finite estimate for ", quote_terms(colnames(design$matrix)[effects > 1e-3]),
+    "trend", "has no finite estimate for ", quote_terms(drifting_terms(drift, design)),
     ": there are no points ",
     if (length(empty) > 0) paste("where", paste(empty, collapse = ", or where ")) else "in part of the window",
     ", and the fitted intensity there tends to zero. Merge levels, or remove the term"

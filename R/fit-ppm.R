@@ -63,14 +63,21 @@
 #' @export
 ppm <- function(Q, ...) {
   entry <- new_entry(match.call(), parent.frame())
-  settle <- if (inherits(Q, "formula")) formula_arguments else pattern_arguments
-  arguments <- settle(...)
+  arguments <- ppm_request(Q, ...)$arguments
   reason <- foreign_ppm(Q, arguments)
   if (!is.null(reason)) {
     return(hand_over_fit(quote(ppm), entry, reason, Q, ...))
   }
-  spec <- poisson_spec(Q, substitute(Q), arguments, entry$caller, "Q")
-  new_ppm(fit_poisson(spec), entry$call)
+  new_ppm(fit_as_asked(ppm_spec(Q, substitute(Q), arguments, entry$caller)), entry$call)
+}
+
+fit_as_asked <- function(spec) {
+  if (isTRUE(spec$emend)) emended(suppressWarnings(fit_model(spec), classes = "stipple_no_process")) else fit_model(spec)
+}
+
+ppm_request <- function(Q, ...) {
+  settle <- if (inherits(Q, "formula")) formula_arguments else pattern_arguments
+  list(Q = Q, expression = substitute(Q), arguments = settle(...))
 }
 
 # The arguments as a named list, with `subset` left as an expression.
@@ -86,23 +93,64 @@ trend_arguments <- c(
   "trend", "data", "covariates", "covfunargs", "subset", "clipwin", "nd", "eps", "quad.args", "forcefit", "gcontrol"
 )
 
-# The reason to hand over a call, or `NULL`. With no interaction, every edge correction is the same.
+gibbs_arguments <- c("interaction", "correction", "rbord", "method", "testfuns", "emend", "project")
+
+# The reason to hand over a call, or `NULL`.
 foreign_ppm <- function(Q, arguments) {
-  interaction <- arguments[["interaction"]]
-  interaction <- if (is.function(interaction) && is.null(formals(interaction))) interaction() else interaction
-  if (!is.null(interaction) && !is.function(interaction) && !inherits(interaction, "interact")) {
-    refuse_value(interaction, "interaction", "an interaction such as `Strauss(r)`")
-  }
-  usual <- list(method = "mpl", use.gam = FALSE, emend = FALSE, project = FALSE, improve.type = "none", rbord = 0)
-  is_poisson <- is.null(interaction) || (!is.function(interaction) && is.poisson(interaction))
-  first_reason("a Gibbs model" = !is_poisson, "a logistic scheme" = inherits(Q, "logiquad")) %||%
-    missing_pattern(Q) %||%
-    unusual_argument(Filter(Negate(is.null), arguments), usual, c(trend_arguments, "interaction", "correction")) %||%
+  interaction <- check_interaction(arguments[["interaction"]])
+  arguments <- Filter(Negate(is.null), arguments)
+  is_logistic <- identical(arguments[["method"]], "logi")
+  known <- c(trend_arguments, gibbs_arguments, if (is_logistic) logistic_arguments)
+  is_emended <- isTRUE(arguments[["emend"]] %||% arguments[["project"]])
+  foreign_interaction(interaction) %||% missing_pattern(Q) %||%
+    first_reason(
+      "this method of fitting" = isTRUE(arguments[["method"]] %in% c("VBlogi", "ho")),
+      "this way of emending a fit" = is_emended && is.null(interaction)
+    ) %||%
+    unusual_argument(arguments, list(use.gam = FALSE, improve.type = "none"), known) %||%
     unusual_argument(as.list(arguments[["gcontrol"]]), list(trace = FALSE), c("maxit", "epsilon"))
 }
 
+logistic_arguments <- c("dummytype", "mark.repeat")
+
+ppm_spec <- function(Q, expression, arguments, caller) {
+  spec <- poisson_spec(Q, expression, arguments, caller, "Q", for_ppm = TRUE)
+  with_gibbs_settings(spec, arguments)
+}
+
+# Puts in a spec those of the `arguments` that say how a Gibbs model is fitted.
+with_gibbs_settings <- function(spec, arguments) {
+  checks <- list(
+    interaction = check_interaction, testfuns = check_test_functions, correction = check_gibbs_correction,
+    rbord = function(value) if (!is.null(value)) check_number(value, "rbord"),
+    method = function(value) if (!is.null(value)) check_choice(value, c("mpl", "logi", "tf", "variational"), "method")
+  )
+  for (name in intersect(names(checks), names(arguments))) {
+    spec[name] <- list(checks[[name]](arguments[[name]]))
+  }
+  spec$emend <- check_flag(arguments[["emend"]] %||% arguments[["project"]] %||% spec$emend %||% FALSE, "emend")
+  spec$tiling <- merge_arguments(arguments[names(arguments) %in% logistic_arguments], spec$tiling)
+  spec$correction <- spec$correction %||% "border"
+  spec$method <- spec$method %||% if (inherits(spec$scheme, "logiquad")) "logi" else "mpl"
+  if (inherits(spec$scheme, "logiquad") && spec$method != "logi") {
+    abort_argument("method", "must be \"logi\" for a scheme from `quadscheme.logi()`")
+  }
+  if (!is.null(spec$testfuns) && spec$method != "tf") {
+    abort_argument("testfuns", "needs `method = \"tf\"`")
+  }
+  spec
+}
+
+check_gibbs_correction <- function(correction) {
+  names <- c(
+    border = "border", periodic = "periodic", isotropic = "isotropic", Ripley = "isotropic", none = "none",
+    trans = "translate", translate = "translate", translation = "translate"
+  )
+  names[[check_choice(correction, names(names), "correction")]]
+}
+
 # `Q` is a formula or the data, written as `expression`. `name` is what the user calls that argument.
-poisson_spec <- function(Q, expression, arguments, caller, name) {
+poisson_spec <- function(Q, expression, arguments, caller, name, for_ppm = FALSE) {
   data <- check_covariates(arguments[["covariates"]] %||% arguments[["data"]])
   trend <- arguments[["trend"]] %||% stats::as.formula(quote(~1), caller)
   if (inherits(Q, "formula")) {
@@ -114,7 +162,9 @@ poisson_spec <- function(Q, expression, arguments, caller, name) {
     Q <- eval(expression, data, environment(trend))
   }
   tiling <- merge_arguments(arguments[c("nd", "eps")], check_list(arguments[["quad.args"]], "quad.args"))
-  c(settle_response(Q, arguments[["clipwin"]], name), list(
+  response <- settle_response(Q, arguments[["clipwin"]], name, for_ppm)
+  data <- with_height(data, response$X)
+  c(response, list(
     trend = settle_trend(trend, data), data = data, covfunargs = check_list(arguments[["covfunargs"]], "covfunargs"),
     tiling = Filter(Negate(is.null), tiling), subset = settle_subset(arguments[["subset"]], data, caller),
     name = short_text(expression), forcefit = check_flag(arguments[["forcefit"]] %||% FALSE, "forcefit"),
@@ -122,17 +172,38 @@ poisson_spec <- function(Q, expression, arguments, caller, name) {
   ))
 }
 
-# The pattern `X`, and the user's `scheme` if there is one.
-settle_response <- function(Q, clipwin, name) {
-  if (!is.ppp(Q) && (!inherits(Q, "quad") || inherits(Q, "logiquad"))) {
+# In a box, `z` is a coordinate like `x` and `y`.
+with_height <- function(data, X) {
+  if (is.ppp(X)) {
+    return(data)
+  }
+  for (name in names(Filter(function(value) is_spatial(value) && !is.function(value), data))) {
+    abort_argument("data", "has `", name, "`, which has only two dimensions. Use a function of `x`, `y` and `z`")
+  }
+  merge_arguments(list(z = height), as.list(data))
+}
+
+height <- function(x, y, z) {
+  z
+}
+
+# The pattern `X`, and the user's `scheme` if there is one. Logistic schemes and boxes are only `for_ppm`.
+settle_response <- function(Q, clipwin, name, for_ppm = FALSE) {
+  if (for_ppm && inherits(Q, "pp3") && is.null(clipwin)) {
+    return(list(X = check_fitted_marks(with_marks_field(check_pp3(Q, name)), name), scheme = NULL))
+  }
+  if (!is.ppp(Q) && (!inherits(Q, "quad") || (inherits(Q, "logiquad") && !for_ppm))) {
     refuse_value(Q, name, "a planar point pattern or a quadrature scheme, or a formula with one on its left")
   }
   if (!is.null(clipwin)) {
     Q <- Q[check_window(clipwin, "clipwin")]
   }
-  X <- check_pattern(if (is.ppp(Q)) Q else check_scheme(Q)$data, name)
+  list(X = check_fitted_marks(check_pattern(if (is.ppp(Q)) Q else check_scheme(Q)$data, name), name), scheme = if (!is.ppp(Q)) Q)
+}
+
+check_fitted_marks <- function(X, name) {
   if (!is.null(X$marks) && (!is.factor(X$marks) || anyNA(X$marks))) {
     abort_argument(name, "has marks that are not a factor, or are missing. Remove them with `unmark()`")
   }
-  list(X = X, scheme = if (!is.ppp(Q)) Q)
+  X
 }

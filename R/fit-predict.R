@@ -24,6 +24,9 @@ intensity_on_raster <- function(core, raster, type = NULL) {
 
 # At least as fine as the covariates, within reason.
 fine_grid_size <- function(core, window) {
+  if (is_box(window)) {
+    return(box_grid_size(window))
+  }
   steps <- lapply(Filter(is.im, core$recipe$covariates), function(image) c(image$xstep, image$ystep))
   finest <- ceiling(region_sides(window) / do.call(pmin, c(list(Inf), unname(steps))) * (1 - 1e-9))
   if (is.mask(window)) rev(window$dim) * ceiling(256 / rev(window$dim)) else pmin(pmax(finest, 256), 2048)
@@ -52,8 +55,8 @@ altered_core <- function(fit, new.coef = NULL, covariates = NULL) {
 #' @export
 predict.stipple_ppm <- function(object, window = NULL, ngrid = NULL, locations = NULL, covariates = NULL,
                                 type = c("trend", "cif", "intensity", "count"), se = FALSE,
-                                interval = c("none", "confidence", "prediction"), level = 0.95, ..., dimyx = NULL,
-                                eps = NULL, new.coef = NULL) {
+                                interval = c("none", "confidence", "prediction"), level = 0.95, ..., X = NULL,
+                                correction = NULL, dimyx = NULL, eps = NULL, new.coef = NULL) {
   type <- check_choice(if (!missing(type)) type, c("trend", "cif", "lambda", "intensity", "count", "se"), "type")
   interval <- check_choice(interval, c("none", "confidence", "prediction"))
   reason <- unknown_argument(list(...), "check") %||%
@@ -62,30 +65,64 @@ predict.stipple_ppm <- function(object, window = NULL, ngrid = NULL, locations =
     object <- spatstat_view(object, reason)
     return(hand_over(stats::predict, reason))
   }
-  core <- altered_core(object, new.coef, covariates)
   root <- if (check_flag(se) || interval != "none") variance_root(object)
+  core <- core_for_prediction(altered_core(object, new.coef, covariates), type, X, correction, !is.null(root))
   form <- list(se = se, level = if (interval != "none") check_confidence(level))
   if (type == "count") {
-    return(prediction(predict_counts(core, window %||% Window(core$X), root), form))
+    return(prediction(predict_counts(core, window %||% region_of(core$X), root), form))
   }
   if (!is.null(locations) && !inherits(locations, "owin")) {
-    return(prediction(predict_points(core, check_locations(locations, core), root), form))
+    points <- check_locations(locations, core)
+    return(prediction(predict_points(core, if (is.null(core$given)) points else omitting_own(points, core$given), root), form))
   }
-  mask <- prediction_mask(locations %||% window %||% Window(core$X), ngrid %||% dimyx, eps)
+  mask <- prediction_mask(locations %||% window %||% planar_window(core, "locations"), ngrid %||% dimyx, eps)
   predict_images(core, mask, root, form)
 }
 
+planar_window <- function(core, name) {
+  if (!is.ppp(core$X)) {
+    abort_argument(name, "is for planar patterns, or must be points. A fit in a box has `predict(locations =)` and `fitted()`")
+  }
+  Window(core$X)
+}
+
+# The three intensities of a Poisson model are the same. For a Gibbs model, the fit is made `given` a pattern,
+# or marked as giving its `mean` intensity.
+core_for_prediction <- function(core, type, X, correction, has_errors) {
+  if (!is_gibbs_core(core) || type == "trend") {
+    return(core)
+  }
+  if (type %in% c("intensity", "count")) {
+    if (has_errors) {
+      abort_argument("se", "is not available for the approximate intensity of a Gibbs model, and nor is `interval`")
+    }
+    return(replace(existing_core(core), "is_mean", TRUE))
+  }
+  X <- if (is.null(X)) core$X else with_marks_field(check_any_pattern(X))
+  if (!identical(levels(X$marks), levels(core$X$marks)) || dimension_of(X) != dimension_of(core$X)) {
+    abort_argument("X", "must have the same types and dimension as the data")
+  }
+  core$gibbs$correction <- check_gibbs_correction(correction %||% core$correction)
+  check_parts_suit(core$gibbs$parts, region_of(X), core$gibbs$correction == "periodic", "correction")
+  given_pattern(core, X)
+}
+
 check_locations <- function(locations, core) {
-  points <- if (is.list(locations)) list(x = locations[["x"]], y = locations[["y"]])
+  axes <- axes_of(region_of(core$X))
+  if (is_box_pattern(locations)) {
+    locations <- sites_of(with_marks_field(locations))
+  }
+  points <- if (is.list(locations)) sapply(axes, function(axis) locations[[axis]], simplify = FALSE)
   is_sound <- function(values) is.numeric(values) && length(values) == length(points$x) && all(is.finite(values))
-  if (!is_sound(points$x) || !is_sound(points$y)) {
-    refuse_value(locations, "locations", "a pattern, a mask, or a list of finite coordinates `x` and `y`")
+  if (is.null(points) || !all(vapply(points, is_sound, NA))) {
+    refuse_value(locations, "locations", paste("a pattern, a mask, or a list of finite coordinates", quote_terms(axes)))
   }
   with_location_marks(lapply(points, as.double), locations[["marks"]], core)
 }
 
 with_location_marks <- function(points, marks, core) {
-  if (is.null(core$X$marks) || (is.null(marks) && !"marks" %in% all.vars(core$trend))) {
+  is_typed <- "marks" %in% all.vars(core$trend) || !is.null(core$given) || isTRUE(core$is_mean)
+  if (is.null(core$X$marks) || (is.null(marks) && !is_typed)) {
     return(points)
   }
   points$marks <- factor(marks, levels(core$X$marks))
@@ -101,7 +138,10 @@ prediction_mask <- function(window, dimyx, eps) {
 
 # The `estimate` and, given the `root` of the coefficients' variance, its `se`.
 predict_points <- function(core, points, root) {
-  design <- design_at(core$recipe, points)
+  if (isTRUE(core$is_mean)) {
+    return(list(estimate = gibbs_intensity_at(replace(core, "is_mean", FALSE), points)))
+  }
+  design <- model_design(core, points)
   estimate <- design_intensity(design, core$coefficients)
   se <- if (!is.null(root)) estimate * sqrt(unname(rowSums((design$matrix %*% root)^2)))
   list(estimate = in_all_rows(estimate, design$rows), se = if (!is.null(se)) in_all_rows(se, design$rows))
@@ -109,13 +149,15 @@ predict_points <- function(core, points, root) {
 
 # The mean number of points of all types in a window, or in each tile of a tessellation.
 predict_counts <- function(core, window, root) {
-  regions <- if (inherits(window, "tess")) spatstat.geom::tiles(window) else list(check_window(window, "window"))
+  regions <- if (inherits(window, "tess")) spatstat.geom::tiles(window) else list(check_region(window, "window"))
   count <- function(region) {
     raster <- new_raster(region, fine_grid_size(core, region))
     areas <- rep_len(raster$shares, prod(raster$size))[raster$touched] * raster$cell
     of_each <- function(type) {
-      design <- design_at(core$recipe, of_type(raster_centres(raster), type, core))
-      masses <- design_intensity(design, core$coefficients) * rows_of(areas, design$rows)
+      points <- of_type(raster_centres(raster), type, core)
+      design <- model_design(core, points)
+      lambda <- if (isTRUE(core$is_mean)) rows_of(intensity_at(core, points), design$rows)
+      masses <- (lambda %||% design_intensity(design, core$coefficients)) * rows_of(areas, design$rows)
       c(sum(masses), sum(areas) - sum(rows_of(areas, design$rows)), crossprod(masses, design$matrix))
     }
     totals <- Reduce(`+`, lapply(levels(core$X$marks) %||% list(NULL), of_each))
@@ -165,8 +207,8 @@ fitted.stipple_ppm <- function(object, ..., type = "lambda", dataonly = FALSE, n
     object <- spatstat_view(object, reason)
     return(hand_over(stats::fitted, reason))
   }
-  check_choice(type, c("lambda", "cif", "trend"))
   core <- altered_core(object, new.coef)
+  core <- if (check_choice(type, c("lambda", "cif", "trend")) == "trend") core else given_pattern(core)
   rows <- if (any(check_flag(dataonly), check_flag(leaveoneout))) seq_len(npoints(core$X))
   found <- predict_points(core, scheme_points(quadrature_of(core)), if (leaveoneout) core$variance_root)
   # One Newton step takes the point out of the fit.
@@ -182,23 +224,22 @@ residuals.stipple_ppm <- function(object, type = "raw", ..., drop = FALSE, new.c
     object <- spatstat_view(object, reason)
     return(hand_over(stats::residuals, reason))
   }
-  type <- check_choice(if (identical(type, "Pearson")) "pearson" else type, names(residual_names), "type")
+  test <- if (is.function(type)) type
+  type <- if (is.null(test)) check_choice(if (identical(type, "Pearson")) "pearson" else type, names(residual_names), "type")
   core <- altered_core(object, new.coef)
-  scheme <- quadrature_of(core)
-  design <- design_at(core$recipe, scheme_points(scheme))
-  among <- if (check_flag(drop) && !is.null(core$used)) rows_of(core$used, design$rows)
-  rows <- narrow_rows(design$rows, among)
-  scheme <- if (is.null(rows)) scheme else scheme_part(scheme, rows)
-  lambda <- rows_of(design_intensity(design, core$coefficients), among)
-  weights <- switch(type,
-    raw = rep(1, length(lambda)),
-    inverse = 1 / lambda,
-    pearson = 1 / sqrt(lambda),
-    score = rows_of(design$matrix, among)
+  planar_window(core, "object")
+  rows <- scheme_rows(core, if (check_flag(drop)) core$used)
+  scheme <- if (is.null(rows$kept)) quadrature_of(core) else scheme_part(quadrature_of(core), rows$kept)
+  weights <- switch(type %||% "test",
+    raw = rep(1, length(rows$lambda)),
+    inverse = 1 / rows$lambda,
+    pearson = 1 / sqrt(rows$lambda),
+    score = rows$matrix,
+    test = drop(test_values(test, rows, core, "type"))
   )
-  density <- replace(-lambda * weights, lambda == 0, 0)
+  density <- replace(-rows$lambda * weights, rows$lambda == 0, 0)
   measure <- spatstat.model::msr(scheme, rows_of(weights, seq_len(npoints(scheme$data))), density)
-  structure(measure, type = type, typename = residual_names[[type]])
+  structure(measure, type = type %||% "test", typename = if (is.null(test)) residual_names[[type]] else "test function residuals")
 }
 
 residual_names <- c(
@@ -207,11 +248,15 @@ residual_names <- c(
 
 #' @rdname fit-methods
 #' @export
-intensity.stipple_ppm <- function(X, ...) {
-  if (!is.stationary(X)) {
-    return(stats::predict(X, ...))
+intensity.stipple_ppm <- function(X, ..., approx = "Poisson") {
+  if (is_gibbs_fit(X) && check_choice(approx, c("Poisson", "DPP")) == "DPP") {
+    return(ask_view(intensity, X, "the determinantal approximation", ..., approx = "DPP"))
   }
-  if ("marks" %in% all.vars(stats::formula(X))) parameters(X)$trend else constant_intensity(trend_core(X))
+  if (!is.stationary(X)) {
+    return(stats::predict(X, ..., type = "intensity"))
+  }
+  lambda <- constant_intensity(core_for_prediction(trend_core(X), "intensity", NULL, NULL, FALSE))
+  if (is.poisson(X) && "marks" %in% all.vars(stats::formula(X))) parameters(X)$trend else lambda
 }
 
 #' @export
@@ -222,6 +267,6 @@ model.matrix.stipple_ppm <- function(object, ..., keepNA = TRUE) {
     return(hand_over(stats::model.matrix, reason))
   }
   core <- trend_core(object)
-  design <- design_at(core$recipe, scheme_points(quadrature_of(core)))
+  design <- model_design(given_pattern(core), scheme_points(quadrature_of(core)))
   if (check_flag(keepNA)) in_all_rows(design$matrix, design$rows) else design$matrix
 }

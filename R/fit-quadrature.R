@@ -4,11 +4,59 @@ tiling_arguments <- c("nd", "eps", "ntile", "npix")
 
 # An object of spatstat's class "quad". `settings` holds arguments of `quadscheme()`.
 make_scheme <- function(X, settings) {
+  if (!is.ppp(X)) {
+    return(box_scheme(X, dummy_counts(X, settings), shares_cells = TRUE))
+  }
   if (!all(names(settings) %in% tiling_arguments)) {
     return(do.call(function(...) spatstat.geom::quadscheme(X, ...), settings))
   }
+  grid_scheme(X, settings, shares_cells = TRUE)
+}
+
+# A scheme whose data have no weight. They are no fair sample of the window, so any that they have biases the
+# integral of a conditional intensity.
+fine_scheme <- function(X, settings) {
+  nd <- dummy_counts(X, settings, least = 512^(2 / dimension_of(X)) / sqrt(max(1, nlevels(X$marks))))
+  if (is.ppp(X)) grid_scheme(X, list(nd = nd, ntile = nd), shares_cells = FALSE) else box_scheme(X, nd, FALSE)
+}
+
+# The dummy points along each axis: by default at least four in all for each point, and `least` along each.
+dummy_counts <- function(X, settings, least = if (is.ppp(X)) spatstat.options("ndummy.min") else 32) {
+  for (other in setdiff(names(settings), c("nd", "eps"))) {
+    abort_argument("quad.args", "has `", other, "`, and with this method or in a box it may have only `nd` and `eps`")
+  }
+  dimension <- dimension_of(X)
+  usual <- pmax(rep_len(ceiling(least), dimension), 10 * ceiling((4 * npoints(X))^(1 / dimension) / 10))
+  nd <- if (!is.null(settings$nd)) rev(vapply(settings$nd, check_positive, 0, "nd"))
+  grid_size(region_of(X), settings$eps, nd, usual)
+}
+
+# The centres of `nd` cells. The data may share the volume of these.
+box_scheme <- function(X, nd, shares_cells) {
+  raster <- new_raster(X$domain, nd)
+  ranges <- box_ranges(X$domain)
+  along <- function(values, axis) pmin(pmax(floor((values - ranges[1, axis]) / diff(ranges[, axis]) * nd[axis]), 0), nd[axis] - 1)
+  cells <- 1 + Reduce(function(cell, axis) cell * nd[axis] + along(points_spec(X)[[axis]], axis), seq_along(nd), 0)
+  weights <- raster$cell / (1 + shares_cells * tabulate(cells, prod(nd)))
+  scheme <- new_scheme(X, typed_pattern(raster_centres(raster), X$domain), c(shares_cells * weights[cells], weights), NULL)
+  if (is.null(X$marks)) scheme else for_every_type(scheme)
+}
+
+# A pattern with the `marks` among its coordinates, if any. In a box they are kept in a field of that name too,
+# where the fits look for them.
+typed_pattern <- function(sites, region) {
+  with_marks_field(with_marks(as_patterns(list(sites), region)[[1]], sites$marks, NULL))
+}
+
+with_marks_field <- function(X) {
+  if (is.ppp(X)) X else `[[<-`(X, "marks", marks_of_pattern(X))
+}
+
+grid_scheme <- function(X, settings, shares_cells) {
   tiling <- settle_tiling(X, settings)
-  found <- run_job(start_quadrature, c(tiling, list(points = points_spec(X), window = window_spec(Window(X)))))
+  points <- if (shares_cells) points_spec(X) else no_coordinates(Window(X))
+  found <- run_job(start_quadrature, c(tiling, list(points = points, window = window_spec(Window(X)))))
+  found$weights <- if (shares_cells) found$weights else c(numeric(npoints(X)), found$weights)
   covered <- sum(found$weights) / area(Window(X))
   if (abs(covered - 1) > 0.05) {
     warn_argument(
@@ -34,19 +82,19 @@ for_every_type <- function(scheme) {
   types <- seq_len(nlevels(X$marks))
   dummies <- npoints(scheme$dummy)
   check_size(length(scheme$w) * length(types), "Q", "quadrature points", cost = 2)
-  lacking <- rep(types, each = X$n) != as.integer(X$marks)
-  rows <- c(rep(X$n + seq_len(dummies), length(types)), rep(seq_len(X$n), length(types))[lacking])
-  codes <- c(rep(types, each = dummies), rep(types, each = X$n)[lacking])
-  dummy <- as_patterns(list(lapply(scheme_points(scheme)[c("x", "y")], `[`, rows)), Window(X))[[1]]
-  dummy <- with_marks(dummy, structure(codes, levels = levels(X$marks), class = "factor"), NULL)
-  new_scheme(X, dummy, scheme$w[c(seq_len(X$n), rows)], scheme$param)
+  n <- npoints(X)
+  lacking <- rep(types, each = n) != as.integer(X$marks)
+  rows <- c(rep(n + seq_len(dummies), length(types)), rep(seq_len(n), length(types))[lacking])
+  codes <- c(rep(types, each = dummies), rep(types, each = n)[lacking])
+  sites <- lapply(scheme_points(scheme)[axes_of(region_of(X))], `[`, rows)
+  dummy <- typed_pattern(c(sites, list(marks = structure(codes, levels = levels(X$marks), class = "factor"))), region_of(X))
+  new_scheme(X, dummy, scheme$w[c(seq_len(n), rows)], scheme$param)
 }
 
 # The coordinates and any marks of the data, and then of the dummy points.
 scheme_points <- function(scheme) {
-  both <- function(field) c(scheme$data[[field]], scheme$dummy[[field]])
-  points <- list(x = as.double(both("x")), y = as.double(both("y")))
-  points$marks <- if (!is.null(scheme$dummy$marks)) both("marks")
+  points <- Map(c, points_spec(scheme$data), points_spec(scheme$dummy))
+  points$marks <- if (!is.null(scheme$dummy$marks)) c(scheme$data$marks, scheme$dummy$marks)
   structure(points, is_scheme = TRUE)
 }
 

@@ -7,22 +7,29 @@
 #' @export
 simulate.stipple_ppm <- function(object, nsim = 1, seed = NULL, ..., w = window, window = NULL, covariates = newdata,
                                  newdata = NULL, new.coef = NULL, n.cond = NULL, w.cond = NULL, drop = FALSE) {
-  reason <- unusual_argument(list(...), list(saveLambda = FALSE), c("verbose", "progress", "retry"))
+  is_gibbs <- is_gibbs_fit(object)
+  known <- c("verbose", "progress", "retry", if (is_gibbs) c("start", "control", "project", "singlerun", control_arguments))
+  reason <- unusual_argument(list(...), list(saveLambda = FALSE), known)
   if (!is.null(reason)) {
     object <- spatstat_view(object, reason)
     return(hand_over(stats::simulate, reason))
   }
-  window <- check_window(w %||% Window(object), "window")
+  window <- check_region(w %||% Window(object), "window")
   if (!is.null(w.cond) && inherits(object, "ppm")) {
     abort_argument("w.cond", "is available for cluster and Cox models only")
   }
-  sampler <- fit_sampler(object, window, altered_core(object, new.coef, covariates), n.cond, w.cond)
-  check_size(check_nsim(nsim) * sampler$count, "nsim", "points")
   if (!is.null(seed)) {
     previous <- get0(".Random.seed", globalenv())
     on.exit(if (!is.null(previous)) assign(".Random.seed", previous, globalenv()))
     set.seed(check_number(seed, least = -.Machine$integer.max))
   }
+  if (is_gibbs || is_box(window)) {
+    variation <- list(window, list(...)[["project"]] %||% TRUE, new.coef, covariates)
+    counts <- if (!is.null(n.cond)) counts_by_type(n.cond, levels(core_of(object)$X$marks))
+    return(simulation_result(simulate_gibbs(object, check_nsim(nsim), variation, counts, list(...)), check_flag(drop)))
+  }
+  sampler <- fit_sampler(object, window, altered_core(object, new.coef, covariates), n.cond, w.cond)
+  check_size(check_nsim(nsim) * sampler$count, "nsim", "points")
   simulation_result(sampler$patterns(seq_len(nsim), draw_seed()), check_flag(drop))
 }
 
@@ -65,6 +72,14 @@ fit_sampler <- function(fit, window, core = trend_core(fit), counts = NULL, part
   list(count = condition$count, patterns = patterns)
 }
 
+# `settings` has any of `start`, `control` and `nrep`.
+gibbs_sampler <- function(fit, window, counts, settings) {
+  chain <- fitted_chain(fit, list(window, TRUE, NULL, NULL), counts, settings)
+  process <- replace(chain$process, c("saves_patterns", "saves_decisions"), FALSE)
+  patterns <- function(draws, seed) run_chains(process, chain$law, draws, seed)
+  list(process = if (is.null(chain$law$types)) process, count = process$count, patterns = patterns)
+}
+
 engine_sampler <- function(process, window) {
   check_size(process$count, "object", "points in one pattern")
   patterns <- function(draws, seed) as_patterns(draw_coordinates(process, window, draws, seed), window)
@@ -82,11 +97,15 @@ simulation_intensity <- function(core, window, type = NULL, size = fine_grid_siz
     return(constant_intensity(core)[[type %||% 1]])
   }
   raster <- new_raster(window, size)
+  raster_image(raster, trend_on_raster(core, raster, type))
+}
+
+trend_on_raster <- function(core, raster, type) {
   values <- intensity_on_raster(core, raster, type)
-  if (isTRUE(core$has_gaps) || !is_same_region(window, Window(core$X))) {
+  if (isTRUE(core$has_gaps) || !is_same_region(raster$region, region_of(core$X))) {
     warn_if_missing(raster, values, "covariates")
   }
-  raster_image(raster, values)
+  values
 }
 
 poisson_process <- function(core, window, count = NULL, lambda = simulation_intensity(core, window)) {
@@ -95,12 +114,16 @@ poisson_process <- function(core, window, count = NULL, lambda = simulation_inte
   independent_points(if (is_fixed) check_count(count, "n.cond") else mean, is_fixed, if (is.im(lambda)) lambda)
 }
 
-multitype_sampler <- function(core, window, counts) {
-  types <- levels(core$X$marks)
+counts_by_type <- function(counts, types) {
   if (length(counts) > 1 && (length(counts) != length(types) || !setequal(names(counts) %||% types, types))) {
     refuse_value(counts, "n.cond", paste("one number, or one for each of", quote_words(types)))
   }
-  counts <- if (length(counts) > 1 && !is.null(names(counts))) counts[types] else counts
+  if (length(counts) > 1 && !is.null(names(counts))) counts[types] else counts
+}
+
+multitype_sampler <- function(core, window, counts) {
+  types <- levels(core$X$marks)
+  counts <- counts_by_type(counts, types)
   intensities <- lapply(types, function(type) simulation_intensity(core, window, type))
   means <- vapply(intensities, mean_count, 0, window)
   patterns <- function(draws, seed) {

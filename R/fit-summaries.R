@@ -52,12 +52,20 @@ poisson_function <- function(power) {
 #' @rdname fit-methods
 #' @export
 Kmodel.stipple_ppm <- function(model, ...) {
+  core <- existing_core(trend_core(model))
+  if (is_gibbs_core(core)) {
+    return(integrated_pair_correlation(gibbs_pair_correlation(core), potential_rings(core, 1)$outer))
+  }
   if (inherits(model, "ppm")) poisson_function(2) else model_function(core_of(model)$model, "K")
 }
 
 #' @rdname fit-methods
 #' @export
 pcfmodel.stipple_ppm <- function(model, ...) {
+  core <- existing_core(trend_core(model))
+  if (is_gibbs_core(core)) {
+    return(gibbs_pair_correlation(core))
+  }
   if (inherits(model, "ppm")) poisson_function(0) else model_function(core_of(model)$model, "pcf")
 }
 

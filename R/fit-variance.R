@@ -2,6 +2,9 @@
 
 variance_root <- function(fit, fast = NULL, rmax = NULL, eps.rmax = 0.01) {
   core <- trend_core(fit)
+  if (!is.null(core$gibbs)) {
+    return(sandwich_root(core))
+  }
   root <- core$variance_root
   if (!inherits(fit, "kppm") || length(root) == 0) {
     return(root)
@@ -53,31 +56,55 @@ score_excess <- function(core, model, reach) {
 #' @rdname fit-methods
 #' @export
 vcov.stipple_ppm <- function(object, ..., what = c("vcov", "corr", "fisher"), fast = NULL, rmax = NULL,
-                             eps.rmax = 0.01) {
-  reason <- unknown_argument(list(...), c("verbose", "hessian", "fine")) %||%
+                             eps.rmax = 0.01, fine = FALSE, hardcore = TRUE) {
+  is_sandwich <- !is.null(trend_core(object)$gibbs)
+  reason <- unusual_argument(list(...), list(hessian = FALSE), c("verbose", if (!is_sandwich) "hessian")) %||%
     first_reason("the internals of a variance" = identical(what, "internals") || identical(what, "all"))
   if (!is.null(reason)) {
-    return(ask_view(stats::vcov, object, reason, ..., what = what[1]))
+    return(ask_view(stats::vcov, object, reason, ..., what = what[1], fine = fine))
   }
   what <- check_choice(if (identical(what, "Fisher")) "fisher" else what, c("vcov", "corr", "fisher"), "what")
   coefficients <- stats::coef(object)
   known <- !is.na(coefficients)
-  root <- variance_root(object, fast, rmax, eps.rmax)[known, , drop = FALSE]
   result <- matrix(NA_real_, length(known), length(known), dimnames = list(names(coefficients), names(coefficients)))
-  if (any(known)) {
-    result[known, known] <- switch(what,
-      vcov = tcrossprod(root),
-      corr = stats::cov2cor(tcrossprod(root)),
-      fisher = crossprod(solve(root, tol = 0))
-    )
+  if (!any(known)) {
+    return(result)
   }
-  result
+  result[known, known] <- if (is_sandwich && what == "fisher") {
+    score_variance(core_of(object), fine, hardcore)
+  } else if (is_sandwich) {
+    sandwich_variance(core_of(object), fine, hardcore)[known, known]
+  } else {
+    root <- variance_root(object, fast, rmax, eps.rmax)[known, , drop = FALSE]
+    if (what == "fisher") crossprod(solve(root, tol = 0)) else tcrossprod(root)
+  }
+  if (what == "corr") result / tcrossprod(standard_errors(diag(result))) else result
+}
+
+sandwich_variance <- function(core, ...) {
+  variance <- core$variance_root %*% variance_in_basis(core, ...) %*% t(core$variance_root)
+  (variance + t(variance)) / 2
+}
+
+standard_errors <- function(variances) {
+  sqrt(replace(variances, variances < 0, NA))
+}
+
+# What spatstat calls the Fisher information of a pseudolikelihood.
+score_variance <- function(core, fine, hardcore) {
+  if (!core$method %in% c("mpl", "logi")) {
+    abort_argument("what", "is \"fisher\", and the method ", quote_words(core$method), " has no score")
+  }
+  inverse <- solve(core$variance_root[!is.na(core$coefficients), , drop = FALSE], tol = 0)
+  crossprod(inverse, estimating_moments(core, fine, hardcore)$variance %*% inverse)
 }
 
 # Estimates with their standard errors and Wald intervals, as spatstat lays them out.
 coefficient_table <- function(fit, level = 0.95) {
   estimate <- stats::coef(fit)
-  se <- replace(sqrt(rowSums(variance_root(fit)^2)), is.na(estimate), NA)
+  core <- trend_core(fit)
+  variances <- if (is.null(core$gibbs)) rowSums(variance_root(fit)^2) else diag(sandwich_variance(core))
+  se <- replace(standard_errors(variances), is.na(estimate), NA)
   margin <- stats::qnorm((1 + check_confidence(level)) / 2) * se
   stars <- cut(2 * stats::pnorm(-abs(estimate / se)), c(-1, 0.001, 0.01, 0.05, 1), c("***", "**", "*", "  "))
   data.frame(

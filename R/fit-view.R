@@ -4,7 +4,8 @@
 # come from spatstat's own version of the fit, its view. Our methods use only the last field, `stipple`.
 
 # Raise this when the field `stipple` changes, and migrate older fits in `core_of()`.
-fit_format <- 1L
+# Format 2 adds the fields of Gibbs models, and a fit of format 1 is one without them.
+fit_format <- 2L
 
 new_fit <- function(fields, deferred, core, class) {
   core <- replace(core, c("format", "deferred", "cache"), list(fit_format, deferred, new.env(parent = emptyenv())))
@@ -18,7 +19,8 @@ NULL
 
 shared_method_directives <- function() {
   generics_for <- function(class) sub(class, "", ls(environment(new_fit), pattern = class), fixed = TRUE)
-  shared <- setdiff(generics_for(".stipple_ppm"), c(generics_for(".stipple_kppm"), "deviance"))
+  for_ppm_only <- c("deviance", "as.interact", "is.hybrid", "fitin", "reach", "valid", "emend")
+  shared <- setdiff(generics_for(".stipple_ppm"), c(generics_for(".stipple_kppm"), for_ppm_only))
   generics <- ifelse(shared %in% c("tidy", "glance"), paste0("generics::", shared), paste0("\"", shared, "\""))
   sprintf("S3method(%s, stipple_kppm, \"%s.stipple_ppm\")", generics, shared)
 }
@@ -46,11 +48,12 @@ trend_core <- function(fit) {
 
 new_ppm <- function(core, call) {
   fields <- list(
-    method = "mpl", fitter = if (is.null(core$quadrature)) "exact" else "glm", projected = FALSE,
-    coef = core$coefficients, trend = core$trend, interaction = NULL, maxlogpl = core$log_likelihood,
+    method = core$method %||% "mpl", fitter = if (is.null(core$quadrature)) "exact" else "glm",
+    projected = isTRUE(core$is_emended), coef = core$coefficients, trend = core$trend,
+    interaction = core$gibbs$interaction, maxlogpl = core$log_likelihood,
     covariates = core$data %||% if (length(core$recipe$covariates) > 0) core$recipe$covariates,
-    covfunargs = core$covfunargs, correction = "border", rbord = 0, improve.type = "none", terms = core$recipe$terms,
-    Qname = core$name, call = call, callstring = short_text(call)
+    covfunargs = core$covfunargs, correction = core$correction %||% "border", rbord = core$border %||% 0,
+    improve.type = "none", terms = core$recipe$terms, Qname = core$name, call = call, callstring = short_text(call)
   )
   deferred <- c("Q", "satlogpl", "fitin", "internal", "subsetexpr", "version", "problems", "callframe")
   new_fit(fields, deferred, replace(core, "call", list(call)), "ppm")
@@ -58,7 +61,8 @@ new_ppm <- function(core, call) {
 
 # Where spatstat's fitting functions find each other, and not ours.
 spatstat_scope <- function(parent, values = list()) {
-  list2env(c(values, list(ppm = spatstat.model::ppm, kppm = spatstat.model::kppm)), parent = parent)
+  fitters <- list(ppm = spatstat.model::ppm, kppm = spatstat.model::kppm, profilepl = spatstat.model::profilepl)
+  list2env(c(values, fitters), parent = parent)
 }
 
 new_entry <- function(call, caller) {
@@ -103,7 +107,22 @@ refit_in_spatstat <- function(fitter, core, arguments) {
 }
 
 ppm_view <- function(core) {
-  with_our_trend(refit_in_spatstat(quote(ppm), core, if (!is.null(core$quadrature)) list(forcefit = TRUE)), core)
+  if (!is.ppp(core$X)) {
+    abort_argument("object", "was fitted to a pattern in a box, which spatstat's functions for fits cannot take")
+  }
+  arguments <- list(
+    forcefit = if (!is.null(core$quadrature)) TRUE, interaction = core$gibbs$interaction, correction = core$correction,
+    rbord = core$border, method = if (identical(core$method, "logi")) "logi"
+  )
+  # spatstat needs weights for the data.
+  if (isTRUE(core$method %in% c("tf", "variational")) && is.null(core$scheme)) {
+    core$quadrature <- make_scheme(core$X, core$tiling)
+  }
+  view <- with_our_trend(refit_in_spatstat(quote(ppm), core, arguments), core)
+  if (is_gibbs_core(core)) {
+    view$fitin$coefs[] <- core$coefficients
+  }
+  view
 }
 
 with_our_trend <- function(view, core) {
@@ -111,7 +130,7 @@ with_our_trend <- function(view, core) {
   if (!is.null(view$internal$glmfit)) {
     view$internal$glmfit$coefficients[] <- core$coefficients
   }
-  replace(view, c("maxlogpl", "Qname"), list(core$log_likelihood, core$name))
+  replace(view, c("maxlogpl", "Qname"), list(core$log_likelihood %||% NA_real_, core$name))
 }
 
 kppm_view <- function(fit) {
@@ -154,7 +173,13 @@ is_deferred <- function(fit, names) {
   if (!is_deferred(x, i[1])) {
     return(NextMethod())
   }
-  if (identical(i, "Q")) quadrature_of(core_of(x)) else spatstat_view(x)[[i, ...]]
+  if (identical(i, "Q")) {
+    quadrature_of(core_of(x))
+  } else if (identical(i, "fitin") && is_gibbs_fit(x)) {
+    fitin(x)
+  } else {
+    spatstat_view(x)[[i, ...]]
+  }
 }
 
 #' @export

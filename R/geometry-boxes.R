@@ -41,9 +41,25 @@ region_sides <- function(region) {
   drop(diff(region_ranges(region)))
 }
 
-# The frame of a window or box, with `margin` added on every side.
+# No two points of the region are further apart, even with rounding.
+longest_distance <- function(region) {
+  sqrt(sum(region_sides(region)^2)) * (1 + 1e-9)
+}
+
+# The size of the part that is at least `border` from the boundary.
+eroded_size <- function(region, border) {
+  if (border == 0) {
+    region_size(region)
+  } else if (is_box(region)) {
+    prod(pmax(region_sides(region) - 2 * border, 0))
+  } else {
+    spatstat.geom::eroded.areas(region, border)
+  }
+}
+
+# The frame of a window or box, with `margin` added on every side. There may be one for each axis.
 grown_frame <- function(region, margin) {
-  ranges <- asplit(region_ranges(region) + c(-margin, margin), 2)
+  ranges <- asplit(region_ranges(region) + c(rbind(-margin, margin)), 2)
   if (is_box(region)) do.call(spatstat.geom::boxx, lapply(ranges, c)) else owin(c(ranges[[1]]), c(ranges[[2]]))
 }
 

@@ -37,8 +37,8 @@
 #' @importFrom spatstat.geom npoints owin shortside spatstat.options square unit.square unitname
 #' @importFrom spatstat.geom domain intensity is.marked is.multitype
 #' @importFrom spatstat.explore as.fv fv fvnames fvnames<-
-#' @importFrom spatstat.random is.poisson is.stationary
-#' @importFrom spatstat.model Kmodel parameters pcfmodel response
+#' @importFrom spatstat.random is.poisson is.stationary reach
+#' @importFrom spatstat.model Kmodel as.interact emend fitin is.hybrid parameters pcfmodel response valid
 #' @importFrom stats AIC anova coef deviance extractAIC fitted formula logLik model.matrix nobs predict residuals
 #' @importFrom stats simulate terms update vcov
 "_PACKAGE"

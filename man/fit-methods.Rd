@@ -24,7 +24,7 @@
 \alias{vcov.stipple_ppm}
 \title{Working with fitted models}
 \usage{
-\method{anova}{stipple_ppm}(object, ..., test = NULL)
+\method{anova}{stipple_ppm}(object, ..., test = NULL, adjust = TRUE, warn = TRUE, fine = FALSE)
 
 \method{anova}{stipple_kppm}(object, ..., test = "Chisq")
 
@@ -45,7 +45,8 @@
   plot.it = TRUE,
   locations = NULL,
   covariates = NULL,
-  ...
+  ...,
+  cif = TRUE
 )
 
 \method{plot}{stipple_kppm}(x, ..., what = NULL, pause = interactive())
@@ -67,6 +68,8 @@ glance.stipple_ppm(x, ...)
   interval = c("none", "confidence", "prediction"),
   level = 0.95,
   ...,
+  X = NULL,
+  correction = NULL,
   dimyx = NULL,
   eps = NULL,
   new.coef = NULL
@@ -84,7 +87,7 @@ glance.stipple_ppm(x, ...)
 
 \method{residuals}{stipple_ppm}(object, type = "raw", ..., drop = FALSE, new.coef = NULL)
 
-\method{intensity}{stipple_ppm}(X, ...)
+\method{intensity}{stipple_ppm}(X, ..., approx = "Poisson")
 
 \method{simulate}{stipple_ppm}(
   object,
@@ -111,7 +114,9 @@ glance.stipple_ppm(x, ...)
   what = c("vcov", "corr", "fisher"),
   fast = NULL,
   rmax = NULL,
-  eps.rmax = 0.01
+  eps.rmax = 0.01,
+  fine = FALSE,
+  hardcore = TRUE
 )
 }
 \arguments{

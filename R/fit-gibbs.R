@@ -1,0 +1,143 @@
+# Fitting a Gibbs model: what the methods share, and the two that maximise a pseudolikelihood.
+#
+# Beside what a Poisson model has, the `spec` may have an `interaction`, a `correction`, the `rbord` that the user
+# gave, a `method`, and `testfuns`.
+
+fit_model <- function(spec) {
+  if (is.null(spec$interaction) && (spec$method %||% "mpl") == "mpl") fit_poisson(spec) else fit_gibbs(spec)
+}
+
+fit_gibbs <- function(spec) {
+  recipe <- spec_recipe(spec)
+  core <- c(spec, settle_gibbs(spec))
+  core$quadrature <- quadrature_of(core)
+  points <- scheme_points(core$quadrature)
+  statistics <- check_possible(interaction_at(core$gibbs, core$X, points), npoints(core$X))
+  found <- usable_frame(core, recipe, points, statistics$forbidden)
+  trend <- trend_design(core, recipe, found)
+  core[c("recipe", "used", "points_used", "has_gaps")] <- trend[c("recipe", "used", "points_used", "has_gaps")]
+  terms <- core$recipe$terms
+  # A formula puts its products of terms last.
+  core$gibbs$before <- sum(c(0, attr(terms, "order"))[core$recipe$assign + 1] <= 1)
+  for (clash in intersect(core$gibbs$labels, colnames(trend$design$matrix))) {
+    abort_argument("trend", "has the term `", clash, "`, which is the name of a term of the interaction. Rename it")
+  }
+  design <- check_design(with_interaction(trend$design, core$gibbs, found_in_rows(statistics, core$used)), core$points_used)
+  estimate <- switch(core$method, mpl = , logi = maximise_pseudolikelihood, tf = solve_takacs_fiksel, variational = solve_variational)
+  result <- estimate(core, design, found$frame)
+  core[names(result)] <- result
+  replace(core, "problems", list(c(core$problems, report_nonexistence(core))))
+}
+
+# The field `gibbs`, and the width of the `border` that is left out.
+settle_gibbs <- function(spec) {
+  interaction <- if (!is.null(spec$interaction)) started_interaction(spec$interaction, spec$X)
+  gibbs <- c(describe_interaction(interaction, spec$X), list(interaction = interaction, correction = spec$correction))
+  check_parts_suit(gibbs$parts, region_of(spec$X), spec$correction == "periodic", "interaction")
+  unweighted <- Filter(function(part) part$kind %in% c("area", "triplets"), gibbs$parts)
+  if (spec$correction %in% c("translate", "isotropic") && length(unweighted) > 0) {
+    warn_argument("correction", "weighs pairs of points, and so does nothing for ", unweighted[[1]]$title)
+  }
+  list(gibbs = gibbs, border = if (spec$correction == "border") spec$rbord %||% usual_border(gibbs, spec$X) else 0)
+}
+
+usual_border <- function(gibbs, X) {
+  has_no_end <- function(part) {
+    part$kind %in% c("power", "two powers") || (part$kind == "table" && part$range >= longest_distance(region_of(X)))
+  }
+  if (any(vapply(gibbs$parts, has_no_end, NA))) {
+    abort_argument("rbord", "must be given, since the range of this interaction is infinite. Or use another `correction`")
+  }
+  range_of_parts(gibbs$parts)
+}
+
+check_possible <- function(statistics, n) {
+  if (!is.null(statistics$duplicate)) {
+    refuse_duplicates(statistics$duplicate)
+  }
+  broken <- statistics$forbidden[statistics$forbidden <= n]
+  if (length(broken) > 0) {
+    abort_argument(
+      "interaction", "has a hard core that the data break, so they are impossible under it: ", length(broken),
+      " points are too close to another, the first being point ", broken[1], ". Use a smaller hard core",
+      class = "stipple_impossible"
+    )
+  }
+  statistics
+}
+
+maximise_pseudolikelihood <- function(core, design, frame) {
+  n <- core$points_used
+  weights <- rows_of(core$quadrature$w, core$used)
+  if (length(weights) == n) {
+    abort_argument("nd", "leaves no dummy point where a point could be, so nothing can be estimated. Use a larger one")
+  }
+  is_logistic <- core$method == "logi"
+  rate <- if (is_logistic) dummy_rate(core)
+  if (is_logistic) {
+    design$offset <- (design$offset %||% numeric(length(weights))) - log(rate)
+    weights[] <- 1
+  }
+  result <- maximise_poisson(design, weights, n, core$gcontrol, is_logistic)
+  saturated <- if (is_logistic) n * log(rate) else -sum(log(weights[seq_len(n)])) - n
+  list(
+    coefficients = result$coefficients, variance_root = result$variance_root, saturated = saturated,
+    log_likelihood = result$log_likelihood + is_logistic * saturated, problems = gibbs_problems(result, design, core, frame)
+  )
+}
+
+# An interaction's coefficient runs off when no pair of the data has its term, which is no fault of the trend.
+gibbs_problems <- function(result, design, core, frame) {
+  columns <- interaction_columns(core$gibbs)
+  idle <- names(which(is.na(result$coefficients[columns])))
+  drifting <- intersect(if (!is.null(result$drift)) drifting_terms(result$drift, design), colnames(design$matrix)[columns])
+  result$coefficients[idle] <- 0
+  result$drift <- if (length(drifting) == 0) result$drift
+  c(
+    if (length(idle) > 0) {
+      report_problem(
+        "interaction", "has terms that are constant or collinear at the quadrature points, and their coefficients are NA: ",
+        quote_terms(idle), ". Change its distances, or raise `nd`"
+      )
+    },
+    if (length(drifting) > 0) report_interaction_drift(drifting),
+    poisson_problems(result, design, if (!is.null(result$drift)) empty_levels(frame, core$recipe$levels, core$points_used))
+  )
+}
+
+report_interaction_drift <- function(terms) {
+  report_problem(
+    "interaction", "has no finite estimate for ", quote_terms(terms), ": the data are at the extreme of that statistic, ",
+    "as when no pair is that close. Use a hard core there, or other distances"
+  )
+}
+
+report_nonexistence <- function(core) {
+  for (condition in fitted_condition(core)) {
+    return(report_problem(
+      "interaction", "has an estimate for which no point process exists: ", condition,
+      ". For a clustered pattern, try `Geyer()` or `AreaInter()`", class = "stipple_no_process"
+    ))
+  }
+}
+
+# The fit itself if it is a point process, and else the best of the smaller models that are.
+emended <- function(core) {
+  condition <- fitted_condition(core)
+  if (is.null(condition)) {
+    return(core)
+  }
+  interaction <- core$gibbs$interaction
+  coefficients <- core$coefficients[interaction_columns(core$gibbs)]
+  smaller <- if (is.function(interaction$project)) interaction$project(coefficients, interaction)
+  if (!is.list(smaller)) {
+    abort_argument("model", "is no point process, since ", condition, ", and it has no smaller model to fall back on")
+  }
+  refit <- function(interaction) {
+    changes <- list(interaction = check_interaction(interaction), rbord = core$border, scheme = core$quadrature, forcefit = TRUE)
+    emended(suppressWarnings(refit_trend(core, changes), classes = "stipple_bad_fit"))
+  }
+  candidates <- lapply(if (inherits(smaller, "interact")) list(smaller) else smaller, refit)
+  best <- which.max(vapply(candidates, function(core) core$log_likelihood %||% length(core$coefficients), 0))
+  replace(candidates[[best]], "is_emended", TRUE)
+}

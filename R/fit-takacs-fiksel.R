@@ -1,0 +1,140 @@
+# Takacs-Fiksel estimation: the sum of each test function over the data is set equal to its integral against the
+# conditional intensity.
+
+check_test_functions <- function(testfuns) {
+  functions <- if (is.function(testfuns)) list(testfuns) else testfuns
+  if (!is.null(functions) && !(is.list(functions) && length(functions) > 0 && all(vapply(functions, is.function, NA)))) {
+    refuse_value(testfuns, "testfuns", "a function, or a list of functions")
+  }
+  functions
+}
+
+# A user's test function at `rows`, as a matrix. `reach` is an environment that learns how far it looks.
+test_values <- function(f, rows, core, name, reach = new.env()) {
+  size <- length(rows$lambda)
+  neighbours <- function(r) {
+    interaction <- if (is.numeric(r)) spatstat.model::Strauss(check_length(r)) else check_interaction(r, "r")
+    gibbs <- c(describe_interaction(started_interaction(interaction, core$X), core$X), correction = core$correction %||% "none")
+    reach$longest <- max(reach$longest, range_of_parts(gibbs$parts))
+    columns <- interaction_at(gibbs, core$X, rows$points)$columns
+    if (length(columns) == 1) columns[[1]] else do.call(cbind, columns)
+  }
+  available <- c(rows$points, list(lambda = rows$lambda, statistics = rows$matrix, neighbours = neighbours))
+  required <- names(Filter(function(default) identical(default, quote(expr = )), formals(f))) # nolint: spaces_inside.
+  for (unknown in setdiff(required, c(names(available), "..."))) {
+    abort_argument(name, "has the argument `", unknown, "`, and may have only ", quote_terms(names(available)))
+  }
+  values <- do.call(function(...) f(...), available[names(available) %in% names(formals(f))])
+  if (!(is.numeric(values) || is.logical(values)) || !NROW(values) %in% c(1, size) || length(dim(values)) > 2) {
+    abort_argument(name, "must give a number, or a row of them, for each of ", size, " places, not ", describe_value(values))
+  }
+  values <- rows_of(as.matrix(values) + 0, if (NROW(values) != size) rep(1, size))
+  # Where no point can be, the function plays no part.
+  values[rows$lambda == 0, ] <- 0
+  if (!all(is.finite(values))) {
+    abort_argument(name, "is missing or infinite at ", sum(!is.finite(rowSums(values))), " of ", size, " places")
+  }
+  values
+}
+
+has_indicator_tests <- function(core) {
+  kinds <- setdiff(part_field(core$gibbs$parts, "kind", ""), "hard core")
+  counts <- sum(part_field(core$gibbs$parts, "kind", "") == "rings")
+  is.null(core$testfuns) && identical(kinds, "rings") && counts == 1 && core$correction %in% c("border", "none", "periodic")
+}
+
+# The user's test functions. Or else, for rings, the trend where there is no neighbour, and whether there is just
+# one and it is in each ring. Or else the statistics themselves, as in a pseudolikelihood.
+takacs_fiksel_test <- function(core, reach = new.env()) {
+  columns <- interaction_columns(core$gibbs)
+  if (!is.null(core$testfuns)) {
+    function(rows) do.call(cbind, lapply(core$testfuns, test_values, rows, core, "testfuns", reach))
+  } else if (has_indicator_tests(core)) {
+    function(rows) {
+      counts <- rows$matrix[, columns, drop = FALSE]
+      cbind(rows$matrix[, -columns, drop = FALSE] * (rowSums(counts) == 0), counts * (rowSums(counts) == 1))
+    }
+  } else {
+    function(rows) rows$matrix %*% core$variance_root
+  }
+}
+
+# The pseudolikelihood's estimate, from which other methods start.
+starting_fit <- function(core, design) {
+  start <- maximise_poisson(design, rows_of(core$quadrature$w, core$used), core$points_used, core$gcontrol)
+  for (term in utils::head(names(which(is.na(start$coefficients))), 1)) {
+    abort_argument("method", "cannot estimate the term `", term, "`, which is constant or collinear with others")
+  }
+  replace(core, c("coefficients", "variance_root"), start[c("coefficients", "variance_root")])
+}
+
+solve_takacs_fiksel <- function(core, design, frame) {
+  core <- starting_fit(core, design)
+  rows <- scheme_rows(core)
+  coefficients <- if (has_indicator_tests(core)) solve_indicators(core, rows, design) else solve_equations(core, rows, design)
+  empty <- names(which(coefficients == -Inf))
+  list(
+    coefficients = coefficients, variance_root = core$variance_root,
+    problems = if (length(empty) > 0) report_interaction_drift(empty)
+  )
+}
+
+# The trend is a Poisson fit to the places with no neighbour. Then `gamma` for a ring is the number of points
+# whose one neighbour is in it, over the integral of the trend where that is so.
+solve_indicators <- function(core, rows, design) {
+  columns <- interaction_columns(core$gibbs)
+  counts <- design$matrix[, columns, drop = FALSE]
+  is_data <- seq_along(rows$weights) <= core$points_used
+  alone <- rowSums(counts) == 0
+  single <- counts * (rowSums(counts) == 1)
+  trend <- list(matrix = design$matrix[, -columns, drop = FALSE], offset = design$offset)
+  if (!any(alone & is_data) || any(colSums(single * rows$weights) == 0) || sum(rows$weights[alone]) == 0) {
+    abort_argument(
+      "method", "needs points with no neighbour, and places with just one in each ring, and the range is too long for ",
+      "that. Use a shorter one, `testfuns`, or `method = \"mpl\"`"
+    )
+  }
+  found <- maximise_poisson(lapply(trend, rows_of, alone), rows$weights[alone], sum(alone & is_data), core$gcontrol)
+  if (anyNA(found$coefficients) || !is.null(found$drift) || !found$converged) {
+    abort_argument("method", "cannot estimate this trend from the points that have no neighbour. Use `method = \"mpl\"`")
+  }
+  expected <- colSums(single * rows$weights * design_intensity(trend, found$coefficients))
+  coefficients <- replace(core$coefficients, -columns, found$coefficients)
+  replace(coefficients, columns, log(colSums(single[is_data, , drop = FALSE]) / expected))
+}
+
+# Gauss-Newton steps on the innovations, each halved until their sum of squares falls.
+solve_equations <- function(core, rows, design) {
+  test <- takacs_fiksel_test(core)
+  is_data <- seq_along(rows$weights) <= core$points_used
+  fixed <- if (!"lambda" %in% unlist(lapply(core$testfuns, function(f) names(formals(f))))) test(rows)
+  innovations <- function(step) {
+    rows$lambda <- design_intensity(design, core$coefficients + c(core$variance_root %*% step))
+    if (all(is.finite(rows$lambda))) c(crossprod(fixed %||% test(rows), is_data - rows$weights * rows$lambda)) else Inf
+  }
+  at <- numeric(length(core$coefficients))
+  for (iteration in seq_len(core$gcontrol$maxit %||% 100)) {
+    values <- innovations(at)
+    slope <- function(k) (innovations(at + 1e-4 * (seq_along(at) == k)) - innovations(at - 1e-4 * (seq_along(at) == k))) / 2e-4
+    step <- gauss_newton_step(matrix(vapply(seq_along(at), slope, values), length(values)), values)
+    while (max(abs(step)) > 1e-7 && !isTRUE(sum(innovations(at + step)^2) <= sum(values^2))) {
+      step <- step / 2
+    }
+    at <- at + step
+    if (max(abs(step)) <= 1e-7 && (length(values) > length(at) || sum(values^2) < 1e-6 * sum(innovations(at + 1)^2))) {
+      return(core$coefficients + c(core$variance_root %*% at))
+    }
+  }
+  abort_argument("testfuns", "gives equations with no solution near the pseudolikelihood's. Use other test functions")
+}
+
+gauss_newton_step <- function(slopes, values) {
+  if (nrow(slopes) < ncol(slopes)) {
+    abort_argument("testfuns", "gives ", nrow(slopes), " equation(s), and there are ", ncol(slopes), " coefficients")
+  }
+  factors <- if (all(is.finite(slopes))) qr(slopes, tol = 1e-9)
+  if (!isTRUE(factors$rank == ncol(slopes))) {
+    abort_argument("testfuns", "gives equations that do not determine every coefficient. Use other test functions")
+  }
+  -qr.coef(factors, values)
+}

@@ -1,0 +1,202 @@
+# The settings of a Metropolis-Hastings run, as a process for the engine.
+
+control_arguments <- c(
+  "p", "q", "nrep", "expand", "periodic", "ptypes", "x.cond", "fixall", "nverb", "nsave", "nburn", "track", "pstage"
+)
+
+# What spatstat's options are unless the user has set them.
+usual_chain <- c(p = 0.9, q = 0.9, nrep = 5e5)
+
+# A list with `n.start`, `x.start` or neither.
+settle_chain_start <- function(start) {
+  start <- if (inherits(start, "rmhstart")) unclass(start)[c("n.start", "x.start")] else check_list(start)
+  start <- Filter(Negate(is.null), start)
+  if (length(start) > 1 || !is.null(unknown_argument(start, c("n.start", "x.start")))) {
+    abort_argument("start", "must be a list with either `n.start` or `x.start`")
+  }
+  start$n.start <- if (!is.null(start$n.start)) vapply(c(start$n.start), check_count, 0, "n.start")
+  start
+}
+
+# The settings that the user chose, in `control` or else in `overrides`. An `rmhcontrol` does not record which
+# those were, so where it has spatstat's usual length, that becomes the `least`.
+settle_control <- function(control, overrides) {
+  if (inherits(control, "rmhcontrol")) {
+    control <- unclass(control)[control_arguments]
+    if (!control$expand$force.exp && !control$expand$force.noexp) {
+      control$expand <- NULL
+    }
+    if (control$nrep == usual_chain[["nrep"]] && is.null(control$nsave) && !control$track) {
+      control$least <- control$nrep
+      control[names(usual_chain)[unlist(control[names(usual_chain)]) == usual_chain]] <- NULL
+    }
+  } else if (!is.null(unknown_argument(check_list(control), control_arguments))) {
+    abort_argument("control", "may have only ", quote_terms(control_arguments))
+  }
+  options <- spatstat.options("rmh.p", "rmh.q", "rmh.nrep")
+  changed <- stats::setNames(options, names(usual_chain))[unlist(options) != usual_chain]
+  check_control(merge_arguments(Filter(Negate(is.null), c(overrides, control, changed))))
+}
+
+check_control <- function(control) {
+  chance <- function(value, name) {
+    if (check_number(value, name) > 1) refuse_value(value, name, "a probability") else value
+  }
+  # A short run must mostly be births and deaths, since only they change the number of points.
+  control$p <- chance(control[["p"]] %||% if (is.null(control[["nrep"]])) 0.2 else 0.9, "p")
+  control$q <- chance(control[["q"]] %||% 0.5, "q")
+  control$fixall <- check_flag(control[["fixall"]] %||% FALSE, "fixall")
+  control$track <- check_flag(control[["track"]] %||% FALSE, "track")
+  if (!is.null(control[["nrep"]])) {
+    control$nrep <- floor(check_number(control$nrep, "nrep", least = 1))
+  }
+  if (control$p < 1 && control$q %in% 0:1) {
+    abort_argument("q", "must be between 0 and 1, or no birth or death could be undone")
+  }
+  control
+}
+
+# The process also records its `nrep`.
+chain_process <- function(law, start, control) {
+  domain <- chain_domain(law, start, control)
+  is_expanded <- !identical(domain, law$window)
+  periodic <- check_flag(control[["periodic"]] %||% (is_expanded && (is_box(domain) || is.rectangle(domain))), "periodic")
+  process <- c(gibbs_process(law, domain, periodic), conditioning(control[["x.cond"]], law, domain), list(
+    kind = "metropolis", p = control$p, q = control$q, fixall = control$fixall && !is.null(law$types), stages = 0,
+    saves_patterns = FALSE, saves_statistics = FALSE, saves_decisions = FALSE
+  ))
+  process$ptypes <- proposal_types(control[["ptypes"]], process$totals)
+  process$start <- chain_start(start, law, domain, process)
+  process$count <- max(1, sum(process$start$counts, process$start$proposals, length(process$start$sites$x)))
+  check_size(process$count, "start", "points", cost = 4)
+  process$nrep <- control[["nrep"]] %||% max(control[["least"]], automatic_length(process, law))
+  process$stages <- saving_stages(process$nrep, control[["nsave"]], control[["nburn"]])
+  replace(process, c("saves_patterns", "saves_decisions"), list(!is.null(control[["nsave"]]), control$track))
+}
+
+chain_domain <- function(law, start, control) {
+  is_pinned <- control$p == 1 || !is.null(start$x.start)
+  domain <- expanded_window(law$window, control[["expand"]] %||% if (is_pinned) 1 else usual_expansion(law))
+  if (is_pinned && !identical(domain, law$window)) {
+    abort_argument("expand", "must be 1 when ", if (control$p == 1) "the number of points is fixed" else "`x.start` is given")
+  }
+  domain
+}
+
+proposal_types <- function(ptypes, totals) {
+  if (is.null(ptypes) || length(totals) == 1) {
+    return(if (sum(totals) > 0) totals / sum(totals) else rep(1 / length(totals), length(totals)))
+  }
+  if (!is.numeric(ptypes) || length(ptypes) != length(totals) || !all(is.finite(ptypes) & ptypes > 0)) {
+    refuse_value(ptypes, "ptypes", paste("a positive probability for each of the", length(totals), "types"))
+  }
+  as.double(ptypes) / sum(ptypes)
+}
+
+# A pattern fixes what is in its window. Bare coordinates are points that are always there.
+conditioning <- function(given, law, domain) {
+  if (is.null(given)) {
+    return(NULL)
+  }
+  list(fixed = check_sites(given, law, domain, "x.cond"), closed = if (is_pattern(given)) window_spec(region_of(given)))
+}
+
+# The coordinates and type codes of a pattern, or of a table of them.
+check_sites <- function(given, law, domain, name) {
+  axes <- axes_of(domain)
+  columns <- if (is_pattern(given)) {
+    c(points_spec(check_any_pattern(given, name)), list(marks = marks_of_pattern(given)))
+  } else if (is.list(given) || is.matrix(given)) {
+    unclass(as.data.frame(given))
+  }
+  sites <- if (all(axes %in% names(columns))) columns[axes] else stats::setNames(columns[seq_along(axes)], axes)
+  if (length(sites) == 0 || !all(vapply(sites, function(values) is.numeric(values) && all(is.finite(values)), NA))) {
+    refuse_value(given, name, "a point pattern, or a table of finite coordinates")
+  }
+  sites <- lapply(sites, as.double)
+  if (!all(is_inside(sites, domain))) {
+    abort_argument(name, "has ", sum(!is_inside(sites, domain)), " point(s) outside the window of the simulation")
+  }
+  if (!is.null(law$types)) {
+    sites$marks <- match(as.character(columns[["marks"]] %||% columns[length(axes) + 1][[1]]), law$types)
+    if (length(sites$marks) != length(sites$x) || anyNA(sites$marks)) {
+      abort_argument(name, "must have marks, each one of ", quote_words(law$types))
+    }
+  }
+  sites
+}
+
+chain_start <- function(start, law, domain, process) {
+  if (!is.null(start$x.start)) {
+    return(list(sites = free_sites(check_sites(start$x.start, law, domain, "x.start"), process$closed)))
+  }
+  if (is.null(start$n.start) && process$p == 1) {
+    abort_argument("start", "must give `n.start` or `x.start`, since `p = 1` fixes the number of points")
+  }
+  if (is.null(start$n.start) && is.null(law$density)) {
+    return(list(proposals = ceiling(min(sum(process$totals), 30 * packing_limit(law, domain)))))
+  }
+  counts <- (start$n.start %||% (law$density * region_size(law$window))) * region_size(domain) / region_size(law$window)
+  if (!length(counts) %in% c(if (!process$fixall || process$p < 1) 1, length(process$totals))) {
+    abort_argument("n.start", "must have a number for each of the ", length(process$totals), " type(s)")
+  }
+  list(counts = round(counts) * (process$p == 1 | sum(process$totals) > 0))
+}
+
+# Roughly the most points that a repulsive model can have, however high its activity.
+packing_limit <- function(law, domain) {
+  range <- if (length(law$parts) > 0 && is.null(law$types)) min(part_field(law$parts, "range", 0)) else 0
+  repels <- all(law$coefficients <= 0) && all(part_field(law$parts, "is_pairwise"))
+  if (range > 0 && repels) max(1e4, packing_bound(domain, range)) else Inf
+}
+
+free_sites <- function(sites, closed) {
+  is_closed <- if (!is.null(closed)) run_job(start_containment, list(points = sites, window = closed)) > 0
+  if (any(is_closed)) {
+    warn_argument("x.start", "has ", sum(is_closed), " point(s) in the window of `x.cond`, which are left out")
+  }
+  lapply(sites, rows_of, if (any(is_closed)) !is_closed)
+}
+
+# Long enough to replace every point many times, at the rate that a short trial shows. Clusters outlive their
+# points, so an attractive model gets more.
+automatic_length <- function(process, law) {
+  trial <- chain_trial(process, law)
+  lifetimes <- if (is_attractive(law)) 150 else 30
+  most <- 5000 * max(trial$count, 1000)
+  if (lifetimes * trial$lifetime > 2 * most && trial$count >= 1) {
+    warn_argument(
+      "nrep", "is set to ", format(most, digits = 2), ", but the chain accepts so few proposals that it may not have ",
+      "forgotten its start by then. Check it with `rmhTrace()`", class = "stipple_slow_chain"
+    )
+  }
+  ceiling(min(max(lifetimes * trial$lifetime, 5000), most))
+}
+
+chain_trial <- function(process, law) {
+  run_job(start_pilot, list(process = process, window = window_spec(law$window), seed = draw_seed()))
+}
+
+is_attractive <- function(law) {
+  attracts <- function(part, values) {
+    switch(part$kind,
+      ramp = , power = FALSE,
+      "two powers" = values[2] > 0,
+      table = table_effects(part, values)[["attract"]],
+      any(values > 0)
+    )
+  }
+  any(as.logical(Map(attracts, law$parts, by_part(law$parts, law$coefficients))))
+}
+
+# The proposals between saved states: `nburn`, and then those of `nsave` over and over.
+saving_stages <- function(nrep, nsave, nburn) {
+  if (is.null(nsave)) {
+    return(nrep)
+  }
+  nsave <- vapply(nsave, check_count, 0, "nsave", 1)
+  nburn <- check_count(nburn %||% max(0, min(nsave[1], nrep - sum(nsave))), "nburn")
+  check_size(nrep / mean(nsave), "nsave", "saved states", cost = 100)
+  ends <- cumsum(c(nburn, rep(nsave, ceiling(max(0, nrep - nburn) / sum(nsave)))))
+  diff(unique(c(0, ends[ends < nrep], nrep)))
+}

@@ -1,0 +1,184 @@
+#' Simulate a Gibbs process by Metropolis-Hastings
+#'
+#' Runs a Markov chain of births, deaths and shifts whose equilibrium is the given model. A proposal takes
+#' about the same time however many points there are. Several patterns are drawn in parallel.
+#'
+#' @section Models:
+#' `model` is a fit from [ppm()], an [spatstat.random::rmhmodel()], or a list of that function's arguments `cif`,
+#' `par`, `w`, `trend` and `types`. The `cif` is any of these, or several for a hybrid:
+#'
+#' | `cif` | `par`, beside `beta` | Exists if |
+#' |---|---|---|
+#' | `"poisson"` | | |
+#' | `"strauss"`, `"penttinen"`, `"triplets"` | `gamma`, `r` | `gamma <= 1` |
+#' | `"hardcore"` | `hc` | |
+#' | `"straush"` | `gamma`, `r`, `hc` | `hc > 0` or `gamma <= 1` |
+#' | `"lookup"`, for any pair potential | `h`, `r` | `h[1] == 0` or all `h <= 1` |
+#' | `"diggra"` | `kappa`, `delta`, `rho` | |
+#' | `"sftcr"` | `sigma`, `kappa` | |
+#' | `"lennard"` | `sigma`, `epsilon` | |
+#' | `"geyer"` | `gamma`, `r`, `sat` | `sat < Inf` or `gamma <= 1` |
+#' | `"areaint"` | `eta`, `r` | |
+#' | `"straussm"` | `gamma`, `radii` | all `gamma <= 1` |
+#' | `"multihard"` | `hradii` | |
+#' | `"straushm"` | `gamma`, `iradii`, `hradii` | each type has a hard core, or all `gamma <= 1` |
+#'
+#' In a hybrid, a hard core allows any attraction, and `"triplets"` with `gamma < 1` allows that of pairs. A list
+#' may have a [spatstat.geom::box3()] for `w`, if its interactions are pairwise.
+#'
+#' Area interaction uses exact areas. `"sftcr"` and `"lennard"` are cut off where the rest would change the
+#' conditional intensity by about a thousandth. A trend that is a function is read on 512 by 512 pixels, or 64
+#' along each axis of a box.
+#'
+#' @section The length of a run:
+#' Without `nrep`, a short trial finds how many proposals a point lives for. The run is 30 times that, or 150
+#' times for an attractive model, so it grows in proportion to the number of points. The default `p` is then
+#' 0.2, since only births and deaths bring that number to equilibrium. An `rmhcontrol` with spatstat's default
+#' of 500,000 proposals is lengthened in the same way if that is too few, unless it saves or tracks.
+#'
+#' No length suits every model: near a phase transition a chain can stay in one phase for very long. Check with
+#' [rmhTrace()], or use [rPerfect()].
+#'
+#' @param model A model: see below.
+#' @param start A list, or an [spatstat.random::rmhstart()], with a pattern `x.start` or a number of points
+#'   `n.start`, which may be one for each type. By default a fit starts with as many points as its data, and
+#'   any other model from a Poisson pattern thinned by the interaction.
+#' @param control A list, or an [spatstat.random::rmhcontrol()], with any of these:
+#' \describe{
+#'   \item{`nrep`}{The number of proposals.}
+#'   \item{`p`, `q`}{The chance of a shift, by default 0.9 if `nrep` is given, and else of a death, by default
+#'     0.5. `p = 1` fixes the number of points.}
+#'   \item{`ptypes`, `fixall`}{The chance that a proposal has each type, and whether a shift keeps the type.}
+#'   \item{`expand`}{A larger window to simulate in, or a rule from [spatstat.random::rmhexpand()], or 1 for
+#'     none. A stationary model gets twice its range on every side, unless `x.start` or `p = 1` is given.}
+#'   \item{`periodic`}{Logical: whether opposite sides meet. They do by default in an expanded rectangle.}
+#'   \item{`x.cond`}{A pattern, which fixes what is in its window, or a data frame of points that are always
+#'     there.}
+#'   \item{`nsave`, `nburn`}{Save the state after `nburn` proposals, and after every `nsave` more.}
+#'   \item{`track`}{Logical: whether to keep every decision.}
+#' }
+#' @param ... Entries of `control`, and arguments for a trend that is a function.
+#' @param w The window or box to simulate in, by default that of the model.
+#' @param project Logical: whether a fit that is no point process is replaced by the nearest that is, with a
+#'   warning. Otherwise it is refused.
+#' @inheritParams rpoispp
+#' @param saveinfo Logical: whether each pattern records the settings of its run.
+#' @param verbose Logical. It has no effect: a long run shows a progress bar.
+#' @param new.coef,newdata For a fit, a numeric vector of other coefficients, and a list of other covariates.
+#' @param snoop Logical. `TRUE` hands the call over to spatstat's debugger: see [stipple-package].
+#' @return A point pattern, or a list of `nsim` of them. Each has the attributes `info` and, if asked for, `saved`
+#'   and `history`.
+#' @references
+#' Geyer, C. J. and \enc{Møller}{Moller}, J. (1994). Simulation procedures and likelihood inference for spatial
+#' point processes. *Scandinavian Journal of Statistics* 21, 359-373.
+#' @examples
+#' clustered <- list(cif = "areaint", par = list(beta = 30, eta = 10, r = 0.06), w = letterR)
+#' plot(rmh(clustered))
+#' rmh(list(cif = "hardcore", par = list(beta = 300, hc = 0.1), w = box3()))
+#' rmh(ppm(swedishpines ~ 1, Strauss(7)), start = list(n.start = 50), p = 1)
+#' @export
+rmh <- function(model, start = NULL, control = NULL, ..., w = NULL, project = TRUE, nsim = 1, drop = TRUE,
+                saveinfo = TRUE, verbose = TRUE, new.coef = NULL, newdata = NULL, snoop = FALSE) {
+  reason <- foreign_model(model) %||% first_reason("its debugger" = check_flag(snoop)) %||%
+    unknown_argument(list(...), c(control_arguments, if (has_trend_function(model)) setdiff(...names(), "preponly")))
+  if (!is.null(reason)) {
+    model <- if (is_own_fit(model)) spatstat_view(model, reason) else model
+    return(hand_over(spatstat.random::rmh, reason))
+  }
+  seed <- get0(".Random.seed", globalenv())
+  chain <- settle_chain(model, start, control, list(...), list(w, project, new.coef, newdata))
+  patterns <- run_chains(chain$process, chain$law, seq_len(check_nsim(nsim)), draw_seed())
+  if (check_flag(saveinfo)) {
+    patterns <- lapply(patterns, structure, info = chain_record(model, chain), seed = seed)
+  }
+  simulation_result(patterns, check_flag(drop))
+}
+
+has_trend_function <- function(model) {
+  !is_own_fit(model) && any(vapply(as_trend_list(model[["trend"]]), is.function, NA))
+}
+
+# `variation` has the window, and the other arguments of `fitted_law()`.
+settle_law <- function(model, variation, start = NULL, trend_arguments = list()) {
+  if (is_own_fit(model)) {
+    return(do.call(fitted_law, c(list(model), variation)))
+  }
+  if (length(unlist(variation[3:4])) > 0) {
+    abort_argument("model", "must be a fit from `ppm()` to take `new.coef` or `newdata`")
+  }
+  described_law(model, variation[[1]], start, trend_arguments)
+}
+
+settle_chain <- function(model, start, control, dots, variation) {
+  is_control <- (names(dots) %||% character(length(dots))) %in% control_arguments
+  start <- settle_chain_start(start)
+  control <- settle_control(control, dots[is_control])
+  law <- settle_law(model, variation, start, dots[!is_control])
+  if (control$p == 1 && length(start) == 0 && is_own_fit(model)) {
+    start$n.start <- observed_counts(response(model), control$fixall)
+  }
+  list(law = law, start = start, control = control, process = chain_process(law, start, control))
+}
+
+observed_counts <- function(X, by_type) {
+  types <- marks_of_pattern(X)
+  if (by_type && !is.null(types)) tabulate(types, nlevels(types)) else npoints(X)
+}
+
+run_chains <- function(process, law, draws, seed) {
+  states <- 1 + process$saves_patterns * length(process$stages)
+  check_size(length(draws) * states * process$count, if (states > 1) "nsave" else "nsim", "points")
+  check_size(length(draws) * process$saves_decisions * process$nrep, "track", "decisions", cost = 2)
+  found <- draw_coordinates(process, law$window, draws, seed, reveal = TRUE)
+  if (any(vapply(found, function(draw) draw$latent$is_impossible > 0, NA))) {
+    warn_argument("x.start", "has points that the model forbids, and some outlasted the run. Raise `nrep`")
+  }
+  Map(with_run, typed_patterns(found, law), lapply(found, `[[`, "latent"), list(process), list(law))
+}
+
+with_run <- function(X, run, process, law) {
+  if (process$saves_patterns) {
+    labels <- sprintf("Iteration_%.0f", cumsum(c(0, process$stages)))
+    attr(X, "saved") <- spatstat.geom::as.solist(stats::setNames(typed_patterns(run$saved, law), labels), demote = TRUE)
+  }
+  if (process$saves_decisions) {
+    history <- list2DF(run$history)
+    history$proposaltype <- factor(history$proposaltype, 1:3, c("Birth", "Death", "Shift"))
+    attr(X, "history") <- replace(history, "accepted", list(history$accepted > 0))
+  }
+  X
+}
+
+# The settings of a run in spatstat's classes, where they can hold them.
+chain_record <- function(model, chain) {
+  as_theirs <- function(convert, value) tryCatch(suppressWarnings(convert(value)), error = function(e) value)
+  used <- merge_arguments(chain$process[c("nrep", "periodic")], chain$control[names(chain$control) != "least"])
+  record <- list(
+    model = if (!is_own_fit(model)) as_theirs(spatstat.random::rmhmodel, model),
+    start = as_theirs(spatstat.random::rmhstart, chain$start), control = as_theirs(spatstat.random::rmhcontrol, used)
+  )
+  structure(Filter(Negate(is.null), record), class = c("rmhInfoList", "list"))
+}
+
+# The chain of a fit, with `counts` of points if these are fixed. `settings` holds the user's other arguments.
+fitted_chain <- function(fit, variation, counts, settings) {
+  if (!is.null(counts)) {
+    fixed <- list(start = list(n.start = counts), p = 1, fixall = length(counts) > 1, expand = 1)
+    settings <- merge_arguments(fixed, settings)
+  }
+  settle_chain(fit, settings[["start"]], settings[["control"]], settings[names(settings) %in% control_arguments], variation)
+}
+
+# What `simulate()` does for a Gibbs fit.
+simulate_gibbs <- function(fit, nsim, variation, counts, settings) {
+  chain <- fitted_chain(fit, variation, counts, settings)
+  if (!check_flag(settings[["singlerun"]] %||% FALSE, "singlerun") || nsim < 2) {
+    return(run_chains(chain$process, chain$law, seq_len(nsim), draw_seed()))
+  }
+  # Without a spacing, a run of the length given is shared out, and an automatic one is repeated.
+  nrep <- chain$process$nrep
+  nsave <- sum(chain$control[["nsave"]] %||% if (is.null(chain$control[["nrep"]])) nrep else ceiling(nrep / (nsim + 1)))
+  nburn <- chain$control[["nburn"]] %||% if (is.null(chain$control[["nsave"]])) 2 * nsave else nsave
+  process <- replace(chain$process, c("stages", "saves_patterns"), list(c(nburn, rep(nsave, nsim - 1)), TRUE))
+  unname(unclass(attr(run_chains(process, chain$law, 1, draw_seed())[[1]], "saved"))[-1])
+}
