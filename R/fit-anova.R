@@ -116,7 +116,10 @@ on_common_points <- function(cores) {
     changes <- list(scheme = scheme, forcefit = TRUE, excluded = excluded, correction = correction, rbord = border)
     suppressWarnings(refit_trend(core, changes), classes = "stipple_no_process")
   }
-  is_same <- function(core) identical(core$quadrature[c("w", "dummy")], scheme[c("w", "dummy")]) && (core$border %||% 0) == border
+  is_same <- function(core) {
+    identical(core$quadrature$w, scheme$w) && identical(core$quadrature$dummy$x, scheme$dummy$x) &&
+      (core$border %||% 0) == border
+  }
   differs <- !vapply(cores, is_same, NA)
   cores[differs] <- lapply(cores[differs], on_scheme)
   used <- lapply(cores, function(core) core$used %||% rep(TRUE, length(scheme$w)))

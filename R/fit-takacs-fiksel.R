@@ -116,7 +116,7 @@ solve_equations <- function(core, rows, design) {
   for (iteration in seq_len(core$gcontrol$maxit %||% 100)) {
     values <- innovations(at)
     slope <- function(k) (innovations(at + 1e-4 * (seq_along(at) == k)) - innovations(at - 1e-4 * (seq_along(at) == k))) / 2e-4
-    step <- gauss_newton_step(matrix(vapply(seq_along(at), slope, values), length(values)), values)
+    step <- gauss_newton_step(matrix(vapply(seq_along(at), slope, values), length(values)), values, iteration == 1)
     while (max(abs(step)) > 1e-7 && !isTRUE(sum(innovations(at + step)^2) <= sum(values^2))) {
       step <- step / 2
     }
@@ -125,15 +125,22 @@ solve_equations <- function(core, rows, design) {
       return(core$coefficients + c(core$variance_root %*% at))
     }
   }
+  refuse_unsolved()
+}
+
+refuse_unsolved <- function() {
   abort_argument("testfuns", "gives equations with no solution near the pseudolikelihood's. Use other test functions")
 }
 
-gauss_newton_step <- function(slopes, values) {
+gauss_newton_step <- function(slopes, values, is_first) {
   if (nrow(slopes) < ncol(slopes)) {
     abort_argument("testfuns", "gives ", nrow(slopes), " equation(s), and there are ", ncol(slopes), " coefficients")
   }
   factors <- if (all(is.finite(slopes))) qr(slopes, tol = 1e-9)
   if (!isTRUE(factors$rank == ncol(slopes))) {
+    if (!is_first) {
+      refuse_unsolved()
+    }
     abort_argument("testfuns", "gives equations that do not determine every coefficient. Use other test functions")
   }
   -qr.coef(factors, values)

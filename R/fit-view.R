@@ -19,7 +19,7 @@ NULL
 
 shared_method_directives <- function() {
   generics_for <- function(class) sub(class, "", ls(environment(new_fit), pattern = class), fixed = TRUE)
-  for_ppm_only <- c("deviance", "as.interact", "is.hybrid", "fitin", "reach", "valid", "emend")
+  for_ppm_only <- c("deviance", "as.interact", "is.hybrid", "fitin", "reach", "valid", "emend", "getCall")
   shared <- setdiff(generics_for(".stipple_ppm"), c(generics_for(".stipple_kppm"), for_ppm_only))
   generics <- ifelse(shared %in% c("tidy", "glance"), paste0("generics::", shared), paste0("\"", shared, "\""))
   sprintf("S3method(%s, stipple_kppm, \"%s.stipple_ppm\")", generics, shared)
@@ -112,7 +112,8 @@ ppm_view <- function(core) {
   }
   arguments <- list(
     forcefit = if (!is.null(core$quadrature)) TRUE, interaction = core$gibbs$interaction, correction = core$correction,
-    rbord = core$border, method = if (identical(core$method, "logi")) "logi"
+    rbord = core$rbord %||% if ("table" %in% part_field(core$gibbs$parts, "kind", "")) core$border,
+    method = if (identical(core$method, "logi")) "logi"
   )
   # spatstat needs weights for the data.
   if (isTRUE(core$method %in% c("tf", "variational")) && is.null(core$scheme)) {
@@ -151,6 +152,29 @@ kppm_view <- function(fit) {
     view$Fit$mcfit[ours[-(1:2)]] <- .subset(fit, ours[-(1:2)])
   }
   view
+}
+
+# Functions such as `qqplot.ppm()` refit a model by editing this call. They keep only arguments that have names,
+# and the trend only if the call is to `ppm.formula()` or names it.
+#' @export
+getCall.stipple_ppm <- function(x, ...) {
+  core <- core_of(x)
+  call <- x$call
+  if (!is.null(attr(core$call, "updated"))) {
+    return(as.call(c(quote(ppm.formula), Q = as_two_sided(core), Filter(length, updated_arguments(core)))))
+  }
+  is_formula <- short_text(call$Q) != core$name
+  settle <- if (is_formula) formula_arguments else pattern_arguments
+  rest <- as.list(match.call(settle, call[names(call) != "Q"]))[-1]
+  Q <- if (is_formula && !"~" %in% all.names(call$Q)) as_two_sided(core) else call$Q
+  as.call(c(if (is_formula) quote(ppm.formula) else quote(ppm), Q = Q, rest))
+}
+
+updated_arguments <- function(core) {
+  c(core[intersect(names(core), c("covfunargs", "gcontrol", "forcefit", gibbs_arguments))], list(
+    data = merge_arguments(as.list(core$data), core$recipe$covariates), subset = core$subset$expression,
+    quad.args = core$tiling
+  ))
 }
 
 # Calls `generic` with the view in place of `fit`.

@@ -63,7 +63,8 @@ chain_process <- function(law, start, control) {
   periodic <- check_flag(control[["periodic"]] %||% (is_expanded && (is_box(domain) || is.rectangle(domain))), "periodic")
   process <- c(gibbs_process(law, domain, periodic), conditioning(control[["x.cond"]], law, domain), list(
     kind = "metropolis", p = control$p, q = control$q, fixall = control$fixall && !is.null(law$types), stages = 0,
-    saves_patterns = FALSE, saves_statistics = FALSE, saves_decisions = FALSE
+    saves_patterns = FALSE, saves_statistics = FALSE, saves_decisions = FALSE,
+    extent = apply(abs(region_ranges(domain)), 2, max)
   ))
   process$ptypes <- proposal_types(control[["ptypes"]], process$totals)
   process$start <- chain_start(start, law, domain, process)

@@ -133,7 +133,24 @@ run_chains <- function(process, law, draws, seed) {
   if (any(vapply(found, function(draw) draw$latent$is_impossible > 0, NA))) {
     warn_argument("x.start", "has points that the model forbids, and some outlasted the run. Raise `nrep`")
   }
+  given <- join_coordinates(list(process$fixed, process$start$sites), axes_of(law$window))
+  if (length(given$x) > 0) {
+    found <- lapply(found, with_exact_coordinates, lapply(given, sort), 4 * .Machine$double.eps * process$extent)
+  }
   Map(with_run, typed_patterns(found, law), lapply(found, `[[`, "latent"), list(process), list(law))
+}
+
+# The engine moves the origin and moves it back, which may change the last bits of the points that it was `given`.
+with_exact_coordinates <- function(draw, given, rounding) {
+  restore <- function(values, exact, rounding) {
+    nearest <- c(-Inf, exact)[findInterval(values + rounding, exact) + 1]
+    replace(values, values - nearest <= rounding, nearest[values - nearest <= rounding])
+  }
+  draw[names(given)] <- Map(restore, draw[names(given)], given, rounding)
+  if (length(draw$latent$saved) > 0) {
+    draw$latent$saved <- lapply(draw$latent$saved, with_exact_coordinates, given, rounding)
+  }
+  draw
 }
 
 with_run <- function(X, run, process, law) {

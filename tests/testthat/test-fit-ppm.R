@@ -23,9 +23,8 @@ test_that("the two forms of call, and the user's scheme, are honoured", {
 })
 
 test_that("what we lack is handed over, and bad input is refused", {
-  expect_hand_over(ppm(cells ~ 1, Strauss(0.1)))
-  expect_hand_over(ppm(cells ~ x, method = "logi"))
-  expect_hand_over(ppm(cells ~ x, rbord = 0.1))
+  expect_hand_over(ppm(cells ~ 1, Fiksel(0.1, 0.05, 1)))
+  expect_hand_over(ppm(cells ~ x, method = "VBlogi"))
   expect_refusal(ppm(~x), "Q")
   expect_refusal(ppm(1:3 ~ x), "Q")
   expect_refusal(ppm(measured ~ x), "Q", "not a factor")

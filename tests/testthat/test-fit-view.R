@@ -29,11 +29,11 @@ test_that("spatstat's functions get a view with our estimates", {
 
 test_that("a call that is handed over neither loops nor draws twice", {
   withr::local_options(stipple.fallback = "quiet")
-  gibbs <- ppm(cells ~ 1, Strauss(0.1))
+  gibbs <- ppm(cells ~ 1, Fiksel(0.1, 0.05, 1))
   expect_identical(class(gibbs), "ppm")
   expect_named(coef(update(gibbs, ~x)), c("(Intercept)", "x", "Interaction"))
-  expect_equal(coef(update(ppm(cells ~ 1), Strauss(0.1))), coef(gibbs))
-  drawn <- withr::with_seed(1, ppm(runifpoint(30), ~1, Strauss(0.1)))
+  expect_equal(coef(update(ppm(cells ~ 1), Fiksel(0.1, 0.05, 1))), coef(gibbs))
+  drawn <- withr::with_seed(1, ppm(runifpoint(30), ~1, SatPiece(0.1, 2)))
   expect_identical(response(drawn)$x, withr::with_seed(1, runifpoint(30))$x)
 })
 
@@ -61,4 +61,44 @@ test_that("fits saved in the first format still work", {
   expect_same_uses(list(ours = saved$kppm, theirs = kppm(X ~ 1, "LGCP", nd = 8, method = "palm")), uses, 1e-3)
   expect_output(print(summary(saved$kppm)), "Palm")
   expect_s3_class(simulate(saved$kppm, drop = TRUE), "ppp")
+})
+
+test_that("spatstat's own refits keep the trend and the interaction", {
+  withr::local_options(stipple.fallback = "quiet")
+  model <- swedishpines ~ x
+  other <- withr::with_seed(1, rjitter(swedishpines, 2))
+  refit <- function(fit) coef(quietly(update.ppm(fit, Q = other, use.internal = TRUE)))
+  for (fit in list(ppm(swedishpines ~ x), ppm(model), ppm(swedishpines, ~x), update(ppm(swedishpines ~ 1), ~x))) {
+    expect_equal(refit(fit), coef(ppm(other ~ x)), tolerance = 1e-6)
+  }
+  gibbs <- list(
+    ppm(swedishpines ~ x, Strauss(7), rbord = 9), ppm(swedishpines, ~x, Strauss(7), rbord = 9),
+    update(ppm(swedishpines ~ x), Strauss(7), rbord = 9)
+  )
+  for (fit in gibbs) {
+    expect_equal(refit(fit), coef(ppm(other ~ x, Strauss(7), rbord = 9)), tolerance = 1e-6)
+  }
+})
+
+test_that("spatstat's diagnostics take a Gibbs fit", {
+  withr::local_options(stipple.fallback = "quiet")
+  uses <- expression(
+    diagnose.ppm(fit, plot.it = FALSE)$sum$marksum, effectfun(fit, "x")$lambda, Kres(fit)$ires, eem(fit),
+    rmhmodel(fit)$par$gamma, marks(influence(fit)$infl)
+  )
+  expect_same_uses(both_fits(ppm(swedishpines ~ x, Strauss(7))), uses, 1e-5)
+})
+
+test_that("fits saved in the second format still work", {
+  saved <- readRDS(test_path("saved", "fits-format-2.rds"))
+  X <- cells
+  uses <- expression(
+    coef(fit), vcov(fit), predict(fit, ngrid = 4, type = "cif"), residuals(fit)$val, AIC(fit), reach(fit),
+    coef(update(fit, ~ . + y))
+  )
+  expect_same_uses(list(ours = saved$mpl, theirs = ppm(X ~ x, StraussHard(0.12, 0.05), nd = 16)), uses)
+  fresh <- withr::with_seed(1, ppm(X ~ 1, Geyer(0.12, 2), method = "logi", nd = 16, correction = "none"))
+  expect_same_uses(list(ours = saved$logi, theirs = fresh), uses)
+  expect_output(print(summary(saved$mpl)), "pseudolikelihood")
+  expect_s3_class(simulate(saved$logi, drop = TRUE), "ppp")
 })

@@ -61,7 +61,8 @@ pub enum Error {
     TooManyDominating { wanted: f64, factor: f64 },
     #[error(
         "perfect simulation did not coalesce in {events:.1e} births and deaths: the interaction is too \
-         strong for this intensity. Use `rmh()`, or lower the intensity, the range or the strength"
+         strong for this intensity. Use `rmh()`, try `expand = FALSE` in a small window, or \
+         lower the intensity, the range or the strength"
     )]
     NoCoalescence { events: f64 },
     #[error("gives a likelihood that is not finite. Rescale the covariates and offsets")]

@@ -192,6 +192,10 @@ impl JointStatistic for Area {
     }
 
     fn change(&self, near: &Surroundings) -> f64 {
+        // As in spatstat's fits, a disc that meets no other counts whole, even at the edge.
+        if near.neighbours.iter().all(|disc| disc.squared >= self.range() * self.range()) {
+            return 0.0;
+        }
         let mut edges =
             near.outline.map_or(Vec::new(), |outline| outline.edges_within(self.radius));
         let uncovered = match near.outline.filter(|_| !edges.is_empty()) {

@@ -1,0 +1,132 @@
+pines <- withr::with_seed(1, rjitter(swedishpines, 0.3))
+
+test_that("every edge correction gives spatstat's fit", {
+  for (correction in c("none", "periodic", "translate")) {
+    expect_same_gibbs(ppm(pines ~ x, Strauss(7), correction = correction))
+    expect_same_gibbs(ppm(pines ~ x, Geyer(6, 2), correction = correction), variance = correction == "none")
+  }
+  expect_same_gibbs(ppm(pines ~ x, Strauss(7), correction = "isotropic"), variance = FALSE)
+  expect_same_gibbs(ppm(pines ~ x, Geyer(6, 2), correction = "Ripley"), variance = FALSE)
+  expect_same_gibbs(ppm(pines ~ x, Strauss(7), rbord = 12))
+  expect_same_trend(ppm(pines ~ x, rbord = 12))
+})
+
+test_that("so do polygons, masks, covariates and the user's scheme", {
+  withr::local_seed(1)
+  X <- spatstat.random::rStrauss(60, 0.4, 0.1, letter)
+  ramp <- as.im(function(x, y) x * y, Frame(letter))
+  expect_same_gibbs(ppm(X ~ ramp + x:y, Strauss(0.1)))
+  expect_same_gibbs(ppm(X[letter_mask] ~ offset(log(ramp)), Strauss(0.1), correction = "none"))
+  scheme <- quadscheme(X, runifpoint(700, letter), method = "dirichlet", exact = FALSE)
+  expect_same_gibbs(ppm(scheme ~ y, Geyer(0.08, 1)))
+})
+
+test_that("area interaction has spatstat's fit, to the size of its pixels", {
+  for (correction in c("border", "none")) {
+    fits <- both_fits(ppm(redwood ~ 1, AreaInter(0.04), correction = correction))
+    expect_same_uses(fits, expression(coef(fit), vcov(fit), c(fitted(fit))), 0.01)
+  }
+})
+
+test_that("every interaction survives fitting, simulating and fitting again", {
+  withr::local_seed(1)
+  for (model in gibbs_models) {
+    trend <- if (length(beta_of(model)) > 1) ~marks else ~1
+    fit <- function(X) ppm(X, trend, model$interaction, method = "logi", nd = 400, rbord = 0.15)
+    first <- fit(rmh(model_in(model, square(6))))
+    truth <- c(diff(c(0, log(beta_of(model)))), model$coefficients)
+    errors <- sqrt(diag(vcov(first)))
+    expect_lt(max(abs(coef(first) - truth) / errors), 3.5)
+    expect_lt(max(abs(coef(fit(simulate(first, drop = TRUE))) - coef(first)) / errors), 3.5)
+    expect_lt(errors[[1]], 0.06)
+  }
+})
+
+test_that("Coeurjolly's study of the Strauss model reproduces", {
+  withr::local_seed(1)
+  published <- data.frame(
+    gamma = c(0.2, 0.2, 0.5, 0.5), side = c(1, 2, 1, 2), beta_mean = c(99.52, 97.98, 99.28, 98.21),
+    beta_sd = c(17.84, 9.24, 20.48, 8.53), gamma_mean = c(0.2, 0.21, 0.52, 0.51), gamma_sd = c(0.09, 0.06, 0.19, 0.09)
+  )
+  estimate <- function(X) exp(coef(suppressWarnings(ppm(X ~ 1, Strauss(0.05)), classes = "stipple_bad_fit")))
+  for (row in split(published, 1:4)) {
+    found <- vapply(rStrauss(100, row$gamma, 0.05, square(row$side), nsim = 200), estimate, c(0, 0))
+    spread <- c(row$beta_sd, row$gamma_sd)
+    # The published figures are from 100 patterns.
+    expect_lt(max(abs(rowMeans(found) - c(row$beta_mean, row$gamma_mean)) / spread), 3.5 * sqrt(1 / 100 + 1 / 200))
+    expect_lt(max(abs(log(apply(found, 1, sd) / spread))), 3.5 * sqrt(1 / 200 + 1 / 400))
+  }
+})
+
+test_that("a pairwise model is fitted in a box", {
+  X <- withr::with_seed(1, rStrauss(300, 0.4, 0.1, box3(c(0, 3), c(0, 3), c(-1, 2))))
+  for (method in c("logi", "tf")) {
+    fit <- withr::with_seed(1, ppm(X ~ z, Strauss(0.1), method = method))
+    expect_lt(max(abs(coef(fit) - c(log(300), 0, log(0.4))) / sqrt(diag(vcov(fit)))), 3)
+  }
+  fit <- ppm(solid ~ z, Strauss(0.2), correction = "none", nd = 12)
+  places <- as.data.frame(scheme_points(fit$Q))
+  counts <- rowSums(crossdist(as.pp3(places, block), solid) <= 0.2) - (seq_len(nrow(places)) <= 120)
+  is_data <- seq_len(nrow(places)) <= 120
+  by_glm <- glm(is_data / fit$Q$w ~ places$z + counts, quasipoisson, weights = fit$Q$w)
+  expect_equal(coef(fit), coef(by_glm), tolerance = 1e-6, ignore_attr = TRUE)
+  expect_s3_class(simulate(ppm(X ~ z, Strauss(0.1)), w = box3(), drop = TRUE), "pp3")
+})
+
+test_that("a fit does not depend on units, place, order or threads", {
+  for (interaction in list(function(r) Geyer(r, 2), AreaInter, Strauss)) {
+    fit <- ppm(pines ~ 1, interaction(5))
+    other <- ppm(moved(pines, 10) ~ 1, interaction(50))
+    expect_equal(coef(other) + c(log(100), 0), coef(fit), tolerance = 1e-7)
+    expect_equal(vcov(other), vcov(fit), tolerance = 1e-6)
+  }
+  expect_same_on_any_threads(vcov(ppm(scatter(2e4) ~ x, Geyer(0.01, 2))))
+})
+
+test_that("impossible data and hopeless settings are refused, with the cause", {
+  expect_refusal(ppm(cells ~ 1, Hardcore(0.1)), "interaction", "hard core that the data break")
+  expect_refusal(ppm(amacrine ~ 1, MultiHard(by_types(0.01, 0.1, 0.01))), "interaction", "hard core that the data")
+  expect_refusal(ppm(cells[c(1:42, 7)] ~ 1, Strauss(0.1)), "Q", "duplicated points, such as point 7 and point 43")
+  expect_refusal(ppm(cells[c(1:42, 7)] ~ 1, Hardcore()), "Q", "duplicated")
+  expect_refusal(ppm(cells ~ 1, Strauss(0.6)), "rbord", "erodes the whole window")
+  expect_refusal(ppm(cells ~ 1, Softcore(0.5)), "rbord", "infinite")
+  expect_refusal(ppm(scatter(50, letter) ~ 1, Strauss(0.1), correction = "periodic"), "interaction", "rectangular")
+  expect_refusal(ppm(cells ~ 1, Strauss(0.1), correction = "edge"), "correction")
+  expect_refusal(ppm(solid ~ 1, Geyer(0.1, 1)), "interaction", "pairwise")
+  expect_refusal(ppm(cells[0] ~ 1, Strauss(0.1)), "Q", "no points")
+  expect_bad_fit(ppm(cells ~ 1, Strauss(0.05)), "no finite estimate")
+})
+
+test_that("the verbs of a Poisson fit give spatstat's answers", {
+  places <- data.frame(x = c(10, 50, pines$x[3]), y = c(20, 50, pines$y[3]))
+  uses <- expression(
+    confint(fit), AIC(fit), extractAIC(fit), nobs(fit), deviance(fit), coef(summary(fit))$S.E., vcov(fit, fine = TRUE),
+    vcov(fit, what = "corr"), vcov(fit, what = "fisher"), is.poisson(fit), is.stationary(fit), c(model.matrix(fit)),
+    predict(fit)$v, predict(fit, type = "cif")$v, predict(fit, type = "cif", X = swedishpines, ngrid = 20)$v,
+    predict(fit, type = "intensity", ngrid = 9)$v, c(fitted(fit, type = "trend")), c(fitted(fit, dataonly = TRUE)),
+    c(predict(fit, type = "cif", locations = .(places))), c(residuals(fit)$val), c(residuals(fit, "inverse")$val),
+    c(residuals(fit, "pearson", drop = TRUE)$val), c(residuals(fit, "score")$val), coef(update(fit, ~ . + y)),
+    coef(update(fit, Geyer(5, 2))), anova(fit, test = "Chisq")$AdjDeviance, coef(step(fit, trace = 0)),
+    anova(fit, update(fit, ~ . + y), test = "Chisq")[[4]]
+  )
+  fits <- both_fits(ppm(pines ~ x, Strauss(7)))
+  expect_same_uses(fits, lapply(uses, function(use) eval(call("bquote", use))), 1e-5)
+  expect_output(print(summary(fits$ours)), "gamma = 0.1")
+  withr::local_pdf(NULL)
+  expect_named(plot(fits$ours), c("trend", "cif"))
+})
+
+test_that("the adjusted test of an interaction, or of a trend, has its level", {
+  withr::local_seed(1)
+  p_value <- function(X, small, large) anova(ppm(X, small[[1]], small[[2]]), ppm(X, large[[1]], large[[2]]), test = "Chi")
+  of_trend <- vapply(rStrauss(200, 0.2, 0.05, nsim = 200), function(X) {
+    p_value(X, list(~1, Strauss(0.05)), list(~x, Strauss(0.05)))[2, 4]
+  }, 0)
+  of_interaction <- vapply(rpoispp(200, nsim = 200), function(X) {
+    suppressWarnings(p_value(X, list(~1, NULL), list(~1, Strauss(0.04)))[2, 4], classes = "stipple_no_process")
+  }, 0)
+  for (values in list(of_trend, of_interaction)) {
+    expect_frequencies(table(cut(values, c(0, 0.1, 0.5, 1))), c(0.1, 0.4, 0.5))
+  }
+  expect_refusal(anova(ppm(pines ~ 1, Strauss(5)), ppm(pines ~ x, Strauss(7))), "...", "nested")
+})

@@ -1,0 +1,27 @@
+test_that("smooth potentials are recovered, with intervals that cover", {
+  withr::local_seed(1)
+  for (model in gibbs_models[c("sftcr", "lennard", "diggra")]) {
+    patterns <- rmh(model_in(model, square(3)), expand = 1, periodic = TRUE, nsim = 100, nrep = 4e4, p = 0.2)
+    fit <- function(X) ppm(X ~ 1, model$interaction, method = "variational", rbord = 0.15, nd = 200)
+    expect_calibrated_fits(patterns, fit, c(log(beta_of(model)), model$coefficients), 0.5)
+  }
+})
+
+test_that("so is a potential with a trend, in a polygon", {
+  model <- model_in(gibbs_models$penttinen, scalardilate(islands, 8), trend = function(x, y) exp(-x / 16))
+  fit <- ppm(withr::with_seed(1, rPerfect(model)) ~ x, Penttinen(0.04), method = "variational")
+  errors <- sqrt(diag(vcov(fit)))
+  expect_lt(max(abs(coef(fit) - c(log(200), -1 / 16, log(0.2))) / errors), 3)
+  expect_lt(errors[[3]], 0.15)
+})
+
+test_that("the estimate of the interaction needs no quadrature", {
+  estimate <- function(nd) coef(ppm(cells ~ 1, Softcore(0.5), method = "variational", correction = "none", nd = nd))
+  expect_equal(estimate(32)[[2]], estimate(200)[[2]])
+})
+
+test_that("a potential with a jump is refused", {
+  expect_refusal(ppm(cells ~ 1, Strauss(0.1), method = "variational"), "method", "without jumps")
+  expect_refusal(ppm(cells ~ x, method = "variational"), "method", "pair potential")
+  expect_refusal(ppm(cells ~ 1, Penttinen(0.1), method = "variational", correction = "translate"), "correction")
+})
