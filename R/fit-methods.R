@@ -96,7 +96,9 @@ terms.stipple_ppm <- function(x, ...) {
 
 #' @export
 nobs.stipple_ppm <- function(object, ...) {
-  trend_core(object)$points_used
+  core <- trend_core(object)
+  # As in spatstat, the points in a border count, since the others are given them.
+  if (isTRUE(core$border > 0)) npoints(core$X) else core$points_used
 }
 
 #' @export
@@ -158,7 +160,7 @@ parameters.stipple_ppm <- function(model, ...) {
   } else if ("marks" %in% all.vars(core$trend)) {
     stats::setNames(constant_intensity(core), paste0("beta_", levels(core$X$marks)))
   } else {
-    constant_intensity(core)[[1]]
+    stats::setNames(constant_intensity(core)[[1]], if (is_gibbs_core(core)) "beta")
   }
   clustering <- if (inherits(model, "kppm")) c(as.list(model$clustpar), model$clustargs, list(mu = model$mu))
   c(list(trend = trend), core$covfunargs, clustering, core$gibbs$interaction$par, interpreted(core)$param)

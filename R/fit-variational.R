@@ -2,8 +2,9 @@
 #
 # For a smooth field g that vanishes at the edge, the sum over the data of `div g + g . grad log lambda` has mean
 # zero. That is linear in the coefficients and needs no integral. Here g is the gradient of each of the
-# interaction's statistics, tapered where the potential ends and towards the edge. The identity says nothing of
-# the level of the trend, which comes from the pseudolikelihood given the interaction.
+# interaction's statistics, tapered where the potential ends and towards the edge. It is also damped where the
+# potential is steep, or the closest few pairs would decide everything. The identity says nothing of the level of
+# the trend, which comes from the pseudolikelihood given the interaction.
 
 solve_variational <- function(core, design, frame) {
   check_smooth(core)
@@ -52,9 +53,9 @@ check_smooth <- function(core) {
 variational_terms <- function(core) {
   count <- length(core$gibbs$labels)
   axes <- seq_len(dimension_of(core$X))
-  sums <- sum_over_pairs(core, seq_len(npoints(core$X)), range_of_parts(core$gibbs$parts), function(pairs) {
-    sums_by_point(core, pairs)
-  })[used_data(core), , drop = FALSE]
+  reach <- fading_range(core$gibbs$parts, pmax(abs(interaction_coefficients(core)), 1), 1e-5)
+  sums <- sum_over_pairs(core, seq_len(npoints(core$X)), reach, function(pairs) sums_by_point(core, pairs, reach))
+  sums <- sums[used_data(core), , drop = FALSE]
   block <- function(k) sums[, (k - 1) * count + seq_len(count), drop = FALSE]
   points <- lapply(sites_of(core$X), `[`, used_data(core))
   taper <- edge_taper(core)
@@ -73,9 +74,9 @@ variational_terms <- function(core) {
 
 # For every point, blocks of columns: the divergence of the fields, their part along each axis, and likewise the
 # gradients of the statistics.
-sums_by_point <- function(core, pairs) {
+sums_by_point <- function(core, pairs, reach) {
   distances <- sqrt(rowSums(pairs$steps^2))
-  radial <- radial_derivatives(core, pairs, distances)
+  radial <- radial_derivatives(core, pairs, distances, reach)
   along <- function(values) do.call(cbind, lapply(asplit(pairs$steps / distances, 2), function(unit) c(unit) * values))
   divergence <- radial$bend + (ncol(pairs$steps) - 1) * radial$field / distances
   odd <- cbind(along(radial$field), along(radial$slope))
@@ -86,37 +87,41 @@ sums_by_point <- function(core, pairs) {
 }
 
 # For each pair and statistic: its `slope` in the distance, the tapered slope or `field`, and the slope of that.
-radial_derivatives <- function(core, pairs, distances) {
+radial_derivatives <- function(core, pairs, distances, reach) {
   parts <- core$gibbs$parts
-  owners <- rep(seq_along(parts), part_field(parts, "terms", 0))
-  kinds <- cbind(as.integer(core$X$marks %||% 1)[pairs$from], as.integer(core$X$marks %||% 1)[pairs$to])
-  groups <- split(seq_along(distances), if (is.null(core$X$marks)) 1 else paste(kinds[, 1], kinds[, 2]))
-  of_term <- function(term) {
-    part <- parts[[owners[term]]]
-    potential <- function(d) {
-      for (rows in Filter(length, groups)) {
-        pair <- if (is.null(core$X$marks)) c(1, 1) else kinds[rows[1], ]
-        d[rows] <- pair_potential(list(part), (seq_along(owners) == term)[owners == owners[term]], d[rows], pair)
-      }
-      d
-    }
-    tapered_derivatives(potential, distances, part$delta %||% 0, part$range)
+  codes <- as.integer(core$X$marks %||% rep(1, npoints(core$X)))
+  kinds <- cbind(codes[pairs$from], codes[pairs$to])
+  of_part <- function(part, start) {
+    inner <- part$delta %||% 0
+    step <- 3e-3 * pmax(distances - inner, 0)
+    around <- outer(step, -1:1) + distances
+    values <- lapply(seq_along(start), function(term) part_statistic(part, term, around, kinds))
+    steepness <- sqrt(1 + Reduce(`+`, Map(function(values, start) (start * values)^2, values, start)))
+    # The taper ends before the differences can reach across the end of the potential.
+    end <- 0.99 * min(part$range, reach)
+    # A power of the distance is told best by the pairs in its tail.
+    rise <- (abs(around - inner) / end)^if (is.null(part$scale)) 1 else 3
+    taper <- rise * pmax(1 - (around / end)^4, 0)^2 / steepness
+    lapply(values, tapered_derivatives, taper, step)
   }
-  found <- lapply(seq_along(owners), of_term)
+  found <- unlist(Map(of_part, parts, by_part(parts, interaction_coefficients(core))), recursive = FALSE)
   sapply(c("slope", "field", "bend"), function(name) do.call(cbind, lapply(found, `[[`, name)), simplify = FALSE)
 }
 
-tapered_derivatives <- function(potential, d, inner, outer) {
-  step <- 3e-3 * pmax(d - inner, 0)
-  values <- lapply(-1:1, function(k) potential(d + k * step))
-  slope <- (values[[3]] - values[[1]]) / (2 * step)
-  curvature <- (values[[3]] - 2 * values[[2]] + values[[1]]) / step^2
-  # The taper ends before the differences can reach across the end of the potential.
-  taper <- function(d) (1 - inner / d)^2 * pmax(1 - (d / (0.99 * outer))^4, 0)^2
-  rise <- (taper(d + step) - taper(d - step)) / (2 * step)
-  lapply(list(slope = slope, field = slope * taper(d), bend = curvature * taper(d) + slope * rise), function(values) {
-    replace(values, !is.finite(values), 0)
-  })
+# One statistic at a matrix of `distances`, with a row for each pair of `kinds`.
+part_statistic <- function(part, term, distances, kinds) {
+  for (rows in split(seq_len(nrow(kinds)), kinds[, 1] * (max(0L, kinds) + 1L) + kinds[, 2])) {
+    distances[rows, ] <- pair_potential(list(part), seq_len(part$terms) == term, c(distances[rows, ]), kinds[rows[1], ])
+  }
+  distances
+}
+
+# The `values` and the `taper` have columns for a `step` before each distance, at it, and a step beyond.
+tapered_derivatives <- function(values, taper, step) {
+  slope <- (values[, 3] - values[, 1]) / (2 * step)
+  curvature <- (values[, 3] - 2 * values[, 2] + values[, 1]) / step^2
+  bend <- curvature * taper[, 2] + slope * (taper[, 3] - taper[, 1]) / (2 * step)
+  lapply(list(slope = slope, field = slope * taper[, 2], bend = bend), function(each) replace(each, !is.finite(each), 0))
 }
 
 # A function of points that rises smoothly from zero at the edge of the part of the window that is used.

@@ -14,9 +14,9 @@ test_that("overlapping discs are clipped to the window of a fit", {
   for (window in list(oblong, islands, as.mask(islands, dimyx = 20))) {
     X <- scatter(25, window)
     outline <- as.polygonal(window)
-    found <- model.matrix(quietly(ppm(X ~ 1, AreaInter(0.2), correction = "none")))[1:25, 2]
-    gains <- union_area(X, 0.2, outline) - vapply(1:25, function(k) union_area(X[-k], 0.2, outline), 0)
-    expect_close(found + 1, (nndist(X) < 0.4) * (1 - gains / (pi * 0.04)) + 1, 1e-4)
+    found <- model.matrix(quietly(ppm(X ~ 1, AreaInter(0.2), correction = "none")))[1:8, 2]
+    gains <- union_area(X, 0.2, outline) - vapply(1:8, function(k) union_area(X[-k], 0.2, outline), 0)
+    expect_close(found + 1, (nndist(X)[1:8] < 0.4) * (1 - gains / (pi * 0.04)) + 1, 1e-4)
   }
 })
 

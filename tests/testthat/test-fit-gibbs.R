@@ -13,11 +13,11 @@ test_that("every edge correction gives spatstat's fit", {
 
 test_that("so do polygons, masks, covariates and the user's scheme", {
   withr::local_seed(1)
-  X <- spatstat.random::rStrauss(60, 0.4, 0.1, letter)
-  ramp <- as.im(function(x, y) x * y, Frame(letter))
+  X <- rStrauss(60, 0.4, 0.1, letter)
+  ramp <- as.im(function(x, y) x * y^3, grow.rectangle(Frame(letter), 0.1), dimyx = 101)
   expect_same_gibbs(ppm(X ~ ramp + x:y, Strauss(0.1)))
   expect_same_gibbs(ppm(X[letter_mask] ~ offset(log(ramp)), Strauss(0.1), correction = "none"))
-  scheme <- quadscheme(X, runifpoint(700, letter), method = "dirichlet", exact = FALSE)
+  scheme <- quadscheme(X, runifpoint(700, letter))
   expect_same_gibbs(ppm(scheme ~ y, Geyer(0.08, 1)))
 })
 
@@ -48,11 +48,11 @@ test_that("Coeurjolly's study of the Strauss model reproduces", {
     gamma = c(0.2, 0.2, 0.5, 0.5), side = c(1, 2, 1, 2), beta_mean = c(99.52, 97.98, 99.28, 98.21),
     beta_sd = c(17.84, 9.24, 20.48, 8.53), gamma_mean = c(0.2, 0.21, 0.52, 0.51), gamma_sd = c(0.09, 0.06, 0.19, 0.09)
   )
-  estimate <- function(X) exp(coef(suppressWarnings(ppm(X ~ 1, Strauss(0.05)), classes = "stipple_bad_fit")))
+  estimate <- function(X) exp(coef(suppressWarnings(ppm(X ~ 1, Strauss(0.05), nd = 200), classes = "stipple_bad_fit")))
   for (row in split(published, 1:4)) {
-    found <- vapply(rStrauss(100, row$gamma, 0.05, square(row$side), nsim = 200), estimate, c(0, 0))
+    found <- vapply(rStrauss(100, row$gamma, 0.05, square(row$side + 0.1), nsim = 200), estimate, c(0, 0))
     spread <- c(row$beta_sd, row$gamma_sd)
-    # The published figures are from 100 patterns.
+    # The published figures are from 100 patterns. The side here is what the border leaves.
     expect_lt(max(abs(rowMeans(found) - c(row$beta_mean, row$gamma_mean)) / spread), 3.5 * sqrt(1 / 100 + 1 / 200))
     expect_lt(max(abs(log(apply(found, 1, sd) / spread))), 3.5 * sqrt(1 / 200 + 1 / 400))
   }
@@ -66,7 +66,7 @@ test_that("a pairwise model is fitted in a box", {
   }
   fit <- ppm(solid ~ z, Strauss(0.2), correction = "none", nd = 12)
   places <- as.data.frame(scheme_points(fit$Q))
-  counts <- rowSums(crossdist(as.pp3(places, block), solid) <= 0.2) - (seq_len(nrow(places)) <= 120)
+  counts <- rowSums(crossdist(pp3(places$x, places$y, places$z, block), solid) <= 0.2) - (seq_len(nrow(places)) <= 120)
   is_data <- seq_len(nrow(places)) <= 120
   by_glm <- glm(is_data / fit$Q$w ~ places$z + counts, quasipoisson, weights = fit$Q$w)
   expect_equal(coef(fit), coef(by_glm), tolerance = 1e-6, ignore_attr = TRUE)
@@ -106,8 +106,8 @@ test_that("the verbs of a Poisson fit give spatstat's answers", {
     predict(fit, type = "intensity", ngrid = 9)$v, c(fitted(fit, type = "trend")), c(fitted(fit, dataonly = TRUE)),
     c(predict(fit, type = "cif", locations = .(places))), c(residuals(fit)$val), c(residuals(fit, "inverse")$val),
     c(residuals(fit, "pearson", drop = TRUE)$val), c(residuals(fit, "score")$val), coef(update(fit, ~ . + y)),
-    coef(update(fit, Geyer(5, 2))), anova(fit, test = "Chisq")$AdjDeviance, coef(step(fit, trace = 0)),
-    anova(fit, update(fit, ~ . + y), test = "Chisq")[[4]]
+    coef(update(fit, Geyer(5, 2))), coef(step(fit, trace = 0)),
+    anova(fit, update(fit, ~ . + y + I(y^2)), test = "Chisq")[[4]]
   )
   fits <- both_fits(ppm(pines ~ x, Strauss(7)))
   expect_same_uses(fits, lapply(uses, function(use) eval(call("bquote", use))), 1e-5)
@@ -118,15 +118,29 @@ test_that("the verbs of a Poisson fit give spatstat's answers", {
 
 test_that("the adjusted test of an interaction, or of a trend, has its level", {
   withr::local_seed(1)
-  p_value <- function(X, small, large) anova(ppm(X, small[[1]], small[[2]]), ppm(X, large[[1]], large[[2]]), test = "Chi")
-  of_trend <- vapply(rStrauss(200, 0.2, 0.05, nsim = 200), function(X) {
-    p_value(X, list(~1, Strauss(0.05)), list(~x, Strauss(0.05)))[2, 4]
-  }, 0)
-  of_interaction <- vapply(rpoispp(200, nsim = 200), function(X) {
-    suppressWarnings(p_value(X, list(~1, NULL), list(~1, Strauss(0.04)))[2, 4], classes = "stipple_no_process")
-  }, 0)
-  for (values in list(of_trend, of_interaction)) {
-    expect_frequencies(table(cut(values, c(0, 0.1, 0.5, 1))), c(0.1, 0.4, 0.5))
+  of_trend <- function(X) anova(ppm(X ~ x, Strauss(0.05), nd = 100), test = "Chisq")[2, 4]
+  of_interaction <- function(X) anova(ppm(X ~ 1), quietly(ppm(X ~ 1, Strauss(0.04), nd = 150)), test = "Chisq")[2, 4]
+  p_values <- list(lapply(rStrauss(200, 0.2, 0.05, nsim = 200), of_trend), lapply(rpoispp(300, nsim = 200), of_interaction))
+  for (values in p_values) {
+    expect_frequencies(table(cut(unlist(values), c(0, 0.1, 0.5, 1))), c(0.1, 0.4, 0.5))
   }
   expect_refusal(anova(ppm(pines ~ 1, Strauss(5)), ppm(pines ~ x, Strauss(7))), "...", "nested")
+})
+
+test_that("the adjusted test of one term does not depend on the origin of its covariate", {
+  adjusted <- function(X) anova(ppm(X ~ x, Strauss(7)))$AdjDeviance[2]
+  expect_equal(adjusted(moved(pines)), adjusted(pines), tolerance = 1e-6)
+  expect_equal(adjusted(pines), coef(summary(ppm(pines ~ x, Strauss(7))))["x", "Zval"]^2, tolerance = 0.15)
+})
+
+test_that("a quadrature that biases the estimate is reported", {
+  withr::local_seed(1)
+  X <- rStrauss(100, 0.3, 0.05, square(10))
+  coarse <- expect_bad_fit(ppm(X ~ 1, Strauss(0.05)), "too few dummy points")
+  expect_gt(coef(coarse)[[2]] - log(0.3), 0.25)
+  fine <- list(expect_silent(ppm(X ~ 1, Strauss(0.05), nd = 800)), ppm(X ~ 1, Strauss(0.05), method = "logi"))
+  for (fit in fine) {
+    expect_lt(abs(coef(fit)[[2]] - log(0.3)), 3 * sqrt(vcov(fit)[2, 2]))
+  }
+  expect_silent(ppm(rlabel(scatter(5000, letter), rep(factor(1:2), 2500)) ~ marks, Geyer(0.01, 1), correction = "none"))
 })

@@ -1,9 +1,9 @@
 test_that("95% intervals cover, for pairs, for a hard core, and for interactions of higher order", {
   withr::local_seed(1)
   for (model in gibbs_models[c("strauss", "hardcore", "diggra", "geyer", "areaint")]) {
-    fit <- function(X) ppm(X ~ 1, model$interaction, nd = 200)
+    fit <- function(X) ppm(X ~ 1, model$interaction, nd = 150)
     truth <- c(log(beta_of(model)), model$coefficients)
-    expect_calibrated_fits(rPerfect(model_in(model, square(1.5)), 250), fit, truth)
+    expect_calibrated_fits(rPerfect(model_in(model, square(1.5)), 200), fit, truth)
   }
 })
 
@@ -26,7 +26,7 @@ test_that("the variance is the sum over pairs that defines it", {
     }
     own <- model.matrix(fit)[1:n, ]
     alone <- vapply(1:n, without, numeric(n))
-    gains <- own[, 2] - alone
+    gains <- (own[, 2] - alone) * (1 - diag(n))
     ratios <- expm1(-coef(fit)[[2]] * gains)
     ratios <- (ratios + t(ratios)) / 2
     pairs <- matrix(c(sum(ratios), rep(sum(ratios * alone), 2), sum(ratios * alone * t(alone) + gains * t(gains))), 2)

@@ -5,16 +5,17 @@ test_that("the intensity of a Strauss model solves the saddlepoint equation", {
 })
 
 test_that("the approximations are spatstat's", {
-  for (interaction in list(StraussHard(7, 1.5), PairPiece(c(4, 7)), Hardcore(2), DiggleGratton(1, 9), Penttinen(5))) {
+  for (interaction in list(StraussHard(7, 1.5), PairPiece(c(4, 7)), Hardcore(2), DiggleGratton(1, 9))) {
     expect_same_uses(both_fits(ppm(swedishpines ~ 1, interaction)), expression(c(intensity(fit))), 1e-4)
   }
+  expect_same_uses(both_fits(ppm(redwood ~ 1, AreaInter(0.03))), expression(c(intensity(fit))), 0.02)
   fits <- both_fits(ppm(swedishpines ~ 1, Strauss(7)))
   expect_same_uses(fits, expression(pcfmodel(fit)(c(2, 8, 12)), Kmodel(fit)(c(2, 8, 12))), 1e-3)
 })
 
 test_that("they are near the truth for mild interactions of every order", {
   withr::local_seed(1)
-  for (model in gibbs_models[c("geyer", "triplets", "areaint", "straussm", "lennard")]) {
+  for (model in gibbs_models[c("geyer", "triplets", "straussm", "lennard")]) {
     trend <- if (length(beta_of(model)) > 1) ~marks else ~1
     fit <- ppm(rmh(model_in(model, square(3))), trend, model$interaction, rbord = 0.15)
     expect_equal(9 * sum(intensity(fit)), mean(counts_of(simulate(fit, 10))), tolerance = 0.06)

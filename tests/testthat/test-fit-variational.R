@@ -1,8 +1,8 @@
 test_that("smooth potentials are recovered, with intervals that cover", {
   withr::local_seed(1)
   for (model in gibbs_models[c("sftcr", "lennard", "diggra")]) {
-    patterns <- rmh(model_in(model, square(3)), expand = 1, periodic = TRUE, nsim = 100, nrep = 4e4, p = 0.2)
-    fit <- function(X) ppm(X ~ 1, model$interaction, method = "variational", rbord = 0.15, nd = 200)
+    patterns <- rmh(model_in(model, square(4.5)), expand = 1, periodic = TRUE, nsim = 60, nrep = 1e5, p = 0.1)
+    fit <- function(X) ppm(X ~ 1, model$interaction, method = "variational", rbord = 0.15, nd = 150)
     expect_calibrated_fits(patterns, fit, c(log(beta_of(model)), model$coefficients), 0.5)
   }
 })

@@ -145,7 +145,11 @@ impl<'a, const D: usize> Conditional<'a, D> {
                 self.register.anticipate(places.points.get(index + AHEAD));
             }
             let own = (index < places.own).then(|| self.slots[index]);
-            probe.move_to(places.points.get(index), kind_at(&places.kinds, index), own);
+            let place = places.points.get(index);
+            // The first point to be omitted is often the one at this very place.
+            let first = places.omitted.first().and_then(|omitted| self.slots.get(omitted[index]));
+            let here = own.or(first.copied().filter(|&slot| self.register.place(slot) == place));
+            probe.move_to(place, kind_at(&places.kinds, index), here);
             for omitted in &places.omitted {
                 probe
                     .found
