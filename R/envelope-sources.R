@@ -96,7 +96,11 @@ fitted_source <- function(Y, fit, fix.n, fix.marks, chain) {
   window <- region_of(X)
   counts <- if (fix.n) observed_counts(X, fix.marks)
   sampler <- suppressWarnings(
-    if (is_gibbs_fit(fit) || is_box(window)) gibbs_sampler(fit, window, counts, chain) else fit_sampler(fit, window, counts = counts),
+    if (is_gibbs_fit(fit) || is_box(window)) {
+      gibbs_sampler(fit, window, counts, chain)
+    } else {
+      fit_sampler(fit, window, counts = counts)
+    },
     classes = "stipple_gaps"
   )
   seed <- draw_seed()
@@ -104,7 +108,10 @@ fitted_source <- function(Y, fit, fix.n, fix.marks, chain) {
   in_engine <- is.null(marks_of_pattern(Y)) && is_same_region(region_of(Y), window)
   new_source(
     if (csr) "csr" else if (inherits(fit, "ppm")) "rmh" else "kppm",
-    paste("simulated realisations of", if (csr) "CSR" else paste("fitted", if (is_gibbs_fit(fit)) "Gibbs process" else model_title(fit))),
+    paste(
+      "simulated realisations of",
+      if (csr) "CSR" else paste("fitted", if (is_gibbs_fit(fit)) "Gibbs process" else model_title(fit))
+    ),
     function(draws) sampler$patterns(draws, seed),
     csr = csr, pois = is.poisson(fit), constraints = if (fix.n) "with fixed number of points" else "",
     process = if (in_engine) sampler$process, window = window, seed = seed, data = X, resample = FALSE, batch = 50

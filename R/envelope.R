@@ -32,7 +32,8 @@
 #' @param nsim A whole number: how many simulations make the envelope.
 #' @param nrank A whole number below `nsim / 2`: the rank \eqn{k} of the envelope.
 #' @param ... Arguments for `fun`. The names `weights`, `saveresultof`, `maxerr.action` and
-#'   `internal` hand the call over to spatstat: see [stipple-package].
+#'   `internal` hand the call over to spatstat: see [stipple-package]. For a Gibbs fit, `start`, `control` and
+#'   `nrep` go to [rmh()].
 #' @param funargs,funYargs Lists of further arguments for `fun`, for the simulations and for the
 #'   data.
 #' @param simulate Where the patterns come from: an expression, a function of `Y`, a list of

@@ -76,8 +76,8 @@ chi_squared_tail <- function(statistic, df) {
 }
 
 as_anova <- function(table, title, fits) {
-  trends <- vapply(fits, function(fit) paste(c(deparse1(stats::formula(fit)), trend_core(fit)$gibbs$interaction$creator), collapse = ", "), "")
-  models <- paste0("Model ", seq_along(fits), ": ", trends)
+  describe <- function(fit) toString(c(deparse1(stats::formula(fit)), trend_core(fit)$gibbs$interaction$creator))
+  models <- paste0("Model ", seq_along(fits), ": ", vapply(fits, describe, ""))
   detail <- if (length(fits) == 1) "Terms added sequentially (first to last)\n" else models
   structure(table, heading = c(title, detail), class = c("anova", "data.frame"))
 }

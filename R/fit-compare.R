@@ -16,7 +16,9 @@ logLik.stipple_ppm <- function(object, ...) {
 
 log_likelihood_of <- function(core) {
   if (!is.null(core$gibbs) && is.null(core$log_likelihood)) {
-    abort_argument("object", "was fitted by the method ", quote_words(core$method), ", which has no likelihood. Use `anova()`")
+    abort_argument(
+      "object", "was fitted by the method ", quote_words(core$method), ", which has no likelihood. Use `anova()`"
+    )
   }
   core$log_likelihood %||% abort_argument(
     "object", "was fitted by minimum contrast, which has no likelihood. Use `anova()` for the trend, ",
@@ -109,11 +111,14 @@ apply_changes <- function(fit, changes, caller) {
 
 # A logistic fit keeps its random dummy points while the data stay the same, so that its updates can be compared.
 with_suitable_scheme <- function(spec, core, changes) {
-  was_logistic <- identical(core$method, "logi")
-  if (was_logistic && !any(c("Q", "clipwin", "nd", "eps", "quad.args", logistic_arguments) %in% names(changes)) && identical(spec$X, core$X)) {
+  if (!identical(core$method, "logi")) {
+    return(spec)
+  }
+  of_scheme <- c("Q", "clipwin", "nd", "eps", "quad.args", logistic_arguments)
+  if (!any(of_scheme %in% names(changes)) && identical(spec$X, core$X)) {
     spec$scheme <- core$quadrature
   }
-  if (!is.null(changes[["method"]]) && changes[["method"]] != "logi" && was_logistic && is.null(changes[["Q"]])) {
+  if (!identical(changes[["method"]] %||% "logi", "logi") && is.null(changes[["Q"]])) {
     spec[c("scheme", "tiling")] <- list(NULL, spec$tiling[!names(spec$tiling) %in% logistic_arguments])
   }
   spec
@@ -151,7 +156,9 @@ unname_changes <- function(changes) {
 updated_spec <- function(core, changes, caller) {
   formula <- changes[["trend"]]
   data <- check_covariates(changes[["covariates"]] %||% changes[["data"]]) %||% core$data
-  new <- list(data = with_height(data, core$X), excluded = if (isTRUE(changes$.same_rows) && !is.null(core$used)) !core$used)
+  new <- list(
+    data = with_height(data, core$X), excluded = if (isTRUE(changes$.same_rows) && !is.null(core$used)) !core$used
+  )
   if (length(formula) == 3 && !identical(formula[[2]], quote(.))) {
     changes$Q <- eval(formula[[2]], data, environment(formula))
     new$name <- short_text(formula[[2]])
@@ -164,7 +171,9 @@ updated_spec <- function(core, changes, caller) {
     new[c("tiling", "scheme")] <- list(Filter(Negate(is.null), tiling), NULL)
   }
   if (!is.null(changes[["Q"]] %||% changes[["clipwin"]])) {
-    new[c("X", "scheme")] <- settle_response(changes[["Q"]] %||% core$scheme %||% core$X, changes[["clipwin"]], "Q", TRUE)
+    new[c("X", "scheme")] <- settle_response(
+      changes[["Q"]] %||% core$scheme %||% core$X, changes[["clipwin"]], "Q", TRUE
+    )
   }
   if ("subset" %in% names(changes)) {
     new["subset"] <- list(settle_subset(changes$subset, data, caller))

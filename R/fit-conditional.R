@@ -95,6 +95,9 @@ model_design <- function(core, points, trend = design_at(core$recipe, points)) {
 
 # A location that is a point of the pattern does not see that point.
 omitting_own <- function(points, X) {
+  if (is.null(X)) {
+    return(points)
+  }
   own <- sites_of(X)
   key <- function(sites) {
     plane <- complex(real = sites$x, imaginary = sites$y)

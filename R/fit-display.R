@@ -24,7 +24,10 @@ print_heading <- function(fit) {
   say("Fitted to point pattern dataset ", sQuote(core$name, FALSE), ", ", core$points_used, " points")
   if (is.stationary(fit)) {
     lambda <- constant_intensity(core)
-    say(if (is_gibbs_core(core)) "First order term beta: " else "Intensity: ", if (is.null(names(lambda))) format(lambda) else show_numbers(lambda))
+    say(
+      if (is_gibbs_core(core)) "First order term beta: " else "Intensity: ",
+      if (is.null(names(lambda))) format(lambda) else show_numbers(lambda)
+    )
   } else {
     say(if (is_gibbs_core(core)) "Log trend: " else "Log intensity: ", deparse1(core$trend))
   }
@@ -54,7 +57,11 @@ print_method <- function(core) {
     variational = "the variational method"
   )
   edges <- c(translate = "the translation", isotropic = "the isotropic", periodic = "the periodic", none = "no")
-  edge <- if (core$correction == "border") paste("a border of", format(core$border, digits = 4)) else paste(edges[[core$correction]], "edge correction")
+  edge <- if (core$correction == "border") {
+    paste("a border of", format(core$border, digits = 4))
+  } else {
+    paste(edges[[core$correction]], "edge correction")
+  }
   say("Fitted by ", methods[[core$method]], ", with ", edge)
 }
 
@@ -171,7 +178,11 @@ plot.stipple_ppm <- function(x, ngrid = NULL, superimpose = TRUE, trend = TRUE, 
   how <- check_choices(if (missing(how)) "image" else how, c("image", "contour", "persp"), "how")
   surface <- function(...) stats::predict(x, ngrid = ngrid, locations = locations, covariates = covariates, ...)
   # The conditional intensity of a Poisson model is its trend, and a Gibbs model shows it in place of the errors.
-  found <- if (is_gibbs_fit(x)) list(estimate = surface(), cif = if (check_flag(cif)) surface(type = "cif")) else surface(se = TRUE)
+  found <- if (is_gibbs_fit(x)) {
+    list(estimate = surface(), cif = if (check_flag(cif)) surface(type = "cif"))
+  } else {
+    surface(se = TRUE)
+  }
   shown <- list(trend = if (check_flag(trend)) found$estimate, se = if (check_flag(se)) found$se, cif = found$cif)
   surfaces <- lapply(Filter(length, shown), function(images) if (is.im(images)) list(images) else unclass(images))
   if (check_flag(plot.it)) {

@@ -22,8 +22,12 @@ fit_gibbs <- function(spec) {
   for (clash in intersect(core$gibbs$labels, colnames(trend$design$matrix))) {
     abort_argument("trend", "has the term `", clash, "`, which is the name of a term of the interaction. Rename it")
   }
-  design <- check_design(with_interaction(trend$design, core$gibbs, found_in_rows(statistics, core$used)), core$points_used)
-  estimate <- switch(core$method, mpl = , logi = maximise_pseudolikelihood, tf = solve_takacs_fiksel, variational = solve_variational)
+  design <- check_design(
+    with_interaction(trend$design, core$gibbs, found_in_rows(statistics, core$used)), core$points_used
+  )
+  estimate <- switch(
+    core$method, mpl =, logi = maximise_pseudolikelihood, tf = solve_takacs_fiksel, variational = solve_variational
+  )
   result <- estimate(core, design, found$frame)
   core[names(result)] <- result
   replace(core, "problems", list(c(core$problems, report_nonexistence(core))))
@@ -46,7 +50,9 @@ usual_border <- function(gibbs, X) {
     part$kind %in% c("power", "two powers") || (part$kind == "table" && part$range >= longest_distance(region_of(X)))
   }
   if (any(vapply(gibbs$parts, has_no_end, NA))) {
-    abort_argument("rbord", "must be given, since the range of this interaction is infinite. Or use another `correction`")
+    abort_argument(
+      "rbord", "must be given, since the range of this interaction is infinite. Or use another `correction`"
+    )
   }
   range_of_parts(gibbs$parts)
 }
@@ -117,25 +123,29 @@ report_coarse_quadrature <- function(result, design, core, weights) {
 gibbs_problems <- function(result, design, core, frame) {
   columns <- interaction_columns(core$gibbs)
   idle <- names(which(is.na(result$coefficients[columns])))
-  drifting <- intersect(if (!is.null(result$drift)) drifting_terms(result$drift, design), colnames(design$matrix)[columns])
+  drifting <- intersect(
+    if (!is.null(result$drift)) drifting_terms(result$drift, design), colnames(design$matrix)[columns]
+  )
   result$coefficients[idle] <- 0
   result$drift <- if (length(drifting) == 0) result$drift
   c(
     if (length(idle) > 0) {
       report_problem(
-        "interaction", "has terms that are constant or collinear at the quadrature points, and their coefficients are NA: ",
-        quote_terms(idle), ". Change its distances, or raise `nd`"
+        "interaction", "has terms that are constant or collinear at the quadrature points, and their coefficients ",
+        "are NA: ", quote_terms(idle), ". Change its distances, or raise `nd`"
       )
     },
     if (length(drifting) > 0) report_interaction_drift(drifting),
-    poisson_problems(result, design, if (!is.null(result$drift)) empty_levels(frame, core$recipe$levels, core$points_used))
+    poisson_problems(
+      result, design, if (!is.null(result$drift)) empty_levels(frame, core$recipe$levels, core$points_used)
+    )
   )
 }
 
 report_interaction_drift <- function(terms) {
   report_problem(
-    "interaction", "has no finite estimate for ", quote_terms(terms), ": the data are at the extreme of that statistic, ",
-    "as when no pair is that close. Use a hard core there, or other distances"
+    "interaction", "has no finite estimate for ", quote_terms(terms), ": the data are at the extreme of that ",
+    "statistic, as when no pair is that close. Use a hard core there, or other distances"
   )
 }
 
@@ -161,7 +171,9 @@ emended <- function(core) {
     abort_argument("model", "is no point process, since ", condition, ", and it has no smaller model to fall back on")
   }
   refit <- function(interaction) {
-    changes <- list(interaction = check_interaction(interaction), rbord = core$border, scheme = core$quadrature, forcefit = TRUE)
+    changes <- list(
+      interaction = check_interaction(interaction), rbord = core$border, scheme = core$quadrature, forcefit = TRUE
+    )
     emended(suppressWarnings(refit_trend(core, changes), classes = "stipple_bad_fit"))
   }
   candidates <- lapply(if (inherits(smaller, "interact")) list(smaller) else smaller, refit)

@@ -7,7 +7,9 @@
 rows_from <- function(core, points, design) {
   omitted <- lapply(attr(points, "omitted"), rows_of, design$rows)
   points <- structure(lapply(points, rows_of, design$rows), omitted = omitted)
-  list(points = points, matrix = design$matrix, lambda = design_intensity(design, core$coefficients), kept = design$rows)
+  list(
+    points = points, matrix = design$matrix, lambda = design_intensity(design, core$coefficients), kept = design$rows
+  )
 }
 
 some_rows <- function(rows, chosen) {
@@ -52,7 +54,11 @@ is_in_domain <- function(core, points) {
     inside <- inside & boundary_depths(points, region, core$border) >= core$border
   }
   is_spatial_subset <- !is.null(core$subset) && !any(vapply(core$subset$covariates, inherits, NA, "stipple_column"))
-  if (is_spatial_subset) inside & is_in_subset(core$subset, points, core$covfunargs, environment(core$trend)) else inside
+  if (is_spatial_subset) {
+    inside & is_in_subset(core$subset, points, core$covfunargs, environment(core$trend))
+  } else {
+    inside
+  }
 }
 
 # The rows of those `points` that are where the model was fitted. They are the ones `kept`.
@@ -102,9 +108,8 @@ pair_variance <- function(core, test, data, reach, hardcore) {
   of_pairs <- function(pairs) {
     ends <- list(row_of[pairs$from], row_of[pairs$to])
     changes <- lapply(pairs[c("forward", "backward")], function(shares) -c(shares %*% pmax(coefficients, -1e100)))
-    apart <- Map(function(rows, other, shares, change) test(without_neighbour(core, some_rows(data, rows), other, shares, change)),
-      ends, pairs[c("to", "from")], pairs[c("forward", "backward")], changes
-    )
+    alone <- function(rows, ...) test(without_neighbour(core, some_rows(data, rows), ...))
+    apart <- Map(alone, ends, pairs[c("to", "from")], pairs[c("forward", "backward")], changes)
     weights <- (expm1(changes[[1]]) + expm1(changes[[2]])) / 2 * (soft == 0 | rowSums(pairs$steps^2) > soft^2)
     gains <- Map(function(rows, alone) values[rows, , drop = FALSE] - alone, ends, apart)
     crossprod(apart[[1]] * weights, apart[[2]]) + crossprod(gains[[1]], gains[[2]])
@@ -152,7 +157,9 @@ core_variance <- function(core, test, data, soft) {
   points <- structure(lapply(Filter(length, points), `[`, inside), omitted = list(used_data(core)[centres[inside]]))
   trend <- if (has_pointwise_covariates(core)) trend_at_data(core, centres[inside]) else design_at(core$recipe, points)
   alone <- rows_from(core, points, model_design(given_pattern(core), points, trend))
-  beside <- design_intensity(model_design(given_pattern(core), `attr<-`(points, "omitted", NULL), trend), core$coefficients)
+  beside <- design_intensity(
+    model_design(given_pattern(core), `attr<-`(points, "omitted", NULL), trend), core$coefficients
+  )
   inside <- rows_of(inside, trend$rows)
   counts <- beside == 0 | Reduce(`+`, lapply(steps, `^`, 2))[inside] <= soft^2
   masses <- (alone$lambda - beside) * counts * (2 * radius)^length(steps) * max(1, length(types)) / each

@@ -70,5 +70,7 @@ stratified_variance <- function(core, test, rate) {
     values <- in_all_rows(test(rows) * rows$lambda / rate, rows$kept)
     replace(values, is.na(values), 0)
   }
-  Reduce(`+`, lapply(if (is_repeated) types else list(NULL), function(type) crossprod(terms(1, type) - terms(2, type)) / 2))
+  Reduce(
+    `+`, lapply(if (is_repeated) types else list(NULL), function(type) crossprod(terms(1, type) - terms(2, type)) / 2)
+  )
 }

@@ -12,18 +12,32 @@
 #' over pairs of quadrature points, unless the clusters are smaller than their tiles. Then it is
 #' \eqn{\int (g - 1)} times \eqn{\int Z Z^\top \lambda^2}.
 #'
+#' For a Gibbs model it is the estimate of Coeurjolly and Rubak, from sums over the data and their close pairs. A
+#' logistic fit adds the variance due to its dummy points, and a variational fit uses the spread between blocks of the
+#' window. With few points the estimate may not be positive, and a warning says so.
+#'
+#' @section Gibbs models:
+#' `intensity()`, and `predict()` of the `"intensity"` or a `"count"`, use the Poisson-saddlepoint approximation, and
+#' so do `pcfmodel()` and `Kmodel()`. It is within a few percent for mild interactions, and can be out by a quarter
+#' for strong ones. `simulate()` runs [rmh()], and takes its `start`, `control` and `project`, and `singlerun` to space
+#' the patterns along one chain. `reach()`, `fitin()`, `valid()` and `emend()` work as in spatstat.
+#'
 #' @section Comparing models:
-#' `anova()` gives likelihood ratio tests for Poisson models, and Wald tests of the trend for the others.
-#' `logLik()`, `AIC()` and `step()` need a likelihood, so they refuse a fit by minimum contrast. For `"clik2"`
-#' and `"palm"` they use the composite likelihood and count the trend's coefficients, which is too light a
-#' penalty for choosing covariates. `step()` and `drop1()` keep out the points that the first model left out.
+#' `anova()` gives likelihood ratio tests for Poisson models. For a pseudolikelihood the ratio is adjusted to be
+#' chi-squared, and `AIC()` has Takeuchi's penalty. Other fits get Wald tests.
+#' `logLik()`, `AIC()` and `step()` need a likelihood, so they refuse minimum contrast, `"tf"` and `"variational"`.
+#' For `"clik2"` and `"palm"` they use the composite likelihood and count the trend's coefficients, which is too
+#' light a penalty for choosing covariates. `step()` and `drop1()` keep out the points that the first model left out.
 #'
 #' @section Simulation:
 #' A trend is simulated on pixels: at least 256 along each axis, and as fine as the covariates up to 2,048. A
 #' log-Gaussian field has pixels of a sixth of its scale or less, up to 1,024 along each axis. There are
 #' no points where a covariate is `NA`, so envelopes leave that part of the data out too, with a warning.
 #'
-#' @param object,model,X,x A fit from [ppm()] or [kppm()].
+#' @param object,model,x A fit from [ppm()] or [kppm()].
+#' @param X For `intensity()`, a fit. For `predict()`, the pattern on which a `"cif"` is conditional, by default the
+#'   data.
+#' @param correction A string: the edge correction of a `"cif"`, by default that of the fit.
 #' @param ... For `update()`: a formula, a pattern, and named arguments of [ppm()] or [kppm()]. With none of
 #'   these, the original call is run again. For `anova()`: further fits. For `plot()`: graphical parameters.
 #'   Elsewhere, other arguments hand the call over to spatstat: see [stipple-package].
@@ -32,8 +46,9 @@
 #' @param ngrid,dimyx,eps One or two numbers: the pixels along `y` and `x`, or their size.
 #' @param locations Where to predict: a pattern, a list with `x`, `y` and any `marks`, or a mask.
 #' @param covariates,newdata A named list, or a data frame, that replaces some of the covariates.
-#' @param type A string. For `predict()`, the intensity under any of its names, or the mean `"count"` in the
-#'   window. For `residuals()`, `"raw"`, `"inverse"`, `"pearson"` or `"score"`.
+#' @param type A string. For `predict()`, the `"trend"`, the conditional intensity `"cif"`, the `"intensity"`, or the
+#'   mean `"count"` in the window. The first three differ only for a Gibbs model. For `residuals()`, `"raw"`,
+#'   `"inverse"`, `"pearson"` or `"score"`, or else a test function as for [ppm()].
 #' @param se Logical: whether to give, or to plot, standard errors too.
 #' @param interval A string: `"confidence"` gives the estimate plus and minus a multiple of its standard
 #'   error. `"prediction"` hands the call over.
@@ -49,6 +64,12 @@
 #' @param fast,rmax,eps.rmax Whether \eqn{E} leaves out pairs further apart than `rmax`. That is by default
 #'   where \eqn{g - 1} falls to the share `eps.rmax` of its peak. As in spatstat, `fast` is the default above
 #'   4,096 quadrature points, and makes the variance somewhat too small.
+#' @param fine Logical: whether a pseudolikelihood's variance takes its integrals over the dummy points, and not as
+#'   sums over the data.
+#' @param hardcore Logical: whether the variance allows for the pairs that a hard or steep core forbids. spatstat
+#'   does not.
+#' @param adjust,warn Logical: whether pseudolikelihood ratios are adjusted. `warn` matters only in a hand-over.
+#' @param approx A string. `"DPP"` hands the call over.
 #' @param subset As for [ppm()].
 #' @param evaluate Logical: whether to fit the new model, or return a call that will.
 #' @param test A string: `"Chisq"` adds p-values. `"Rao"` hands the call over.
@@ -57,7 +78,8 @@
 #' @param n.cond,w.cond A number of points that each pattern must have, or one for each type, and in which
 #'   part of the window.
 #' @param conf.int Logical: whether to add confidence intervals.
-#' @param trend,superimpose Logical: whether to plot the intensity, and the data on top of it.
+#' @param trend,cif,superimpose Logical: whether to plot the trend, the conditional intensity of a Gibbs model, and
+#'   the data on top.
 #' @param how A string: `"image"`, `"contour"` or `"persp"`.
 #' @param pause Logical: whether to wait between plots.
 #' @param plot.it Logical: whether to draw, or only to return the images.
@@ -67,6 +89,12 @@
 #' @references
 #' Waagepetersen, R. (2007). An estimating function approach to inference for inhomogeneous Neyman-Scott
 #' processes. *Biometrics* 63, 252-258.
+#'
+#' Coeurjolly, J.-F. and Rubak, E. (2013). Fast covariance estimation for innovations computed from a spatial Gibbs
+#' point process. *Scandinavian Journal of Statistics* 40, 669-684.
+#'
+#' Baddeley, A. and Nair, G. (2012). Fast approximation of the intensity of Gibbs point processes. *Electronic Journal
+#' of Statistics* 6, 1155-1169.
 #'
 #' Baddeley, A., Turner, R., \enc{Møller}{Moller}, J. and Hazelton, M. (2005). Residual analysis for spatial
 #' point processes. *Journal of the Royal Statistical Society B* 67, 617-666.

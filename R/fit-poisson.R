@@ -35,8 +35,8 @@ is_beyond_border <- function(points, X, border) {
   is_deep <- boundary_depths(points, region_of(X), border) >= border
   if (npoints(X) > 0 && !any(is_deep[seq_len(npoints(X))])) {
     abort_argument(
-      "rbord", "is ", signif(border, 4), ", by default the range of the interaction, and a border that wide erodes the ",
-      "whole window or leaves no point in it. Use a shorter range, a smaller `rbord` or another `correction`"
+      "rbord", "is ", signif(border, 4), ", by default the range of the interaction, and a border that wide erodes ",
+      "the whole window or leaves no point in it. Use a shorter range, a smaller `rbord` or another `correction`"
     )
   }
   is_deep

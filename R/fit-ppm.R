@@ -1,7 +1,8 @@
-#' Fit a Poisson point process model
+#' Fit a Poisson or Gibbs point process model
 #'
 #' Fits the intensity \eqn{\lambda(u) = \exp(B(u) + \theta^\top Z(u))} by maximum likelihood. The
-#' covariates \eqn{Z} and the offset \eqn{B} come from a formula, as in [stats::glm()].
+#' covariates \eqn{Z} and the offset \eqn{B} come from a formula, as in [stats::glm()]. With an
+#' `interaction`, that is the trend of a Gibbs model.
 #'
 #' The log-likelihood is \eqn{\sum_i \log \lambda(x_i) - \int_W \lambda(u) \, du}. The integral is a weighted
 #' sum over the data and a grid of dummy points, the same ones as in spatstat. Newton's method maximises it,
@@ -21,24 +22,61 @@
 #' A summary inside a term, as in `I(z - mean(z))`, is taken over the quadrature points and then kept for
 #' predictions.
 #'
+#' @section Gibbs models:
+#' The conditional intensity \eqn{\lambda(u \mid x)} is the trend times \eqn{\exp(\phi^\top T(u, x))}, where \eqn{T}
+#' is the change in the interaction's statistics when \eqn{u} joins the pattern. The `interaction` is one of
+#' spatstat's objects: `Strauss`, `Hardcore`, `StraussHard`, `PairPiece`, `Penttinen`, `DiggleGratton`, `Softcore`,
+#' `LennardJones`, `Geyer`, `Triplets`, `AreaInter`, `MultiStrauss`, `MultiHard`, `MultiStraussHard`, your own
+#' `Pairwise` potential, or a `Hybrid` of these. The pairwise ones also fit a `"pp3"`, whose trend may use `z`.
+#'
+#' `AreaInter` uses exact areas. As in spatstat, a disc that meets another is clipped to the window. A `Pairwise`
+#' potential is tabulated to seven digits, with its jumps in their exact places. Above 2,000 points, `Softcore` is
+#' cut off where the rest adds up to a thousandth.
+#'
+#' \describe{
+#'   \item{`method = "mpl"`}{Maximum pseudolikelihood: the likelihood above with \eqn{\lambda(u \mid x)} for the
+#'     intensity. The default grid is spatstat's, and biases a strong interaction towards none by an amount that
+#'     does not fall as the pattern grows. A warning says when that is beyond the standard errors.}
+#'   \item{`"logi"`}{A logistic regression of the data against random dummy points. It has no such bias, and is the
+#'     method to use for more than a few hundred points.}
+#'   \item{`"tf"`}{Takacs-Fiksel: the sum of each test function over the data equals its integral against
+#'     \eqn{\lambda}, on at least 512 by 512 dummy points. For `Strauss`, `StraussHard` and `PairPiece` the default
+#'     functions give a closed form. With \eqn{N_k} points and an area \eqn{A_k} that have \eqn{k} neighbours, it is
+#'     \eqn{\beta = N_0 / A_0} and \eqn{\gamma = N_1 A_0 / (N_0 A_1)}. For other models they are the statistics.}
+#'   \item{`"variational"`}{For pair potentials without jumps. The interaction solves linear equations in the
+#'     derivatives of the potential at the data, so it needs no integral, but it has two or three times the spread
+#'     of the pseudolikelihood's. The trend is then fitted as for `"tf"`.}
+#' }
+#' A test function takes any of the arguments `x`, `y`, `z`, `marks`, `lambda`, the model matrix `statistics`, and
+#' `neighbours`. That is a function of a distance, or of an interaction, which counts the neighbours of each place or
+#' gives its statistics. The result is a number for each place, or a row of them. More equations than coefficients
+#' are solved by least squares.
+#'
 #' @section Bad fits:
 #' Points at which a covariate is `NA` are left out, and a warning counts them. Collinear terms, a
 #' coefficient that runs off to infinity (as for a factor level with no points), and a search that does
 #' not converge each give a warning of class `stipple_bad_fit` that names the cause. The fit keeps
-#' these, and prints them.
+#' these, and prints them. So does an estimate for which no process exists, such as a Strauss `gamma` above 1.
+#' For a Gibbs model, duplicated points, a broken hard core and a border that leaves no point are errors.
 #'
 #' @section The rest of spatstat:
 #' [fit-methods] lists what stipple does with a fit. Any other function of spatstat takes the fit too. It
 #' gets spatstat's own version of it, with the same coefficients, which is made on first use and counts as a
 #' hand-over: see [stipple-package].
 #'
-#' @param Q A formula such as `X ~ elev`, whose left side is a pattern of class `"ppp"` or a quadrature
-#'   scheme from [spatstat.geom::quadscheme()]. Or that pattern or scheme itself, followed by `trend`. Any marks
-#'   must be a factor.
-#' @param ... The arguments below. An `interaction` other than `Poisson()`, another `method`, and any other
-#'   argument hand the call over to spatstat.
+#' @param Q A formula such as `X ~ elev`, whose left side is a `"ppp"`, a `"pp3"`, or a scheme from
+#'   [spatstat.geom::quadscheme()] or [spatstat.geom::quadscheme.logi()]. Or that pattern or scheme itself, followed
+#'   by `trend`. Any marks must be a factor.
+#' @param ... The arguments below. Any other argument, interaction or method hands the call over to spatstat.
 #' \describe{
 #'   \item{`trend`}{A formula with no left side, by default `~ 1`.}
+#'   \item{`interaction`}{An interaction such as `Strauss(r)`. It may follow the formula without its name.}
+#'   \item{`method`, `testfuns`}{A string and, for `"tf"`, a test function or a list of them: see below.}
+#'   \item{`correction`}{A string: `"border"`, the default, `"periodic"`, `"translate"`, `"isotropic"` or `"none"`.}
+#'   \item{`rbord`}{A number: the width of the border, by default the range of the interaction. Points in it
+#'     count only as neighbours.}
+#'   \item{`emend`}{Logical: whether a Gibbs fit that is no point process is replaced by the best smaller model.}
+#'   \item{`dummytype`, `mark.repeat`}{For `"logi"`, as in [spatstat.geom::quadscheme.logi()].}
 #'   \item{`data`, `covariates`}{A named list of covariates, or a data frame with a row for each quadrature
 #'     point.}
 #'   \item{`covfunargs`}{A named list of further arguments for the covariates that are functions.}
@@ -54,12 +92,21 @@
 #' @references
 #' Berman, M. and Turner, T. R. (1992). Approximating point process likelihoods with GLIM. *Applied
 #' Statistics* 41, 31-38.
-#' @seealso [fit-methods], [kppm()] for clustered patterns
+#'
+#' Baddeley, A., Coeurjolly, J.-F., Rubak, E. and Waagepetersen, R. (2014). Logistic regression for spatial Gibbs
+#' point processes. *Biometrika* 101, 377-392.
+#'
+#' Baddeley, A. and Dereudre, D. (2013). Variational estimators for the parameters of Gibbs point process models.
+#' *Bernoulli* 19, 905-930.
+#' @seealso [fit-methods], [profilepl()] for ranges, [kppm()] for clustered patterns
 #' @examples
 #' fit <- ppm(bei ~ polynom(elev, 2) + grad, data = bei.extra)
 #' fit
 #' anova(fit, test = "Chisq")
 #' plot(predict(fit))
+#'
+#' ppm(swedishpines ~ 1, Strauss(7))
+#' ppm(swedishpines ~ 1, Strauss(7), method = "tf", testfuns = function(neighbours) cbind(1, neighbours(7) == 0))
 #' @export
 ppm <- function(Q, ...) {
   entry <- new_entry(match.call(), parent.frame())
@@ -72,7 +119,11 @@ ppm <- function(Q, ...) {
 }
 
 fit_as_asked <- function(spec) {
-  if (isTRUE(spec$emend)) emended(suppressWarnings(fit_model(spec), classes = "stipple_no_process")) else fit_model(spec)
+  if (isTRUE(spec$emend)) {
+    emended(suppressWarnings(fit_model(spec), classes = "stipple_no_process"))
+  } else {
+    fit_model(spec)
+  }
 }
 
 ppm_request <- function(Q, ...) {
@@ -192,13 +243,14 @@ settle_response <- function(Q, clipwin, name, for_ppm = FALSE) {
   if (for_ppm && inherits(Q, "pp3") && is.null(clipwin)) {
     return(list(X = check_fitted_marks(with_marks_field(check_pp3(Q, name)), name), scheme = NULL))
   }
-  if (!is.ppp(Q) && (!inherits(Q, "quad") || (inherits(Q, "logiquad") && !for_ppm))) {
+  if (!inherits(Q, c("ppp", "quad")) || all(inherits(Q, "logiquad"), !for_ppm)) {
     refuse_value(Q, name, "a planar point pattern or a quadrature scheme, or a formula with one on its left")
   }
   if (!is.null(clipwin)) {
     Q <- Q[check_window(clipwin, "clipwin")]
   }
-  list(X = check_fitted_marks(check_pattern(if (is.ppp(Q)) Q else check_scheme(Q)$data, name), name), scheme = if (!is.ppp(Q)) Q)
+  scheme <- if (!is.ppp(Q)) check_scheme(Q)
+  list(X = check_fitted_marks(check_pattern(scheme$data %||% Q, name), name), scheme = scheme)
 }
 
 check_fitted_marks <- function(X, name) {

@@ -72,8 +72,7 @@ predict.stipple_ppm <- function(object, window = NULL, ngrid = NULL, locations =
     return(prediction(predict_counts(core, window %||% region_of(core$X), root), form))
   }
   if (!is.null(locations) && !inherits(locations, "owin")) {
-    points <- check_locations(locations, core)
-    return(prediction(predict_points(core, if (is.null(core$given)) points else omitting_own(points, core$given), root), form))
+    return(prediction(predict_points(core, omitting_own(check_locations(locations, core), core$given), root), form))
   }
   mask <- prediction_mask(locations %||% window %||% planar_window(core, "locations"), ngrid %||% dimyx, eps)
   predict_images(core, mask, root, form)
@@ -81,7 +80,9 @@ predict.stipple_ppm <- function(object, window = NULL, ngrid = NULL, locations =
 
 planar_window <- function(core, name) {
   if (!is.ppp(core$X)) {
-    abort_argument(name, "is for planar patterns, or must be points. A fit in a box has `predict(locations =)` and `fitted()`")
+    abort_argument(
+      name, "is for planar patterns, or must be points. A fit in a box has `predict(locations =)` and `fitted()`"
+    )
   }
   Window(core$X)
 }
@@ -225,7 +226,9 @@ residuals.stipple_ppm <- function(object, type = "raw", ..., drop = FALSE, new.c
     return(hand_over(stats::residuals, reason))
   }
   test <- if (is.function(type)) type
-  type <- if (is.null(test)) check_choice(if (identical(type, "Pearson")) "pearson" else type, names(residual_names), "type")
+  type <- if (is.null(test)) {
+    check_choice(if (identical(type, "Pearson")) "pearson" else type, names(residual_names), "type")
+  }
   core <- altered_core(object, new.coef)
   planar_window(core, "object")
   rows <- scheme_rows(core, if (check_flag(drop)) core$used)
@@ -239,7 +242,10 @@ residuals.stipple_ppm <- function(object, type = "raw", ..., drop = FALSE, new.c
   )
   density <- replace(-rows$lambda * weights, rows$lambda == 0, 0)
   measure <- spatstat.model::msr(scheme, rows_of(weights, seq_len(npoints(scheme$data))), density)
-  structure(measure, type = type %||% "test", typename = if (is.null(test)) residual_names[[type]] else "test function residuals")
+  structure(
+    measure, type = type %||% "test",
+    typename = if (is.null(test)) residual_names[[type]] else "test function residuals"
+  )
 }
 
 residual_names <- c(

@@ -41,11 +41,14 @@ profilepl <- function(s, f, ..., aic = FALSE, rbord = NULL, verbose = TRUE, fast
   spec$rbord <- if (is.null(rbord)) widest_border(spec, interactions) else check_number(rbord)
   spec[c("scheme", "forcefit")] <- list(quadrature_of(spec), TRUE)
   others <- s[!names(s) %in% names(formals(f))]
-  fit_row <- function(k) new_ppm(fit_model(row_spec(spec, interactions[[k]], others[k, , drop = FALSE])), profile_call(spec))
+  fit_row <- function(k) {
+    new_ppm(fit_model(row_spec(spec, interactions[[k]], others[k, , drop = FALSE])), profile_call(spec))
+  }
   rows <- profile_rows(nrow(s), fit_row, check_flag(aic), check_flag(verbose))
   best <- fit_row(which.max(rows$criterion))
   result <- list(
-    param = s, prof = rows$criterion, critname = criterion_name(best, aic), iopt = which.max(rows$criterion), fit = best,
+    param = s, prof = rows$criterion, critname = criterion_name(best, aic), iopt = which.max(rows$criterion),
+    fit = best,
     rbord = spec$rbord, fname = as.interact(best)$name, allcoef = rows$coefficients, otherstuff = request$arguments,
     pseudocall = as.call(list(quote(ppm), as_two_sided(spec), interaction = substitute(f)))
   )
@@ -73,7 +76,9 @@ profile_interactions <- function(s, f) {
 
 widest_border <- function(spec, interactions) {
   border <- function(interaction) {
-    usual_border(describe_interaction(if (!is.null(interaction)) started_interaction(interaction, spec$X), spec$X), spec$X)
+    usual_border(
+      describe_interaction(if (!is.null(interaction)) started_interaction(interaction, spec$X), spec$X), spec$X
+    )
   }
   if (spec$correction == "border") max(vapply(interactions, border, 0))
 }
@@ -111,7 +116,9 @@ profile_rows <- function(count, fit_row, aic, verbose) {
   }
   labels <- names(rows[[which.max(criterion)]]$coefficients)
   values <- vapply(rows, function(row) unname(c(row$coefficients, 0)[labels]), numeric(length(labels)))
-  list(criterion = criterion, coefficients = stats::setNames(as.data.frame(matrix(values, count, byrow = TRUE)), labels))
+  list(
+    criterion = criterion, coefficients = stats::setNames(as.data.frame(matrix(values, count, byrow = TRUE)), labels)
+  )
 }
 
 criterion_name <- function(fit, aic) {

@@ -35,10 +35,14 @@ dummy_counts <- function(X, settings, least = if (is.ppp(X)) spatstat.options("n
 box_scheme <- function(X, nd, shares_cells) {
   raster <- new_raster(X$domain, nd)
   ranges <- box_ranges(X$domain)
-  along <- function(values, axis) pmin(pmax(floor((values - ranges[1, axis]) / diff(ranges[, axis]) * nd[axis]), 0), nd[axis] - 1)
+  along <- function(values, axis) {
+    pmin(pmax(floor((values - ranges[1, axis]) / diff(ranges[, axis]) * nd[axis]), 0), nd[axis] - 1)
+  }
   cells <- 1 + Reduce(function(cell, axis) cell * nd[axis] + along(points_spec(X)[[axis]], axis), seq_along(nd), 0)
   weights <- raster$cell / (1 + shares_cells * tabulate(cells, prod(nd)))
-  scheme <- new_scheme(X, typed_pattern(raster_centres(raster), X$domain), c(shares_cells * weights[cells], weights), NULL)
+  scheme <- new_scheme(
+    X, typed_pattern(raster_centres(raster), X$domain), c(shares_cells * weights[cells], weights), NULL
+  )
   if (is.null(X$marks)) scheme else for_every_type(scheme)
 }
 
@@ -87,7 +91,9 @@ for_every_type <- function(scheme) {
   rows <- c(rep(n + seq_len(dummies), length(types)), rep(seq_len(n), length(types))[lacking])
   codes <- c(rep(types, each = dummies), rep(types, each = n)[lacking])
   sites <- lapply(scheme_points(scheme)[axes_of(region_of(X))], `[`, rows)
-  dummy <- typed_pattern(c(sites, list(marks = structure(codes, levels = levels(X$marks), class = "factor"))), region_of(X))
+  dummy <- typed_pattern(
+    c(sites, list(marks = structure(codes, levels = levels(X$marks), class = "factor"))), region_of(X)
+  )
   new_scheme(X, dummy, scheme$w[c(seq_len(n), rows)], scheme$param)
 }
 

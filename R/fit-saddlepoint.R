@@ -59,7 +59,9 @@ pairwise_saddlepoint <- function(core, activities) {
 }
 
 refuse_saddlepoint <- function() {
-  abort_argument("X", "attracts so strongly that the saddlepoint equation has no solution. Average `simulate()` instead")
+  abort_argument(
+    "X", "attracts so strongly that the saddlepoint equation has no solution. Average `simulate()` instead"
+  )
 }
 
 # Other interactions do not see the types. Their mean factor is sampled, with a fixed seed, at intensities that
@@ -73,7 +75,11 @@ sampled_saddlepoint <- function(core, activities) {
   levels <- log(npoints(core$X) / region_size(region_of(core$X)))
   values <- log_activity(levels)
   while (min(values) > min(totals) || max(values) < max(totals) || length(levels) < 3) {
-    level <- if (max(values) < max(totals) || length(levels) == 1) max(levels) + 0.15 else min(levels) - 0.15 * (1 + length(levels) %/% 12)
+    level <- if (max(values) < max(totals) || length(levels) == 1) {
+      max(levels) + 0.15
+    } else {
+      min(levels) - 0.15 * (1 + length(levels) %/% 12)
+    }
     if (exp(level) * range_of_parts(core$gibbs$parts)^2 > 300) {
       refuse_saddlepoint()
     }
@@ -110,12 +116,16 @@ gibbs_intensity_at <- function(core, points) {
 gibbs_pair_correlation <- function(core) {
   is_plain <- is.null(core$X$marks) && is.ppp(core$X) && is_stationary_core(core)
   if (!is_plain || !all(part_field(core$gibbs$parts, "is_pairwise"))) {
-    abort_argument("model", "must be a stationary, pairwise model of one type in the plane. For others, use `simulate()`")
+    abort_argument(
+      "model", "must be a stationary, pairwise model of one type in the plane. For others, use `simulate()`"
+    )
   }
   rings <- potential_rings(core, 60)
   # The excess is a sum of discs, each with the fall at its rim.
   discs <- list(radii = rings$outer, heights = -diff(c(rings$excess, 0)))
-  pair_correlation_function(discs, core$gibbs$parts, interaction_coefficients(core), gibbs_intensity_at(core, list(x = 0, y = 0)))
+  pair_correlation_function(
+    discs, core$gibbs$parts, interaction_coefficients(core), gibbs_intensity_at(core, list(x = 0, y = 0))
+  )
 }
 
 pair_correlation_function <- function(discs, parts, coefficients, lambda) {
@@ -126,7 +136,9 @@ pair_correlation_function <- function(discs, parts, coefficients, lambda) {
     if (!is.numeric(r) || !all(is.finite(r) & r >= 0)) {
       refuse_value(r, "r", "finite, non-negative distances")
     }
-    convolution <- vapply(r, function(r) sum(heights * lens_area(discs$radii[pairs$one], discs$radii[pairs$other], r)), 0)
+    convolution <- vapply(
+      r, function(r) sum(heights * lens_area(discs$radii[pairs$one], discs$radii[pairs$other], r)), 0
+    )
     exp(pair_potential(parts, coefficients, r) + lambda * convolution)
   }
 }

@@ -8,7 +8,9 @@
 simulate.stipple_ppm <- function(object, nsim = 1, seed = NULL, ..., w = window, window = NULL, covariates = newdata,
                                  newdata = NULL, new.coef = NULL, n.cond = NULL, w.cond = NULL, drop = FALSE) {
   is_gibbs <- is_gibbs_fit(object)
-  known <- c("verbose", "progress", "retry", if (is_gibbs) c("start", "control", "project", "singlerun", control_arguments))
+  known <- c(
+    "verbose", "progress", "retry", if (is_gibbs) c("start", "control", "project", "singlerun", control_arguments)
+  )
   reason <- unusual_argument(list(...), list(saveLambda = FALSE), known)
   if (!is.null(reason)) {
     object <- spatstat_view(object, reason)

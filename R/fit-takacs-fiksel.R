@@ -3,7 +3,8 @@
 
 check_test_functions <- function(testfuns) {
   functions <- if (is.function(testfuns)) list(testfuns) else testfuns
-  if (!is.null(functions) && !(is.list(functions) && length(functions) > 0 && all(vapply(functions, is.function, NA)))) {
+  is_sound <- is.list(functions) && length(functions) > 0 && all(vapply(functions, is.function, NA))
+  if (!is.null(functions) && !is_sound) {
     refuse_value(testfuns, "testfuns", "a function, or a list of functions")
   }
   functions
@@ -11,10 +12,11 @@ check_test_functions <- function(testfuns) {
 
 # A user's test function at `rows`, as a matrix. `reach` is an environment that learns how far it looks.
 test_values <- function(f, rows, core, name, reach = new.env()) {
-  size <- length(rows$lambda)
   neighbours <- function(r) {
     interaction <- if (is.numeric(r)) spatstat.model::Strauss(check_length(r)) else check_interaction(r, "r")
-    gibbs <- c(describe_interaction(started_interaction(interaction, core$X), core$X), correction = core$correction %||% "none")
+    gibbs <- c(
+      describe_interaction(started_interaction(interaction, core$X), core$X), correction = core$correction %||% "none"
+    )
     reach$longest <- max(reach$longest, range_of_parts(gibbs$parts))
     columns <- interaction_at(gibbs, core$X, rows$points)$columns
     if (length(columns) == 1) columns[[1]] else do.call(cbind, columns)
@@ -25,12 +27,19 @@ test_values <- function(f, rows, core, name, reach = new.env()) {
     abort_argument(name, "has the argument `", unknown, "`, and may have only ", quote_terms(names(available)))
   }
   values <- do.call(function(...) f(...), available[names(available) %in% names(formals(f))])
+  check_test_values(values, rows$lambda, name)
+}
+
+check_test_values <- function(values, lambda, name) {
+  size <- length(lambda)
   if (!(is.numeric(values) || is.logical(values)) || !NROW(values) %in% c(1, size) || length(dim(values)) > 2) {
-    abort_argument(name, "must give a number, or a row of them, for each of ", size, " places, not ", describe_value(values))
+    abort_argument(
+      name, "must give a number, or a row of them, for each of ", size, " places, not ", describe_value(values)
+    )
   }
   values <- rows_of(as.matrix(values) + 0, if (NROW(values) != size) rep(1, size))
   # Where no point can be, the function plays no part.
-  values[rows$lambda == 0, ] <- 0
+  values[lambda == 0, ] <- 0
   if (!all(is.finite(values))) {
     abort_argument(name, "is missing or infinite at ", sum(!is.finite(rowSums(values))), " of ", size, " places")
   }
@@ -38,9 +47,9 @@ test_values <- function(f, rows, core, name, reach = new.env()) {
 }
 
 has_indicator_tests <- function(core) {
-  kinds <- setdiff(part_field(core$gibbs$parts, "kind", ""), "hard core")
-  counts <- sum(part_field(core$gibbs$parts, "kind", "") == "rings")
-  is.null(core$testfuns) && identical(kinds, "rings") && counts == 1 && core$correction %in% c("border", "none", "periodic")
+  kinds <- part_field(core$gibbs$parts, "kind", "")
+  is.null(core$testfuns) && identical(kinds[kinds != "hard core"], "rings") &&
+    core$correction %in% c("border", "none", "periodic")
 }
 
 # The user's test functions. Or else, for rings, the trend where there is no neighbour, and whether there is just
@@ -71,7 +80,11 @@ starting_fit <- function(core, design) {
 solve_takacs_fiksel <- function(core, design, frame) {
   core <- starting_fit(core, design)
   rows <- scheme_rows(core)
-  coefficients <- if (has_indicator_tests(core)) solve_indicators(core, rows, design) else solve_equations(core, rows, design)
+  coefficients <- if (has_indicator_tests(core)) {
+    solve_indicators(core, rows, design)
+  } else {
+    solve_equations(core, rows, design)
+  }
   empty <- names(which(coefficients == -Inf))
   list(
     coefficients = coefficients, variance_root = core$variance_root,
@@ -96,33 +109,43 @@ solve_indicators <- function(core, rows, design) {
   }
   found <- maximise_poisson(lapply(trend, rows_of, alone), rows$weights[alone], sum(alone & is_data), core$gcontrol)
   if (anyNA(found$coefficients) || !is.null(found$drift) || !found$converged) {
-    abort_argument("method", "cannot estimate this trend from the points that have no neighbour. Use `method = \"mpl\"`")
+    abort_argument(
+      "method", "cannot estimate this trend from the points that have no neighbour. Use `method = \"mpl\"`"
+    )
   }
   expected <- colSums(single * rows$weights * design_intensity(trend, found$coefficients))
   coefficients <- replace(core$coefficients, -columns, found$coefficients)
   replace(coefficients, columns, log(colSums(single[is_data, , drop = FALSE]) / expected))
 }
 
-# Gauss-Newton steps on the innovations, each halved until their sum of squares falls.
 solve_equations <- function(core, rows, design) {
   test <- takacs_fiksel_test(core)
   is_data <- seq_along(rows$weights) <= core$points_used
   fixed <- if (!"lambda" %in% unlist(lapply(core$testfuns, function(f) names(formals(f))))) test(rows)
+  after <- function(step) core$coefficients + c(core$variance_root %*% step)
   innovations <- function(step) {
-    rows$lambda <- design_intensity(design, core$coefficients + c(core$variance_root %*% step))
+    rows$lambda <- design_intensity(design, after(step))
     if (all(is.finite(rows$lambda))) c(crossprod(fixed %||% test(rows), is_data - rows$weights * rows$lambda)) else Inf
   }
-  at <- numeric(length(core$coefficients))
-  for (iteration in seq_len(core$gcontrol$maxit %||% 100)) {
+  after(least_squares_root(innovations, numeric(length(core$coefficients)), core$gcontrol$maxit %||% 100))
+}
+
+# Gauss-Newton steps, each halved until the sum of squares falls. A unit of `at` is about a standard error.
+least_squares_root <- function(innovations, at, most_steps) {
+  for (iteration in seq_len(most_steps)) {
     values <- innovations(at)
-    slope <- function(k) (innovations(at + 1e-4 * (seq_along(at) == k)) - innovations(at - 1e-4 * (seq_along(at) == k))) / 2e-4
+    slope <- function(k) {
+      nudge <- 1e-4 * (seq_along(at) == k)
+      (innovations(at + nudge) - innovations(at - nudge)) / 2e-4
+    }
     step <- gauss_newton_step(matrix(vapply(seq_along(at), slope, values), length(values)), values, iteration == 1)
     while (max(abs(step)) > 1e-7 && !isTRUE(sum(innovations(at + step)^2) <= sum(values^2))) {
       step <- step / 2
     }
     at <- at + step
-    if (max(abs(step)) <= 1e-7 && (length(values) > length(at) || sum(values^2) < 1e-6 * sum(innovations(at + 1)^2))) {
-      return(core$coefficients + c(core$variance_root %*% at))
+    if (max(abs(step)) <= 1e-7) {
+      is_solved <- any(length(values) > length(at), sum(values^2) < 1e-6 * sum(innovations(at + 1)^2))
+      return(if (isTRUE(is_solved)) at else refuse_unsolved())
     }
   }
   refuse_unsolved()

@@ -121,7 +121,9 @@ tapered_derivatives <- function(values, taper, step) {
   slope <- (values[, 3] - values[, 1]) / (2 * step)
   curvature <- (values[, 3] - 2 * values[, 2] + values[, 1]) / step^2
   bend <- curvature * taper[, 2] + slope * (taper[, 3] - taper[, 1]) / (2 * step)
-  lapply(list(slope = slope, field = slope * taper[, 2], bend = bend), function(each) replace(each, !is.finite(each), 0))
+  lapply(
+    list(slope = slope, field = slope * taper[, 2], bend = bend), function(each) replace(each, !is.finite(each), 0)
+  )
 }
 
 # A function of points that rises smoothly from zero at the edge of the part of the window that is used.

@@ -26,7 +26,9 @@ cif_builders <- list(
   lennard = function(setting, sigma, epsilon) {
     # Attraction can pack the points, however low their activity.
     dense <- 1.2 * sigma^-length(axes_of(setting$region))
-    range <- power_cutoff(sigma * (4 * epsilon)^(1 / 6), 6, min(dense, setting$dense * exp(6 * epsilon)), setting$region)
+    range <- power_cutoff(
+      sigma * (4 * epsilon)^(1 / 6), 6, min(dense, setting$dense * exp(6 * epsilon)), setting$region
+    )
     list(valued(two_powers_part(sigma, 0, max(range, 3 * sigma)), rep(4 * epsilon, 2)))
   },
   geyer = function(setting, gamma, r, sat) list(valued(saturation_part(r, sat), log(gamma))),
@@ -60,13 +62,17 @@ lookup_part <- function(h, r) {
     }
     h <- h((c(0, r[-length(r)]) + r) / 2)
   }
+  check_lookup_table(h, r)
+  valued(rings_part(r, is_open = TRUE, "h <= 1 at every distance"), log(h))
+}
+
+check_lookup_table <- function(h, r) {
   if (!is.numeric(r) || length(r) == 0 || !all(is.finite(r) & diff(c(0, r)) > 0)) {
     refuse_value(r, "r", "positive, increasing distances, unless `h` is a step function")
   }
   if (!is.numeric(h) || length(h) != length(r) || !all(is.finite(h) & h >= 0)) {
     refuse_value(h, "h", "a finite, non-negative number for each distance in `r`")
   }
-  valued(rings_part(r, is_open = TRUE, "h <= 1 at every distance"), log(h))
 }
 
 # The `parts` of the named `cifs`, with their `coefficients`. `pars` has a list of parameters for each.

@@ -9,7 +9,10 @@ new_part <- function(kind, ..., range, terms = 1, is_pairwise = TRUE, is_smooth 
 
 # A pair at exactly a radius is within it, unless the part `is_open`.
 rings_part <- function(radii, is_open = FALSE, rule = "gamma <= 1") {
-  new_part("rings", range = max(radii), terms = length(radii), radii = as.double(radii), is_open = if (is_open) TRUE, rule = rule)
+  new_part(
+    "rings", range = max(radii), terms = length(radii), radii = as.double(radii), is_open = if (is_open) TRUE,
+    rule = rule
+  )
 }
 
 # `radii` is one number, or a matrix with NA for none.
@@ -19,7 +22,8 @@ hard_core_part <- function(radii, is_open = FALSE) {
 
 typed_part <- function(radii, is_open = FALSE) {
   new_part(
-    "typed", range = max(0, radii, na.rm = TRUE), terms = sum(typed_cells(radii)), radii = radii + 0, is_open = if (is_open) TRUE,
+    "typed", range = max(0, radii, na.rm = TRUE), terms = sum(typed_cells(radii)), radii = radii + 0,
+    is_open = if (is_open) TRUE,
     rule = "gamma[i, j] <= 1 for all types"
   )
 }
@@ -30,7 +34,9 @@ typed_cells <- function(radii) {
 }
 
 overlap_part <- function(r, region) {
-  new_part("overlap", range = 2 * r, r = r, in_space = length(axes_of(region)) == 3, is_smooth = TRUE, rule = "gamma <= 1")
+  new_part(
+    "overlap", range = 2 * r, r = r, in_space = length(axes_of(region)) == 3, is_smooth = TRUE, rule = "gamma <= 1"
+  )
 }
 
 ramp_part <- function(delta, rho) {
@@ -48,7 +54,9 @@ two_powers_part <- function(scale, core, range) {
 }
 
 saturation_part <- function(r, sat) {
-  new_part("saturation", range = 2 * r, r = r, sat = as.double(sat), is_pairwise = FALSE, rule = "gamma <= 1 or a finite sat")
+  new_part(
+    "saturation", range = 2 * r, r = r, sat = as.double(sat), is_pairwise = FALSE, rule = "gamma <= 1 or a finite sat"
+  )
 }
 
 triplets_part <- function(r) {

@@ -60,7 +60,9 @@ check_control <- function(control) {
 chain_process <- function(law, start, control) {
   domain <- chain_domain(law, start, control)
   is_expanded <- !identical(domain, law$window)
-  periodic <- check_flag(control[["periodic"]] %||% (is_expanded && (is_box(domain) || is.rectangle(domain))), "periodic")
+  periodic <- check_flag(
+    control[["periodic"]] %||% (is_expanded && (is_box(domain) || is.rectangle(domain))), "periodic"
+  )
   process <- c(gibbs_process(law, domain, periodic), conditioning(control[["x.cond"]], law, domain), list(
     kind = "metropolis", p = control$p, q = control$q, fixall = control$fixall && !is.null(law$types), stages = 0,
     saves_patterns = FALSE, saves_statistics = FALSE, saves_decisions = FALSE,
@@ -79,7 +81,9 @@ chain_domain <- function(law, start, control) {
   is_pinned <- control$p == 1 || !is.null(start$x.start)
   domain <- expanded_window(law$window, control[["expand"]] %||% if (is_pinned) 1 else usual_expansion(law))
   if (is_pinned && !identical(domain, law$window)) {
-    abort_argument("expand", "must be 1 when ", if (control$p == 1) "the number of points is fixed" else "`x.start` is given")
+    abort_argument(
+      "expand", "must be 1 when ", if (control$p == 1) "the number of points is fixed" else "`x.start` is given"
+    )
   }
   domain
 }

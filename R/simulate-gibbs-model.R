@@ -144,7 +144,8 @@ fitted_law <- function(fit, window = NULL, project = TRUE, new.coef = NULL, cova
   }
   law <- list(
     parts = as.list(core$gibbs$parts), coefficients = interaction_coefficients(core), types = levels(core$X$marks),
-    window = window, is_stationary = is_stationary_core(core), density = npoints(core$X) / region_size(region_of(core$X)),
+    window = window, is_stationary = is_stationary_core(core),
+    density = npoints(core$X) / region_size(region_of(core$X)),
     activities = function(domain) lapply(levels(core$X$marks) %||% list(NULL), fitted_activity, core, domain)
   )
   check_existence(law$parts, law$coefficients, window, if (is.null(new.coef)) "model" else "new.coef")

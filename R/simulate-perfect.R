@@ -48,7 +48,9 @@ perfect_patterns <- function(law, expand, range, nsim, drop) {
   if (is.logical(expand)) {
     expand <- c(distance = 2 * range * check_flag(expand))
   }
-  process <- c(gibbs_process(law, expanded_window(law$window, expand)), list(kind = "perfect", events = 2 * size_limit()))
+  process <- c(
+    gibbs_process(law, expanded_window(law$window, expand)), list(kind = "perfect", events = 2 * size_limit())
+  )
   check_size(process$count * check_nsim(nsim), "beta", "points")
   found <- draw_coordinates(process, law$window, seq_len(nsim), reveal = !is.null(law$types))
   simulation_result(typed_patterns(found, law), check_flag(drop))

@@ -34,7 +34,8 @@
 #' Without `nrep`, a short trial finds how many proposals a point lives for. The run is 30 times that, or 150
 #' times for an attractive model, so it grows in proportion to the number of points. The default `p` is then
 #' 0.2, since only births and deaths bring that number to equilibrium. An `rmhcontrol` with spatstat's default
-#' of 500,000 proposals is lengthened in the same way if that is too few, unless it saves or tracks.
+#' of 500,000 proposals is lengthened in the same way if that is too few, unless it saves or tracks. Its `p` and `q`
+#' then have our defaults, if they were left at spatstat's.
 #'
 #' No length suits every model: near a phase transition a chain can stay in one phase for very long. Check with
 #' [rmhTrace()], or use [rPerfect()].
@@ -183,7 +184,9 @@ fitted_chain <- function(fit, variation, counts, settings) {
     fixed <- list(start = list(n.start = counts), p = 1, fixall = length(counts) > 1, expand = 1)
     settings <- merge_arguments(fixed, settings)
   }
-  settle_chain(fit, settings[["start"]], settings[["control"]], settings[names(settings) %in% control_arguments], variation)
+  settle_chain(
+    fit, settings[["start"]], settings[["control"]], settings[names(settings) %in% control_arguments], variation
+  )
 }
 
 # What `simulate()` does for a Gibbs fit.

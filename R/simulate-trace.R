@@ -45,7 +45,9 @@ rmhTrace <- function(model, starts = NULL, control = NULL, ..., w = NULL, ntrace
   request <- list(processes = unname(processes), window = window_spec(chain$law$window), seed = draw_seed())
   runs <- run_job(start_chains, request, "Running chains")
   labels <- statistic_labels(chain$law)
-  values <- array(unlist(lapply(runs, function(run) run$latent$statistics)), c(length(labels), length(steps), length(runs)))
+  values <- array(
+    unlist(lapply(runs, function(run) run$latent$statistics)), c(length(labels), length(steps), length(runs))
+  )
   values <- array(aperm(values, c(2, 3, 1)), dim(values)[c(2, 3, 1)], list(NULL, seq_along(runs), labels))
   trace <- list(
     steps = steps, statistics = values, rhat = apply(values[steps > nrep / 2, , , drop = FALSE], 3, rank_rhat),
@@ -66,7 +68,9 @@ own_model <- function(model) {
 }
 
 as_start <- function(start) {
-  settle_chain_start(if (is_pattern(start)) list(x.start = start) else if (is.numeric(start)) list(n.start = start) else start)
+  settle_chain_start(
+    if (is_pattern(start)) list(x.start = start) else if (is.numeric(start)) list(n.start = start) else start
+  )
 }
 
 trace_starts <- function(starts, chain) {

@@ -50,7 +50,8 @@ and an argument \code{r} or \code{...}, and returns a function table of class \c
 used. It gets \code{correction = "best"} and \code{zerocor = "best"} if it takes these and they are not given.}
 
 \item{...}{Arguments for \code{fun}. The names \code{weights}, \code{saveresultof}, \code{maxerr.action} and
-\code{internal} hand the call over to spatstat: see \link{stipple-package}.}
+\code{internal} hand the call over to spatstat: see \link{stipple-package}. For a Gibbs fit, \code{start}, \code{control} and
+\code{nrep} go to \code{\link[=rmh]{rmh()}}.}
 
 \item{nsim}{A whole number: how many simulations make the envelope.}
 

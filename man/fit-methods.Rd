@@ -120,7 +120,7 @@ glance.stipple_ppm(x, ...)
 )
 }
 \arguments{
-\item{object, model, X, x}{A fit from \code{\link[=ppm]{ppm()}} or \code{\link[=kppm]{kppm()}}.}
+\item{object, model, x}{A fit from \code{\link[=ppm]{ppm()}} or \code{\link[=kppm]{kppm()}}.}
 
 \item{...}{For \code{update()}: a formula, a pattern, and named arguments of \code{\link[=ppm]{ppm()}} or \code{\link[=kppm]{kppm()}}. With none of
 these, the original call is run again. For \code{anova()}: further fits. For \code{plot()}: graphical parameters.
@@ -128,13 +128,19 @@ Elsewhere, other arguments hand the call over to spatstat: see \link{stipple-pac
 
 \item{test}{A string: \code{"Chisq"} adds p-values. \code{"Rao"} hands the call over.}
 
+\item{adjust, warn}{Logical: whether pseudolikelihood ratios are adjusted. \code{warn} matters only in a hand-over.}
+
+\item{fine}{Logical: whether a pseudolikelihood's variance takes its integrals over the dummy points, and not as
+sums over the data.}
+
 \item{subset}{As for \code{\link[=ppm]{ppm()}}.}
 
 \item{evaluate}{Logical: whether to fit the new model, or return a call that will.}
 
 \item{ngrid, dimyx, eps}{One or two numbers: the pixels along \code{y} and \code{x}, or their size.}
 
-\item{trend, superimpose}{Logical: whether to plot the intensity, and the data on top of it.}
+\item{trend, cif, superimpose}{Logical: whether to plot the trend, the conditional intensity of a Gibbs model, and
+the data on top.}
 
 \item{se}{Logical: whether to give, or to plot, standard errors too.}
 
@@ -156,13 +162,19 @@ Elsewhere, other arguments hand the call over to spatstat: see \link{stipple-pac
 \item{window, w}{The window in which to predict or simulate, by default that of the data. For
 \code{type = "count"} it may be a tessellation.}
 
-\item{type}{A string. For \code{predict()}, the intensity under any of its names, or the mean \code{"count"} in the
-window. For \code{residuals()}, \code{"raw"}, \code{"inverse"}, \code{"pearson"} or \code{"score"}.}
+\item{type}{A string. For \code{predict()}, the \code{"trend"}, the conditional intensity \code{"cif"}, the \code{"intensity"}, or the
+mean \code{"count"} in the window. The first three differ only for a Gibbs model. For \code{residuals()}, \code{"raw"},
+\code{"inverse"}, \code{"pearson"} or \code{"score"}, or else a test function as for \code{\link[=ppm]{ppm()}}.}
 
 \item{interval}{A string: \code{"confidence"} gives the estimate plus and minus a multiple of its standard
 error. \code{"prediction"} hands the call over.}
 
 \item{level, conf.level}{A number between 0 and 1: the coverage of intervals.}
+
+\item{X}{For \code{intensity()}, a fit. For \code{predict()}, the pattern on which a \code{"cif"} is conditional, by default the
+data.}
+
+\item{correction}{A string: the edge correction of a \code{"cif"}, by default that of the fit.}
 
 \item{new.coef}{A numeric vector that replaces the coefficients.}
 
@@ -174,6 +186,8 @@ It implies \code{dataonly}.}
 \item{drop}{Logical. For \code{simulate()}, whether a single pattern is returned by itself. Otherwise, whether to
 leave out the points that took no part in the fit.}
 
+\item{approx}{A string. \code{"DPP"} hands the call over.}
+
 \item{nsim}{A whole number: how many patterns to draw.}
 
 \item{seed}{A number for \code{\link[=set.seed]{set.seed()}}. The state of the generator is restored afterwards.}
@@ -184,6 +198,9 @@ part of the window.}
 \item{fast, rmax, eps.rmax}{Whether \eqn{E} leaves out pairs further apart than \code{rmax}. That is by default
 where \eqn{g - 1} falls to the share \code{eps.rmax} of its peak. As in spatstat, \code{fast} is the default above
 4,096 quadrature points, and makes the variance somewhat too small.}
+
+\item{hardcore}{Logical: whether the variance allows for the pairs that a hard or steep core forbids. spatstat
+does not.}
 }
 \value{
 What spatstat's method returns. \code{predict()} gives an image, one for each type, or a vector.
@@ -203,14 +220,27 @@ For a Poisson model the variance of the coefficients is \eqn{J^{-1}}, with
 \code{confint()}, \code{summary()}, \code{tidy()}, \code{anova()} and the errors of \code{predict()} all use it. \eqn{E} is a sum
 over pairs of quadrature points, unless the clusters are smaller than their tiles. Then it is
 \eqn{\int (g - 1)} times \eqn{\int Z Z^\top \lambda^2}.
+
+For a Gibbs model it is the estimate of Coeurjolly and Rubak, from sums over the data and their close pairs. A
+logistic fit adds the variance due to its dummy points, and a variational fit uses the spread between blocks of the
+window. With few points the estimate may not be positive, and a warning says so.
+}
+
+\section{Gibbs models}{
+
+\code{intensity()}, and \code{predict()} of the \code{"intensity"} or a \code{"count"}, use the Poisson-saddlepoint approximation, and
+so do \code{pcfmodel()} and \code{Kmodel()}. It is within a few percent for mild interactions, and can be out by a quarter
+for strong ones. \code{simulate()} runs \code{\link[=rmh]{rmh()}}, and takes its \code{start}, \code{control} and \code{project}, and \code{singlerun} to space
+the patterns along one chain. \code{reach()}, \code{fitin()}, \code{valid()} and \code{emend()} work as in spatstat.
 }
 
 \section{Comparing models}{
 
-\code{anova()} gives likelihood ratio tests for Poisson models, and Wald tests of the trend for the others.
-\code{logLik()}, \code{AIC()} and \code{step()} need a likelihood, so they refuse a fit by minimum contrast. For \code{"clik2"}
-and \code{"palm"} they use the composite likelihood and count the trend's coefficients, which is too light a
-penalty for choosing covariates. \code{step()} and \code{drop1()} keep out the points that the first model left out.
+\code{anova()} gives likelihood ratio tests for Poisson models. For a pseudolikelihood the ratio is adjusted to be
+chi-squared, and \code{AIC()} has Takeuchi's penalty. Other fits get Wald tests.
+\code{logLik()}, \code{AIC()} and \code{step()} need a likelihood, so they refuse minimum contrast, \code{"tf"} and \code{"variational"}.
+For \code{"clik2"} and \code{"palm"} they use the composite likelihood and count the trend's coefficients, which is too
+light a penalty for choosing covariates. \code{step()} and \code{drop1()} keep out the points that the first model left out.
 }
 
 \section{Simulation}{
@@ -230,6 +260,12 @@ predict(fit$po, type = "count", window = square(100), se = TRUE)
 \references{
 Waagepetersen, R. (2007). An estimating function approach to inference for inhomogeneous Neyman-Scott
 processes. \emph{Biometrics} 63, 252-258.
+
+Coeurjolly, J.-F. and Rubak, E. (2013). Fast covariance estimation for innovations computed from a spatial Gibbs
+point process. \emph{Scandinavian Journal of Statistics} 40, 669-684.
+
+Baddeley, A. and Nair, G. (2012). Fast approximation of the intensity of Gibbs point processes. \emph{Electronic Journal
+of Statistics} 6, 1155-1169.
 
 Baddeley, A., Turner, R., \enc{Møller}{Moller}, J. and Hazelton, M. (2005). Residual analysis for spatial
 point processes. \emph{Journal of the Royal Statistical Society B} 67, 617-666.

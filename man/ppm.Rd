@@ -2,19 +2,25 @@
 % Please edit documentation in R/fit-ppm.R
 \name{ppm}
 \alias{ppm}
-\title{Fit a Poisson point process model}
+\title{Fit a Poisson or Gibbs point process model}
 \usage{
 ppm(Q, ...)
 }
 \arguments{
-\item{Q}{A formula such as \code{X ~ elev}, whose left side is a pattern of class \code{"ppp"} or a quadrature
-scheme from \code{\link[spatstat.geom:quadscheme]{spatstat.geom::quadscheme()}}. Or that pattern or scheme itself, followed by \code{trend}. Any marks
-must be a factor.}
+\item{Q}{A formula such as \code{X ~ elev}, whose left side is a \code{"ppp"}, a \code{"pp3"}, or a scheme from
+\code{\link[spatstat.geom:quadscheme]{spatstat.geom::quadscheme()}} or \code{\link[spatstat.geom:quadscheme.logi]{spatstat.geom::quadscheme.logi()}}. Or that pattern or scheme itself, followed
+by \code{trend}. Any marks must be a factor.}
 
-\item{...}{The arguments below. An \code{interaction} other than \code{Poisson()}, another \code{method}, and any other
-argument hand the call over to spatstat.
+\item{...}{The arguments below. Any other argument, interaction or method hands the call over to spatstat.
 \describe{
 \item{\code{trend}}{A formula with no left side, by default \code{~ 1}.}
+\item{\code{interaction}}{An interaction such as \code{Strauss(r)}. It may follow the formula without its name.}
+\item{\code{method}, \code{testfuns}}{A string and, for \code{"tf"}, a test function or a list of them: see below.}
+\item{\code{correction}}{A string: \code{"border"}, the default, \code{"periodic"}, \code{"translate"}, \code{"isotropic"} or \code{"none"}.}
+\item{\code{rbord}}{A number: the width of the border, by default the range of the interaction. Points in it
+count only as neighbours.}
+\item{\code{emend}}{Logical: whether a Gibbs fit that is no point process is replaced by the best smaller model.}
+\item{\code{dummytype}, \code{mark.repeat}}{For \code{"logi"}, as in \code{\link[spatstat.geom:quadscheme.logi]{spatstat.geom::quadscheme.logi()}}.}
 \item{\code{data}, \code{covariates}}{A named list of covariates, or a data frame with a row for each quadrature
 point.}
 \item{\code{covfunargs}}{A named list of further arguments for the covariates that are functions.}
@@ -32,7 +38,8 @@ A fit of class \code{c("stipple_ppm", "ppm")}.
 }
 \description{
 Fits the intensity \eqn{\lambda(u) = \exp(B(u) + \theta^\top Z(u))} by maximum likelihood. The
-covariates \eqn{Z} and the offset \eqn{B} come from a formula, as in \code{\link[stats:glm]{stats::glm()}}.
+covariates \eqn{Z} and the offset \eqn{B} come from a formula, as in \code{\link[stats:glm]{stats::glm()}}. With an
+\code{interaction}, that is the trend of a Gibbs model.
 }
 \details{
 The log-likelihood is \eqn{\sum_i \log \lambda(x_i) - \int_W \lambda(u) \, du}. The integral is a weighted
@@ -55,12 +62,45 @@ A summary inside a term, as in \code{I(z - mean(z))}, is taken over the quadratu
 predictions.
 }
 
+\section{Gibbs models}{
+
+The conditional intensity \eqn{\lambda(u \mid x)} is the trend times \eqn{\exp(\phi^\top T(u, x))}, where \eqn{T}
+is the change in the interaction's statistics when \eqn{u} joins the pattern. The \code{interaction} is one of
+spatstat's objects: \code{Strauss}, \code{Hardcore}, \code{StraussHard}, \code{PairPiece}, \code{Penttinen}, \code{DiggleGratton}, \code{Softcore},
+\code{LennardJones}, \code{Geyer}, \code{Triplets}, \code{AreaInter}, \code{MultiStrauss}, \code{MultiHard}, \code{MultiStraussHard}, your own
+\code{Pairwise} potential, or a \code{Hybrid} of these. The pairwise ones also fit a \code{"pp3"}, whose trend may use \code{z}.
+
+\code{AreaInter} uses exact areas. As in spatstat, a disc that meets another is clipped to the window. A \code{Pairwise}
+potential is tabulated to seven digits, with its jumps in their exact places. Above 2,000 points, \code{Softcore} is
+cut off where the rest adds up to a thousandth.
+
+\describe{
+\item{\code{method = "mpl"}}{Maximum pseudolikelihood: the likelihood above with \eqn{\lambda(u \mid x)} for the
+intensity. The default grid is spatstat's, and biases a strong interaction towards none by an amount that
+does not fall as the pattern grows. A warning says when that is beyond the standard errors.}
+\item{\code{"logi"}}{A logistic regression of the data against random dummy points. It has no such bias, and is the
+method to use for more than a few hundred points.}
+\item{\code{"tf"}}{Takacs-Fiksel: the sum of each test function over the data equals its integral against
+\eqn{\lambda}, on at least 512 by 512 dummy points. For \code{Strauss}, \code{StraussHard} and \code{PairPiece} the default
+functions give a closed form. With \eqn{N_k} points and an area \eqn{A_k} that have \eqn{k} neighbours, it is
+\eqn{\beta = N_0 / A_0} and \eqn{\gamma = N_1 A_0 / (N_0 A_1)}. For other models they are the statistics.}
+\item{\code{"variational"}}{For pair potentials without jumps. The interaction solves linear equations in the
+derivatives of the potential at the data, so it needs no integral, but it has two or three times the spread
+of the pseudolikelihood's. The trend is then fitted as for \code{"tf"}.}
+}
+A test function takes any of the arguments \code{x}, \code{y}, \code{z}, \code{marks}, \code{lambda}, the model matrix \code{statistics}, and
+\code{neighbours}. That is a function of a distance, or of an interaction, which counts the neighbours of each place or
+gives its statistics. The result is a number for each place, or a row of them. More equations than coefficients
+are solved by least squares.
+}
+
 \section{Bad fits}{
 
 Points at which a covariate is \code{NA} are left out, and a warning counts them. Collinear terms, a
 coefficient that runs off to infinity (as for a factor level with no points), and a search that does
 not converge each give a warning of class \code{stipple_bad_fit} that names the cause. The fit keeps
-these, and prints them.
+these, and prints them. So does an estimate for which no process exists, such as a Strauss \code{gamma} above 1.
+For a Gibbs model, duplicated points, a broken hard core and a border that leaves no point are errors.
 }
 
 \section{The rest of spatstat}{
@@ -75,11 +115,20 @@ fit <- ppm(bei ~ polynom(elev, 2) + grad, data = bei.extra)
 fit
 anova(fit, test = "Chisq")
 plot(predict(fit))
+
+ppm(swedishpines ~ 1, Strauss(7))
+ppm(swedishpines ~ 1, Strauss(7), method = "tf", testfuns = function(neighbours) cbind(1, neighbours(7) == 0))
 }
 \references{
 Berman, M. and Turner, T. R. (1992). Approximating point process likelihoods with GLIM. \emph{Applied
 Statistics} 41, 31-38.
+
+Baddeley, A., Coeurjolly, J.-F., Rubak, E. and Waagepetersen, R. (2014). Logistic regression for spatial Gibbs
+point processes. \emph{Biometrika} 101, 377-392.
+
+Baddeley, A. and Dereudre, D. (2013). Variational estimators for the parameters of Gibbs point process models.
+\emph{Bernoulli} 19, 905-930.
 }
 \seealso{
-\link{fit-methods}, \code{\link[=kppm]{kppm()}} for clustered patterns
+\link{fit-methods}, \code{\link[=profilepl]{profilepl()}} for ranges, \code{\link[=kppm]{kppm()}} for clustered patterns
 }

@@ -103,7 +103,8 @@ along each axis of a box.
 Without \code{nrep}, a short trial finds how many proposals a point lives for. The run is 30 times that, or 150
 times for an attractive model, so it grows in proportion to the number of points. The default \code{p} is then
 0.2, since only births and deaths bring that number to equilibrium. An \code{rmhcontrol} with spatstat's default
-of 500,000 proposals is lengthened in the same way if that is too few, unless it saves or tracks.
+of 500,000 proposals is lengthened in the same way if that is too few, unless it saves or tracks. Its \code{p} and \code{q}
+then have our defaults, if they were left at spatstat's.
 
 No length suits every model: near a phase transition a chain can stay in one phase for very long. Check with
 \code{\link[=rmhTrace]{rmhTrace()}}, or use \code{\link[=rPerfect]{rPerfect()}}.

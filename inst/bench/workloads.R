@@ -53,7 +53,22 @@ workloads <- list(
   lgcp = workload("cox", 15, NULL, rLGCP("exp", 8, var = 1, scale = 0.05, dimyx = 512, nsim = 10)),
   ppm_poisson = workload("cox", 20, uniform(1e5), ppm(X ~ polynom(x, y, 2))),
   kppm_contrast = workload("cox", 20, forest(), kppm(X ~ elev + grad, "LGCP", data = spatstat.data::bei.extra)),
-  kppm_palm = workload("cox", 50, spatstat.data::bei, kppm(X ~ 1, "Thomas", method = "palm"))
+  kppm_palm = workload("cox", 50, spatstat.data::bei, kppm(X ~ 1, "Thomas", method = "palm")),
+  rmh_strauss = workload("gibbs", 150, NULL, rmh(
+    list(cif = "strauss", par = list(beta = 2e4, gamma = 0.5, r = 0.005), w = square(1)),
+    start = list(n.start = 1e4), control = list(nrep = 1e6, expand = 1), verbose = FALSE
+  )),
+  rmh_area = workload("gibbs", 5, NULL, rmh(
+    list(cif = "areaint", par = list(beta = 500, eta = 2, r = 0.02), w = square(1)),
+    start = list(n.start = 500), control = list(nrep = 2e5, expand = 1), verbose = FALSE
+  )),
+  perfect_strauss = workload("gibbs", 30, NULL, rStrauss(4000, 0.5, 0.01)),
+  ppm_strauss = workload("gibbs", 20, uniform(5e4), ppm(X ~ x, Strauss(0.003))),
+  ppm_area = workload("gibbs", 50, uniform(2000), ppm(X ~ 1, AreaInter(0.015))),
+  ppm_vcov = workload("gibbs", 30, uniform(2e4), vcov(ppm(X ~ x, Strauss(0.005)))),
+  envelope_gibbs = workload(
+    "gibbs", 25, spatstat.data::swedishpines, envelope(ppm(X ~ 1, Strauss(7)), Lest, nsim = 99, verbose = FALSE)
+  )
 )
 
 # Workloads for stipple alone, which measure the pairs counted each second and the memory used.
@@ -80,7 +95,18 @@ waves <- function(count) {
   stats::setNames(lapply(seq_len(count), wave), letters[seq_len(count)])
 }
 
+# A Strauss model with about `n` points.
+strauss <- function(n) {
+  list(cif = "strauss", par = list(beta = 1.35, gamma = 0.5, r = 0.45), w = spatstat.geom::square(sqrt(n)))
+}
+
 solos <- list(
+  rmh_tenth = workload("scaling", NA, strauss(1e5), rmh(X)),
+  rmh_million = workload("scaling", NA, strauss(1e6), rmh(X)),
+  perfect_tenth = workload("scaling", NA, strauss(1e5), rPerfect(X)),
+  perfect_million = workload("scaling", NA, strauss(1e6), rPerfect(X)),
+  gibbs_tenth = workload("scaling", NA, rmh(strauss(1e5), nrep = 1e6), vcov(ppm(X ~ 1, Strauss(0.45)))),
+  gibbs_million = workload("scaling", NA, rmh(strauss(1e6), nrep = 1e7), vcov(ppm(X ~ 1, Strauss(0.45)))),
   ppm_million = workload("scaling", NA, uniform(1e6), ppm(X ~ ., data = waves(5))),
   cox_envelope = workload(
     "scaling", NA, kppm(bei ~ elev + grad, "LGCP", data = bei.extra), envelopeRank(X, Linhom, nsim = 499)

@@ -120,7 +120,9 @@ test_that("the adjusted test of an interaction, or of a trend, has its level", {
   withr::local_seed(1)
   of_trend <- function(X) anova(ppm(X ~ x, Strauss(0.05), nd = 100), test = "Chisq")[2, 4]
   of_interaction <- function(X) anova(ppm(X ~ 1), quietly(ppm(X ~ 1, Strauss(0.04), nd = 150)), test = "Chisq")[2, 4]
-  p_values <- list(lapply(rStrauss(200, 0.2, 0.05, nsim = 200), of_trend), lapply(rpoispp(300, nsim = 200), of_interaction))
+  p_values <- list(
+    lapply(rStrauss(200, 0.2, 0.05, nsim = 200), of_trend), lapply(rpoispp(300, nsim = 200), of_interaction)
+  )
   for (values in p_values) {
     expect_frequencies(table(cut(unlist(values), c(0, 0.1, 0.5, 1))), c(0.1, 0.4, 0.5))
   }
@@ -142,5 +144,6 @@ test_that("a quadrature that biases the estimate is reported", {
   for (fit in fine) {
     expect_lt(abs(coef(fit)[[2]] - log(0.3)), 3 * sqrt(vcov(fit)[2, 2]))
   }
-  expect_silent(ppm(rlabel(scatter(5000, letter), rep(factor(1:2), 2500)) ~ marks, Geyer(0.01, 1), correction = "none"))
+  unrelated <- setmarks(scatter(5000, letter), rep(factor(1:2), 2500))
+  expect_silent(ppm(unrelated ~ marks, Geyer(0.01, 1), correction = "none"))
 })

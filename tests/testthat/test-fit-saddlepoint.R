@@ -10,14 +10,16 @@ test_that("the approximations are spatstat's", {
   }
   expect_same_uses(both_fits(ppm(redwood ~ 1, AreaInter(0.03))), expression(c(intensity(fit))), 0.02)
   fits <- both_fits(ppm(swedishpines ~ 1, Strauss(7)))
-  expect_same_uses(fits, expression(pcfmodel(fit)(c(2, 8, 12)), Kmodel(fit)(c(2, 8, 12))), 1e-3)
+  expect_same_uses(fits, expression(pcfmodel(fit)(c(2, 8, 12))))
+  ring <- function(low, high) integrate(function(r) 2 * pi * r * pcfmodel(fits$ours)(r), low, high)$value
+  expect_close(Kmodel(fits$ours)(c(2, 7, 12, 20)), cumsum(mapply(ring, c(0, 2, 7, 12), c(2, 7, 12, 20))), 1e-5)
 })
 
 test_that("they are near the truth for mild interactions of every order", {
   withr::local_seed(1)
   for (model in gibbs_models[c("geyer", "triplets", "straussm", "lennard")]) {
     trend <- if (length(beta_of(model)) > 1) ~marks else ~1
-    fit <- ppm(rmh(model_in(model, square(3))), trend, model$interaction, rbord = 0.15)
+    fit <- ppm(rmh(model_in(model, square(3))), trend, model$interaction, rbord = 0.15, nd = 200)
     expect_equal(9 * sum(intensity(fit)), mean(counts_of(simulate(fit, 10))), tolerance = 0.06)
   }
 })

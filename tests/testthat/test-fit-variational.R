@@ -15,9 +15,9 @@ test_that("so is a potential with a trend, in a polygon", {
   expect_lt(errors[[3]], 0.15)
 })
 
-test_that("the estimate of the interaction needs no quadrature", {
-  estimate <- function(nd) coef(ppm(cells ~ 1, Softcore(0.5), method = "variational", correction = "none", nd = nd))
-  expect_equal(estimate(32)[[2]], estimate(200)[[2]])
+test_that("the estimate does not depend on units, place or order", {
+  estimate <- function(X) coef(ppm(X ~ 1, Softcore(0.5), method = "variational", correction = "none", nd = 64))
+  expect_equal(estimate(moved(cells, 100)) + c(log(1e4), 0), estimate(cells), tolerance = 1e-5)
 })
 
 test_that("a potential with a jump is refused", {

@@ -1,8 +1,8 @@
 //! Lanes in AVX2 registers. This is the only unsafe code in the crate.
 //!
 //! Safety, for every block below: the vector types are private to this file and reach other code only through
-//! `try_run`, which has checked the processor first. No intrinsic here touches memory, and each
-//! `transmute` is between plain numbers of the same total size.
+//! `try_run`, which has checked the processor first. No intrinsic here reads or writes memory (a prefetch is
+//! only a hint), and each `transmute` is between plain numbers of the same total size.
 
 use super::{Lanes, RoughLanes, Vectorised, ROUGH_WIDTH, WIDTH};
 use std::arch::x86_64::*;
