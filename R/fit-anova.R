@@ -7,6 +7,7 @@ anova.stipple_ppm <- function(object, ..., test = NULL, adjust = TRUE, warn = TR
   test <- if (!is.null(test)) check_choice(test, c("Chisq", "LRT", "Rao", "score"))
   is_ours <- vapply(fits, inherits, NA, "stipple_ppm")
   if (!all(is_ours) || isTRUE(test %in% c("Rao", "score"))) {
+    lapply(fits[is_ours], check_spatstat_has_method, "this analysis of deviance")
     fits[is_ours] <- lapply(fits[is_ours], spatstat_view, "this analysis of deviance")
     return(do.call(stats::anova, c(fits, list(test = test, adjust = adjust, warn = warn, fine = fine))))
   }
@@ -37,30 +38,52 @@ anova.stipple_ppm <- function(object, ..., test = NULL, adjust = TRUE, warn = TR
 # The factor that makes a pseudolikelihood ratio chi-squared (Pace, Salvan and Sartori 2011): the ratio of two
 # score statistics at the smaller model, one with the true variance of the score and one with the nominal.
 deviance_adjustment <- function(one, other, fine) {
-  cores <- list(one, other)[order(c(length(one$coefficients), length(other$coefficients)))]
-  small <- cores[[1]]$coefficients
+  cores <- list(one, other)[order(c(ncol(one$variance_root), ncol(other$variance_root)))]
   core <- cores[[2]]
-  tested <- !names(core$coefficients) %in% names(small) & !is.na(core$coefficients)
-  if (!all(names(small) %in% names(core$coefficients)) || !is_nested_interaction(cores[[1]], core)) {
+  nesting <- nesting_of(cores[[1]], core)
+  tested <- nesting$tested
+  if (nrow(tested) == 0 || is.null(core$gibbs)) {
+    return(1)
+  }
+  core$coefficients[] <- core$variance_root %*% nesting$estimate
+  moments <- estimating_moments(core, fine)
+  variance <- sandwich(moments)
+  if (is.null(variance)) {
+    warn_argument("...", "holds a model with too few close pairs to adjust its deviance", class = "stipple_no_variance")
+    return(NA)
+  }
+  score <- tested %*% crossprod(core$variance_root, fitted_score(core))
+  step <- tested %*% solve(moments$sensitivity, t(tested), tol = 0) %*% score
+  sum(step * solve(tested %*% variance %*% t(tested), step, tol = 0)) / sum(step * score)
+}
+
+# In the basis `large$variance_root`: the `estimate` of the small model, and rows for the directions that it lacks
+# and that are `tested`. Names of coefficients do not show whether models are nested, but their columns do.
+nesting_of <- function(small, large) {
+  rows <- lapply(list(small, large), scheme_rows)
+  linear <- rows[[2]]$matrix %*% replace(large$coefficients, is.na(large$coefficients), 0)
+  wanted <- cbind(log(rows[[1]]$lambda / rows[[2]]$lambda) + linear, rows[[1]]$matrix %*% small$variance_root)
+  known <- is.finite(wanted[, 1])
+  factors <- qr(rows[[2]]$matrix[known, , drop = FALSE] %*% large$variance_root, tol = 0)
+  wanted <- wanted[known, , drop = FALSE]
+  if (any(colSums(qr.resid(factors, wanted)^2) > 1e-10 * colSums(wanted^2))) {
     abort_argument("...", "must hold nested models, or their pseudolikelihoods cannot be compared. Use `AIC()`")
   }
-  core$coefficients[] <- ifelse(tested, 0, small[names(core$coefficients)])
-  moments <- if (any(tested) && !is.null(core$gibbs)) estimating_moments(core, fine)
-  variance <- if (!is.null(moments)) sandwich(moments)
-  if (is.null(variance)) {
-    return(if (is.null(moments)) 1 else NA)
-  }
-  basis <- core$variance_root[tested, , drop = FALSE]
-  score <- fitted_score(core)[tested]
-  step <- basis %*% solve(moments$sensitivity, t(basis), tol = 0) %*% score
-  sum(step * solve(basis %*% variance %*% t(basis), step, tol = 0)) / sum(step * score)
+  found <- qr.coef(factors, wanted)
+  directions <- qr.Q(qr(found[, -1, drop = FALSE], tol = 0), complete = TRUE)
+  list(estimate = found[, 1], tested = t(directions[, seq_len(nrow(found)) >= ncol(found), drop = FALSE]))
 }
 
 # Coefficients of the same name may belong to different interactions.
 is_nested_interaction <- function(small, large) {
   statistics <- function(core) {
-    parts <- lapply(core$gibbs$parts, function(part) part[!names(part) %in% c("title", "rule")])
-    Filter(function(part) part$terms > 0 && part$kind != "typed", parts)
+    of_part <- function(part) {
+      if (part$kind == "typed") {
+        return(Map(list, part$labels, part$radii[typed_cells(part$radii)]))
+      }
+      list(part[!names(part) %in% c("title", "rule")])
+    }
+    unlist(lapply(core$gibbs$parts, of_part), recursive = FALSE, use.names = FALSE)
   }
   all(statistics(small) %in% statistics(large))
 }
@@ -126,7 +149,10 @@ on_common_points <- function(cores) {
   if (length(unique(used)) == 1) {
     return(cores)
   }
-  warn_argument("...", "holds models that leave out different points, so all are refitted to those that they share")
+  warn_argument(
+    "...", "holds models that leave out different points, so all are refitted to those that they share",
+    if (any(vapply(cores, is_gibbs_core, NA))) ". A hard core in one is then in all, and is not tested"
+  )
   lapply(cores, on_scheme, !Reduce(`&`, used))
 }
 

@@ -99,6 +99,9 @@ apply_changes <- function(fit, changes, caller) {
   arguments <- changes[!names(changes) %in% c("Q", "trend", ".same_rows", "use.internal", "fixdummy", "envir")]
   reason <- if (inherits(fit, "kppm")) foreign_kppm(arguments) else foreign_ppm(changes[["Q"]], arguments)
   if (!is.null(reason)) {
+    if (is.null(changes[["method"]])) {
+      check_spatstat_has_method(fit, reason)
+    }
     return(do.call(stats::update, c(list(spatstat_view(fit, reason)), unname_changes(changes)), envir = caller))
   }
   spec <- updated_spec(trend_core(fit), changes, caller)

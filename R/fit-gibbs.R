@@ -25,9 +25,7 @@ fit_gibbs <- function(spec) {
   design <- check_design(
     with_interaction(trend$design, core$gibbs, found_in_rows(statistics, core$used)), core$points_used
   )
-  estimate <- switch(
-    core$method, mpl =, logi = maximise_pseudolikelihood, tf = solve_takacs_fiksel, variational = solve_variational
-  )
+  estimate <- switch(core$method, tf = solve_takacs_fiksel, variational = solve_variational, maximise_pseudolikelihood)
   result <- estimate(core, design, found$frame)
   core[names(result)] <- result
   replace(core, "problems", list(c(core$problems, report_nonexistence(core))))
@@ -65,7 +63,8 @@ check_possible <- function(statistics, n) {
   if (length(broken) > 0) {
     abort_argument(
       "interaction", "has a hard core that the data break, so they are impossible under it: ", length(broken),
-      " points are too close to another, the first being point ", broken[1], ". Use a smaller hard core",
+      " points are too close to another, the first being point ", broken[1], ". Use a smaller hard core or, for ",
+      "a smooth potential, a smaller `sigma0`",
       class = "stipple_impossible"
     )
   }

@@ -56,7 +56,7 @@
 #' @param new.coef A numeric vector that replaces the coefficients.
 #' @param dataonly Logical: whether to give values at the data only, and not at the dummy points too.
 #' @param leaveoneout Logical: whether the value at each data point is approximately that of a fit without it.
-#'   It implies `dataonly`.
+#'   It implies `dataonly`, and for a Gibbs model hands the call over.
 #' @param drop Logical. For `simulate()`, whether a single pattern is returned by itself. Otherwise, whether to
 #'   leave out the points that took no part in the fit.
 #' @param what For `vcov()`, a string: `"vcov"`, `"corr"`, or the inverse `"fisher"`. For `plot()`, any of

@@ -74,14 +74,14 @@ predict.stipple_ppm <- function(object, window = NULL, ngrid = NULL, locations =
   if (!is.null(locations) && !inherits(locations, "owin")) {
     return(prediction(predict_points(core, omitting_own(check_locations(locations, core), core$given), root), form))
   }
-  mask <- prediction_mask(locations %||% window %||% planar_window(core, "locations"), ngrid %||% dimyx, eps)
+  mask <- prediction_mask(locations %||% window %||% planar_window(core), ngrid %||% dimyx, eps)
   predict_images(core, mask, root, form)
 }
 
-planar_window <- function(core, name) {
+planar_window <- function(core) {
   if (!is.ppp(core$X)) {
     abort_argument(
-      name, "is for planar patterns, or must be points. A fit in a box has `predict(locations =)` and `fitted()`"
+      "object", "is a fit in a box, which has no images or measures. Use `predict(locations =)` or `fitted()`"
     )
   }
   Window(core$X)
@@ -203,7 +203,7 @@ predict_images <- function(core, mask, root, form) {
 fitted.stipple_ppm <- function(object, ..., type = "lambda", dataonly = FALSE, new.coef = NULL, leaveoneout = FALSE,
                                drop = FALSE) {
   reason <- unknown_argument(list(...), "check") %||%
-    first_reason("this kind of fitted value" = identical(type, "link"))
+    first_reason("this kind of fitted value" = identical(type, "link") || (isTRUE(leaveoneout) && is_gibbs_fit(object)))
   if (!is.null(reason)) {
     object <- spatstat_view(object, reason)
     return(hand_over(stats::fitted, reason))
@@ -230,7 +230,7 @@ residuals.stipple_ppm <- function(object, type = "raw", ..., drop = FALSE, new.c
     check_choice(if (identical(type, "Pearson")) "pearson" else type, names(residual_names), "type")
   }
   core <- altered_core(object, new.coef)
-  planar_window(core, "object")
+  planar_window(core)
   rows <- scheme_rows(core, if (check_flag(drop)) core$used)
   scheme <- if (is.null(rows$kept)) quadrature_of(core) else scheme_part(quadrature_of(core), rows$kept)
   weights <- switch(type %||% "test",

@@ -42,7 +42,7 @@ profilepl <- function(s, f, ..., aic = FALSE, rbord = NULL, verbose = TRUE, fast
   spec[c("scheme", "forcefit")] <- list(quadrature_of(spec), TRUE)
   others <- s[!names(s) %in% names(formals(f))]
   fit_row <- function(k) {
-    new_ppm(fit_model(row_spec(spec, interactions[[k]], others[k, , drop = FALSE])), profile_call(spec))
+    new_ppm(fit_as_asked(row_spec(spec, interactions[[k]], others[k, , drop = FALSE])), profile_call(spec))
   }
   rows <- profile_rows(nrow(s), fit_row, check_flag(aic), check_flag(verbose))
   best <- fit_row(which.max(rows$criterion))

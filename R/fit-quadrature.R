@@ -13,11 +13,13 @@ make_scheme <- function(X, settings) {
   grid_scheme(X, settings, shares_cells = TRUE)
 }
 
-# A scheme whose data have no weight. They are no fair sample of the window, so any that they have biases the
-# integral of a conditional intensity.
+# A scheme whose data have next to no weight. They are no fair sample of the window, so any that they have biases
+# the integral of a conditional intensity. spatstat's diagnostics divide by it, so it cannot be zero.
 fine_scheme <- function(X, settings) {
-  nd <- dummy_counts(X, settings, least = 512^(2 / dimension_of(X)) / sqrt(max(1, nlevels(X$marks))))
-  if (is.ppp(X)) grid_scheme(X, list(nd = nd, ntile = nd), shares_cells = FALSE) else box_scheme(X, nd, FALSE)
+  nd <- dummy_counts(X, settings, least = 256^(2 / dimension_of(X)) / sqrt(max(1, nlevels(X$marks))))
+  scheme <- if (is.ppp(X)) grid_scheme(X, list(nd = nd, ntile = nd), FALSE) else box_scheme(X, nd, FALSE)
+  scheme$w <- pmax(scheme$w, 1e-8 * max(scheme$w))
+  scheme
 }
 
 # The dummy points along each axis: by default at least four in all for each point, and `least` along each.

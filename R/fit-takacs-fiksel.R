@@ -125,7 +125,9 @@ solve_equations <- function(core, rows, design) {
   after <- function(step) core$coefficients + c(core$variance_root %*% step)
   innovations <- function(step) {
     rows$lambda <- design_intensity(design, after(step))
-    if (all(is.finite(rows$lambda))) c(crossprod(fixed %||% test(rows), is_data - rows$weights * rows$lambda)) else Inf
+    # A search that runs off takes the intensity out of the range in which a test function can use it.
+    is_sound <- all(is.finite(rows$lambda)) && !any(rows$lambda > 0 & rows$lambda < 1e-200)
+    if (is_sound) c(crossprod(fixed %||% test(rows), is_data - rows$weights * rows$lambda)) else Inf
   }
   after(least_squares_root(innovations, numeric(length(core$coefficients)), core$gcontrol$maxit %||% 100))
 }

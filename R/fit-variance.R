@@ -61,9 +61,10 @@ vcov.stipple_ppm <- function(object, ..., what = c("vcov", "corr", "fisher"), fa
   reason <- unusual_argument(list(...), list(hessian = FALSE), c("verbose", if (!is_sandwich) "hessian")) %||%
     first_reason("the internals of a variance" = identical(what, "internals") || identical(what, "all"))
   if (!is.null(reason)) {
+    check_spatstat_has_method(object, reason)
     return(ask_view(stats::vcov, object, reason, ..., what = what[1], fine = fine))
   }
-  what <- check_choice(if (identical(what, "Fisher")) "fisher" else what, c("vcov", "corr", "fisher"), "what")
+  what <- check_choice(if (is.character(what)) tolower(what) else what, c("vcov", "corr", "fisher"), "what")
   coefficients <- stats::coef(object)
   known <- !is.na(coefficients)
   result <- matrix(NA_real_, length(known), length(known), dimnames = list(names(coefficients), names(coefficients)))

@@ -115,10 +115,6 @@ ppm_view <- function(core) {
     rbord = core$rbord %||% if ("table" %in% part_field(core$gibbs$parts, "kind", "")) core$border,
     method = if (identical(core$method, "logi")) "logi"
   )
-  # spatstat needs weights for the data.
-  if (isTRUE(core$method %in% c("tf", "variational")) && is.null(core$scheme)) {
-    core$quadrature <- make_scheme(core$X, core$tiling)
-  }
   view <- with_our_trend(refit_in_spatstat(quote(ppm), core, arguments), core)
   if (is_gibbs_core(core)) {
     view$fitin$coefs[] <- core$coefficients
@@ -175,6 +171,17 @@ updated_arguments <- function(core) {
     data = merge_arguments(as.list(core$data), core$recipe$covariates), subset = core$subset$expression,
     quad.args = core$tiling
   ))
+}
+
+# The view of a fit by one of our own methods has its coefficients, but would refit it, or judge its errors, as a
+# pseudolikelihood.
+check_spatstat_has_method <- function(fit, reason) {
+  method <- core_of(fit)$method %||% core_of(fit)$settings$method
+  if (isTRUE(method %in% c("tf", "variational", "mle"))) {
+    abort_argument(
+      "object", "has the method ", quote_words(method), ", which spatstat lacks, and only spatstat has ", reason
+    )
+  }
 }
 
 # Calls `generic` with the view in place of `fit`.

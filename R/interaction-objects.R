@@ -73,7 +73,7 @@ started_interaction <- function(interaction, X) {
   if (startsWith(interaction$creator, "Multi")) {
     return(started_multitype(interaction, X))
   }
-  open <- if (interaction$creator != "Pairwise") names(Filter(anyNA, interaction$par))
+  open <- if (interaction$creator != "Pairwise") names(Filter(function(v) all(is.na(v)), interaction$par))
   for (name in intersect(open, c("hc", "delta", "sigma0"))) {
     interaction$par[[name]] <- least_distance(X, name) * if (name == "sigma0") 1 else npoints(X) / (npoints(X) + 1)
   }

@@ -59,7 +59,7 @@ check_control <- function(control) {
 # The process also records its `nrep`.
 chain_process <- function(law, start, control) {
   domain <- chain_domain(law, start, control)
-  is_expanded <- !identical(domain, law$window)
+  is_expanded <- !identical(domain, law$window) && is.null(start$x.start)
   periodic <- check_flag(
     control[["periodic"]] %||% (is_expanded && (is_box(domain) || is.rectangle(domain))), "periodic"
   )
@@ -78,6 +78,9 @@ chain_process <- function(law, start, control) {
 }
 
 chain_domain <- function(law, start, control) {
+  if (is_wider_start(start$x.start, law$window)) {
+    return(Window(start$x.start))
+  }
   is_pinned <- control$p == 1 || !is.null(start$x.start)
   domain <- expanded_window(law$window, control[["expand"]] %||% if (is_pinned) 1 else usual_expansion(law))
   if (is_pinned && !identical(domain, law$window)) {
@@ -86,6 +89,11 @@ chain_domain <- function(law, start, control) {
     )
   }
   domain
+}
+
+# As in spatstat, a chain that starts from a larger pattern runs in its window.
+is_wider_start <- function(X, window) {
+  is.ppp(X) && !is_box(window) && !is_same_region(Window(X), window) && spatstat.geom::is.subset.owin(window, Window(X))
 }
 
 proposal_types <- function(ptypes, totals) {

@@ -43,7 +43,8 @@
 #' @param model A model: see below.
 #' @param start A list, or an [spatstat.random::rmhstart()], with a pattern `x.start` or a number of points
 #'   `n.start`, which may be one for each type. By default a fit starts with as many points as its data, and
-#'   any other model from a Poisson pattern thinned by the interaction.
+#'   any other model from a Poisson pattern thinned by the interaction. A chain that starts from a pattern in a
+#'   larger window runs there, and is clipped.
 #' @param control A list, or an [spatstat.random::rmhcontrol()], with any of these:
 #' \describe{
 #'   \item{`nrep`}{The number of proposals.}

@@ -181,7 +181,7 @@ data.}
 \item{dataonly}{Logical: whether to give values at the data only, and not at the dummy points too.}
 
 \item{leaveoneout}{Logical: whether the value at each data point is approximately that of a fit without it.
-It implies \code{dataonly}.}
+It implies \code{dataonly}, and for a Gibbs model hands the call over.}
 
 \item{drop}{Logical. For \code{simulate()}, whether a single pattern is returned by itself. Otherwise, whether to
 leave out the points that took no part in the fit.}

@@ -81,7 +81,7 @@ does not fall as the pattern grows. A warning says when that is beyond the stand
 \item{\code{"logi"}}{A logistic regression of the data against random dummy points. It has no such bias, and is the
 method to use for more than a few hundred points.}
 \item{\code{"tf"}}{Takacs-Fiksel: the sum of each test function over the data equals its integral against
-\eqn{\lambda}, on at least 512 by 512 dummy points. For \code{Strauss}, \code{StraussHard} and \code{PairPiece} the default
+\eqn{\lambda}, on at least 256 by 256 dummy points. For \code{Strauss}, \code{StraussHard} and \code{PairPiece} the default
 functions give a closed form. With \eqn{N_k} points and an area \eqn{A_k} that have \eqn{k} neighbours, it is
 \eqn{\beta = N_0 / A_0} and \eqn{\gamma = N_1 A_0 / (N_0 A_1)}. For other models they are the statistics.}
 \item{\code{"variational"}}{For pair potentials without jumps. The interaction solves linear equations in the

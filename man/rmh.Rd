@@ -25,7 +25,8 @@ rmh(
 
 \item{start}{A list, or an \code{\link[spatstat.random:rmhstart]{spatstat.random::rmhstart()}}, with a pattern \code{x.start} or a number of points
 \code{n.start}, which may be one for each type. By default a fit starts with as many points as its data, and
-any other model from a Poisson pattern thinned by the interaction.}
+any other model from a Poisson pattern thinned by the interaction. A chain that starts from a pattern in a
+larger window runs there, and is clipped.}
 
 \item{control}{A list, or an \code{\link[spatstat.random:rmhcontrol]{spatstat.random::rmhcontrol()}}, with any of these:
 \describe{

@@ -101,7 +101,7 @@ test_that("the verbs of a Poisson fit give spatstat's answers", {
   places <- data.frame(x = c(10, 50, pines$x[3]), y = c(20, 50, pines$y[3]))
   uses <- expression(
     confint(fit), AIC(fit), extractAIC(fit), nobs(fit), deviance(fit), coef(summary(fit))$S.E., vcov(fit, fine = TRUE),
-    vcov(fit, what = "corr"), vcov(fit, what = "fisher"), is.poisson(fit), is.stationary(fit), c(model.matrix(fit)),
+    vcov(fit, what = "corr"), vcov(fit, what = "Fish"), is.poisson(fit), is.stationary(fit), c(model.matrix(fit)),
     predict(fit)$v, predict(fit, type = "cif")$v, predict(fit, type = "cif", X = swedishpines, ngrid = 20)$v,
     predict(fit, type = "intensity", ngrid = 9)$v, c(fitted(fit, type = "trend")), c(fitted(fit, dataonly = TRUE)),
     c(predict(fit, type = "cif", locations = .(places))), c(residuals(fit)$val), c(residuals(fit, "inverse")$val),
@@ -146,4 +146,22 @@ test_that("a quadrature that biases the estimate is reported", {
   }
   unrelated <- setmarks(scatter(5000, letter), rep(factor(1:2), 2500))
   expect_silent(ppm(unrelated ~ marks, Geyer(0.01, 1), correction = "none"))
+})
+
+test_that("models are nested if their columns are, whatever their names", {
+  compare <- function(X, trend, ...) {
+    do.call(anova, c(lapply(list(...), function(each) ppm(X, trend, each)), test = "Chi"))
+  }
+  rings <- list(PairPiece(c(5, 9)), PairPiece(c(5, 9, 12)))
+  in_hybrid <- compare(pines, ~1, rings[[1]], Hybrid(Strauss(5), Strauss(9), Strauss(12)))
+  expect_equal(in_hybrid[[4]], compare(pines, ~1, rings[[1]], rings[[2]])[[4]], tolerance = 1e-6)
+  expect_lt(compare(amacrine, ~marks, Strauss(0.05), MultiStrauss(matrix(0.05, 2, 2)))[2, 4], 1e-10)
+  for (method in c("mpl", "tf")) {
+    fits <- Map(
+      function(trend, r) ppm(amacrine, trend, MultiStrauss(matrix(r, 2, 2)), method = method), c(~1, ~x), 4:5 / 100
+    )
+    expect_refusal(do.call(anova, fits), "...", "nested")
+  }
+  expect_warning(anova(ppm(cells ~ 1), ppm(cells ~ x, Hardcore(0.08))), "hard core .* is not tested")
+  expect_warning(anova(ppm(cells ~ 1), quietly(ppm(cells ~ 1, Strauss(0.07)))), class = "stipple_no_variance")
 })

@@ -27,3 +27,7 @@ test_that("a broken hard core has no pseudolikelihood, and a bad table is refuse
   expect_refusal(profilepl(1:3, Strauss, cells ~ 1), "s")
   expect_refusal(profilepl(data.frame(r = 0.1), Strauss(0.1), cells ~ 1), "f")
 })
+
+test_that("each fit can be mended", {
+  expect_true(valid(profilepl(data.frame(r = c(0.02, 0.07)), Strauss, redwood ~ 1, emend = TRUE)$fit))
+})

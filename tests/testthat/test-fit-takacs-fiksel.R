@@ -35,8 +35,20 @@ test_that("bad test functions are refused", {
   expect_refusal(fit(method = "tf", testfuns = function() 1), "testfuns", "1 equation")
   expect_refusal(fit(method = "tf", testfuns = function(x) cbind(x, 2 * x)), "testfuns", "do not determine")
   expect_refusal(fit(method = "tf", testfuns = function(x) cbind(1, log(x - x))), "testfuns", "infinite")
+  rootless <- list(function(lambda) 1 / lambda, function(statistics) statistics[, 2])
+  expect_refusal(ppm(swedishpines ~ 1, Strauss(7.2), method = "tf", testfuns = rootless), "testfuns", "no solution")
   expect_refusal(fit(method = "tf", testfuns = 1), "testfuns")
   expect_refusal(fit(testfuns = function() 1), "testfuns", "needs")
   expect_refusal(AIC(fit(method = "tf")), "object", "no likelihood")
   expect_refusal(ppm(swedishpines ~ 1, Strauss(25), method = "tf"), "method", "no neighbour")
+})
+
+test_that("spatstat's diagnostics see the same fit, and it does not pass for a pseudolikelihood", {
+  withr::local_options(stipple.fallback = "quiet")
+  fit <- ppm(swedishpines ~ x, Strauss(7.2), method = "tf", nd = 100)
+  total <- quietly(diagnose.ppm(fit, plot.it = FALSE))$sum$marksum
+  expect_equal(total, integral(residuals(fit), erosion(Window(fit), 7.2)), tolerance = 1e-6)
+  expect_lt(abs(mean(quietly(Gres(fit))$hres)), 0.03)
+  expect_refusal(update(fit, use.gam = TRUE), "object", "which spatstat lacks")
+  expect_refusal(vcov(fit, new.coef = coef(fit)), "object", "which spatstat lacks")
 })

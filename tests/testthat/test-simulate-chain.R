@@ -34,6 +34,7 @@ test_that("a conditional simulation keeps the given points, and feels them", {
 test_that("a chain starts where it is told to", {
   withr::local_seed(1)
   expect_gte(sum(cells$x %in% rmh(strauss, list(x.start = cells), nrep = 1)$x), 41)
+  expect_setequal(rmh(strauss, list(x.start = cells), w = square(0.5), nrep = 1, p = 0)$x, cells[square(0.5)]$x)
   crowd <- list(x.start = scatter(500, square(1)))
   expect_warning(rmh(model_in(gibbs_models$hardcore), crowd, nrep = 10), "forbids", class = "stipple_warning")
   expect_gt(minnndist(rmh(model_in(gibbs_models$hardcore), crowd)), 0.04)
