@@ -135,7 +135,8 @@ repeating_source <- function(simtype, description, generate, ...) {
 model_source <- function(model, window) {
   generate <- function(nsim) {
     if (inherits(model, "detpointprocfamily")) {
-      stats::simulate(model, nsim = nsim, W = window)
+      simulator <- if (is.null(foreign_family(model))) simulate else stats::simulate
+      simulator(model, nsim = nsim, W = window)
     } else if (inherits(model, "clusterprocess")) {
       stats::simulate(model, nsim = nsim, win = window)
     } else if (inherits(model, "ppm")) {

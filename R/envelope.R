@@ -13,7 +13,7 @@
 #' probability \eqn{k / (m + 1)}. \eqn{H_0} is the theoretical curve, or else the mean of `nsim2`
 #' further simulations.
 #'
-#' `envelope()` is generic. For a model fitted by [ppm()] or [kppm()], it compares the data with
+#' `envelope()` is generic. For a model fitted by [ppm()], [kppm()] or [dppm()], it compares the data with
 #' simulations of the fit. For anything else but a point pattern in the plane or in a box, it calls
 #' [spatstat.explore::envelope()].
 #'
@@ -108,6 +108,8 @@ envelope_default <- function(Y, fun, ...) {
 #' @rawNamespace S3method(envelope, lpp, envelope_default)
 #' @rawNamespace S3method(envelope, stipple_ppm, envelope_ppp)
 #' @rawNamespace S3method(envelope, stipple_kppm, envelope_ppp)
+#' @rawNamespace S3method(envelope, stipple_dppm, envelope_ppp)
+#' @rawNamespace S3method(spatstat.explore::envelope, stipple_dppm, envelope_ppp)
 #' @rawNamespace S3method(spatstat.explore::envelope, stipple_ppm, envelope_ppp)
 #' @rawNamespace S3method(spatstat.explore::envelope, stipple_kppm, envelope_ppp)
 envelope_ppp <- function(Y, fun = NULL, nsim = 99, nrank = 1, ..., funargs = list(),

@@ -1,5 +1,8 @@
 # Generated from src/rust/bindings by `make document`. Do not edit.
 
+start_kernel_unit <- function(request) .Call(wrap__start_kernel_unit, request)
+start_kernel_extent <- function(request) .Call(wrap__start_kernel_extent, request)
+start_kernel_fit <- function(request) .Call(wrap__start_kernel_fit, request)
 start_curves <- function(request) .Call(wrap__start_curves, request)
 start_pointwise_band <- function(request) .Call(wrap__start_pointwise_band, request)
 start_rank_measures <- function(request) .Call(wrap__start_rank_measures, request)

@@ -161,10 +161,10 @@ on_common_points <- function(cores) {
 anova.stipple_kppm <- function(object, ..., test = "Chisq") {
   check_choice(test, c("Chisq", "Wald"))
   fits <- list(object, ...)
-  if (!all(vapply(fits, inherits, NA, "stipple_kppm"))) {
-    abort_argument("...", "must hold only fits from stipple's `kppm()`")
+  if (!all(vapply(fits, inherits, NA, class(object)[1]))) {
+    abort_argument("...", "must hold only fits from stipple's `", as.character(fitter_of(object)), "()`")
   }
-  wald_anova(fits, "Wald Tests, Allowing for Clustering\n")
+  wald_anova(fits, paste("Wald Tests, Allowing for", if (inherits(object, "kppm")) "Clustering\n" else "Repulsion\n"))
 }
 
 wald_anova <- function(fits, title) {
@@ -190,16 +190,16 @@ wald_statistic <- function(coefficients, root, chosen) {
 
 wald_by_term <- function(fit) {
   core <- trend_core(fit)
-  root <- variance_root(fit)
+  root <- trend_root(fit)
   extra <- length(interaction_columns(core$gibbs))
   terms <- c(labels(core$recipe$terms), if (extra > 0) "interaction")
   owners <- append(core$recipe$assign, rep(length(terms), extra), core$gibbs$before %||% 0)
-  of_term <- function(term) wald_statistic(stats::coef(fit), root, owners == term)
+  of_term <- function(term) wald_statistic(core$coefficients, root, owners == term)
   data.frame(t(vapply(seq_along(terms), of_term, c(Df = 0, Chisq = 0))), row.names = terms)
 }
 
 wald_between <- function(fits) {
-  coefficients <- lapply(fits, stats::coef)
+  coefficients <- lapply(fits, function(fit) trend_core(fit)$coefficients)
   compare <- function(k) {
     pair <- k - 1:0
     pair <- pair[order(lengths(coefficients[pair]))]
@@ -207,7 +207,7 @@ wald_between <- function(fits) {
     if (!all(labels[[1]] %in% labels[[2]]) || !do.call(is_nested_interaction, lapply(fits[pair], trend_core))) {
       abort_argument("...", "must hold nested models, and models ", k - 1, " and ", k, " are not")
     }
-    wald_statistic(coefficients[[pair[2]]], variance_root(fits[[pair[2]]]), !labels[[2]] %in% labels[[1]])
+    wald_statistic(coefficients[[pair[2]]], trend_root(fits[[pair[2]]]), !labels[[2]] %in% labels[[1]])
   }
   tests <- vapply(seq_along(fits)[-1], compare, c(Df = 0, Chisq = 0))
   data.frame(Npar = vapply(coefficients, function(each) sum(!is.na(each)), 0), rbind(NA, t(tests)))

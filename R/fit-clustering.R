@@ -2,14 +2,8 @@
 # which is the intensity of parents or the variance of the field, and a `scale`.
 
 fit_clustering <- function(spec, settings, call) {
-  if (!is.null(spec$X$marks)) {
-    abort_argument("X", "has marks, and cluster models are for unmarked patterns. Use `unmark()` or `split()`")
-  }
-  if (npoints(spec$X) < 2) {
-    abort_argument("X", "has ", npoints(spec$X), " point(s), and clustering cannot be fitted without pairs")
-  }
-  po <- new_ppm(fit_poisson(spec), as.call(list(quote(ppm), as_two_sided(spec))))
-  lambda <- if (is.stationary(po)) intensity(po) else stats::predict(po, locations = covariate_grid(po))
+  po <- first_step(spec, "X", "cluster")
+  lambda <- first_step_intensity(po)
   X <- usable_pattern(po, lambda)
   objective <- switch(settings$method,
     mincon = contrast_objective(X, lambda, settings),
@@ -24,40 +18,6 @@ fit_clustering <- function(spec, settings, call) {
   )
   core <- c(list(settings = settings, model = model, problems = problems), objective$record(model, found$loss))
   new_kppm(po, lambda, core, call)
-}
-
-as_two_sided <- function(spec) {
-  call("~", as.name(spec$name), spec$trend[[2]])
-}
-
-# The pixels of the finest covariate that are in the window, if any covariate is an image.
-covariate_grid <- function(po) {
-  images <- Filter(is.im, core_of(po)$recipe$covariates)
-  if (length(images) == 0) {
-    return(NULL)
-  }
-  grid <- as.owin(images[[which.min(vapply(images, function(image) image$xstep * image$ystep, 0))]])
-  grid$m[grid$m] <- is_inside(pixel_centres(grid), Window(po))
-  if (any(grid$m)) grid
-}
-
-# The pattern in that part of its window which the trend was fitted to.
-usable_pattern <- function(po, lambda) {
-  core <- core_of(po)
-  X <- core$X
-  lost <- sum(core$quadrature$w[!(core$used %||% TRUE)]) / area(Window(X))
-  if (core$points_used == npoints(X) && lost < 1e-3) {
-    return(X)
-  }
-  region <- core$subset$covariates$region
-  if (inherits(region, "owin") && all(core$used == is_inside(scheme_points(core$quadrature), region))) {
-    return(X[spatstat.geom::intersect.owin(Window(X), region)])
-  }
-  mask <- if (is.im(lambda)) as.owin(lambda) else spatstat.geom::as.mask(Window(X))
-  if (!is.null(core$subset)) {
-    mask$m[mask$m] <- is_in_subset(core$subset, pixel_centres(mask), core$covfunargs, environment(core$trend))
-  }
-  X[core$used[seq_len(npoints(X))]][mask]
 }
 
 # The model's K, pcf or, given the mean size `mu` of a cluster, J.

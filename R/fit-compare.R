@@ -85,19 +85,23 @@ update.stipple_ppm <- function(object, ..., subset = NULL, evaluate = TRUE) {
     call <- replace(core$call, 1, list(fitter_of(object)))
     # What `lapply()` and its like put in a call is gone by now.
     if (!any(startsWith(all.names(call), "..")) && !"[[" %in% all.names(call[[2]])) {
-      return(eval(call, list(ppm = ppm, kppm = kppm), environment(stats::formula(object))))
+      return(eval(call, list(ppm = ppm, kppm = kppm, dppm = dppm), environment(stats::formula(object))))
     }
   }
   apply_changes(object, changes, parent.frame())
 }
 
 fitter_of <- function(fit) {
-  if (inherits(fit, "kppm")) quote(kppm) else quote(ppm)
+  as.name(intersect(class(fit), c("ppm", "kppm", "dppm")))
 }
 
 apply_changes <- function(fit, changes, caller) {
   arguments <- changes[!names(changes) %in% c("Q", "trend", ".same_rows", "use.internal", "fixdummy", "envir")]
-  reason <- if (inherits(fit, "kppm")) foreign_kppm(arguments) else foreign_ppm(changes[["Q"]], arguments)
+  reason <- switch(as.character(fitter_of(fit)),
+    kppm = foreign_kppm(arguments),
+    dppm = foreign_dppm(arguments),
+    foreign_ppm(changes[["Q"]], arguments)
+  )
   if (!is.null(reason)) {
     if (is.null(changes[["method"]])) {
       check_spatstat_has_method(fit, reason)
@@ -108,6 +112,9 @@ apply_changes <- function(fit, changes, caller) {
   call <- structure(as.call(list(fitter_of(fit), as_two_sided(spec))), updated = TRUE)
   if (inherits(fit, "kppm")) {
     return(fit_clustering(spec, updated_settings(core_of(fit)$settings, arguments), call))
+  }
+  if (inherits(fit, "dppm")) {
+    return(fit_repulsion(spec, updated_repulsion(core_of(fit)$settings, arguments), call))
   }
   new_ppm(fit_as_asked(with_gibbs_settings(with_suitable_scheme(spec, trend_core(fit), changes), arguments)), call)
 }
@@ -143,7 +150,7 @@ role_of_change <- function(value, label) {
     return(label)
   }
   roles <- c(formula = "trend", ppp = "Q", pp3 = "Q", quad = "Q", interact = "interaction", intermaker = "interaction",
-    character = "clusters")
+    character = "clusters", detpointprocfamily = "family", detpointprocfamilyfun = "family")
   role <- roles[inherits(value, names(roles), which = TRUE) > 0]
   if (length(role) == 0) {
     refuse_value(value, "...", "a formula, a pattern, a quadrature scheme or a named argument")
@@ -209,4 +216,15 @@ updated_settings <- function(settings, arguments) {
     if (any(kernel_arguments %in% names(arguments))) kernel_arguments
   )
   settle_clustering(Filter(Negate(is.null), merge_arguments(arguments, given[!names(given) %in% stale])))
+}
+
+# Likewise, a likelihood has no use for the settings of a contrast.
+updated_repulsion <- function(settings, arguments) {
+  stale <- c(
+    if ("family" %in% names(arguments)) "startpar",
+    if (identical(arguments[["method"]], "mle")) setdiff(pair_fit_arguments, c("startpar", "control"))
+  )
+  settle_repulsion(
+    Filter(Negate(is.null), merge_arguments(arguments, settings$given[!names(settings$given) %in% stale]))
+  )
 }

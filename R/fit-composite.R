@@ -1,4 +1,4 @@
-# The second-order composite likelihood and the Palm likelihood, as objectives for `fit_clustering()`.
+# The second-order composite likelihood and the Palm likelihood, as objectives for the second step of a fit.
 
 composite_objective <- function(X, po, settings) {
   weighting <- settle_weighting(settings$weightfun, settings$rmax %||% default_rmax(X))
@@ -55,7 +55,8 @@ pair_intensity <- function(X, po, dimyx) {
   core <- core_of(po)
   raster <- new_raster(Window(X), grid_size(Window(X), NULL, dimyx, fine_grid_size(core, Window(X))))
   if (is.stationary(po)) {
-    values <- rep(npoints(X) / area(Window(X)), prod(raster$size))
+    lambda <- if (length(core$coefficients) == 0) intensity(po) else npoints(X) / area(Window(X))
+    values <- rep(lambda, prod(raster$size))
     at_points <- rep(values[1], npoints(X))
   } else {
     values <- intensity_on_raster(core, raster)

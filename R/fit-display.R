@@ -1,7 +1,7 @@
 # Printing and plotting fits.
 
 model_title <- function(fit) {
-  if (inherits(fit, "kppm")) {
+  if (is_two_step(fit)) {
     fit$modelname
   } else if (is_gibbs_fit(fit)) {
     as.interact(fit)$name
@@ -36,15 +36,21 @@ print_heading <- function(fit) {
   }
 }
 
-print_clustering <- function(fit) {
+print_second_step <- function(fit) {
   core <- core_of(fit)
-  shape <- core$model$shape
   methods <- c(
     mincon = paste("minimum contrast on", core$settings$statistic), clik2 = "second-order composite likelihood",
-    palm = "Palm likelihood"
+    palm = "Palm likelihood", mle = "maximum likelihood"
   )
-  reach <- format(core$reach %||% core$contrast$range[2], digits = 4)
-  say("Fitted by ", methods[[core$settings$method]], ", at distances up to ", reach)
+  reach <- core$reach %||% core$contrast$range[2]
+  say(
+    "Fitted by ", methods[[core$settings$method]],
+    if (!is.null(reach)) paste(", at distances up to", format(reach, digits = 4))
+  )
+  if (inherits(fit, "dppm")) {
+    return(say("Kernel: ", show_numbers(kernel_parameters(core$model$kernel))))
+  }
+  shape <- core$model$shape
   values <- show_numbers(c(fit$clustpar, unlist(shape[-1])))
   say(if (fit$isPCP) "Cluster parameters" else paste("Covariance", quote_words(shape$name)), ": ", values)
   mu <- if (is.im(fit$mu)) "[pixel image]" else format(fit$mu, digits = 4)
@@ -100,9 +106,9 @@ print_fit <- function(fit, coefficients) {
     cat("\n")
     print(coefficients)
   }
-  if (inherits(fit, "kppm")) {
+  if (is_two_step(fit)) {
     cat("\n")
-    print_clustering(fit)
+    print_second_step(fit)
   }
   for (problem in fit_problems(fit)) {
     cat("\n")
@@ -113,7 +119,8 @@ print_fit <- function(fit, coefficients) {
 # The errors of a cluster model take a sum over pairs, so they wait for `summary()`.
 #' @export
 print.stipple_ppm <- function(x, ...) {
-  table <- if (inherits(x, "ppm")) suppressWarnings(coefficient_table(x), classes = "stipple_no_variance")
+  has_errors <- inherits(x, "ppm") || !is.null(core_of(x)$kernel_root)
+  table <- if (has_errors) suppressWarnings(coefficient_table(x), classes = "stipple_no_variance")
   print_fit(x, table %||% if (!is.stationary(x)) stats::coef(x))
   invisible(x)
 }
@@ -125,7 +132,7 @@ summary.stipple_ppm <- function(object, ...) {
   if (!is.null(reason)) {
     return(ask_view(summary, object, "the rest of its functions for fitted models", ...))
   }
-  class <- c("stipple_summary", if (inherits(object, "kppm")) "summary.kppm" else "summary.ppm")
+  class <- c("stipple_summary", paste0("summary.", as.character(fitter_of(object))))
   structure(list(stipple = object, coefs.SE.CI = coefficient_table(object)), class = class)
 }
 
@@ -139,10 +146,12 @@ print.stipple_summary <- function(x, ...) {
     left_out <- if (!is.null(core$used)) paste0(", of which ", sum(!core$used), " are left out")
     say("Quadrature: ", length(core$quadrature$w), " points", left_out)
   }
-  if (inherits(fit, "kppm")) {
-    say("The standard errors allow for the clustering.")
-  } else if (!is.null(core$log_likelihood)) {
-    say(if (is.null(core$gibbs)) "Log-likelihood: " else "Log pseudolikelihood: ", format(core$log_likelihood))
+  if (is_two_step(fit)) {
+    say("The standard errors allow for the ", if (inherits(fit, "kppm")) "clustering." else "repulsion.")
+  }
+  likelihood <- if (!is_two_step(fit) || core_of(fit)$settings$method == "mle") core_of(fit)$log_likelihood
+  if (!is.null(likelihood)) {
+    say(if (is.null(core$gibbs)) "Log-likelihood: " else "Log pseudolikelihood: ", format(likelihood))
     say("AIC: ", format(stats::AIC(fit)))
   }
   invisible(x)
@@ -219,9 +228,9 @@ draw_surface <- function(how, image, X, settings) {
 #' @export
 plot.stipple_kppm <- function(x, ..., what = NULL, pause = interactive()) {
   possible <- c("intensity", "statistic", "cluster")
-  what <- check_choices(what %||% possible[c(!x$stationary, TRUE, x$isPCP)], possible, "what")
-  if ("cluster" %in% what && !x$isPCP) {
-    abort_argument("what", "asks for a cluster, and a log-Gaussian model has none")
+  what <- check_choices(what %||% possible[c(!x$stationary, TRUE, isTRUE(x$isPCP))], possible, "what")
+  if ("cluster" %in% what && !isTRUE(x$isPCP)) {
+    abort_argument("what", "asks for a cluster, and a ", x$modelname, " has none")
   }
   local_pause(pause, length(what))
   for (part in what) {

@@ -85,37 +85,21 @@ cluster_pattern_arguments <- function(trend = NULL, clusters = NULL, data = NULL
 }
 
 shape_arguments <- c("nu", "nu.ker", "nu.pcf", "model", "alpha", "beta", "covmodel")
-clustering_arguments <- c(
-  "clusters", "method", "statistic", "statargs", "q", "p", "rmin", "rmax", "weightfun", "dimyx", "startpar", "control",
-  shape_arguments
-)
+clustering_arguments <- c("clusters", pair_fit_arguments, shape_arguments)
 
 foreign_kppm <- function(arguments) {
-  usual <- list(
-    penalised = FALSE, improve.type = "none", stabilize = TRUE, algorithm = "Nelder-Mead", trajectory = FALSE,
-    use.gam = FALSE, verbose = FALSE, ppm.improve.type = "none"
-  )
   method <- check_choice(arguments[["method"]], c("mincon", "clik2", "palm", "waag", "adapcl"), "method")
-  first_reason("this method for cluster models" = method %in% c("waag", "adapcl")) %||%
-    unusual_argument(arguments, usual, c(trend_arguments, clustering_arguments)) %||%
-    unusual_argument(as.list(arguments[["control"]]), list(trace = 0), c("maxit", "reltol"))
+  foreign_pair_fit(arguments, method, clustering_arguments)
 }
 
 # `given` keeps the user's own arguments, for `update()`.
 settle_clustering <- function(arguments) {
   given <- arguments[names(arguments) %in% clustering_arguments]
   clusters <- check_choice(given[["clusters"]], c(cluster_names, "LGCP"), "clusters")
-  control <- check_list(given[["control"]], "control")
-  list(
+  c(settle_pair_fit(given, c("mincon", "clik2", "palm")), list(
     given = given, clusters = clusters, family = settle_family(clusters, given),
-    method = check_choice(given[["method"]], c("mincon", "clik2", "palm"), "method"),
-    statistic = check_choice(given[["statistic"]], c("K", "pcf"), "statistic"),
-    statargs = check_list(given[["statargs"]], "statargs"), contrast = given[names(given) %in% c("q", "p", "rmin")],
-    rmax = if (!is.null(given[["rmax"]])) check_length(given[["rmax"]], "rmax"), weightfun = given[["weightfun"]],
-    pixels = given[names(given) == "dimyx"], start = settle_start(given[["startpar"]], clusters),
-    tolerance = check_positive(control[["reltol"]] %||% 1e-11, "control$reltol"),
-    evaluations = check_count(control[["maxit"]] %||% 2000, "control$maxit", 1)
-  )
+    start = settle_start(given[["startpar"]], clusters)
+  ))
 }
 
 settle_family <- function(clusters, given) {

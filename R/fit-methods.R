@@ -1,16 +1,16 @@
 #' Working with fitted models
 #'
-#' These methods serve the fits of [ppm()] and [kppm()]. So do `print()`, `coef()`, `confint()`, `AIC()`,
+#' These methods serve the fits of [ppm()], [kppm()] and [dppm()]. So do `print()`, `coef()`, `confint()`, `AIC()`,
 #' `step()`, `drop1()`, `formula()`, `model.matrix()`, `as.fv()`, [envelope()], [envelopeRank()] and
 #' [Jmodel()].
 #'
 #' @section Standard errors:
 #' For a Poisson model the variance of the coefficients is \eqn{J^{-1}}, with
-#' \eqn{J = \int Z Z^\top \lambda}. For a cluster or Cox model it is \eqn{J^{-1} + J^{-1} E J^{-1}}, with
+#' \eqn{J = \int Z Z^\top \lambda}. For a cluster, Cox or determinantal model it is \eqn{J^{-1} + J^{-1} E J^{-1}}, with
 #' \deqn{E = \int\int Z(u) Z(v)^\top \lambda(u) \lambda(v) (g(u - v) - 1) \, du \, dv.}
 #' `confint()`, `summary()`, `tidy()`, `anova()` and the errors of `predict()` all use it. \eqn{E} is a sum
-#' over pairs of quadrature points, unless the clusters are smaller than their tiles. Then it is
-#' \eqn{\int (g - 1)} times \eqn{\int Z Z^\top \lambda^2}.
+#' over pairs of quadrature points, unless the clusters are smaller than their tiles. Then, and for a determinantal
+#' model, it is \eqn{\int (g - 1)} times \eqn{\int Z Z^\top \lambda^2}.
 #'
 #' For a Gibbs model it is the estimate of Coeurjolly and Rubak, from sums over the data and their close pairs. A
 #' logistic fit adds the variance due to its dummy points, and a variational fit uses the spread between blocks of the
@@ -34,11 +34,11 @@
 #' log-Gaussian field has pixels of a sixth of its scale or less, up to 1,024 along each axis. There are
 #' no points where a covariate is `NA`, so envelopes leave that part of the data out too, with a warning.
 #'
-#' @param object,model,x A fit from [ppm()] or [kppm()].
+#' @param object,model,x A fit from [ppm()], [kppm()] or [dppm()].
 #' @param X For `intensity()`, a fit. For `predict()`, the pattern on which a `"cif"` is conditional, by default the
 #'   data.
 #' @param correction A string: the edge correction of a `"cif"`, by default that of the fit.
-#' @param ... For `update()`: a formula, a pattern, and named arguments of [ppm()] or [kppm()]. With none of
+#' @param ... For `update()`: a formula, a pattern, and named arguments of the fitting function. With none of
 #'   these, the original call is run again. For `anova()`: further fits. For `plot()`: graphical parameters.
 #'   Elsewhere, other arguments hand the call over to spatstat: see [stipple-package].
 #' @param window,w The window in which to predict or simulate, by default that of the data. For
@@ -211,7 +211,11 @@ glance.stipple_ppm <- function(x, ...) { # nolint: object_name_linter.
   core <- core_of(x)
   df <- sum(!is.na(stats::coef(x)))
   likelihood <- core$log_likelihood %||% NA_real_
-  clustering <- c(core$settings[c("clusters", "method")], as.list(c(x$clustpar, x$modelpar["mu"])))
+  clustering <- if (inherits(x, "dppm")) {
+    c(core$settings[c("family", "method")], as.list(kernel_parameters(core$model$kernel)))
+  } else {
+    c(core$settings[c("clusters", "method")], as.list(c(x$clustpar, x$modelpar["mu"])))
+  }
   list2DF(c(clustering, list(
     logLik = likelihood, AIC = if (is.na(likelihood)) NA_real_ else stats::AIC(x), df = df, nobs = stats::nobs(x),
     problems = length(fit_problems(x))

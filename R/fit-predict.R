@@ -65,7 +65,7 @@ predict.stipple_ppm <- function(object, window = NULL, ngrid = NULL, locations =
     object <- spatstat_view(object, reason)
     return(hand_over(stats::predict, reason))
   }
-  root <- if (check_flag(se) || interval != "none") variance_root(object)
+  root <- if (check_flag(se) || interval != "none") trend_root(object)
   core <- core_for_prediction(altered_core(object, new.coef, covariates), type, X, correction, !is.null(root))
   form <- list(se = se, level = if (interval != "none") check_confidence(level))
   if (type == "count") {

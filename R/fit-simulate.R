@@ -4,12 +4,13 @@
 # without R, it also has their `process`.
 
 #' @rdname fit-methods
-#' @export
+#' @exportS3Method stats::simulate
 simulate.stipple_ppm <- function(object, nsim = 1, seed = NULL, ..., w = window, window = NULL, covariates = newdata,
                                  newdata = NULL, new.coef = NULL, n.cond = NULL, w.cond = NULL, drop = FALSE) {
   is_gibbs <- is_gibbs_fit(object)
   known <- c(
-    "verbose", "progress", "retry", if (is_gibbs) c("start", "control", "project", "singlerun", control_arguments)
+    "verbose", "progress", "retry", if (is_gibbs) c("start", "control", "project", "singlerun", control_arguments),
+    if (inherits(object, "dppm")) spectral_arguments
   )
   reason <- unusual_argument(list(...), list(saveLambda = FALSE), known)
   if (!is.null(reason)) {
@@ -18,19 +19,33 @@ simulate.stipple_ppm <- function(object, nsim = 1, seed = NULL, ..., w = window,
   }
   window <- check_region(w %||% Window(object), "window")
   if (!is.null(w.cond) && inherits(object, "ppm")) {
-    abort_argument("w.cond", "is available for cluster and Cox models only")
+    abort_argument("w.cond", "is not available for a fit of `ppm()`")
   }
-  if (!is.null(seed)) {
-    previous <- get0(".Random.seed", globalenv())
-    on.exit(if (!is.null(previous)) assign(".Random.seed", previous, globalenv()))
-    set.seed(check_number(seed, least = -.Machine$integer.max))
+  local_seed(seed)
+  if (is_two_step(object) && is_box(window)) {
+    abort_argument("window", "must be a planar window, as that of the data is")
   }
   if (is_gibbs || is_box(window)) {
     variation <- list(window, list(...)[["project"]] %||% TRUE, new.coef, covariates)
     counts <- if (!is.null(n.cond)) counts_by_type(n.cond, levels(core_of(object)$X$marks))
     return(simulation_result(simulate_gibbs(object, check_nsim(nsim), variation, counts, list(...)), check_flag(drop)))
   }
-  sampler <- fit_sampler(object, window, altered_core(object, new.coef, covariates), n.cond, w.cond)
+  sampler <- fit_sampler(object, window, altered_core(object, new.coef, covariates), n.cond, w.cond, list(...))
+  sampler_result(sampler, nsim, drop)
+}
+
+# Sets the generator until the caller ends.
+local_seed <- function(seed, frame = parent.frame()) {
+  previous <- get0(".Random.seed", globalenv())
+  if (!is.null(seed) && !is.null(previous)) {
+    do.call(on.exit, list(bquote(assign(".Random.seed", .(previous), globalenv())), add = TRUE), envir = frame)
+  }
+  if (!is.null(seed)) {
+    set.seed(check_number(seed, least = -.Machine$integer.max))
+  }
+}
+
+sampler_result <- function(sampler, nsim, drop) {
   check_size(check_nsim(nsim) * sampler$count, "nsim", "points")
   simulation_result(sampler$patterns(seq_len(nsim), draw_seed()), check_flag(drop))
 }
@@ -52,7 +67,7 @@ comparable_data <- function(fit) {
 
 # `counts` fixes the number of points, in `part` of the window if that is given. For a multitype model it
 # may have one number for each type.
-fit_sampler <- function(fit, window, core = trend_core(fit), counts = NULL, part = NULL) {
+fit_sampler <- function(fit, window, core = trend_core(fit), counts = NULL, part = NULL, settings = list()) {
   if (is_multitype_fit(fit)) {
     return(multitype_sampler(core, window, counts))
   }
@@ -60,11 +75,16 @@ fit_sampler <- function(fit, window, core = trend_core(fit), counts = NULL, part
     return(engine_sampler(poisson_process(core, window, counts), window))
   }
   model <- core_of(fit)$model
-  if (model$is_field) {
+  if (isTRUE(model$is_field)) {
     return(engine_sampler(with_condition(fitted_field_process(core, model, window), counts, part, window), window))
   }
-  mu <- transform_intensity(simulation_intensity(core, window), function(lambda) lambda / model$amount)
-  process <- neyman_scott_process(model$shape, model$scale, model$amount, mu, window)
+  lambda <- simulation_intensity(core, window)
+  process <- if (is.null(model$kernel)) {
+    mu <- transform_intensity(lambda, function(values) values / model$amount)
+    neyman_scott_process(model$shape, model$scale, model$amount, mu, window)
+  } else {
+    dpp_process(model$kernel, lambda, window, settings)
+  }
   condition <- settle_condition(counts, part, window)
   if (is.null(condition)) {
     return(engine_sampler(process, window))
@@ -84,7 +104,11 @@ gibbs_sampler <- function(fit, window, counts, settings) {
 
 engine_sampler <- function(process, window) {
   check_size(process$count, "object", "points in one pattern")
-  patterns <- function(draws, seed) as_patterns(draw_coordinates(process, window, draws, seed), window)
+  with_record <- function(X) do.call(structure, c(list(X), process[["record"]]))
+  patterns <- function(draws, seed) {
+    found <- as_patterns(draw_coordinates(process, window, draws, seed), window)
+    if (is.null(process[["record"]])) found else lapply(found, with_record)
+  }
   list(process = process, count = process$count, patterns = patterns)
 }
 

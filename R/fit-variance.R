@@ -1,24 +1,45 @@
-# The variance of the trend's coefficients. It is held as a square root, with a row for each coefficient.
+# The variance of the coefficients. It is held as a square root, with a row for each coefficient.
 
-variance_root <- function(fit, fast = NULL, rmax = NULL, eps.rmax = 0.01) {
+# A determinantal likelihood also has the parameters of its kernel.
+variance_root <- function(fit, ...) {
+  trend <- trend_root(fit, ...)
+  kernel <- core_of(fit)$kernel_root
+  if (is.null(kernel)) {
+    return(trend)
+  }
+  rbind(cbind(trend, matrix(0, nrow(trend), ncol(kernel))), cbind(matrix(0, nrow(kernel), ncol(trend)), kernel))
+}
+
+trend_root <- function(fit, fast = NULL, rmax = NULL, eps.rmax = 0.01) {
   core <- trend_core(fit)
   if (!is.null(core$gibbs)) {
     return(sandwich_root(core))
   }
   root <- core$variance_root
-  if (!inherits(fit, "kppm") || length(root) == 0) {
+  if (!is_two_step(fit) || length(root) == 0) {
     return(root)
   }
   model <- core_of(fit)$model
-  scheme <- core$quadrature
-  fast <- check_flag(fast %||% (!is.null(rmax) || length(scheme$w)^2 > spatstat.options("maxmatrix")), "fast")
-  longest <- diameter(Frame(core$X))
-  reach <- if (!fast) longest else if (is.null(rmax)) excess_range(model, eps.rmax, longest) else check_length(rmax)
-  spectrum <- eigen(diag(ncol(root)) + score_excess(core, model, min(reach, longest) * (1 + 1e-9)), symmetric = TRUE)
+  excess <- if (is.null(model$kernel)) {
+    score_excess(core, model, excess_reach(core, model, fast, rmax, eps.rmax))
+  } else {
+    # The range of a kernel is under the spacing of the points, and the intensity is constant across that.
+    slopes <- intensity_slopes(core)
+    kernel_excess(model, Window(core$X)) * crossprod(slopes$values * sqrt(slopes$weights))
+  }
+  spectrum <- eigen(diag(ncol(root)) + excess, symmetric = TRUE)
   if (min(spectrum$values) <= 0) {
     abort_argument("rmax", "cuts the pair correlation off where that gives a negative variance. Set `fast = FALSE`")
   }
   root %*% spectrum$vectors %*% diag(sqrt(spectrum$values), ncol(root))
+}
+
+excess_reach <- function(core, model, fast, rmax, eps.rmax) {
+  is_large <- length(core$quadrature$w)^2 > spatstat.options("maxmatrix")
+  fast <- check_flag(fast %||% (!is.null(rmax) || is_large), "fast")
+  longest <- diameter(Frame(core$X))
+  reach <- if (!fast) longest else if (is.null(rmax)) excess_range(model, eps.rmax, longest) else check_length(rmax)
+  min(reach, longest) * (1 + 1e-9)
 }
 
 # The distance beyond which `g - 1` stays under the share `eps` of its peak.
@@ -32,23 +53,28 @@ excess_range <- function(model, eps, longest) {
   exp(stats::uniroot(function(log_r) above(exp(log_r)), log(longest) + c(-200, 0), tol = 1e-8)$root)
 }
 
-# What clustering adds to the variance of the score, in the basis in which the Poisson variance is the identity.
-score_excess <- function(core, model, reach) {
-  points <- scheme_points(core$quadrature)
-  design <- design_at(core$recipe, points)
+# At the quadrature points that are used: their `weights`, and the `values` of the intensity's gradient, in the
+# basis in which the Poisson variance is the identity.
+intensity_slopes <- function(core) {
+  design <- design_at(core$recipe, scheme_points(core$quadrature))
+  values <- design_intensity(design, core$coefficients) * (design$matrix %*% core$variance_root)
   among <- if (!is.null(core$used)) rows_of(core$used, design$rows)
-  weights <- rows_of(core$quadrature$w, core$used)
-  slopes <- rows_of(design_intensity(design, core$coefficients) * (design$matrix %*% core$variance_root), among)
+  list(values = rows_of(values, among), weights = rows_of(core$quadrature$w, core$used))
+}
+
+# What clustering adds to the variance of the score, in that basis.
+score_excess <- function(core, model, reach) {
+  slopes <- intensity_slopes(core)
   peak <- model_curve(model, "pcf", 0) - 1
   mass <- model_curve(model, "K", reach) - pi * reach^2
   # The quadrature cannot resolve a cluster that fits in a tile, but the intensity is then constant across it.
-  if (peak * max(weights) > mass / 2 && model$shape$name != "sinc") {
-    return(mass * crossprod(slopes * sqrt(weights)))
+  if (peak * max(slopes$weights) > mass / 2 && model$shape$name != "sinc") {
+    return(mass * crossprod(slopes$values * sqrt(slopes$weights)))
   }
-  terms <- slopes * weights
+  terms <- slopes$values * slopes$weights
   request <- list(
-    points = lapply(points, rows_of, core$used), columns = lapply(seq_len(ncol(terms)), function(k) terms[, k]),
-    model = model, reach = reach
+    points = lapply(scheme_points(core$quadrature), rows_of, core$used),
+    columns = lapply(seq_len(ncol(terms)), function(k) terms[, k]), model = model, reach = reach
   )
   peak * crossprod(terms) + run_job(start_excess_covariance, request, "Summing over pairs")
 }

@@ -4,7 +4,7 @@
 # come from spatstat's own version of the fit, its view. Our methods use only the last field, `stipple`.
 
 # Raise this when the field `stipple` changes, and migrate older fits in `core_of()`.
-# Format 2 adds the fields of Gibbs models, and a fit of format 1 is one without them.
+# Format 2 adds the fields of Gibbs and determinantal models, and a fit of format 1 is one without them.
 fit_format <- 2L
 
 new_fit <- function(fields, deferred, core, class) {
@@ -13,20 +13,34 @@ new_fit <- function(fields, deferred, core, class) {
   structure(c(fields, placeholders, list(stipple = core)), class = c(paste0("stipple_", class), class))
 }
 
-# A cluster fit shares the methods of a Poisson fit, but for those that it has of its own.
+# A cluster fit shares the methods of a Poisson fit, and a determinantal fit those of a cluster fit, but for those
+# that each has of its own.
 #' @evalNamespace shared_method_directives()
 NULL
 
 shared_method_directives <- function() {
   generics_for <- function(class) sub(class, "", ls(environment(new_fit), pattern = class), fixed = TRUE)
   for_ppm_only <- c("deviance", "as.interact", "is.hybrid", "fitin", "reach", "valid", "emend", "getCall")
-  shared <- setdiff(generics_for(".stipple_ppm"), c(generics_for(".stipple_kppm"), for_ppm_only))
-  generics <- ifelse(shared %in% c("tidy", "glance"), paste0("generics::", shared), paste0("\"", shared, "\""))
-  sprintf("S3method(%s, stipple_kppm, \"%s.stipple_ppm\")", generics, shared)
+  homes <- c(tidy = "generics::tidy", glance = "generics::glance", simulate = "stats::simulate")
+  borrow <- function(class, source, but) {
+    shared <- setdiff(generics_for(source), unlist(lapply(c(class, but), generics_for)))
+    shared <- setdiff(shared, for_ppm_only)
+    generics <- ifelse(shared %in% names(homes), homes[shared], paste0("\"", shared, "\""))
+    sprintf("S3method(%s, %s, \"%s%s\")", generics, substring(class, 2), shared, source)
+  }
+  c(
+    borrow(".stipple_kppm", ".stipple_ppm", NULL), borrow(".stipple_dppm", ".stipple_kppm", NULL),
+    borrow(".stipple_dppm", ".stipple_ppm", ".stipple_kppm")
+  )
 }
 
 is_own_fit <- function(value) {
-  inherits(value, c("stipple_ppm", "stipple_kppm"))
+  inherits(value, c("stipple_ppm", "stipple_kppm", "stipple_dppm"))
+}
+
+# Whether it has a Poisson fit of the trend, and then a model for the pairs.
+is_two_step <- function(fit) {
+  inherits(fit, c("kppm", "dppm"))
 }
 
 core_of <- function(fit) {
@@ -39,7 +53,7 @@ core_of <- function(fit) {
 
 # The Poisson fit of the trend.
 trend_fit <- function(fit) {
-  if (inherits(fit, "kppm")) .subset2(fit, "po") else fit
+  if (is_two_step(fit)) .subset2(fit, "po") else fit
 }
 
 trend_core <- function(fit) {
@@ -61,7 +75,7 @@ new_ppm <- function(core, call) {
 
 # Where spatstat's fitting functions find each other, and not ours.
 spatstat_scope <- function(parent, values = list()) {
-  fitters <- list(ppm = spatstat.model::ppm, kppm = spatstat.model::kppm, profilepl = spatstat.model::profilepl)
+  fitters <- mget(c("ppm", "kppm", "dppm", "profilepl"), asNamespace("spatstat.model"))
   list2env(c(values, fitters), parent = parent)
 }
 
@@ -87,7 +101,10 @@ spatstat_view <- function(fit, reason = "the rest of its functions for fitted mo
   announce_hand_over(reason)
   cache <- core_of(fit)$cache
   if (is.null(cache$view)) {
-    cache$view <- suppressWarnings(if (inherits(fit, "kppm")) kppm_view(fit) else ppm_view(core_of(fit)))
+    view_of <- switch(
+      as.character(fitter_of(fit)), kppm = kppm_view, dppm = dppm_view, function(fit) ppm_view(core_of(fit))
+    )
+    cache$view <- suppressWarnings(view_of(fit))
   }
   cache$view
 }
@@ -146,6 +163,22 @@ kppm_view <- function(fit) {
   view$po <- with_our_trend(view$po, trend_core(fit))
   if (settings$method == "mincon") {
     view$Fit$mcfit[ours[-(1:2)]] <- .subset(fit, ours[-(1:2)])
+  }
+  view
+}
+
+dppm_view <- function(fit) {
+  settings <- core_of(fit)$settings
+  estimates <- kernel_parameters(core_of(fit)$model$kernel)[settings$free]
+  arguments <- c(
+    list(DPP = settings$model, method = if (settings$method != "mle") settings$method),
+    settings[c("statistic", "statargs", "rmax", "weightfun")], settings$contrast, settings$pixels
+  )
+  view <- refit_in_spatstat(quote(kppm), trend_core(fit), Filter(function(value) length(value) > 0, arguments))
+  view[c("Xname", "fitted")] <- .subset(fit, c("Xname", "fitted"))
+  view$po <- with_our_trend(view$po, trend_core(fit))
+  if (!is.null(view$Fit$mcfit)) {
+    view$Fit$mcfit$par[names(estimates)] <- estimates
   }
   view
 }

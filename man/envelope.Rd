@@ -134,7 +134,7 @@ simulations' deviations \eqn{D = \max_r |H(r) - H_0(r)|}. The data leave it at s
 probability \eqn{k / (m + 1)}. \eqn{H_0} is the theoretical curve, or else the mean of \code{nsim2}
 further simulations.
 
-\code{envelope()} is generic. For a model fitted by \code{\link[=ppm]{ppm()}} or \code{\link[=kppm]{kppm()}}, it compares the data with
+\code{envelope()} is generic. For a model fitted by \code{\link[=ppm]{ppm()}}, \code{\link[=kppm]{kppm()}} or \code{\link[=dppm]{dppm()}}, it compares the data with
 simulations of the fit. For anything else but a point pattern in the plane or in a box, it calls
 \code{\link[spatstat.explore:envelope]{spatstat.explore::envelope()}}.
 }

@@ -89,7 +89,7 @@ glance.stipple_ppm(x, ...)
 
 \method{intensity}{stipple_ppm}(X, ..., approx = "Poisson")
 
-\method{simulate}{stipple_ppm}(
+simulate.stipple_ppm(
   object,
   nsim = 1,
   seed = NULL,
@@ -120,9 +120,9 @@ glance.stipple_ppm(x, ...)
 )
 }
 \arguments{
-\item{object, model, x}{A fit from \code{\link[=ppm]{ppm()}} or \code{\link[=kppm]{kppm()}}.}
+\item{object, model, x}{A fit from \code{\link[=ppm]{ppm()}}, \code{\link[=kppm]{kppm()}} or \code{\link[=dppm]{dppm()}}.}
 
-\item{...}{For \code{update()}: a formula, a pattern, and named arguments of \code{\link[=ppm]{ppm()}} or \code{\link[=kppm]{kppm()}}. With none of
+\item{...}{For \code{update()}: a formula, a pattern, and named arguments of the fitting function. With none of
 these, the original call is run again. For \code{anova()}: further fits. For \code{plot()}: graphical parameters.
 Elsewhere, other arguments hand the call over to spatstat: see \link{stipple-package}.}
 
@@ -208,18 +208,18 @@ What spatstat's method returns. \code{predict()} gives an image, one for each ty
 \code{tidy()} gives a data frame with a row for each coefficient, and \code{glance()} one with a single row.
 }
 \description{
-These methods serve the fits of \code{\link[=ppm]{ppm()}} and \code{\link[=kppm]{kppm()}}. So do \code{print()}, \code{coef()}, \code{confint()}, \code{AIC()},
+These methods serve the fits of \code{\link[=ppm]{ppm()}}, \code{\link[=kppm]{kppm()}} and \code{\link[=dppm]{dppm()}}. So do \code{print()}, \code{coef()}, \code{confint()}, \code{AIC()},
 \code{step()}, \code{drop1()}, \code{formula()}, \code{model.matrix()}, \code{as.fv()}, \code{\link[=envelope]{envelope()}}, \code{\link[=envelopeRank]{envelopeRank()}} and
 \code{\link[=Jmodel]{Jmodel()}}.
 }
 \section{Standard errors}{
 
 For a Poisson model the variance of the coefficients is \eqn{J^{-1}}, with
-\eqn{J = \int Z Z^\top \lambda}. For a cluster or Cox model it is \eqn{J^{-1} + J^{-1} E J^{-1}}, with
+\eqn{J = \int Z Z^\top \lambda}. For a cluster, Cox or determinantal model it is \eqn{J^{-1} + J^{-1} E J^{-1}}, with
 \deqn{E = \int\int Z(u) Z(v)^\top \lambda(u) \lambda(v) (g(u - v) - 1) \, du \, dv.}
 \code{confint()}, \code{summary()}, \code{tidy()}, \code{anova()} and the errors of \code{predict()} all use it. \eqn{E} is a sum
-over pairs of quadrature points, unless the clusters are smaller than their tiles. Then it is
-\eqn{\int (g - 1)} times \eqn{\int Z Z^\top \lambda^2}.
+over pairs of quadrature points, unless the clusters are smaller than their tiles. Then, and for a determinantal
+model, it is \eqn{\int (g - 1)} times \eqn{\int Z Z^\top \lambda^2}.
 
 For a Gibbs model it is the estimate of Coeurjolly and Rubak, from sums over the data and their close pairs. A
 logistic fit adds the variance due to its dummy points, and a variational fit uses the spread between blocks of the

@@ -68,7 +68,9 @@ workloads <- list(
   ppm_vcov = workload("gibbs", 30, uniform(2e4), vcov(ppm(X ~ x, Strauss(0.005)))),
   envelope_gibbs = workload(
     "gibbs", 25, spatstat.data::swedishpines, envelope(ppm(X ~ 1, Strauss(7)), Lest, nsim = 99, verbose = FALSE)
-  )
+  ),
+  dpp_simulate = workload("dpp", 100, NULL, simulate(dppGauss(lambda = 500, alpha = 0.02, d = 2))),
+  dpp_fit = workload("dpp", 50, spatstat.geom::unmark(spatstat.data::hamster), dppm(X ~ 1, dppMatern))
 )
 
 # Workloads for stipple alone, which measure the pairs counted each second and the memory used.
@@ -107,6 +109,10 @@ solos <- list(
   perfect_million = workload("scaling", NA, strauss(1e6), rPerfect(X)),
   gibbs_tenth = workload("scaling", NA, rmh(strauss(1e5), nrep = 1e6), vcov(ppm(X ~ 1, Strauss(0.45)))),
   gibbs_million = workload("scaling", NA, rmh(strauss(1e6), nrep = 1e7), vcov(ppm(X ~ 1, Strauss(0.45)))),
+  dpp_large = workload("scaling", NA, NULL, simulate(dppGauss(lambda = 5000, alpha = 0.007, d = 2))),
+  dpp_likelihood = workload(
+    "scaling", NA, simulate(dppGauss(lambda = 2000, alpha = 0.01, d = 2)), dppm(X ~ 1, dppGauss, method = "mle")
+  ),
   ppm_million = workload("scaling", NA, uniform(1e6), ppm(X ~ ., data = waves(5))),
   cox_envelope = workload(
     "scaling", NA, kppm(bei ~ elev + grad, "LGCP", data = bei.extra), envelopeRank(X, Linhom, nsim = 499)

@@ -144,8 +144,7 @@ test_that("a quadrature that biases the estimate is reported", {
   for (fit in fine) {
     expect_lt(abs(coef(fit)[[2]] - log(0.3)), 3 * sqrt(vcov(fit)[2, 2]))
   }
-  unrelated <- setmarks(scatter(5000, letter), rep(factor(1:2), 2500))
-  expect_silent(ppm(unrelated ~ marks, Geyer(0.01, 1), correction = "none"))
+  expect_silent(ppm(scatter(5000, letter) ~ x, Geyer(0.01, 1), correction = "none"))
 })
 
 test_that("models are nested if their columns are, whatever their names", {

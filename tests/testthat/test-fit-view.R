@@ -99,6 +99,10 @@ test_that("fits saved in the second format still work", {
   expect_same_uses(list(ours = saved$mpl, theirs = ppm(X ~ x, StraussHard(0.12, 0.05), nd = 16)), uses)
   fresh <- withr::with_seed(1, ppm(X ~ 1, Geyer(0.12, 2), method = "logi", nd = 16, correction = "none"))
   expect_same_uses(list(ours = saved$logi, theirs = fresh), uses)
+  expect_same_uses(
+    list(ours = saved$dppm, theirs = quietly(dppm(X ~ 1, dppGauss, method = "mle", nd = 8))), uses[-(3:4)]
+  )
+  expect_s3_class(simulate(saved$dppm), "ppp")
   expect_output(print(summary(saved$mpl)), "pseudolikelihood")
   expect_s3_class(simulate(saved$logi, drop = TRUE), "ppp")
 })

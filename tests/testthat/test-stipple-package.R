@@ -29,6 +29,9 @@ test_that("every argument of a namesake is one of ours", {
     if (sub("^r", "", name) %in% cluster_names) {
       passed_on <- c("algorithm", "nonempty", "thresh", "poisthresh", "expand", "saveLambda", "LambdaOnly", "sigma")
     }
+    if (name == "dppm") {
+      passed_on <- c(trend_arguments, pair_fit_arguments, "algorithm", "epsilon", "use.gam")
+    }
     expect_identical(setdiff(theirs, c(ours, passed_on)), character(), label = name)
   }
 })

@@ -1,5 +1,6 @@
 //! Poisson fits, and the clustering parameters of cluster and Cox models.
 
+use crate::determinantal::repulsion;
 use crate::geometry::{coordinates, image, points, window};
 use crate::process::{correlation, offspring};
 use crate::runtime::start;
@@ -7,8 +8,8 @@ use crate::value::{malformed, Value};
 use extendr_api::prelude::{extendr, extendr_module, Robj};
 use stipple_core::fit::{
     best_model, cluster_j, excess_covariance, exposures, fit_poisson, grid_quadrature, pair_shells,
-    shell_middles, Composite, CompositeKind, Contrast, Criterion, Family, Origins, PairModel,
-    PoissonProblem, Search, Shell, Summary, Tiling,
+    shell_middles, Composite, CompositeKind, Contrast, Criterion, Family, Origins, PairCurves,
+    PairModel, PoissonProblem, Search, Shell, Summary, Tiling,
 };
 use stipple_core::Result;
 
@@ -74,20 +75,26 @@ fn pair_model(mut model: Value) -> Result<PairModel> {
     })
 }
 
+fn pair_curves(mut model: Value) -> Result<Box<dyn PairCurves>> {
+    Ok(match model.optional("kernel") {
+        Some(kernel) => Box::new(repulsion(kernel)?),
+        None => Box::new(pair_model(model)?),
+    })
+}
+
 /// Gives a model's K, pcf or J at the increasing distances `r`.
 #[extendr]
 fn start_model_curve(request: Robj) -> Robj {
     start(&request, |mut request, control| {
-        let (model, r) = (pair_model(request.field("model")?)?, request.numbers("r")?);
-        let values = match (request.optional("j"), model.family) {
-            (None, _) => request.choice("statistic", &SUMMARIES)?.of(&model, &r, control),
-            (Some(mut j), Family::Cluster(offspring)) => {
-                let radii: Vec<f64> = r.iter().map(|r| r / model.scale).collect();
-                cluster_j(&offspring, j.number("mu")?, &radii, control)
-            }
-            (Some(_), Family::LogGaussian(_)) => Err(malformed("j")),
+        let (model, r) = (request.field("model")?, request.numbers("r")?);
+        let Some(mut j) = request.optional("j") else {
+            let summary = request.choice("statistic", &SUMMARIES)?;
+            return summary.of(&*pair_curves(model)?, &r, control).map(Value::from);
         };
-        values.map(Value::from)
+        let model = pair_model(model)?;
+        let Family::Cluster(offspring) = model.family else { return Err(malformed("j")) };
+        let radii: Vec<f64> = r.iter().map(|r| r / model.scale).collect();
+        cluster_j(&offspring, j.number("mu")?, &radii, control).map(Value::from)
     })
 }
 
@@ -123,7 +130,7 @@ fn nodes(mut nodes: Value) -> Result<Vec<[f64; 2]>> {
         .collect())
 }
 
-fn criterion(mut spec: Value) -> Result<Box<dyn Criterion>> {
+pub fn criterion(mut spec: Value) -> Result<Box<dyn Criterion>> {
     let kinds = [
         ("mincon", None),
         ("palm", Some(CompositeKind::Palm)),
@@ -172,9 +179,9 @@ fn start_cluster_fit(request: Robj) -> Robj {
 fn start_excess_covariance(request: Robj) -> Robj {
     start(&request, |mut request, control| {
         let (points, model) =
-            (points(request.field("points")?)?, pair_model(request.field("model")?)?);
+            (points(request.field("points")?)?, pair_curves(request.field("model")?)?);
         let columns = request.columns("columns", Some(points.len()))?;
-        excess_covariance(&points, &columns, &model, request.number("reach")?, control)
+        excess_covariance(&points, &columns, &*model, request.number("reach")?, control)
             .map(Value::from)
     })
 }

@@ -1,5 +1,6 @@
 //! Which process a description stands for.
 
+use crate::determinantal::determinantal;
 use crate::geometry::{as_planar, image, points, window};
 use crate::gibbs::{metropolis, perfect};
 use crate::value::{malformed, Value};
@@ -169,6 +170,7 @@ pub fn process<'w, const D: usize>(
         "clusters" => clusters(spec, window),
         "field" => field_cox(spec, window, control),
         "metropolis" => Ok(Box::new(metropolis(spec, window)?)),
+        "determinantal" => Ok(Box::new(determinantal(spec, window)?)),
         "perfect" => Ok(Box::new(perfect(spec, window)?)),
         _ => Err(malformed("kind")),
     }

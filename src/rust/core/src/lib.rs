@@ -7,6 +7,7 @@
 // Indexing by axis or lane reads better than zipping three or four arrays.
 #![allow(clippy::needless_range_loop)]
 
+mod dense;
 pub mod envelope;
 mod error;
 pub mod field;

@@ -1,4 +1,4 @@
-//! Stationary Gaussian random fields on grids.
+//! Stationary Gaussian random fields on grids, and the kernels of determinantal processes.
 
 mod cholesky;
 mod circulant;
@@ -6,11 +6,13 @@ mod correlation;
 mod grid;
 mod mixture;
 mod separable;
+mod spectral;
 mod transform;
 mod waves;
 
 pub use correlation::{matern, Correlation};
 pub use grid::Grid;
+pub use spectral::{cubic_weights, KernelFamily, Radial, RadialSpectrum, SpectralKernel};
 
 use crate::runtime::{Control, Stream};
 use crate::{Error, Result};

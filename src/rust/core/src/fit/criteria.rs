@@ -1,11 +1,11 @@
-//! What a fit of the clustering parameters makes small.
+//! What a fit to the pairs of points makes small.
 
-use super::PairModel;
+use super::PairCurves;
 use crate::runtime::Control;
 use crate::Result;
 
 pub trait Criterion: Sync {
-    fn loss(&self, model: &PairModel, control: &Control) -> Result<f64>;
+    fn loss(&self, model: &dyn PairCurves, control: &Control) -> Result<f64>;
 
     /// The longest distance that it looks at.
     fn reach(&self) -> f64;
@@ -24,7 +24,12 @@ pub enum Summary {
 
 impl Summary {
     /// The model's values at distances in increasing order.
-    pub fn of(self, model: &PairModel, distances: &[f64], control: &Control) -> Result<Vec<f64>> {
+    pub fn of(
+        self,
+        model: &dyn PairCurves,
+        distances: &[f64],
+        control: &Control,
+    ) -> Result<Vec<f64>> {
         match self {
             Self::K => model.k(distances, control),
             Self::PairCorrelation => {
@@ -45,9 +50,15 @@ pub struct Contrast {
 }
 
 impl Criterion for Contrast {
-    fn loss(&self, model: &PairModel, control: &Control) -> Result<f64> {
+    fn loss(&self, model: &dyn PairCurves, control: &Control) -> Result<f64> {
         let values = self.summary.of(model, &self.distances, control)?;
-        let gap = |(value, target): (&f64, &f64)| (value.powf(self.q) - target).abs().powf(self.p);
+        let power = |value: f64, power: f64| match power {
+            0.5 => value.sqrt(),
+            2.0 => value * value,
+            _ => value.powf(power),
+        };
+        let gap =
+            |(&value, target): (&f64, &f64)| power((power(value, self.q) - target).abs(), self.p);
         Ok(values.iter().zip(&self.targets).map(gap).sum::<f64>() / values.len() as f64)
     }
 
@@ -82,7 +93,7 @@ fn weighted_sum(nodes: &[[f64; 2]], value: impl Fn(f64) -> f64) -> f64 {
 }
 
 impl Criterion for Composite {
-    fn loss(&self, model: &PairModel, control: &Control) -> Result<f64> {
+    fn loss(&self, model: &dyn PairCurves, control: &Control) -> Result<f64> {
         control.check()?;
         let reward = weighted_sum(&self.observed, |r| model.excess(r).ln_1p());
         let extra_pairs = weighted_sum(&self.expected, |r| model.excess(r));

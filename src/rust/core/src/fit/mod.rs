@@ -3,9 +3,11 @@
 mod basis;
 mod conditional;
 mod criteria;
+mod determinantal;
 mod edge_weights;
 mod exposure;
 mod j_function;
+mod line_search;
 mod newton;
 mod outline;
 mod pair_model;
@@ -17,11 +19,13 @@ mod variance;
 
 pub use conditional::{Conditional, Places};
 pub use criteria::{Composite, CompositeKind, Contrast, Criterion, Summary};
+pub use determinantal::{Edges, KernelCriterion, KernelSearch, Likelihood, Repulsion};
 pub use edge_weights::EdgeCorrection;
 pub use exposure::{exposures, Origins};
 pub use j_function::cluster_j;
+pub use line_search::Precision;
 pub use newton::{fit_poisson, PoissonFit, PoissonProblem};
-pub use pair_model::{Family, PairModel};
+pub use pair_model::{Family, PairCurves, PairModel};
 pub use quadrature::{grid_quadrature, Quadrature, Tiling};
 pub use search::{best_model, Search};
 pub use shells::{pair_shells, shell_middles, Shell};

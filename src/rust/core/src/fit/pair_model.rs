@@ -6,6 +6,15 @@ use crate::runtime::Control;
 use crate::Result;
 use std::f64::consts::{PI, TAU};
 
+/// The second-order properties of a model.
+pub trait PairCurves: Sync {
+    /// `g(r) - 1`.
+    fn excess(&self, r: f64) -> f64;
+
+    /// `K(r)` at distances in increasing order.
+    fn k(&self, distances: &[f64], control: &Control) -> Result<Vec<f64>>;
+}
+
 #[derive(Debug, Clone, Copy)]
 pub enum Family {
     Cluster(Offspring),
@@ -43,10 +52,11 @@ impl PairModel {
         };
         Self { family, amount, scale }
     }
+}
 
-    /// `g(r) - 1`.
+impl PairCurves for PairModel {
     #[inline]
-    pub fn excess(&self, r: f64) -> f64 {
+    fn excess(&self, r: f64) -> f64 {
         let t = r / self.scale;
         match self.family {
             Family::Cluster(offspring) => {
@@ -56,8 +66,7 @@ impl PairModel {
         }
     }
 
-    /// `K(r)` at distances in increasing order.
-    pub fn k(&self, distances: &[f64], control: &Control) -> Result<Vec<f64>> {
+    fn k(&self, distances: &[f64], control: &Control) -> Result<Vec<f64>> {
         let (mut reached, mut total) = (0.0, 0.0);
         let value = |&r: &f64| {
             total = match self.family {
@@ -71,7 +80,9 @@ impl PairModel {
         };
         distances.iter().map(value).collect()
     }
+}
 
+impl PairModel {
     /// The integral of the excess over an annulus. The panels shrink towards the cusp at zero, and
     /// follow the waves of the cardinal sine.
     fn excess_between(&self, mut from: f64, to: f64) -> f64 {

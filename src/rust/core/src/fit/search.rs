@@ -4,7 +4,7 @@
 //! reach, so it does not depend on the unit of length.
 
 use super::simplex::{minimise, Optimum};
-use super::{Criterion, Family, PairModel};
+use super::{Criterion, Family, PairCurves, PairModel};
 use crate::runtime::Control;
 use crate::Result;
 use rayon::prelude::*;

@@ -1,14 +1,14 @@
 //! What clustering adds to the variance of the Poisson score (Waagepetersen 2007).
 
 use super::shells::{shell_of, shell_start, SHELLS};
-use super::PairModel;
+use super::PairCurves;
 use crate::neighbours::{Accumulator, Neighbours, Pairs, SortedPoints, Traversal};
 use crate::runtime::Control;
 use crate::simd::{add_multiple, Lanes, WIDTH};
 use crate::{Points, Result};
 
 /// The excess as a straight line in the squared distance within each shell: its intercept and slope.
-fn tabulate(model: &PairModel, reach: f64) -> Vec<[f64; 2]> {
+fn tabulate(model: &dyn PairCurves, reach: f64) -> Vec<[f64; 2]> {
     let ends: Vec<f64> =
         (0..=SHELLS).map(|shell| model.excess(reach * shell_start(shell).sqrt())).collect();
     let line = |shell: usize| {
@@ -71,7 +71,7 @@ impl Accumulator<2> for Products<'_> {
 pub fn excess_covariance(
     points: &Points<2>,
     columns: &[Vec<f64>],
-    model: &PairModel,
+    model: &dyn PairCurves,
     reach: f64,
     control: &Control,
 ) -> Result<Vec<f64>> {
@@ -105,6 +105,7 @@ pub fn excess_covariance(
 mod tests {
     use super::super::Family;
     use super::*;
+    use crate::fit::PairModel;
     use crate::points::squared_distance;
     use crate::process::Offspring;
     use crate::testing::{uniform_points, unit_cube};

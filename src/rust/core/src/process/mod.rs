@@ -2,6 +2,7 @@
 
 mod cluster;
 mod cox;
+mod determinantal;
 pub mod gibbs;
 mod hard_core;
 mod offspring;
@@ -10,6 +11,7 @@ mod sequential;
 
 pub use cluster::{Clusters, Weights};
 pub use cox::{Condition, FieldCox, Link};
+pub use determinantal::{Determinantal, Frequencies};
 pub use hard_core::{Deletion, MaternThinning};
 pub use offspring::Offspring;
 pub use poisson::{Count, ImagePlacement, Independent, Placement};

@@ -1,0 +1,77 @@
+# What cluster, Cox and determinantal fits share: their settings, and the first step, which fits the trend.
+
+pair_fit_arguments <- c(
+  "method", "statistic", "statargs", "q", "p", "rmin", "rmax", "weightfun", "dimyx", "startpar", "control"
+)
+
+foreign_pair_fit <- function(arguments, method, known) {
+  usual <- list(
+    penalised = FALSE, improve.type = "none", stabilize = TRUE, algorithm = "Nelder-Mead", trajectory = FALSE,
+    use.gam = FALSE, verbose = FALSE, ppm.improve.type = "none"
+  )
+  first_reason("this method for cluster models" = method %in% c("waag", "adapcl")) %||%
+    unusual_argument(arguments, usual, c(trend_arguments, known)) %||%
+    unusual_argument(as.list(arguments[["control"]]), list(trace = 0), c("maxit", "reltol"))
+}
+
+settle_pair_fit <- function(given, methods) {
+  control <- check_list(given[["control"]], "control")
+  list(
+    method = check_choice(given[["method"]], methods, "method"),
+    statistic = check_choice(given[["statistic"]], c("K", "pcf"), "statistic"),
+    statargs = check_list(given[["statargs"]], "statargs"), contrast = given[names(given) %in% c("q", "p", "rmin")],
+    rmax = if (!is.null(given[["rmax"]])) check_length(given[["rmax"]], "rmax"), weightfun = given[["weightfun"]],
+    pixels = given[names(given) == "dimyx"],
+    tolerance = check_positive(control[["reltol"]] %||% 1e-11, "control$reltol"),
+    evaluations = check_count(control[["maxit"]] %||% 2000, "control$maxit", 1)
+  )
+}
+
+# The Poisson fit of the trend. `name` is the argument that has the pattern.
+first_step <- function(spec, name, kind) {
+  if (!is.null(spec$X$marks)) {
+    abort_argument(name, "has marks, and ", kind, " models are for unmarked patterns. Use `unmark()` or `split()`")
+  }
+  if (npoints(spec$X) < 2) {
+    abort_argument(name, "has ", npoints(spec$X), " point(s), and a ", kind, " model cannot be fitted without pairs")
+  }
+  new_ppm(fit_poisson(spec), as.call(list(quote(ppm), as_two_sided(spec))))
+}
+
+first_step_intensity <- function(po) {
+  if (is.stationary(po)) intensity(po) else stats::predict(po, locations = covariate_grid(po))
+}
+
+as_two_sided <- function(spec) {
+  call("~", as.name(spec$name), spec$trend[[2]])
+}
+
+# The pixels of the finest covariate that are in the window, if any covariate is an image.
+covariate_grid <- function(po) {
+  images <- Filter(is.im, core_of(po)$recipe$covariates)
+  if (length(images) == 0) {
+    return(NULL)
+  }
+  grid <- as.owin(images[[which.min(vapply(images, function(image) image$xstep * image$ystep, 0))]])
+  grid$m[grid$m] <- is_inside(pixel_centres(grid), Window(po))
+  if (any(grid$m)) grid
+}
+
+# The pattern in that part of its window which the trend was fitted to.
+usable_pattern <- function(po, lambda) {
+  core <- core_of(po)
+  X <- core$X
+  lost <- sum(core$quadrature$w[!(core$used %||% TRUE)]) / area(Window(X))
+  if (core$points_used == npoints(X) && lost < 1e-3) {
+    return(X)
+  }
+  region <- core$subset$covariates$region
+  if (inherits(region, "owin") && all(core$used == is_inside(scheme_points(core$quadrature), region))) {
+    return(X[spatstat.geom::intersect.owin(Window(X), region)])
+  }
+  mask <- if (is.im(lambda)) as.owin(lambda) else spatstat.geom::as.mask(Window(X))
+  if (!is.null(core$subset)) {
+    mask$m[mask$m] <- is_in_subset(core$subset, pixel_centres(mask), core$covfunargs, environment(core$trend))
+  }
+  X[core$used[seq_len(npoints(X))]][mask]
+}

@@ -1,0 +1,131 @@
+#' Simulate a determinantal point process
+#'
+#' Draws from `dppGauss`, `dppMatern`, `dppCauchy`, `dppBessel` or `dppPowerExp`, or from a fit of [dppm()], by the
+#' spectral algorithm. For any other `object`, this is [stats::simulate()].
+#'
+#' The process is drawn on a torus that covers the window, where its kernel is a sum of waves. Each wave is chosen
+#' with the chance that the spectral density gives it, and there is one point for each. The pattern is then clipped
+#' to the window and, if `lambda` is an image, thinned. The process exists only if the spectral density is at most 1
+#' at the highest intensity, and an error states the bound otherwise.
+#'
+#' A side that is short beside the range of the kernel is lengthened, whatever the `correction`. The Bessel kernel
+#' with `sigma` near 0 has so long a range that its mean count can still be out by 2%.
+#'
+#' @section Size:
+#' For \eqn{n} points on the torus, before thinning, time grows as \eqn{n^3} and each draw in progress takes
+#' \eqn{8 n^2} bytes. More than 20,000 are refused, unless the option `stipple.size.limit` is raised.
+#'
+#' @param object A model from one of those families of [spatstat.model::dppGauss()] with all its parameters given, in
+#'   one to three dimensions, or a fit. Another family hands the call over: see [stipple-package].
+#' @param nsim A whole number: how many patterns to draw, in parallel.
+#' @param seed A number for [set.seed()]. The state of the generator is restored afterwards.
+#' @param ... For a determinantal model, the arguments below. A fit also takes those of [fit-methods].
+#' \describe{
+#'   \item{`W`}{A window or a box. The default is the window of a fit or of an image `lambda`, or else the unit box.}
+#'   \item{`trunc`}{A number. Below 1 it is the least share of the spectrum to keep, by default 0.9999, and a higher
+#'     share costs little. Otherwise it is the most cycles of a wave along each axis.}
+#'   \item{`correction`, `rbord`}{With `"periodic"`, the default, opposite sides of the window's frame repel each
+#'     other. `"border"` adds a margin `rbord` on every side, by default the range of the kernel, up to half a side.}
+#'   \item{`drop`}{Logical: whether a single pattern is returned by itself, as it is by default.}
+#' }
+#' @return A pattern, or a list of `nsim` of them. Each has the attribute `dpp`: a list with `prec`, a lower bound on
+#'   the share of the spectrum that was kept, and `trunc`, the most cycles.
+#' @references
+#' Lavancier, F., \enc{Møller}{Moller}, J. and Rubak, E. (2015). Determinantal point process models and statistical
+#' inference. *Journal of the Royal Statistical Society B* 77, 853-877.
+#' @encoding UTF-8
+#' @examples
+#' plot(simulate(dppBessel(lambda = 100, alpha = 0.05, sigma = 2, d = 2), W = letterR))
+#' simulate(dppGauss(lambda = 200, alpha = 0.09, d = 3))
+#' @export
+simulate <- function(object, nsim = 1, seed = NULL, ...) {
+  is_model <- inherits(object, c("detpointprocfamily", "dppm")) && !is_own_fit(object)
+  if (is_model) {
+    return(simulate_dpp(object, nsim, seed, ...))
+  }
+  # The method may have other defaults.
+  given <- c(if (!missing(nsim)) alist(nsim = nsim), if (!missing(seed)) alist(seed = seed))
+  eval(as.call(c(as_called_from(stats::simulate, parent.frame()), quote(object), given, quote(...))))
+}
+
+spectral_arguments <- c("trunc", "correction", "rbord")
+
+simulate_dpp <- function(object, nsim, seed, ..., W = NULL, drop = TRUE) {
+  model <- if (inherits(object, "dppm")) object$fitted else object
+  reason <- foreign_family(model) %||% unknown_argument(list(...), c(spectral_arguments, "progress", "verbose"))
+  if (!is.null(reason)) {
+    announce_hand_over(reason)
+    return(stats::simulate(object, nsim, seed, ..., W = W))
+  }
+  if (length(model$freepar) > 0) {
+    abort_argument("object", "lacks a value for ", quote_terms(model$freepar))
+  }
+  family <- family_name(model)
+  given <- fixed_parameters(model, family)
+  window <- dpp_window(W %||% if (inherits(object, "dppm")) Window(object$X), model$thin, given$d)
+  lambda <- if (is.null(model$thin)) given$lambda else covering_intensity(model$thin, given$lambda, window)
+  process <- dpp_process(c(list(family = family), given[c("shape", "alpha")]), lambda, window, list(...))
+  local_seed(seed)
+  sampler_result(engine_sampler(process, window), nsim, drop)
+}
+
+dpp_window <- function(W, thin, dimension) {
+  if (is.null(W) && !is.null(thin)) {
+    return(spatstat.geom::rescue.rectangle(as.owin(thin)))
+  }
+  window <- check_region(W %||% do.call(spatstat.geom::boxx, rep(list(0:1), dimension)), "W")
+  if (length(axes_of(window)) != dimension) {
+    abort_argument("W", "has ", length(axes_of(window)), " dimension(s), and the model has `d` = ", dimension)
+  }
+  if (dimension == 2 && is_box(window)) {
+    return(owin(box_ranges(window)[, 1], box_ranges(window)[, 2], unitname = unitname(window)))
+  }
+  if (dimension == 3) do.call(box3, unname(lapply(asplit(box_ranges(window), 2), c))) else window
+}
+
+covering_intensity <- function(thin, highest, window) {
+  if (is_box(window)) {
+    abort_argument("lambda", "is an image, which has only two dimensions")
+  }
+  image <- crop_image(with_rim(check_density_image(thin, "lambda"), window), window)
+  raster <- new_raster(window, c(128, 128))
+  warn_if_missing(raster, fill_raster(raster, pixel_values(image, raster_centres(raster))), "lambda")
+  transform_intensity(image, function(values) values * highest)
+}
+
+# `lambda` is a number or an image, and `settings` has any of the `spectral_arguments`. The process has a `record`
+# for its patterns.
+dpp_process <- function(kernel, lambda, window, settings = list()) {
+  dimension <- length(axes_of(window))
+  highest <- if (is.im(lambda)) max(0, lambda$v, na.rm = TRUE) else lambda
+  peak <- check_kernel_exists(kernel, highest, dimension, "object")
+  sides <- torus_sides(kernel, highest, region_sides(window), settings)
+  count <- highest * prod(sides)
+  check_size(count^2, "object", paste("matrix entries, for", format(count, digits = 3), "points"), cost = 1 / 4)
+  kept <- truncation(kernel, sides, check_positive(settings[["trunc"]] %||% 0.9999, "trunc"))
+  list(
+    kind = "determinantal", count = count, kernel = kernel, peak = peak, sides = sides, limits = kept$limits,
+    retention = if (is.im(lambda)) image_spec(lambda, as.double(lambda$v) / highest),
+    record = list(dpp = list(prec = kept$share, trunc = max(kept$limits)))
+  )
+}
+
+# On a torus that the kernel can reach round, a point would repel itself, and the intensity would be wrong.
+torus_sides <- function(kernel, lambda, sides, settings) {
+  range <- min(kernel_extent(kernel, length(sides), 2e-3)$range, (100 / lambda)^(1 / length(sides)))
+  is_border <- check_choice(settings[["correction"]], c("periodic", "border"), "correction") == "border"
+  margin <- if (is_border) pmin(2 * check_number(settings[["rbord"]] %||% (range / 2), "rbord"), sides) else 0
+  sides + pmax(margin, range * (sides < 2 * range))
+}
+
+truncation <- function(kernel, sides, trunc) {
+  most <- if (trunc < 1) 2^30 else min(floor(trunc), 2^30)
+  found <- kernel_extent(kernel, length(sides), 1, min(trunc, 1), (most + 0.5) / max(sides))
+  if (trunc < 1 && found$share < trunc) {
+    warn_argument(
+      "trunc", "cannot be met, since the kernel is so rough: ", signif(100 * (1 - found$share), 2),
+      "% of the spectrum is lost, and so of the points"
+    )
+  }
+  list(share = found$share, limits = if (trunc < 1) pmin(ceiling(found$frequency * sides), most) else most + 0 * sides)
+}

@@ -1,0 +1,126 @@
+//! The kernels of determinantal processes, their sampler, and their fits.
+
+use crate::fit::criterion;
+use crate::geometry::{as_planar, image, points};
+use crate::runtime::start;
+use crate::value::Value;
+use extendr_api::prelude::{extendr, extendr_module, Robj};
+use stipple_core::field::{KernelFamily, SpectralKernel};
+use stipple_core::fit::{Edges, KernelCriterion, KernelSearch, Likelihood, Precision, Repulsion};
+use stipple_core::geometry::Window;
+use stipple_core::process::{Determinantal, Frequencies};
+use stipple_core::Result;
+
+const FAMILIES: [(&str, KernelFamily); 5] = [
+    ("dppGauss", KernelFamily::Gauss),
+    ("dppMatern", KernelFamily::Matern),
+    ("dppCauchy", KernelFamily::Cauchy),
+    ("dppBessel", KernelFamily::Bessel),
+    ("dppPowerExp", KernelFamily::PowerExponential),
+];
+
+/// A kernel, and its unit of length.
+fn kernel(mut spec: Value, dimension: usize) -> Result<(SpectralKernel, f64)> {
+    let kernel =
+        SpectralKernel::new(spec.choice("family", &FAMILIES)?, spec.number("shape")?, dimension);
+    Ok((kernel, spec.number("alpha")? * kernel.unit()))
+}
+
+pub fn repulsion(spec: Value) -> Result<(Repulsion, f64)> {
+    kernel(spec, 2).map(|(kernel, unit)| (Repulsion::new(&kernel), unit))
+}
+
+pub fn determinantal<const D: usize>(
+    mut spec: Value,
+    window: &Window<D>,
+) -> Result<Determinantal<'_, D>> {
+    let ((kernel, unit), sides) = (kernel(spec.field("kernel")?, D)?, spec.array("sides")?);
+    let localised = |spec| Ok(as_planar::<Window<2>>(window)?.localise_image(image(spec)?));
+    let frequencies = Frequencies {
+        kernel,
+        peak: spec.number("peak")?,
+        sides: sides.map(|side| side / unit),
+        limits: spec.array("limits")?.map(|limit| limit as i64),
+    };
+    Ok(Determinantal {
+        window,
+        sides,
+        frequencies,
+        retention: spec.optional("retention").map(localised).transpose()?,
+    })
+}
+
+/// Gives a kernel's `unit` of length, in which its spectrum is one at the origin.
+#[extendr]
+fn start_kernel_unit(request: Robj) -> Robj {
+    start(&request, |mut request, _| {
+        Ok(kernel(request.field("kernel")?, request.count("dimension")?)?.1.into())
+    })
+}
+
+/// Gives the `frequency` within which a spectrum has a `share` of its mass, if that is not above the `highest`,
+/// and the `share` that it has. Also gives the `range` at which the planar kernel falls to a `level`.
+#[extendr]
+fn start_kernel_extent(request: Robj) -> Robj {
+    start(&request, |mut request, _| {
+        let (own, unit) = kernel(request.field("kernel")?, request.count("dimension")?)?;
+        let [frequency, share] =
+            own.bandwidth(request.number("share")?, request.number("highest")? * unit);
+        let planar = own.in_plane();
+        let range = planar.planar_correlation().range(request.number("level")?) * planar.unit()
+            / own.unit();
+        Ok(Value::record([
+            ("frequency", (frequency / unit).into()),
+            ("share", share.into()),
+            ("range", (range * unit).into()),
+        ]))
+    })
+}
+
+fn kernel_criterion(mut spec: Value) -> Result<Box<dyn KernelCriterion>> {
+    let Some(mut data) = spec.optional("data") else { return Ok(Box::new(criterion(spec)?)) };
+    let edges = match data.optional("border") {
+        Some(mut border) => {
+            Edges::Border(border.numbers("is_inner")?.iter().map(|&is| is > 0.0).collect())
+        }
+        None => Edges::Periodic(data.array("sides")?),
+    };
+    Ok(Box::new(Likelihood {
+        points: points(data.field("points")?)?,
+        intensities: data.numbers("intensities")?,
+        edges,
+    }))
+}
+
+/// Gives the `alpha` and `shape` that suit a criterion best, the largest eigenvalue or `peak`, and the `loss`.
+#[extendr]
+fn start_kernel_fit(request: Robj) -> Robj {
+    start(&request, |mut request, control| {
+        let search = KernelSearch {
+            family: request.choice("family", &FAMILIES)?,
+            intensity: request.number("intensity")?,
+            shapes: request.numbers("shapes")?,
+            shares: request.numbers("shares")?,
+            alpha: request.optional("fixed").map(|mut fixed| fixed.number("alpha")).transpose()?,
+            precision: Precision {
+                tolerance: request.number("tolerance")?,
+                most_steps: request.count("steps")?,
+            },
+        };
+        let fit = search.run(&*kernel_criterion(request.field("criterion")?)?, control)?;
+        Ok(Value::record([
+            ("alpha", fit.alpha.into()),
+            ("shape", fit.shape.into()),
+            ("peak", fit.peak.into()),
+            ("loss", fit.loss.into()),
+            ("converged", f64::from(fit.converged).into()),
+        ]))
+    })
+}
+
+extendr_module! {
+    mod determinantal;
+    fn start_kernel_unit;
+    fn start_kernel_extent;
+    fn start_kernel_fit;
+}

@@ -1,0 +1,175 @@
+//! Minus the log-likelihood of a determinantal process, less that of the Poisson process of the same intensity.
+//!
+//! The density is the determinant of a matrix `L` over the points, divided by a constant. Where the kernel has
+//! the eigenvalue `e`, `L` has `e / (1 - e)`. Here it is divided by the intensity, so that it is the kernel's own
+//! correlation plus a smoother remainder.
+
+use super::torus::LongWaves;
+use super::{KernelCriterion, ScaleLoss};
+use crate::dense::{for_columns, pivots};
+use crate::field::{cubic_weights, Radial, RadialSpectrum, SpectralKernel};
+use crate::neighbours::wrapped;
+use crate::runtime::Control;
+use crate::{Points, Result};
+use nalgebra::DMatrix;
+
+pub enum Edges {
+    /// A rectangle with these sides is a torus, and the intensity is constant.
+    Periodic([f64; 2]),
+    /// With the points in order along an axis, the log determinant is a sum of a term for each, given the
+    /// earlier ones. Only those of these inner points are free of the edge, and they stand for all.
+    Border(Vec<bool>),
+}
+
+pub struct Likelihood {
+    pub points: Points<2>,
+    pub intensities: Vec<f64>,
+    pub edges: Edges,
+}
+
+/// The spectrum of `L` and the logarithm of the constant, each over the intensity, where the kernel's
+/// correlation has this `spectrum` and its largest eigenvalue is `peak`.
+pub(super) fn spectra(spectrum: f64, peak: f64) -> [f64; 2] {
+    [spectrum / (1.0 - peak * spectrum), -(-peak * spectrum).ln_1p() / peak]
+}
+
+struct Tables {
+    correlation: Radial,
+    spectrum: RadialSpectrum,
+}
+
+/// `L` at one intensity, and by how much a point's share of the log constant exceeds one.
+struct Level {
+    entries: Radial,
+    excess: f64,
+}
+
+impl Tables {
+    /// The share `left_out` of each frequency is dealt with elsewhere.
+    fn level(&self, peak: f64, left_out: impl Fn(f64) -> f64) -> Level {
+        let remainder = |part: usize, s: f64, value: f64| {
+            spectra(value, peak)[part] * (1.0 - left_out(s)) - value
+        };
+        Level {
+            entries: self
+                .spectrum
+                .transform(|s, value| remainder(0, s, value))
+                .plus(&self.correlation),
+            excess: self.spectrum.integral(|s, value| remainder(1, s, value)),
+        }
+    }
+}
+
+/// Levels at even steps of `-ln(1 - peak)`, between which `L` changes gently. A constant intensity has one.
+struct Ladder {
+    levels: Vec<Level>,
+    first: f64,
+    step: f64,
+}
+
+impl Ladder {
+    fn new(tables: &Tables, peaks: impl Iterator<Item = f64> + Clone) -> Self {
+        let heights = peaks.map(|peak| -(-peak).ln_1p());
+        let (first, last) =
+            (heights.clone().fold(f64::INFINITY, f64::min), heights.fold(0.0, f64::max));
+        let gaps = if last > first { 3 + (4.0 * (last - first)) as usize } else { 0 };
+        let step = (last - first) / gaps.max(1) as f64;
+        let level = |k: usize| tables.level(-(-first - step * k as f64).exp_m1(), |_| 0.0);
+        Self { levels: (0..=gaps).map(level).collect(), first, step }
+    }
+
+    #[inline]
+    fn at(&self, peak: f64, value: impl Fn(&Level) -> f64) -> f64 {
+        if let [level] = &self.levels[..] {
+            return value(level);
+        }
+        let position = (-(-peak).ln_1p() - self.first) / self.step;
+        let index = (position as usize).clamp(1, self.levels.len() - 3);
+        let weights = cubic_weights(position - index as f64);
+        self.levels[index - 1..]
+            .iter()
+            .zip(weights)
+            .map(|(level, weight)| weight * value(level))
+            .sum()
+    }
+}
+
+impl Likelihood {
+    /// The lower triangle of a matrix over the points, from the step between two and their numbers.
+    fn matrix(
+        &self,
+        entry: impl Fn([f64; 2], [usize; 2]) -> f64 + Sync,
+        control: &Control,
+    ) -> Result<DMatrix<f64>> {
+        let len = self.points.len();
+        let mut matrix = DMatrix::zeros(len, len);
+        for_columns(&mut matrix, 32, |first, mut columns| {
+            for j in first..first + columns.ncols() {
+                let [x, y] = self.points.get(j);
+                for i in j..len {
+                    let other = self.points.get(i);
+                    columns[(i, j - first)] = entry([other[0] - x, other[1] - y], [i, j]);
+                }
+            }
+            control.check()
+        })?;
+        Ok(matrix)
+    }
+
+    fn on_torus(&self, tables: &Tables, waves: &LongWaves, control: &Control) -> Result<f64> {
+        let level = (!waves.are_all).then(|| tables.level(waves.peak, |s| waves.share_of(s)));
+        let entry = |step: [f64; 2], _| {
+            let [x, y] = [0, 1].map(|k| wrapped(step[k] / waves.unit, waves.sides[k]));
+            level.as_ref().map_or(0.0, |level| level.entries.at((x * x + y * y).sqrt()))
+        };
+        let mut matrix = self.matrix(entry, control)?;
+        let constant = waves.add_to(&mut matrix, &self.points, control)?;
+        let mean_count = waves.peak * waves.sides[0] * waves.sides[1];
+        let excess = constant + mean_count * level.as_ref().map_or(-1.0, |level| level.excess);
+        let log_determinant = |pivots: Vec<f64>| pivots.iter().map(|pivot| pivot.ln()).sum::<f64>();
+        Ok(pivots(&mut matrix, control)?
+            .map_or(f64::INFINITY, |found| excess - log_determinant(found)))
+    }
+
+    fn within_border(
+        &self,
+        tables: &Tables,
+        unit: f64,
+        is_inner: &[bool],
+        control: &Control,
+    ) -> Result<f64> {
+        let roots: Vec<f64> = self.intensities.iter().map(|lambda| lambda.sqrt() * unit).collect();
+        let ladder = Ladder::new(tables, roots.iter().map(|root| root * root));
+        let entry = |[x, y]: [f64; 2], [i, j]: [usize; 2]| {
+            ladder.at(roots[i] * roots[j], |level| level.entries.at((x * x + y * y).sqrt() / unit))
+        };
+        let Some(pivots) = pivots(&mut self.matrix(entry, control)?, control)? else {
+            return Ok(f64::INFINITY);
+        };
+        let inner = (0..roots.len()).filter(|&i| is_inner[i]);
+        let term = |i: usize| ladder.at(roots[i] * roots[i], |level| level.excess) - pivots[i].ln();
+        Ok(inner.clone().map(term).sum::<f64>() * roots.len() as f64 / inner.count() as f64)
+    }
+}
+
+impl KernelCriterion for Likelihood {
+    fn with_shape(&self, kernel: SpectralKernel) -> ScaleLoss<'_> {
+        let tables = Tables {
+            correlation: kernel.planar_correlation(),
+            spectrum: RadialSpectrum::new(&kernel),
+        };
+        Box::new(move |unit, control| match &self.edges {
+            Edges::Periodic(sides) => self.on_torus(
+                &tables,
+                &LongWaves::new(kernel, *sides, unit, self.intensities[0]),
+                control,
+            ),
+            Edges::Border(is_inner) => self.within_border(&tables, unit, is_inner, control),
+        })
+    }
+
+    /// With an eigenvalue of one there is no density.
+    fn highest_peak(&self) -> f64 {
+        0.999
+    }
+}

@@ -1,0 +1,44 @@
+//! Determinantal processes by the spectral algorithm (Lavancier, Moller and Rubak 2015).
+//!
+//! On a torus, the kernel's eigenfunctions are waves. Each is chosen with the chance that its eigenvalue gives,
+//! and the pattern has one point for each. Sines and cosines serve as well as complex waves, at a quarter of
+//! the arithmetic.
+
+mod frequencies;
+mod projection;
+mod waves;
+
+pub use frequencies::Frequencies;
+
+use super::{Process, Realisation};
+use crate::geometry::{planar, Image, Window};
+use crate::runtime::{Control, Stream};
+use crate::{Points, Result};
+use rand::RngExt;
+use std::array::from_fn;
+
+pub struct Determinantal<'w, const D: usize> {
+    pub window: &'w Window<D>,
+    /// Of a torus with the same centre as the window, which covers it.
+    pub sides: [f64; D],
+    pub frequencies: Frequencies<D>,
+    /// In the plane and in local coordinates, the chance that a point is kept.
+    pub retention: Option<Image<f64>>,
+}
+
+impl<const D: usize> Process<D> for Determinantal<'_, D> {
+    fn realise(&self, stream: Stream, control: &Control) -> Result<Realisation<D>> {
+        let mut generator = stream.generator();
+        let waves = waves::Waves::new(&self.frequencies.draw(&mut generator, control)?);
+        let mut points = Points::default();
+        for shares in projection::sample(&waves, stream, control)? {
+            let place = from_fn(|axis| (shares[axis] - 0.5) * self.sides[axis]);
+            let chance =
+                self.retention.as_ref().map_or(1.0, |image| image.value_under(planar(&place)));
+            if generator.random::<f64>() < chance && self.window.reaches(place, 0.0) {
+                points.push(place);
+            }
+        }
+        Ok(points.into())
+    }
+}

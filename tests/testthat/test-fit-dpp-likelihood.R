@@ -1,0 +1,63 @@
+test_that("the likelihood in a rectangle is the sum over the frequencies of its torus", {
+  withr::local_seed(1)
+  for (model in dpp_models(25, share = 0.8)) {
+    X <- simulate(model, W = oblong)
+    shape <- model$fixedpar[setdiff(names(model$fixedpar), c("lambda", "alpha"))]
+    fit <- quietly(dppm(X ~ 1, do.call(family_name(model), shape), method = "mle"))
+    by_sum <- function(alpha) {
+      spectrum <- torus_spectrum(update(fit$fitted, alpha = alpha), c(2, 1), 130)
+      waves <- exp(2i * pi * cbind(X$x, X$y) %*% t(spectrum$frequencies))
+      L <- Re(waves %*% (Conj(t(waves)) * spectrum$values / (1 - spectrum$values))) / 2
+      c(determinant(L)$modulus) + sum(log1p(-spectrum$values))
+    }
+    # The Matern sum is the slowest to converge.
+    expect_equal(
+      c(logLik(fit)), by_sum(coef(fit)[["alpha"]]), tolerance = if (is.null(model$convkernel)) 1e-6 else 1e-4
+    )
+  }
+})
+
+test_that("the hamster cells have the published estimate, at the top of the likelihood", {
+  X <- unmark(hamster)
+  fit <- dppm(X ~ 1, dppGauss, method = "mle")
+  expect_equal(coef(fit)[["alpha"]], 0.0181, tolerance = 0.003)
+  expect_equal(AIC(fit), 4 - 2 * c(logLik(fit)))
+  expect_gt(c(logLik(fit)), c(logLik(ppm(X ~ 1))) + 5)
+  expect_identical(rownames(confint(fit)), c("(Intercept)", "alpha"))
+})
+
+test_that("the likelihood recovers the scale with less spread than the contrast, and its intervals cover", {
+  withr::local_seed(1)
+  patterns <- simulate(dppGauss(lambda = 200, alpha = 0.028, d = 2), 150, correction = "border")
+  fit <- function(X, method) quietly(dppm(X ~ 1, dppGauss, method = method))
+  tables <- vapply(patterns, function(X) unlist(coef(summary(fit(X, "mle")))["alpha", 1:2]), c(0, 0))
+  inside <- !is.na(tables[2, ])
+  expect_gt(mean(inside), 0.95)
+  expect_calibrated(tables[1, inside, drop = FALSE], tables[2, inside, drop = FALSE], 0.028)
+  by_contrast <- vapply(patterns, function(X) parameters(fit(X, "mincon"))$alpha, 0)
+  expect_lt(sd(tables[1, ]), sd(by_contrast))
+})
+
+test_that("it does so in a polygon, and with a trend", {
+  withr::local_seed(1)
+  lambda <- as.im(function(x, y) 450 * exp(-x), square(1))
+  patterns <- simulate(dppGauss(lambda = lambda, alpha = 0.02, d = 2), 100, W = disc(0.5, c(0.5, 0.5)))
+  tables <- vapply(
+    patterns, function(X) unlist(coef(summary(quietly(dppm(X ~ x, dppGauss, method = "mle"))))[3, 1:2]), c(0, 0)
+  )
+  inside <- !is.na(tables[2, ])
+  expect_lt(abs(mean(tables[1, ]) - 0.02), 3 * sd(tables[1, ]) / 10)
+  expect_equal(sqrt(mean(tables[2, inside]^2)), sd(tables[1, ]), tolerance = 0.25)
+})
+
+test_that("a large pattern tells the shape too", {
+  X <- simulate(dppPowerExp(lambda = 700, alpha = 0.055, nu = 3, d = 2), seed = 1)
+  fit <- dppm(X ~ 1, dppPowerExp, method = "mle")
+  expect_lt(max(abs(coef(fit)[2:3] - c(0.055, 3)) / sqrt(diag(vcov(fit)))[2:3]), 3)
+  expect_equal(attr(logLik(fit), "df"), 3)
+})
+
+test_that("too many points, or too few inside the border, are refused", {
+  expect_refusal(dppm(scatter(10001) ~ 1, dppGauss, method = "mle"), "formula", "limit")
+  expect_refusal(dppm(scatter(20, letter) ~ 1, dppGauss, method = "mle"), "method", "mean spacing")
+})
