@@ -153,6 +153,8 @@ reach.stipple_dppm <- function(x, ...) {
 }
 
 #' @exportS3Method stats::simulate
+# nolint start: object_name_linter.
 simulate.stipple_dppm <- function(object, nsim = 1, seed = NULL, ..., W = window, window = NULL, drop = TRUE) {
   simulate.stipple_ppm(object, nsim, seed, ..., window = W, drop = drop)
 }
+# nolint end

@@ -5,33 +5,41 @@
 
 #' @rdname fit-methods
 #' @exportS3Method stats::simulate
-simulate.stipple_ppm <- function(object, nsim = 1, seed = NULL, ..., w = window, window = NULL, covariates = newdata,
-                                 newdata = NULL, new.coef = NULL, n.cond = NULL, w.cond = NULL, drop = FALSE) {
-  is_gibbs <- is_gibbs_fit(object)
-  known <- c(
-    "verbose", "progress", "retry", if (is_gibbs) c("start", "control", "project", "singlerun", control_arguments),
-    if (inherits(object, "dppm")) spectral_arguments
-  )
-  reason <- unusual_argument(list(...), list(saveLambda = FALSE), known)
+simulate.stipple_ppm <- function(object, nsim = 1, seed = NULL, ..., # nolint: object_name_linter.
+                                 w = window, window = NULL, covariates = newdata, newdata = NULL, new.coef = NULL,
+                                 n.cond = NULL, w.cond = NULL, drop = FALSE) {
+  reason <- unusual_argument(list(...), list(saveLambda = FALSE), simulation_arguments(object))
   if (!is.null(reason)) {
     object <- spatstat_view(object, reason)
     return(hand_over(stats::simulate, reason))
   }
-  window <- check_region(w %||% Window(object), "window")
-  if (!is.null(w.cond) && inherits(object, "ppm")) {
-    abort_argument("w.cond", "is not available for a fit of `ppm()`")
-  }
+  window <- simulation_window(object, w, w.cond)
   local_seed(seed)
-  if (is_two_step(object) && is_box(window)) {
-    abort_argument("window", "must be a planar window, as that of the data is")
-  }
-  if (is_gibbs || is_box(window)) {
+  if (is_gibbs_fit(object) || is_box(window)) {
     variation <- list(window, list(...)[["project"]] %||% TRUE, new.coef, covariates)
     counts <- if (!is.null(n.cond)) counts_by_type(n.cond, levels(core_of(object)$X$marks))
     return(simulation_result(simulate_gibbs(object, check_nsim(nsim), variation, counts, list(...)), check_flag(drop)))
   }
   sampler <- fit_sampler(object, window, altered_core(object, new.coef, covariates), n.cond, w.cond, list(...))
   sampler_result(sampler, nsim, drop)
+}
+
+simulation_arguments <- function(fit) {
+  c(
+    "verbose", "progress", "retry", if (inherits(fit, "dppm")) spectral_arguments,
+    if (is_gibbs_fit(fit)) c("start", "control", "project", "singlerun", control_arguments)
+  )
+}
+
+simulation_window <- function(fit, window, part) {
+  window <- check_region(window %||% Window(fit), "window")
+  if (!is.null(part) && !is_two_step(fit)) {
+    abort_argument("w.cond", "is not available for a fit of `ppm()`")
+  }
+  if (is_two_step(fit) && is_box(window)) {
+    abort_argument("window", "must be a planar window, as that of the data is")
+  }
+  window
 }
 
 # Sets the generator until the caller ends.

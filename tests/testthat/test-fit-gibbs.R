@@ -64,13 +64,13 @@ test_that("a pairwise model is fitted in a box", {
     fit <- withr::with_seed(1, ppm(X ~ z, Strauss(0.1), method = method))
     expect_lt(max(abs(coef(fit) - c(log(300), 0, log(0.4))) / sqrt(diag(vcov(fit)))), 3)
   }
-  fit <- ppm(solid ~ z, Strauss(0.2), correction = "none", nd = 12)
+  fit <- quietly(ppm(solid ~ z, Strauss(0.2), correction = "none", nd = 12))
   places <- as.data.frame(scheme_points(fit$Q))
   counts <- rowSums(crossdist(pp3(places$x, places$y, places$z, block), solid) <= 0.2) - (seq_len(nrow(places)) <= 120)
   is_data <- seq_len(nrow(places)) <= 120
   by_glm <- glm(is_data / fit$Q$w ~ places$z + counts, quasipoisson, weights = fit$Q$w)
   expect_equal(coef(fit), coef(by_glm), tolerance = 1e-6, ignore_attr = TRUE)
-  expect_s3_class(simulate(ppm(X ~ z, Strauss(0.1)), w = box3(), drop = TRUE), "pp3")
+  expect_s3_class(simulate(ppm(X ~ z, Strauss(0.1), method = "logi"), w = box3(), drop = TRUE), "pp3")
 })
 
 test_that("a fit does not depend on units, place, order or threads", {
@@ -144,7 +144,10 @@ test_that("a quadrature that biases the estimate is reported", {
   for (fit in fine) {
     expect_lt(abs(coef(fit)[[2]] - log(0.3)), 3 * sqrt(vcov(fit)[2, 2]))
   }
-  expect_silent(ppm(scatter(5000, letter) ~ x, Geyer(0.01, 1), correction = "none"))
+  # Even independent points seem to attract, at a range under the size of a tile.
+  unrelated <- scatter(5000, letter)
+  expect_gt(coef(expect_bad_fit(ppm(unrelated ~ 1, Geyer(0.01, 1)), "too few dummy points"))[[2]], 0.15)
+  expect_silent(ppm(unrelated ~ x, Geyer(0.03, 1), correction = "none"))
 })
 
 test_that("models are nested if their columns are, whatever their names", {

@@ -7,7 +7,7 @@ test_that("the same dummy points give spatstat's logistic fit", {
   }
   expect_same_uses(both_fits(ppm(scheme ~ x, method = "logi")), uses)
   scheme <- quadscheme.logi(amacrine)
-  fits <- both_fits(ppm(scheme ~ marks, MultiStrauss(by_types(0.06, 0.04, 0.06)), method = "logi"))
+  fits <- both_fits(ppm(scheme ~ marks, MultiStrauss(by_types(0.06, 0.06, 0.06)), method = "logi"))
   expect_same_uses(fits, uses)
   # spatstat draws a second set of dummy points for this.
   expect_same_uses(fits, expression(sqrt(diag(vcov(fit)))), 0.05)

@@ -48,8 +48,9 @@ test_that("spatstat's diagnostics see the same fit, and it does not pass for a p
   fit <- ppm(swedishpines ~ x, Strauss(7.2), method = "tf", nd = 100)
   total <- quietly(diagnose.ppm(fit, plot.it = FALSE))$sum$marksum
   expect_equal(total, integral(residuals(fit), erosion(Window(fit), 7.2)), tolerance = 1e-6)
-  on_fine_grid <- quietly(Gcom(ppm(swedishpines ~ x, Strauss(7.2), nd = 300), new.coef = coef(fit)))
-  expect_equal(quietly(Gcom(fit))$bcom[2:4 * 100], on_fine_grid$bcom[2:4 * 100], tolerance = 0.03)
+  by_score <- update(fit, testfuns = function(statistics) statistics)
+  fits <- list(ours = by_score, theirs = ppm(swedishpines ~ x, Strauss(7.2), nd = 300))
+  expect_same_uses(fits, expression(Gcom(fit)$bcom[2:4 * 100]), 0.03)
   expect_refusal(update(fit, use.gam = TRUE), "object", "which spatstat lacks")
   expect_refusal(vcov(fit, new.coef = coef(fit)), "object", "which spatstat lacks")
 })

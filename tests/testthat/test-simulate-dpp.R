@@ -4,7 +4,7 @@ test_that("counts have the mean and variance of the spectrum, in every dimension
     for (model in dpp_models(c(10, 20, 5)[d], d)[c("dppGauss", "dppMatern", "dppPowerExp")]) {
       box <- dpp_window(NULL, NULL, d)
       process <- dpp_process(kernel_of(model), intensity(model), box)
-      expect_mean(lengths(lapply(draw_coordinates(process, box, 1:1000), `[[`, "x")), intensity(model))
+      expect_mean(lengths(lapply(draw_coordinates(process, box, 1:1500), `[[`, "x")), intensity(model))
       if (d < 3) {
         torus <- dpp_window(do.call(boxx, Map(c, 0, process$sides)), NULL, d)
         counts <- lengths(lapply(draw_coordinates(process, torus, 1:15000), `[[`, "x"))
