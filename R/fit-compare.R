@@ -7,11 +7,15 @@ logLik.stipple_ppm <- function(object, ...) {
   if (!is.null(reason)) {
     return(ask_view(stats::logLik, object, reason, ...))
   }
-  if (is_gibbs_fit(object) && !isFALSE(list(...)[["warn"]]) && is.null(state$pseudolikelihood_noted)) {
+  if (has_pseudolikelihood(object) && !isFALSE(list(...)[["warn"]]) && is.null(state$pseudolikelihood_noted)) {
     state$pseudolikelihood_noted <- TRUE
     message("For a Gibbs model, `logLik()` gives the log pseudolikelihood.")
   }
   structure(log_likelihood_of(core_of(object)), df = sum(!is.na(stats::coef(object))), class = "logLik")
+}
+
+has_pseudolikelihood <- function(fit) {
+  is_gibbs_fit(fit) && core_of(fit)$method != "mle"
 }
 
 log_likelihood_of <- function(core) {
@@ -28,7 +32,7 @@ log_likelihood_of <- function(core) {
 
 # Takeuchi's penalty is the number of coefficients for a Poisson model, and where it cannot be estimated.
 takeuchi_penalty <- function(fit) {
-  moments <- if (is_gibbs_fit(fit) && length(core_of(fit)$variance_root) > 0) estimating_moments(core_of(fit))
+  moments <- if (has_pseudolikelihood(fit) && length(core_of(fit)$variance_root) > 0) estimating_moments(core_of(fit))
   if (!is.null(moments) && !is.null(sandwich(moments))) sum(diag(solve(moments$sensitivity, moments$variance, tol = 0)))
 }
 
@@ -41,8 +45,25 @@ AIC.stipple_ppm <- function(object, ..., k = 2, takeuchi = TRUE) {
   if (length(values) == 1) {
     return(values)
   }
+  check_comparable(Filter(is_own_fit, list(object, ...)))
   labels <- vapply(as.list(substitute(list(object, ...)))[-1], short_text, "")
   data.frame(df = df, AIC = values, row.names = make.unique(labels))
+}
+
+# A Poisson likelihood is also a pseudolikelihood, and that of a Gibbs model with nothing left out.
+check_comparable <- function(fits) {
+  kinds_of <- function(fit) {
+    core <- core_of(fit)
+    method <- core$settings$method %||% core$method %||% "mpl"
+    if (is_two_step(fit)) {
+      return(method)
+    }
+    is_partial <- method == "mle" && isTRUE(core$border > 0)
+    if (is_partial) paste("border", core$border) else if (is_gibbs_fit(fit)) method else c(method, "mpl", "mle")
+  }
+  if (length(Reduce(intersect, lapply(fits, kinds_of))) == 0) {
+    warn_argument("...", "holds models whose likelihoods are of different kinds, so their AICs cannot be compared")
+  }
 }
 
 #' @export
@@ -53,6 +74,11 @@ extractAIC.stipple_ppm <- function(fit, scale = 0, k = 2, ..., takeuchi = TRUE) 
 #' @export
 deviance.stipple_ppm <- function(object, ...) {
   core <- core_of(object)
+  if (is_gibbs_core(core) && core$method == "mle") {
+    abort_argument(
+      "object", "has a likelihood with no saturated model, and so no deviance. Use `logLik()` or `anova()`"
+    )
+  }
   log_likelihood_of(core)
   core <- if (is.null(core$saturated)) refit_trend(core, list(forcefit = TRUE)) else core
   2 * (core$saturated - core$log_likelihood)
@@ -106,7 +132,10 @@ apply_changes <- function(fit, changes, caller) {
     if (is.null(changes[["method"]])) {
       check_spatstat_has_method(fit, reason)
     }
-    return(do.call(stats::update, c(list(spatstat_view(fit, reason)), unname_changes(changes)), envir = caller))
+    view <- spatstat_view(fit, reason)
+    # The call of a two-step view is run where `update()` is called, and names variables of the view's own scope.
+    scope <- if (is_two_step(fit)) environment(stats::formula(view$po)) else caller
+    return(do.call(stats::update, c(list(view), unname_changes(changes)), envir = scope))
   }
   spec <- updated_spec(trend_core(fit), changes, caller)
   call <- structure(as.call(list(fitter_of(fit), as_two_sided(spec))), updated = TRUE)

@@ -1,22 +1,32 @@
 # The likelihood of a determinantal process, as an objective for `fit_repulsion()`.
 
 # Only some of the points may have a term, and the `inflation` of the variance allows for that.
-likelihood_objective <- function(X, po) {
+likelihood_objective <- function(X, po, settings) {
   check_size(npoints(X)^2, "formula", paste("matrix entries, for", npoints(X), "points"))
   X <- X[order(X$x, X$y)]
-  window <- spatstat.geom::rescue.rectangle(Window(X))
-  sides <- region_sides(window)
-  points <- points_spec(X)
-  data <- list(points = Map(`-`, points, region_ranges(window)[1, ]), intensities = intensity_at(core_of(po), points))
-  if (is.stationary(po) && is.rectangle(window) && max(sides) <= 20 * min(sides)) {
-    data$sides <- sides
-  } else {
-    data$border <- list(is_inner = inner_points(X))
+  points <- Map(`-`, points_spec(X), region_ranges(Window(X))[1, ])
+  torus <- torus_of(points, Window(X))
+  edges <- if (is.stationary(po) && !is.null(torus)) torus else list(border = list(is_inner = inner_points(X)))
+  criterion <- function(edges, lambda) list(data = c(list(points = points, intensities = lambda), edges))
+  constant_loss <- function(edges) {
+    search <- kernel_search(settings, intensity(X), criterion(edges, rep(intensity(X), npoints(X))))
+    run_job(start_kernel_fit, search, "Fitting")$loss
   }
+  # The two treatments of the edge differ by chance. With this shift, a trend can be compared with none.
+  shift <- function() if (is.null(torus) || is.stationary(po)) 0 else constant_loss(torus) - constant_loss(edges)
   list(
-    criterion = list(data = data), inflation = 1 / mean(data$border$is_inner %||% 1),
-    record = function(model, loss) list(log_likelihood = core_of(po)$log_likelihood - loss)
+    criterion = criterion(edges, intensity_at(core_of(po), points_spec(X))),
+    inflation = 1 / mean(edges$border$is_inner %||% 1),
+    record = function(model, loss) list(log_likelihood = core_of(po)$log_likelihood - loss - shift())
   )
+}
+
+# Rounded coordinates may put two points opposite each other on the edge, which a torus would join.
+torus_of <- function(points, window) {
+  sides <- region_sides(window)
+  wrapped <- Map(function(values, side) round(values / side, 9) %% 1, points, sides)
+  is_even <- is.rectangle(spatstat.geom::rescue.rectangle(window)) && max(sides) <= 20 * min(sides)
+  if (is_even && !anyDuplicated(complex(real = wrapped$x, imaginary = wrapped$y))) list(sides = sides)
 }
 
 inner_points <- function(X) {

@@ -16,11 +16,13 @@
 #' For a constant intensity in a rectangle, the eigenvalues are those of the Fourier approximation, in which opposite
 #' sides meet. With a trend, in any other window, or with sides more unequal than 20 to 1, the sum becomes an integral
 #' and each pair has the \eqn{L} of its own intensity. The log determinant is then a sum over the points in order,
-#' and those further from the edge than the mean spacing stand for all.
+#' and those further from the edge than the mean spacing stand for all. So that `AIC()` can judge a trend in a
+#' rectangle, its log-likelihood is that of the constant intensity plus the gain that this second form finds.
 #'
 #' The kernel's parameters follow the trend's in `coef()`, `vcov()`, `confint()` and `summary()`. Their standard
 #' errors come from the curvature of the likelihood, are `NA` on the edge of the region, and are taken to be
-#' independent of the trend's. Time grows as the cube of the number of points, which may be at most 10,000.
+#' independent of the trend's. Their intervals are symmetric in the logarithm. Time grows as the cube of the number
+#' of points, which may be at most 10,000.
 #'
 #' @inheritSection ppm The rest of spatstat
 #' @param formula A formula such as `X ~ x`, whose left side is an unmarked pattern of class `"ppp"` or a quadrature
@@ -80,8 +82,8 @@ foreign_dppm <- function(arguments) {
   method <- check_choice(arguments[["method"]], c("mincon", "clik2", "palm", "mle", "waag", "adapcl"), "method")
   reason <- (if (!is.null(arguments[["family"]])) foreign_family(check_family(arguments[["family"]]))) %||%
     foreign_pair_fit(arguments, method, repulsion_arguments)
-  if (!is.null(reason) && method == "mle") {
-    abort_argument("method", "is \"mle\", which spatstat lacks, and only spatstat has ", reason)
+  if (!is.null(reason)) {
+    check_foreign_method(method, reason)
   }
   reason
 }
@@ -139,6 +141,13 @@ new_dppm <- function(po, lambda, core, call) {
 #' @export
 coef.stipple_dppm <- function(object, ...) {
   c(trend_core(object)$coefficients, core_of(object)$estimates)
+}
+
+#' @export
+confint.stipple_dppm <- function(object, parm, level = 0.95, ...) {
+  intervals <- stats::confint.default(object, level = check_confidence(level))
+  intervals[] <- as.matrix(coefficient_table(object, level)[c("CI95.lo", "CI95.hi")])
+  if (missing(parm)) intervals else intervals[parm, , drop = FALSE]
 }
 
 #' @export

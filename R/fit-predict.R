@@ -37,6 +37,7 @@ altered_core <- function(fit, new.coef = NULL, covariates = NULL) {
   core <- trend_core(fit)
   if (!is.null(new.coef)) {
     labels <- names(core$coefficients)
+    new.coef <- without_kernel(new.coef, core_of(fit)$estimates, length(labels))
     if (!is.numeric(new.coef) || length(new.coef) != length(labels)) {
       refuse_value(new.coef, "new.coef", paste("a vector of", length(labels), "coefficients"))
     }
@@ -49,6 +50,17 @@ altered_core <- function(fit, new.coef = NULL, covariates = NULL) {
   }
   core$recipe$covariates[replaced] <- find_covariates(replaced, covariates, emptyenv())
   core
+}
+
+# The coefficients of a determinantal likelihood end with the `estimates` of its kernel.
+without_kernel <- function(new.coef, estimates, size) {
+  if (length(estimates) == 0 || length(new.coef) != size + length(estimates)) {
+    return(new.coef)
+  }
+  if (!isTRUE(all(new.coef[size + seq_along(estimates)] == estimates))) {
+    abort_argument("new.coef", "can change only the trend. For another kernel, `update()` the field `fitted`")
+  }
+  new.coef[seq_len(size)]
 }
 
 #' @rdname fit-methods

@@ -7,9 +7,12 @@ fit_repulsion <- function(spec, settings, call) {
   if (settings$method != "mincon") {
     check_distinct(X)
   }
+  for (clash in if (settings$method == "mle") intersect(settings$free, names(stats::coef(po)))) {
+    abort_argument("formula", "has the term `", clash, "`, which is the name of a parameter of the kernel. Rename it")
+  }
   objective <- switch(settings$method,
     mincon = contrast_objective(X, lambda, settings),
-    mle = likelihood_objective(X, po),
+    mle = likelihood_objective(X, po, settings),
     composite_objective(X, po, settings)
   )
   search <- kernel_search(settings, highest_intensity(po, lambda), objective$criterion)
@@ -33,8 +36,8 @@ with_fixed_intensity <- function(spec, settings) {
   if (is.null(settings$fixed$lambda)) {
     return(spec)
   }
-  if (length(labels(stats::terms(spec$trend))) > 0) {
-    abort_argument("family", "fixes `lambda`, so the formula can have no trend")
+  if (length(attr(stats::terms(spec$trend), "variables")) > 1) {
+    abort_argument("family", "fixes `lambda`, so the formula can have no trend or offset")
   }
   spec$trend <- stats::as.formula(quote(~ offset(log(lambda)) - 1), environment(spec$trend))
   spec$data <- merge_arguments(list(lambda = intensity(settings$model)), as.list(spec$data))

@@ -14,14 +14,14 @@ simulate.stipple_ppm <- function(object, nsim = 1, seed = NULL, ..., # nolint: o
     return(hand_over(stats::simulate, reason))
   }
   window <- simulation_window(object, w, w.cond)
-  local_seed(seed)
+  generator <- local_seed(seed)
   if (is_gibbs_fit(object) || is_box(window)) {
     variation <- list(window, list(...)[["project"]] %||% TRUE, new.coef, covariates)
     counts <- if (!is.null(n.cond)) counts_by_type(n.cond, levels(core_of(object)$X$marks))
     return(simulation_result(simulate_gibbs(object, check_nsim(nsim), variation, counts, list(...)), check_flag(drop)))
   }
   sampler <- fit_sampler(object, window, altered_core(object, new.coef, covariates), n.cond, w.cond, list(...))
-  sampler_result(sampler, nsim, drop)
+  structure(sampler_result(sampler, nsim, drop), seed = if (is_two_step(object)) generator)
 }
 
 simulation_arguments <- function(fit) {
@@ -42,15 +42,17 @@ simulation_window <- function(fit, window, part) {
   window
 }
 
-# Sets the generator until the caller ends.
+# Sets the generator until the caller ends. Gives the record that `simulate()` keeps of it.
 local_seed <- function(seed, frame = parent.frame()) {
   previous <- get0(".Random.seed", globalenv())
   if (!is.null(seed) && !is.null(previous)) {
     do.call(on.exit, list(bquote(assign(".Random.seed", .(previous), globalenv())), add = TRUE), envir = frame)
   }
-  if (!is.null(seed)) {
-    set.seed(check_number(seed, least = -.Machine$integer.max))
+  if (is.null(seed)) {
+    return(previous)
   }
+  set.seed(check_number(seed, least = -.Machine$integer.max))
+  structure(seed, kind = as.list(RNGkind()))
 }
 
 sampler_result <- function(sampler, nsim, drop) {

@@ -134,8 +134,12 @@ coefficient_table <- function(fit, level = 0.95) {
   se <- replace(standard_errors(variances), is.na(estimate), NA)
   margin <- stats::qnorm((1 + check_confidence(level)) / 2) * se
   stars <- cut(2 * stats::pnorm(-abs(estimate / se)), c(-1, 0.001, 0.01, 0.05, 1), c("***", "**", "*", "  "))
-  data.frame(
+  table <- data.frame(
     Estimate = estimate, S.E. = se, CI95.lo = estimate - margin, CI95.hi = estimate + margin, Ztest = stars,
     Zval = estimate / se, row.names = names(estimate)
   )
+  is_positive <- seq_along(estimate) > length(core$coefficients)
+  table[is_positive, 3:4] <- (estimate * exp(outer(margin / estimate, c(-1, 1))))[is_positive, , drop = FALSE]
+  table$MC.S.E. <- core$monte_carlo$se
+  table
 }

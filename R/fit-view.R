@@ -209,11 +209,12 @@ updated_arguments <- function(core) {
 # The view of a fit by one of our own methods has its coefficients, but would refit it, or judge its errors, as a
 # pseudolikelihood.
 check_spatstat_has_method <- function(fit, reason) {
-  method <- core_of(fit)$method %||% core_of(fit)$settings$method
+  check_foreign_method(core_of(fit)$method %||% core_of(fit)$settings$method, reason, "object")
+}
+
+check_foreign_method <- function(method, reason, name = "method") {
   if (isTRUE(method %in% c("tf", "variational", "mle"))) {
-    abort_argument(
-      "object", "has the method ", quote_words(method), ", which spatstat lacks, and only spatstat has ", reason
-    )
+    abort_argument(name, "asks for ", quote_words(method), ", which spatstat lacks, and only spatstat has ", reason)
   }
 }
 

@@ -17,10 +17,10 @@
 #'
 #' @param object A model from one of those families of [spatstat.model::dppGauss()] with all its parameters given, in
 #'   one to three dimensions, or a fit. Another family hands the call over: see [stipple-package].
-#' @param nsim A whole number: how many patterns to draw, in parallel.
-#' @param seed A number for [set.seed()]. The state of the generator is restored afterwards.
 #' @param ... For a determinantal model, the arguments below. A fit also takes those of [fit-methods].
 #' \describe{
+#'   \item{`nsim`}{A whole number: how many patterns to draw, in parallel. It may come second without its name.}
+#'   \item{`seed`}{A number for [set.seed()]. The state of the generator is restored afterwards.}
 #'   \item{`W`}{A window or a box. The default is the window of a fit or of an image `lambda`, or else the unit box.}
 #'   \item{`trunc`}{A number. Below 1 it is the least share of the spectrum to keep, by default 0.9999, and a higher
 #'     share costs little. Otherwise it is the most cycles of a wave along each axis.}
@@ -38,19 +38,30 @@
 #' plot(simulate(dppBessel(lambda = 100, alpha = 0.05, sigma = 2, d = 2), W = letterR))
 #' simulate(dppGauss(lambda = 200, alpha = 0.09, d = 3))
 #' @export
-simulate <- function(object, nsim = 1, seed = NULL, ...) {
-  is_model <- inherits(object, c("detpointprocfamily", "dppm")) && !is_own_fit(object)
-  if (is_model) {
-    return(simulate_dpp(object, nsim, seed, ...))
-  }
-  # The method may have other defaults.
-  given <- c(if (!missing(nsim)) alist(nsim = nsim), if (!missing(seed)) alist(seed = seed))
-  eval(as.call(c(as_called_from(stats::simulate, parent.frame()), quote(object), given, quote(...))))
+#' @rawNamespace S3method(simulate, default, simulate_default)
+#' @rawNamespace S3method(simulate, detpointprocfamily, simulate_model)
+#' @rawNamespace S3method(simulate, dppm, simulate_model)
+simulate <- function(object, ...) {
+  UseMethod("simulate")
+}
+
+# As for `density()`, the methods have names of their own.
+simulate_default <- function(object, ...) {
+  original <- as_called_from(stats::simulate, parent.frame())
+  if (missing(object)) original(...) else original(object, ...)
+}
+
+simulate_model <- function(object, ...) {
+  classes <- class(if (missing(object)) ..1 else object)
+  subclasses <- classes[cumsum(classes %in% c("detpointprocfamily", "dppm")) == 0]
+  has_method <- function(class) !is.null(utils::getS3method("simulate", class, TRUE, asNamespace("stats")))
+  simulator <- if (any(vapply(subclasses, has_method, NA))) stats::simulate else simulate_dpp
+  if (missing(object)) simulator(...) else simulator(object, ...)
 }
 
 spectral_arguments <- c("trunc", "correction", "rbord")
 
-simulate_dpp <- function(object, nsim, seed, ..., W = NULL, drop = TRUE) {
+simulate_dpp <- function(object, nsim = 1, seed = NULL, ..., W = NULL, drop = TRUE) {
   model <- if (inherits(object, "dppm")) object$fitted else object
   reason <- foreign_family(model) %||% unknown_argument(list(...), c(spectral_arguments, "progress", "verbose"))
   if (!is.null(reason)) {
@@ -65,15 +76,19 @@ simulate_dpp <- function(object, nsim, seed, ..., W = NULL, drop = TRUE) {
   window <- dpp_window(W %||% if (inherits(object, "dppm")) Window(object$X), model$thin, given$d)
   lambda <- if (is.null(model$thin)) given$lambda else covering_intensity(model$thin, given$lambda, window)
   process <- dpp_process(c(list(family = family), given[c("shape", "alpha")]), lambda, window, list(...))
-  local_seed(seed)
-  sampler_result(engine_sampler(process, window), nsim, drop)
+  generator <- local_seed(seed)
+  structure(sampler_result(engine_sampler(process, window), nsim, drop), seed = generator)
 }
 
 dpp_window <- function(W, thin, dimension) {
   if (is.null(W) && !is.null(thin)) {
     return(spatstat.geom::rescue.rectangle(as.owin(thin)))
   }
-  window <- check_region(W %||% do.call(spatstat.geom::boxx, rep(list(0:1), dimension)), "W")
+  W <- W %||% rep(list(0:1), dimension)
+  ranges <- if (is.numeric(W) && length(W) == 2) list(W) else if (is.list(W) && !is.object(W)) unname(W)
+  is_range <- function(ends) is.numeric(ends) && length(ends) == 2 && all(is.finite(ends)) && ends[1] < ends[2]
+  are_sides <- length(ranges) > 0 && all(vapply(ranges, is_range, NA))
+  window <- check_region(if (are_sides) do.call(spatstat.geom::boxx, ranges) else W, "W")
   if (length(axes_of(window)) != dimension) {
     abort_argument("W", "has ", length(axes_of(window)), " dimension(s), and the model has `d` = ", dimension)
   }
@@ -115,6 +130,10 @@ torus_sides <- function(kernel, lambda, sides, settings) {
   range <- min(kernel_extent(kernel, length(sides), 2e-3)$range, (100 / lambda)^(1 / length(sides)))
   is_border <- check_choice(settings[["correction"]], c("periodic", "border"), "correction") == "border"
   margin <- if (is_border) pmin(2 * check_number(settings[["rbord"]] %||% (range / 2), "rbord"), sides) else 0
+  # A kernel with a heavy tail soon falls, but has a spike in its spectrum, which adds up to one point.
+  if (kernel$family %in% c("dppCauchy", "dppPowerExp") && kernel$shape < 1) {
+    range <- max(range, (100 * kernel_volume(kernel, length(sides)))^(1 / length(sides)))
+  }
   sides + pmax(margin, range * (sides < 2 * range))
 }
 

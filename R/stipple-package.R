@@ -40,7 +40,7 @@
 #' @importFrom spatstat.random is.poisson is.stationary reach
 #' @importFrom spatstat.model Kmodel as.interact emend fitin is.hybrid parameters pcfmodel response valid
 #' @importFrom stats AIC anova coef deviance extractAIC fitted formula logLik model.matrix nobs predict residuals
-#' @importFrom stats getCall terms update vcov
+#' @importFrom stats confint getCall terms update vcov
 "_PACKAGE"
 
 # What one R process remembers between calls. No result is ever kept here.

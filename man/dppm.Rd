@@ -41,11 +41,13 @@ eigenvalue \eqn{e}, let \eqn{L} have \eqn{e / (1 - e)}. The log-likelihood is th
 For a constant intensity in a rectangle, the eigenvalues are those of the Fourier approximation, in which opposite
 sides meet. With a trend, in any other window, or with sides more unequal than 20 to 1, the sum becomes an integral
 and each pair has the \eqn{L} of its own intensity. The log determinant is then a sum over the points in order,
-and those further from the edge than the mean spacing stand for all.
+and those further from the edge than the mean spacing stand for all. So that \code{AIC()} can judge a trend in a
+rectangle, its log-likelihood is that of the constant intensity plus the gain that this second form finds.
 
 The kernel's parameters follow the trend's in \code{coef()}, \code{vcov()}, \code{confint()} and \code{summary()}. Their standard
 errors come from the curvature of the likelihood, are \code{NA} on the edge of the region, and are taken to be
-independent of the trend's. Time grows as the cube of the number of points, which may be at most 10,000.
+independent of the trend's. Their intervals are symmetric in the logarithm. Time grows as the cube of the number
+of points, which may be at most 10,000.
 }
 
 \section{The rest of spatstat}{

@@ -89,7 +89,7 @@ glance.stipple_ppm(x, ...)
 
 \method{intensity}{stipple_ppm}(X, ..., approx = "Poisson")
 
-simulate.stipple_ppm(
+\method{simulate}{stipple_ppm}(
   object,
   nsim = 1,
   seed = NULL,

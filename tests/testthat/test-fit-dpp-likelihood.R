@@ -61,3 +61,31 @@ test_that("too many points, or too few inside the border, are refused", {
   expect_refusal(dppm(scatter(10001) ~ 1, dppGauss, method = "mle"), "formula", "limit")
   expect_refusal(dppm(scatter(20, letter) ~ 1, dppGauss, method = "mle"), "method", "mean spacing")
 })
+
+test_that("in a rectangle, a trend that is not there gains what chance allows", {
+  withr::local_seed(1)
+  gain <- function(X) diff(vapply(c(~1, ~x), function(f) c(logLik(quietly(update(start, X, f)))), 0))
+  patterns <- simulate(dppGauss(lambda = 150, alpha = 0.03, d = 2), 20, correction = "border")
+  start <- dppm(patterns[[1]] ~ 1, dppGauss, method = "mle")
+  gains <- vapply(patterns, gain, 0)
+  expect_lt(max(abs(gains)), 4)
+  expect_lt(mean(abs(gains)), 1)
+})
+
+test_that("points that face each other across the window are not taken for duplicates", {
+  X <- unmark(hamster)
+  fit <- dppm(superimpose(X, ppp(c(0, 1), c(0.503, 0.503))) ~ 1, dppGauss, method = "mle")
+  expect_equal(coef(fit)[["alpha"]], 0.0181, tolerance = 0.1)
+})
+
+test_that("the kernel's estimates behave as coefficients", {
+  X <- unmark(hamster)
+  fit <- dppm(X ~ 1, dppGauss, method = "mle")
+  expect_equal(prod(confint(fit, "alpha")), coef(fit)[["alpha"]]^2)
+  expect_equal(predict(fit, new.coef = coef(fit))$v, predict(fit)$v)
+  expect_refusal(simulate(fit, new.coef = coef(fit) / 2), "new.coef", "only the trend")
+  expect_warning(AIC(fit, dppm(X ~ 1, dppGauss, method = "palm")), "cannot be compared")
+  expect_silent(AIC(fit, ppm(X ~ 1)))
+  expect_refusal(dppm(X ~ alpha, dppGauss, data = list(alpha = function(x, y) x), method = "mle"), "formula", "Rename")
+  expect_refusal(dppm(X ~ offset(x), dppGauss(lambda = 300)), "family", "offset")
+})

@@ -57,6 +57,9 @@ test_that("spatstat's other functions get a view with our estimates", {
   expect_equal(fit$Fit$mcfit$par[["alpha"]], parameters(fit)$alpha)
   expect_equal(repul(fit), 303 * pi * parameters(fit)$alpha^2 / 2, tolerance = 0.02)
   expect_false(is_own_fit(dppm(nuclei ~ 1, dppGauss, algorithm = "BFGS")))
+  expect_equal(update(fit, algorithm = "BFGS")$fitted$fixedpar$alpha, parameters(fit)$alpha, tolerance = 0.02)
+  clustered <- kppm(redwood ~ x)
+  expect_equal(update(clustered, ~y, algorithm = "BFGS")$clustpar, kppm(redwood ~ y)$clustpar, tolerance = 0.02)
 })
 
 test_that("what stipple lacks is handed over, and bad input is refused", {

@@ -95,3 +95,26 @@ test_that("bad requests are refused, and other classes pass through", {
   line <- lm(dist ~ speed, cars)
   expect_identical(simulate(line, 2, seed = 1), stats::simulate(line, 2, seed = 1))
 })
+
+test_that("a spike in the spectrum adds no points", {
+  model <- dppCauchy(lambda = 5, alpha = 1, nu = 0.05, d = 2)
+  model <- update(model, alpha = sqrt(0.99 / 5 / kernel_volume(kernel_of(model), 2)))
+  expect_mean(counts_of(simulate(model, 3000, seed = 1)), 5)
+})
+
+test_that("windows may be ranges, and the seed is recorded", {
+  X <- simulate(dppGauss(lambda = 10, alpha = 0.05, d = 1), 1, 7, W = c(0, 10))
+  expect_equal(c(box_ranges(domain(X))), c(0, 10))
+  expect_equal(c(attr(X, "seed")), 7)
+  expect_equal(area(simulate(dppGauss(lambda = 10, alpha = 0.05, d = 2), W = list(0:1, c(0, 2)))), 2)
+})
+
+test_that("other people's methods get their arguments as they were written", {
+  methods <- environment(stats::simulate)[[".__S3MethodsTable__."]]
+  methods$simulate.trial <- function(model, times, label) list(times, label)
+  withr::defer(rm("simulate.trial", envir = methods))
+  for (model in list(structure(1, class = "trial"), structure(1, class = c("trial", "detpointprocfamily")))) {
+    expect_identical(simulate(model, 3, "a"), list(3, "a"))
+    expect_identical(simulate(model = model, lab = "a", times = 3), list(3, "a"))
+  }
+})
