@@ -10,7 +10,7 @@ export STIPPLE_TARGET_DIR ?= $(CACHE)/target
 export CARGO_TARGET_DIR ?= $(STIPPLE_TARGET_DIR)
 
 .NOTPARALLEL:
-.PHONY: demo install test bench document vendor clean
+.PHONY: demo install test bench calibrate document vendor clean
 .PHONY: setup setup-dev build check-configure check-rust check-generated lint check-r test-r
 
 demo: install
@@ -19,10 +19,17 @@ demo: install
 install: setup
 	R CMD INSTALL --clean .
 
-test: setup-dev check-configure check-rust check-generated lint check-r
+# The linters and the Rust tests run beside R CMD check, which mostly uses one core.
+test: setup-dev check-configure check-generated
+	$(MAKE) --old-file=build check-rust lint & beside=$$!; \
+	$(MAKE) check-r; status=$$?; \
+	wait $$beside && exit $$status
 
 bench: setup build
 	$(WITH_LIBRARY) Rscript inst/bench/compare.R $(ONLY)
+
+calibrate: setup build
+	$(WITH_LIBRARY) Rscript inst/bench/calibration.R $(ONLY)
 
 document: build
 	Rscript tools/dev/document.R

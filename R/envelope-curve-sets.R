@@ -22,10 +22,9 @@ simulated_curve_sets <- function(.Y, .funs, .nsim, .origin, .caller, ..., funarg
   }
   settings <- test_settings(alternative, ginterval)
   run <- settle_run(maxnerr, rejectNA, silent, verbose, savefuns, savepatterns)
-  if (is_model(.Y)) {
-    simulate <- simulate %||% .Y
-  }
-  pattern <- check_any_pattern(if (is_model(.Y)) response(.Y) else .Y, "Y")
+  is_fit <- is_model(.Y) || is_posterior(.Y)
+  simulate <- simulate %||% if (is_fit) .Y
+  pattern <- check_any_pattern(if (is_fit) response(.Y) else .Y, "Y")
   for_chain <- is_for_chain(list(...), simulate)
   source <- settle_source(pattern, simulate, fix.n, fix.marks, envir.simul, list(...)[for_chain])
   data <- if (check_flag(clipdata)) clip_to_source(pattern, source) else pattern

@@ -26,6 +26,9 @@ settle_source <- function(Y, simulate, fix.n, fix.marks, envir, chain = list()) 
   if (is_own_fit(simulate)) {
     return(fitted_source(Y, simulate, fix.n, fix.marks, chain))
   }
+  if (is_posterior(simulate)) {
+    return(posterior_source(simulate, fix.n, fix.marks))
+  }
   if (fix.n) {
     warn_argument("simulate", "is given, so `fix.n` and `fix.marks` have no effect")
   }
@@ -115,6 +118,21 @@ fitted_source <- function(Y, fit, fix.n, fix.marks, chain) {
     function(draws) sampler$patterns(draws, seed),
     csr = csr, pois = is.poisson(fit), constraints = if (fix.n) "with fixed number of points" else "",
     process = if (in_engine) sampler$process, window = window, seed = seed, data = X, resample = FALSE, batch = 50
+  )
+}
+
+posterior_source <- function(posterior, fix.n, fix.marks) {
+  X <- comparable_data(posterior$fit)
+  counts <- if (fix.n) observed_counts(X, fix.marks)
+  patterns <- function(draws) {
+    found <- suppressWarnings(
+      stats::simulate(posterior, length(draws), n.cond = counts, w = region_of(X)), classes = "stipple_gaps"
+    )
+    unname(unclass(found))
+  }
+  new_source(
+    "expr", "posterior predictive simulations", patterns, window = region_of(X), batch = 50,
+    constraints = if (fix.n) "with fixed number of points" else ""
   )
 }
 

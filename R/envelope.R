@@ -109,6 +109,7 @@ envelope_default <- function(Y, fun, ...) {
 #' @rawNamespace S3method(envelope, stipple_ppm, envelope_ppp)
 #' @rawNamespace S3method(envelope, stipple_kppm, envelope_ppp)
 #' @rawNamespace S3method(envelope, stipple_dppm, envelope_ppp)
+#' @rawNamespace S3method(envelope, stipple_posterior, envelope_ppp)
 #' @rawNamespace S3method(spatstat.explore::envelope, stipple_dppm, envelope_ppp)
 #' @rawNamespace S3method(spatstat.explore::envelope, stipple_ppm, envelope_ppp)
 #' @rawNamespace S3method(spatstat.explore::envelope, stipple_kppm, envelope_ppp)
@@ -128,7 +129,7 @@ envelope_ppp <- function(Y, fun = NULL, nsim = 99, nrank = 1, ..., funargs = lis
     Y <- spatstat_view(Y, reason)
     return(hand_over(spatstat.explore::envelope, reason, list(Yname = origin$Yname, envir.simul = envir.simul)))
   }
-  if (is_own_fit(Y)) {
+  if (is_own_fit(Y) || is_posterior(Y)) {
     simulate <- simulate %||% Y
     Y <- response(Y)
   }

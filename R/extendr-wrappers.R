@@ -1,5 +1,10 @@
 # Generated from src/rust/bindings by `make document`. Do not edit.
 
+start_poisson_chains <- function(request) .Call(wrap__start_poisson_chains, request)
+start_gibbs_chains <- function(request) .Call(wrap__start_gibbs_chains, request)
+start_cluster_chains <- function(request) .Call(wrap__start_cluster_chains, request)
+start_shot_noise <- function(request) .Call(wrap__start_shot_noise, request)
+start_laplace <- function(request) .Call(wrap__start_laplace, request)
 start_kernel_unit <- function(request) .Call(wrap__start_kernel_unit, request)
 start_kernel_extent <- function(request) .Call(wrap__start_kernel_extent, request)
 start_kernel_fit <- function(request) .Call(wrap__start_kernel_fit, request)

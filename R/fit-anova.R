@@ -4,7 +4,7 @@
 #' @export
 anova.stipple_ppm <- function(object, ..., test = NULL, adjust = TRUE, warn = TRUE, fine = FALSE) {
   fits <- list(object, ...)
-  test <- if (!is.null(test)) check_choice(test, c("Chisq", "LRT", "Rao", "score"))
+  test <- if (!is.null(test)) check_choice(test, c("Chisq", "LRT", "Rao", "score", "Wald"))
   is_ours <- vapply(fits, inherits, NA, "stipple_ppm")
   if (!all(is_ours) || isTRUE(test %in% c("Rao", "score"))) {
     lapply(fits[is_ours], check_spatstat_has_method, "this analysis of deviance")
@@ -14,9 +14,17 @@ anova.stipple_ppm <- function(object, ..., test = NULL, adjust = TRUE, warn = TR
   if (length(unique(vapply(fits, `[[`, "", "method"))) > 1) {
     abort_argument("...", "must hold models that were fitted by the same method")
   }
-  if (is.null(core_of(object)$log_likelihood)) {
+  if (object$method %in% likelihood_methods) {
+    return(likelihood_anova(fits, test))
+  }
+  if (is.null(core_of(object)$log_likelihood) || identical(test, "Wald")) {
     return(wald_anova(fits, "Wald Tests\n"))
   }
+  deviance_anova(fits, test, adjust, fine)
+}
+
+deviance_anova <- function(fits, test, adjust, fine) {
+  object <- fits[[1]]
   cores <- if (length(fits) == 1) growing_trends(core_of(object)) else on_common_points(lapply(fits, core_of))
   size <- vapply(cores, function(core) sum(!is.na(core$coefficients)), 0)
   gain <- 2 * diff(vapply(cores, `[[`, 0, "log_likelihood"))
@@ -59,15 +67,15 @@ deviance_adjustment <- function(one, other, fine) {
 
 # In the basis `large$variance_root`: the `estimate` of the small model, and rows for the directions that it lacks
 # and that are `tested`. Names of coefficients do not show whether models are nested, but their columns do.
-nesting_of <- function(small, large) {
-  rows <- lapply(list(small, large), scheme_rows)
+nesting_of <- function(small, large, all_rows = FALSE) {
+  rows <- lapply(list(small, large), function(core) scheme_rows(core, if (!all_rows) core$used))
   linear <- rows[[2]]$matrix %*% replace(large$coefficients, is.na(large$coefficients), 0)
   wanted <- cbind(log(rows[[1]]$lambda / rows[[2]]$lambda) + linear, rows[[1]]$matrix %*% small$variance_root)
   known <- is.finite(wanted[, 1])
   factors <- qr(rows[[2]]$matrix[known, , drop = FALSE] %*% large$variance_root, tol = 0)
   wanted <- wanted[known, , drop = FALSE]
   if (any(colSums(qr.resid(factors, wanted)^2) > 1e-10 * colSums(wanted^2))) {
-    abort_argument("...", "must hold nested models, or their pseudolikelihoods cannot be compared. Use `AIC()`")
+    abort_argument("...", "must hold nested models, or no test can compare them. Use `AIC()`")
   }
   found <- qr.coef(factors, wanted)
   directions <- qr.Q(qr(found[, -1, drop = FALSE], tol = 0), complete = TRUE)
@@ -164,7 +172,10 @@ anova.stipple_kppm <- function(object, ..., test = "Chisq") {
   if (!all(vapply(fits, inherits, NA, class(object)[1]))) {
     abort_argument("...", "must hold only fits from stipple's `", as.character(fitter_of(object)), "()`")
   }
-  wald_anova(fits, paste("Wald Tests, Allowing for", if (inherits(object, "kppm")) "Clustering\n" else "Repulsion\n"))
+  wald_anova(
+    fits,
+    paste("Wald Tests of the Trend, Allowing for", if (inherits(object, "kppm")) "Clustering\n" else "Repulsion\n")
+  )
 }
 
 wald_anova <- function(fits, title) {

@@ -75,3 +75,34 @@ usable_pattern <- function(po, lambda) {
   }
   X[core$used[seq_len(npoints(X))]][mask]
 }
+
+# A full likelihood has `estimates` of the other parameters, which follow the trend's.
+#' @export
+coef.stipple_kppm <- function(object, ...) {
+  c(trend_core(object)$coefficients, core_of(object)$estimates)
+}
+
+#' @export
+confint.stipple_kppm <- function(object, parm, level = 0.95, ...) {
+  if (is.null(core_of(object)$estimates)) {
+    return(stats::confint.default(object, parm, level))
+  }
+  intervals <- stats::confint.default(object, level = check_confidence(level))
+  intervals[] <- as.matrix(coefficient_table(object, level)[c("CI95.lo", "CI95.hi")])
+  intervals[check_parm(if (!missing(parm)) parm, rownames(intervals)), , drop = FALSE]
+}
+
+check_term_names <- function(terms, parameters, name) {
+  for (clash in intersect(terms, parameters)) {
+    abort_argument(name, "has the term `", clash, "`, which is the name of a parameter of the model. Rename it")
+  }
+}
+
+# `parm` has names or numbers, or is `NULL` for all the `labels`.
+check_parm <- function(parm, labels) {
+  known <- if (is.character(parm)) labels else c(seq_along(labels), -seq_along(labels))
+  if (!all(parm %in% known)) {
+    refuse_value(parm, "parm", paste("among", quote_words(labels)))
+  }
+  parm %||% seq_along(labels)
+}

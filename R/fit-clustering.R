@@ -2,7 +2,13 @@
 # which is the intensity of parents or the variance of the field, and a `scale`.
 
 fit_clustering <- function(spec, settings, call) {
-  po <- first_step(spec, "X", "cluster")
+  if (settings$method == "mle") {
+    return(fit_latent(spec, settings, call))
+  }
+  second_step(first_step(spec, "X", "cluster"), settings, call)
+}
+
+second_step <- function(po, settings, call) {
   lambda <- first_step_intensity(po)
   X <- usable_pattern(po, lambda)
   objective <- switch(settings$method,

@@ -15,13 +15,19 @@ logLik.stipple_ppm <- function(object, ...) {
 }
 
 has_pseudolikelihood <- function(fit) {
-  is_gibbs_fit(fit) && core_of(fit)$method != "mle"
+  is_gibbs_fit(fit) && !core_of(fit)$method %in% likelihood_methods
 }
 
 log_likelihood_of <- function(core) {
   if (!is.null(core$gibbs) && is.null(core$log_likelihood)) {
     abort_argument(
       "object", "was fitted by the method ", quote_words(core$method), ", which has no likelihood. Use `anova()`"
+    )
+  }
+  if (is.null(core$log_likelihood) && identical(core$settings$method, "mle")) {
+    abort_argument(
+      "object", "is a cluster model, whose likelihood was maximised without finding its value. Use `anova()` for ",
+      "the trend, and `envelopeRank()` to compare models"
     )
   }
   core$log_likelihood %||% abort_argument(
@@ -58,8 +64,11 @@ check_comparable <- function(fits) {
     if (is_two_step(fit)) {
       return(method)
     }
-    is_partial <- method == "mle" && isTRUE(core$border > 0)
-    if (is_partial) paste("border", core$border) else if (is_gibbs_fit(fit)) method else c(method, "mpl", "mle")
+    if (method %in% likelihood_methods && is_gibbs_fit(fit)) {
+      return(if (core$border > 0) paste("border", core$border) else core$likelihood)
+    }
+    whole <- if (isTRUE(core$border > 0)) paste("border", core$border) else c("mle", likelihood_names)
+    c(method, if (!is_gibbs_fit(fit)) c("mpl", whole))
   }
   if (length(Reduce(intersect, lapply(fits, kinds_of))) == 0) {
     warn_argument("...", "holds models whose likelihoods are of different kinds, so their AICs cannot be compared")
@@ -74,10 +83,9 @@ extractAIC.stipple_ppm <- function(fit, scale = 0, k = 2, ..., takeuchi = TRUE) 
 #' @export
 deviance.stipple_ppm <- function(object, ...) {
   core <- core_of(object)
-  if (is_gibbs_core(core) && core$method == "mle") {
-    abort_argument(
-      "object", "has a likelihood with no saturated model, and so no deviance. Use `logLik()` or `anova()`"
-    )
+  if (is_gibbs_core(core) && core$method %in% likelihood_methods) {
+    # There is no saturated model.
+    return(-2 * core$log_likelihood)
   }
   log_likelihood_of(core)
   core <- if (is.null(core$saturated)) refit_trend(core, list(forcefit = TRUE)) else core
@@ -242,7 +250,8 @@ updated_settings <- function(settings, arguments) {
   stale <- c(
     if (is_new("clusters", settings$clusters)) "startpar",
     if (is_new("clusters", settings$clusters) || is_new("model", settings$family$shape$name)) shape_arguments,
-    if (any(kernel_arguments %in% names(arguments))) kernel_arguments
+    if (any(kernel_arguments %in% names(arguments))) kernel_arguments,
+    if (!is.null(arguments[["method"]])) if (identical(arguments$method, "mle")) pair_only_arguments else "nsim"
   )
   settle_clustering(Filter(Negate(is.null), merge_arguments(arguments, given[!names(given) %in% stale])))
 }

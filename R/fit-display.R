@@ -15,7 +15,7 @@ say <- function(...) {
 }
 
 show_numbers <- function(values) {
-  paste(names(values), "=", vapply(values, format, "", digits = 4), collapse = ", ")
+  paste(names(values), "=", vapply(values, format, "", digits = 4), collapse = ", ", recycle0 = TRUE)
 }
 
 print_heading <- function(fit) {
@@ -58,6 +58,10 @@ print_second_step <- function(fit) {
 }
 
 print_method <- function(core) {
+  if (core$method %in% likelihood_methods) {
+    approximation <- if (core$method == "ot") ", in the Ogata-Tanemura approximation"
+    return(say("Fitted by maximum likelihood, with ", describe_likelihood(core), approximation))
+  }
   methods <- c(
     mpl = "maximum pseudolikelihood", logi = "logistic likelihood", tf = "the Takacs-Fiksel method",
     variational = "the variational method"
@@ -110,7 +114,11 @@ print_fit <- function(fit, coefficients) {
     cat("\n")
     print_second_step(fit)
   }
-  for (problem in fit_problems(fit)) {
+  print_problems(fit_problems(fit))
+}
+
+print_problems <- function(problems) {
+  for (problem in problems) {
     cat("\n")
     say("*** Warning: ", problem)
   }
@@ -119,7 +127,7 @@ print_fit <- function(fit, coefficients) {
 # The errors of a cluster model take a sum over pairs, so they wait for `summary()`.
 #' @export
 print.stipple_ppm <- function(x, ...) {
-  has_errors <- inherits(x, "ppm") || !is.null(core_of(x)$kernel_root)
+  has_errors <- inherits(x, "ppm") || !is.null(core_of(x)$estimates)
   table <- if (has_errors) suppressWarnings(coefficient_table(x), classes = "stipple_no_variance")
   print_fit(x, table %||% if (!is.stationary(x)) stats::coef(x))
   invisible(x)
@@ -142,19 +150,30 @@ print.stipple_summary <- function(x, ...) {
   print_fit(fit, x$coefs.SE.CI)
   core <- trend_core(fit)
   cat("\n")
-  if (!is.null(core$quadrature)) {
+  is_simulated <- is_gibbs_core(core) && !has_pseudolikelihood(fit) || !is.null(core_of(fit)$joint_root)
+  if (!is.null(core$quadrature) && !is_simulated) {
     left_out <- if (!is.null(core$used)) paste0(", of which ", sum(!core$used), " are left out")
     say("Quadrature: ", length(core$quadrature$w), " points", left_out)
   }
   if (is_two_step(fit)) {
     say("The standard errors allow for the ", if (inherits(fit, "kppm")) "clustering." else "repulsion.")
   }
-  likelihood <- if (!is_two_step(fit) || core_of(fit)$settings$method == "mle") core_of(fit)$log_likelihood
-  if (!is.null(likelihood)) {
-    say(if (is.null(core$gibbs)) "Log-likelihood: " else "Log pseudolikelihood: ", format(likelihood))
-    say("AIC: ", format(stats::AIC(fit)))
+  if (!is_two_step(fit) || core_of(fit)$settings$method == "mle") {
+    print_likelihood(fit)
   }
   invisible(x)
+}
+
+print_likelihood <- function(fit) {
+  core <- core_of(fit)
+  if (!is.null(core$log_likelihood)) {
+    error <- core$monte_carlo$logLik
+    say(
+      if (is.null(core$gibbs) || core$method %in% likelihood_methods) "Log-likelihood: " else "Log pseudolikelihood: ",
+      format(core$log_likelihood), if (!is.null(error)) paste(", with a Monte Carlo error of", signif(error, 2))
+    )
+    say("AIC: ", format(stats::AIC(fit)))
+  }
 }
 
 #' @export

@@ -99,9 +99,8 @@ settle_repulsion <- function(arguments) {
     abort_argument("family", "must have `d` = 2, and leave `alpha` or its shape to be fitted")
   }
   settings <- settle_pair_fit(given, c("mincon", "clik2", "palm", "mle"))
-  for (unused in if (settings$method == "mle") setdiff(names(given), c("family", "method", "startpar", "control"))) {
-    abort_argument(unused, "has no part in `method = \"mle\"`")
-  }
+  unusable <- if (settings$method == "mle") setdiff(pair_fit_arguments, c("method", "startpar", "control"))
+  refuse_given(names(given), unusable, "has no part in `method = \"mle\"`")
   settings$contrast <- merge_arguments(settings$contrast, list(q = 0.5))
   start <- settle_kernel_start(given[["startpar"]], free)
   c(settings, list(given = given, model = model, family = family, fixed = fixed, free = free, start = start))
@@ -139,18 +138,6 @@ new_dppm <- function(po, lambda, core, call) {
 }
 
 #' @export
-coef.stipple_dppm <- function(object, ...) {
-  c(trend_core(object)$coefficients, core_of(object)$estimates)
-}
-
-#' @export
-confint.stipple_dppm <- function(object, parm, level = 0.95, ...) {
-  intervals <- stats::confint.default(object, level = check_confidence(level))
-  intervals[] <- as.matrix(coefficient_table(object, level)[c("CI95.lo", "CI95.hi")])
-  if (missing(parm)) intervals else intervals[parm, , drop = FALSE]
-}
-
-#' @export
 parameters.stipple_dppm <- function(model, ...) {
   model$fitted$fixedpar
 }
@@ -161,7 +148,7 @@ reach.stipple_dppm <- function(x, ...) {
   if (is.null(x$fitted$range)) kernel_extent(core_of(x)$model$kernel, 2, 0.1)$range else reach(x$fitted, ...)
 }
 
-#' @exportS3Method stats::simulate
+#' @rawNamespace S3method(stats::simulate, stipple_dppm)
 # nolint start: object_name_linter.
 simulate.stipple_dppm <- function(object, nsim = 1, seed = NULL, ..., W = window, window = NULL, drop = TRUE) {
   simulate.stipple_ppm(object, nsim, seed, ..., window = W, drop = drop)

@@ -4,10 +4,12 @@
 # gave, a `method`, and `testfuns`.
 
 fit_model <- function(spec) {
-  if (is.null(spec$interaction) && (spec$method %||% "mpl") == "mpl") fit_poisson(spec) else fit_gibbs(spec)
+  is_poisson <- is.null(spec$interaction) && (spec$method %||% "mpl") %in% c("mpl", likelihood_methods)
+  if (is_poisson) fit_poisson(spec) else fit_gibbs(spec)
 }
 
-fit_gibbs <- function(spec) {
+# The `core` of a fit but for its estimates, its `design`, and the model `frame` of its trend.
+prepare_gibbs <- function(spec) {
   recipe <- spec_recipe(spec)
   core <- c(spec, settle_gibbs(spec))
   core$quadrature <- quadrature_of(core)
@@ -25,8 +27,17 @@ fit_gibbs <- function(spec) {
   design <- check_design(
     with_interaction(trend$design, core$gibbs, found_in_rows(statistics, core$used)), core$points_used
   )
-  estimate <- switch(core$method, tf = solve_takacs_fiksel, variational = solve_variational, maximise_pseudolikelihood)
-  result <- estimate(core, design, found$frame)
+  list(core = core, design = design, frame = found$frame)
+}
+
+fit_gibbs <- function(spec) {
+  estimate <- switch(spec$method,
+    tf = solve_takacs_fiksel, variational = solve_variational, mle = maximise_likelihood, ot = maximise_sparse_gas,
+    maximise_pseudolikelihood
+  )
+  prepared <- prepare_gibbs(spec)
+  core <- prepared$core
+  result <- estimate(core, prepared$design, prepared$frame)
   core[names(result)] <- result
   replace(core, "problems", list(c(core$problems, report_nonexistence(core))))
 }

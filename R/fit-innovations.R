@@ -199,7 +199,7 @@ even_sequence <- function(count, dimension) {
 # The variance of the coefficients in the basis `core$variance_root`. It is NA if the data cannot tell.
 variance_in_basis <- function(core, fine = FALSE, hardcore = TRUE) {
   size <- ncol(core$variance_root)
-  if (core$method == "variational" || size == 0) {
+  if (core$method %in% c("variational", likelihood_methods) || size == 0) {
     return(diag(size))
   }
   variance <- sandwich(estimating_moments(core, check_flag(fine), check_flag(hardcore)))

@@ -18,6 +18,16 @@
 #'
 #' The search is Nelder and Mead's, on logarithms, from the best of a coarse grid at three ranges of scale.
 #'
+#' @section Maximum likelihood:
+#' `method = "mle"` fits the trend and the clustering together, by the methods of [kppmBayes()] with flat priors. The
+#' two parameters follow the trend's in `coef()`, `vcov()`, `confint()` and `summary()`, with intervals that are
+#' symmetric in the logarithm.
+#'
+#' For `"Thomas"` and `"MatClust"`, the chains run on two to eight copies of the data, so that their mean is near the
+#' maximum and their spread gives the information. `MC.S.E.` is the Monte Carlo error, and there is no `logLik()`.
+#' For `"LGCP"`, Laplace's approximation is maximised, and `AIC()` can compare it with a Poisson model. The other
+#' kernels have tails too long for these chains.
+#'
 #' @section Bad fits:
 #' Beside those of [ppm()], there is a warning of class `stipple_bad_fit` if the search does not converge, if
 #' a parameter runs off to where the data cannot determine it, or if the fitted clustering is within about
@@ -33,13 +43,14 @@
 #'   \item{`nu`, `nu.ker`, `nu.pcf`}{A number: the fixed shape of the variance-gamma kernel.}
 #'   \item{`model`, `alpha`, `beta`, `nu`}{The covariance of a log-Gaussian model, and its fixed shape, as in
 #'     [rLGCP()]. They may also be given as a list `covmodel`.}
-#'   \item{`method`}{A string: `"mincon"`, the default, `"clik2"` or `"palm"`.}
+#'   \item{`method`}{A string: `"mincon"`, the default, `"clik2"`, `"palm"` or `"mle"`.}
+#'   \item{`nsim`}{A whole number: the draws for the `"mle"` of a cluster model, by default 1,000.}
 #'   \item{`statistic`, `statargs`}{`"K"`, the default, or `"pcf"`, and a list of arguments for its estimate.}
 #'   \item{`q`, `p`, `rmin`}{Numbers for the contrast, by default 1/4, 2 and 0.}
 #'   \item{`rmax`}{A number: the longest distance used, by default that of [Kest()].}
 #'   \item{`weightfun`}{A vectorised function of distance: the weight \eqn{w}. By default it is 1 up to
 #'     `rmax / 2` and 0 beyond. `"taper"` makes it fall as the inverse square from there.}
-#'   \item{`dimyx`}{One or two numbers: the pixels for the integrals of `"clik2"` and `"palm"`.}
+#'   \item{`dimyx`}{One or two numbers: the pixels for the integrals of `"clik2"` and `"palm"`, or for `"mle"`.}
 #'   \item{`startpar`}{A named vector to start the search from: `kappa` or `var`, and `scale`.}
 #'   \item{`control`}{A list with the most evaluations `maxit`, and the relative tolerance `reltol`.}
 #' }
@@ -55,7 +66,7 @@
 #'
 #' Tanaka, U., Ogata, Y. and Stoyan, D. (2008). Parameter estimation and model selection for Neyman-Scott
 #' point processes. *Biometrical Journal* 50, 43-57.
-#' @seealso [fit-methods], [Jmodel()]
+#' @seealso [fit-methods], [Jmodel()], [kppmBayes()]
 #' @examples
 #' kppm(redwood ~ 1, "Thomas", method = "palm")
 #'
@@ -85,18 +96,26 @@ cluster_pattern_arguments <- function(trend = NULL, clusters = NULL, data = NULL
 }
 
 shape_arguments <- c("nu", "nu.ker", "nu.pcf", "model", "alpha", "beta", "covmodel")
-clustering_arguments <- c("clusters", pair_fit_arguments, shape_arguments)
+clustering_arguments <- c("clusters", pair_fit_arguments, shape_arguments, "nsim")
+pair_only_arguments <- setdiff(pair_fit_arguments, c("method", "dimyx", "startpar"))
 
 foreign_kppm <- function(arguments) {
-  method <- check_choice(arguments[["method"]], c("mincon", "clik2", "palm", "waag", "adapcl"), "method")
-  foreign_pair_fit(arguments, method, clustering_arguments)
+  method <- check_choice(arguments[["method"]], c("mincon", "clik2", "palm", "mle", "waag", "adapcl"), "method")
+  reason <- foreign_pair_fit(arguments, method, setdiff(clustering_arguments, if (method != "mle") "nsim"))
+  if (!is.null(reason)) {
+    check_foreign_method(method, reason)
+  }
+  reason
 }
 
 # `given` keeps the user's own arguments, for `update()`.
 settle_clustering <- function(arguments) {
   given <- arguments[names(arguments) %in% clustering_arguments]
   clusters <- check_choice(given[["clusters"]], c(cluster_names, "LGCP"), "clusters")
-  c(settle_pair_fit(given, c("mincon", "clik2", "palm")), list(
+  settings <- settle_pair_fit(given, c("mincon", "clik2", "palm", "mle"))
+  unusable <- if (settings$method == "mle") c(pair_only_arguments, if (clusters == "LGCP") "nsim")
+  refuse_given(names(given), unusable, "has no part in `method = \"mle\"` for ", quote_words(clusters))
+  c(settings, list(
     given = given, clusters = clusters, family = settle_family(clusters, given),
     start = settle_start(given[["startpar"]], clusters)
   ))

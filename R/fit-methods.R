@@ -12,7 +12,8 @@
 #' over pairs of quadrature points, unless the clusters are smaller than their tiles. Then, and for a determinantal
 #' model, it is \eqn{\int (g - 1)} times \eqn{\int Z Z^\top \lambda^2}.
 #'
-#' For a Gibbs model it is the estimate of Coeurjolly and Rubak, from sums over the data and their close pairs. A
+#' A fit by `"mle"` has the inverse of its information. For any other Gibbs fit it is the
+#' estimate of Coeurjolly and Rubak, from sums over the data and their close pairs. A
 #' logistic fit adds the variance due to its dummy points, and a variational fit uses the spread between blocks of the
 #' window. With few points the estimate may not be positive, and a warning says so.
 #'
@@ -23,8 +24,8 @@
 #' the patterns along one chain. `reach()`, `fitin()`, `valid()` and `emend()` work as in spatstat.
 #'
 #' @section Comparing models:
-#' `anova()` gives likelihood ratio tests for Poisson models. For a pseudolikelihood the ratio is adjusted to be
-#' chi-squared, and `AIC()` has Takeuchi's penalty. Other fits get Wald tests.
+#' `anova()` gives likelihood ratio tests for Poisson models and Gibbs likelihoods. For a pseudolikelihood the ratio
+#' is adjusted to be chi-squared, and `AIC()` has Takeuchi's penalty. Other fits get Wald tests.
 #' `logLik()`, `AIC()` and `step()` need a likelihood, so they refuse minimum contrast, `"tf"` and `"variational"`.
 #' For `"clik2"` and `"palm"` they use the composite likelihood and count the trend's coefficients, which is too
 #' light a penalty for choosing covariates. `step()` and `drop1()` keep out the points that the first model left out.
@@ -72,7 +73,7 @@
 #' @param approx A string. `"DPP"` hands the call over.
 #' @param subset As for [ppm()].
 #' @param evaluate Logical: whether to fit the new model, or return a call that will.
-#' @param test A string: `"Chisq"` adds p-values. `"Rao"` hands the call over.
+#' @param test A string: `"Chisq"` adds p-values, and `"Wald"` uses that test. `"Rao"` hands the call over.
 #' @param nsim A whole number: how many patterns to draw.
 #' @param seed A number for [set.seed()]. The state of the generator is restored afterwards.
 #' @param n.cond,w.cond A number of points that each pattern must have, or one for each type, and in which

@@ -36,7 +36,8 @@ is_beyond_border <- function(points, X, border) {
   if (npoints(X) > 0 && !any(is_deep[seq_len(npoints(X))])) {
     abort_argument(
       "rbord", "is ", signif(border, 4), ", by default the range of the interaction, and a border that wide erodes ",
-      "the whole window or leaves no point in it. Use a shorter range, a smaller `rbord` or another `correction`"
+      "the whole window or leaves no point in it. Use a shorter range, a smaller `rbord`, or another `correction` or ",
+      "`likelihood`"
     )
   }
   is_deep

@@ -46,11 +46,33 @@
 #'   \item{`"variational"`}{For pair potentials without jumps. The interaction solves linear equations in the
 #'     derivatives of the potential at the data, so it needs no integral, but it has two or three times the spread
 #'     of the pseudolikelihood's. The trend is then fitted as for `"tf"`.}
+#'   \item{`"mle"`, `"ot"`}{Maximum likelihood, by simulation or in an approximation: see below.}
 #' }
 #' A test function takes any of the arguments `x`, `y`, `z`, `marks`, `lambda`, the model matrix `statistics`, and
 #' `neighbours`. That is a function of a distance, or of an interaction, which counts the neighbours of each place or
 #' gives its statistics. The result is a number for each place, or a row of them. More equations than coefficients
 #' are solved by least squares.
+#'
+#' @section Maximum likelihood for a Gibbs model:
+#' `method = "mle"` starts from the pseudolikelihood. It draws states from four chains, takes Newton steps on their
+#' importance-sampled moments for as long as the weights stay even, and draws again. The estimate is held to the
+#' region where the process exists. The `likelihood` says what happens at the edge:
+#' \describe{
+#'   \item{`"border"`}{The default in the plane. The points within `rbord` of the edge are taken as given.}
+#'   \item{`"free"`}{There are no points outside the window. This is the default in a box.}
+#'   \item{`"periodic"`}{Opposite sides of a rectangle meet.}
+#'   \item{`"missing"`, `"missing.periodic"`}{The process fills the window's frame and a `margin` around it, with a
+#'     free or a periodic edge. The points outside the window are unobserved.}
+#' }
+#' Standard errors come from the information, and the column `MC.S.E.` has the Monte Carlo error of each estimate.
+#' `logLik()` comes from path sampling, and `summary()` gives its error, which is about 0.3 for 100 points and grows
+#' as their square root. `anova()` follows a path between the two fits, which has far less error. A term for which
+#' the data have no pair is an error. Weights that keep collapsing, or chains that do not mix, give a warning.
+#'
+#' `method = "ot"` is Ogata and Tanemura's approximation for pairwise models, which takes the pairs to be
+#' independent. It needs no simulation, and has the likelihoods `"free"`, the default, and `"periodic"`. If the
+#' interaction adds or removes \eqn{k} neighbours for each point, it is out by a share of about \eqn{k / 3}. A warning
+#' says when that may exceed the standard errors.
 #'
 #' @section Bad fits:
 #' Points at which a covariate is `NA` are left out, and a warning counts them. Collinear terms, a
@@ -75,6 +97,8 @@
 #'   \item{`correction`}{A string: `"border"`, the default, `"periodic"`, `"translate"`, `"isotropic"` or `"none"`.}
 #'   \item{`rbord`}{A number: the width of the border, by default the range of the interaction. Points in it
 #'     count only as neighbours.}
+#'   \item{`likelihood`, `margin`, `nsim`}{For `"mle"`: a string, a number that is by default twice the range, and
+#'     how many states the last step uses, by default 4,000.}
 #'   \item{`emend`}{Logical: whether a Gibbs fit that is no point process is replaced by the best smaller model.}
 #'   \item{`dummytype`, `mark.repeat`}{For `"logi"`, as in [spatstat.geom::quadscheme.logi()].}
 #'   \item{`data`, `covariates`}{A named list of covariates, or a data frame with a row for each quadrature
@@ -98,7 +122,13 @@
 #'
 #' Baddeley, A. and Dereudre, D. (2013). Variational estimators for the parameters of Gibbs point process models.
 #' *Bernoulli* 19, 905-930.
-#' @seealso [fit-methods], [profilepl()] for ranges, [kppm()] for clustered patterns
+#'
+#' Geyer, C. J. and Thompson, E. A. (1992). Constrained Monte Carlo maximum likelihood for dependent data. *Journal
+#' of the Royal Statistical Society B* 54, 657-699.
+#'
+#' Ogata, Y. and Tanemura, M. (1981). Estimation of interaction potentials of spatial point patterns through the
+#' maximum likelihood procedure. *Annals of the Institute of Statistical Mathematics* 33, 315-338.
+#' @seealso [fit-methods], [ppmBayes()], [profilepl()] for ranges, [kppm()] for clustered patterns
 #' @examples
 #' fit <- ppm(bei ~ polynom(elev, 2) + grad, data = bei.extra)
 #' fit
@@ -106,6 +136,7 @@
 #' plot(predict(fit))
 #'
 #' ppm(swedishpines ~ 1, Strauss(7))
+#' ppm(swedishpines ~ 1, Strauss(7), method = "mle")
 #' ppm(swedishpines ~ 1, Strauss(7), method = "tf", testfuns = function(neighbours) cbind(1, neighbours(7) == 0))
 #' @export
 ppm <- function(Q, ...) {
@@ -113,6 +144,7 @@ ppm <- function(Q, ...) {
   arguments <- ppm_request(Q, ...)$arguments
   reason <- foreign_ppm(Q, arguments)
   if (!is.null(reason)) {
+    check_foreign_method(arguments[["method"]], reason)
     return(hand_over_fit(quote(ppm), entry, reason, Q, ...))
   }
   new_ppm(fit_as_asked(ppm_spec(Q, substitute(Q), arguments, entry$caller)), entry$call)
@@ -144,7 +176,9 @@ trend_arguments <- c(
   "trend", "data", "covariates", "covfunargs", "subset", "clipwin", "nd", "eps", "quad.args", "forcefit", "gcontrol"
 )
 
-gibbs_arguments <- c("interaction", "correction", "rbord", "method", "testfuns", "emend", "project")
+gibbs_arguments <- c(
+  "interaction", "correction", "rbord", "method", "testfuns", "emend", "project", likelihood_arguments
+)
 
 # The reason to hand over a call, or `NULL`.
 foreign_ppm <- function(Q, arguments) {
@@ -174,7 +208,7 @@ with_gibbs_settings <- function(spec, arguments) {
   checks <- list(
     interaction = check_interaction, testfuns = check_test_functions, correction = check_gibbs_correction,
     rbord = function(value) if (!is.null(value)) check_number(value, "rbord"),
-    method = function(value) if (!is.null(value)) check_choice(value, c("mpl", "logi", "tf", "variational"), "method")
+    method = function(value) if (!is.null(value)) check_choice(value, c("mpl", "logi", own_methods), "method")
   )
   for (name in intersect(names(checks), names(arguments))) {
     spec[name] <- list(checks[[name]](arguments[[name]]))
@@ -189,7 +223,7 @@ with_gibbs_settings <- function(spec, arguments) {
   if (!is.null(spec$testfuns) && spec$method != "tf") {
     abort_argument("testfuns", "needs `method = \"tf\"`")
   }
-  spec
+  with_likelihood_settings(spec, arguments)
 }
 
 check_gibbs_correction <- function(correction) {

@@ -27,9 +27,14 @@ fine_grid_size <- function(core, window) {
   if (is_box(window)) {
     return(box_grid_size(window))
   }
-  steps <- lapply(Filter(is.im, core$recipe$covariates), function(image) c(image$xstep, image$ystep))
-  finest <- ceiling(region_sides(window) / do.call(pmin, c(list(Inf), unname(steps))) * (1 - 1e-9))
+  finest <- covariate_resolution(core, window)
   if (is.mask(window)) rev(window$dim) * ceiling(256 / rev(window$dim)) else pmin(pmax(finest, 256), 2048)
+}
+
+# The pixels of the finest image that would cover the window.
+covariate_resolution <- function(core, window) {
+  steps <- lapply(Filter(is.im, core$recipe$covariates), function(image) c(image$xstep, image$ystep))
+  ceiling(region_sides(window) / do.call(pmin, c(list(Inf), unname(steps))) * (1 - 1e-9))
 }
 
 # The trend with other coefficients, or with some of its covariates replaced.
@@ -52,13 +57,15 @@ altered_core <- function(fit, new.coef = NULL, covariates = NULL) {
   core
 }
 
-# The coefficients of a determinantal likelihood end with the `estimates` of its kernel.
+# The coefficients of a two-step model's full likelihood end with the `estimates` of its other parameters.
 without_kernel <- function(new.coef, estimates, size) {
   if (length(estimates) == 0 || length(new.coef) != size + length(estimates)) {
     return(new.coef)
   }
   if (!isTRUE(all(new.coef[size + seq_along(estimates)] == estimates))) {
-    abort_argument("new.coef", "can change only the trend. For another kernel, `update()` the field `fitted`")
+    abort_argument(
+      "new.coef", "can change only the trend, and must leave ", quote_terms(names(estimates)), " as fitted"
+    )
   }
   new.coef[seq_len(size)]
 }
@@ -93,7 +100,7 @@ predict.stipple_ppm <- function(object, window = NULL, ngrid = NULL, locations =
 planar_window <- function(core) {
   if (!is.ppp(core$X)) {
     abort_argument(
-      "object", "is a fit in a box, which has no images or measures. Use `predict(locations =)` or `fitted()`"
+      "object", "is a fit in a box, which has no images or measures. Use `predict(locations =)`"
     )
   }
   Window(core$X)

@@ -7,9 +7,7 @@ fit_repulsion <- function(spec, settings, call) {
   if (settings$method != "mincon") {
     check_distinct(X)
   }
-  for (clash in if (settings$method == "mle") intersect(settings$free, names(stats::coef(po)))) {
-    abort_argument("formula", "has the term `", clash, "`, which is the name of a parameter of the kernel. Rename it")
-  }
+  check_term_names(names(stats::coef(po)), if (settings$method == "mle") settings$free, "formula")
   objective <- switch(settings$method,
     mincon = contrast_objective(X, lambda, settings),
     mle = likelihood_objective(X, po, settings),

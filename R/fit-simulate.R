@@ -4,7 +4,7 @@
 # without R, it also has their `process`.
 
 #' @rdname fit-methods
-#' @exportS3Method stats::simulate
+#' @rawNamespace S3method(stats::simulate, stipple_ppm)
 simulate.stipple_ppm <- function(object, nsim = 1, seed = NULL, ..., # nolint: object_name_linter.
                                  w = window, window = NULL, covariates = newdata, newdata = NULL, new.coef = NULL,
                                  n.cond = NULL, w.cond = NULL, drop = FALSE) {
@@ -91,7 +91,7 @@ fit_sampler <- function(fit, window, core = trend_core(fit), counts = NULL, part
   lambda <- simulation_intensity(core, window)
   process <- if (is.null(model$kernel)) {
     mu <- transform_intensity(lambda, function(values) values / model$amount)
-    neyman_scott_process(model$shape, model$scale, model$amount, mu, window)
+    neyman_scott_process(model$shape, model$scale, model$amount, mu, window, model$weight_shape)
   } else {
     dpp_process(model$kernel, lambda, window, settings)
   }

@@ -70,11 +70,18 @@ takacs_fiksel_test <- function(core, reach = new.env()) {
 
 # The pseudolikelihood's estimate, from which other methods start.
 starting_fit <- function(core, design) {
-  start <- maximise_poisson(design, rows_of(core$quadrature$w, core$used), core$points_used, core$gcontrol)
+  start <- maximise_poisson(design, rows_of(core$quadrature$w, core$used), core$points_used, list())
   for (term in utils::head(names(which(is.na(start$coefficients))), 1)) {
     abort_argument("method", "cannot estimate the term `", term, "`, which is constant or collinear with others")
   }
   replace(core, c("coefficients", "variance_root"), start[c("coefficients", "variance_root")])
+}
+
+trend_given_interaction <- function(core, design, coefficients) {
+  is_trend <- !seq_along(coefficients) %in% interaction_columns(core$gibbs)
+  offset <- c(design$matrix[, !is_trend, drop = FALSE] %*% coefficients[!is_trend]) + (design$offset %||% 0)
+  trend <- list(matrix = design$matrix[, is_trend, drop = FALSE], offset = offset)
+  maximise_poisson(trend, rows_of(core$quadrature$w, core$used), core$points_used, list())$coefficients
 }
 
 solve_takacs_fiksel <- function(core, design, frame) {

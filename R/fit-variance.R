@@ -1,11 +1,11 @@
 # The variance of the coefficients. It is held as a square root, with a row for each coefficient.
 
-# A determinantal likelihood also has the parameters of its kernel.
+# A determinantal likelihood also has the parameters of its kernel, and that of a Cox model has one root for all.
 variance_root <- function(fit, ...) {
   trend <- trend_root(fit, ...)
   kernel <- core_of(fit)$kernel_root
   if (is.null(kernel)) {
-    return(trend)
+    return(core_of(fit)$joint_root %||% trend)
   }
   rbind(cbind(trend, matrix(0, nrow(trend), ncol(kernel))), cbind(matrix(0, nrow(kernel), ncol(trend)), kernel))
 }
@@ -14,6 +14,9 @@ trend_root <- function(fit, fast = NULL, rmax = NULL, eps.rmax = 0.01) {
   core <- trend_core(fit)
   if (!is.null(core$gibbs)) {
     return(sandwich_root(core))
+  }
+  if (!is.null(core_of(fit)$joint_root)) {
+    return(core_of(fit)$joint_root[seq_along(core$coefficients), , drop = FALSE])
   }
   root <- core$variance_root
   if (!is_two_step(fit) || length(root) == 0) {
@@ -140,6 +143,6 @@ coefficient_table <- function(fit, level = 0.95) {
   )
   is_positive <- seq_along(estimate) > length(core$coefficients)
   table[is_positive, 3:4] <- (estimate * exp(outer(margin / estimate, c(-1, 1))))[is_positive, , drop = FALSE]
-  table$MC.S.E. <- core$monte_carlo$se
+  table$MC.S.E. <- core_of(fit)$monte_carlo$se
   table
 }

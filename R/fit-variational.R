@@ -10,7 +10,6 @@ solve_variational <- function(core, design, frame) {
   check_smooth(core)
   core <- starting_fit(core, design)
   columns <- interaction_columns(core$gibbs)
-  weights <- rows_of(core$quadrature$w, core$used)
   terms <- variational_terms(core)
   slopes <- Reduce(`+`, Map(crossprod, terms$fields, terms$gradients))
   if (!isTRUE(rcond(stats::cov2cor(crossprod(slopes[, columns, drop = FALSE]))) > 1e-15)) {
@@ -21,9 +20,7 @@ solve_variational <- function(core, design, frame) {
     before <- coefficients
     known <- colSums(terms$constant) + slopes[, -columns, drop = FALSE] %*% coefficients[-columns]
     coefficients[columns] <- -solve(slopes[, columns, drop = FALSE], known, tol = 0)
-    offset <- c(design$matrix[, columns, drop = FALSE] %*% coefficients[columns]) + (design$offset %||% 0)
-    trend <- list(matrix = design$matrix[, -columns, drop = FALSE], offset = offset)
-    coefficients[-columns] <- maximise_poisson(trend, weights, core$points_used, core$gcontrol)$coefficients
+    coefficients[-columns] <- trend_given_interaction(core, design, coefficients)
     if (all(slopes[, -columns] == 0) || isTRUE(all.equal(before, coefficients, tolerance = 1e-9))) {
       break
     }

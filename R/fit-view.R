@@ -4,7 +4,7 @@
 # come from spatstat's own version of the fit, its view. Our methods use only the last field, `stipple`.
 
 # Raise this when the field `stipple` changes, and migrate older fits in `core_of()`.
-# Format 2 adds the fields of Gibbs and determinantal models, and a fit of format 1 is one without them.
+# Format 2 adds the fields of Gibbs and determinantal models and of full likelihoods. Format 1 lacks them.
 fit_format <- 2L
 
 new_fit <- function(fields, deferred, core, class) {
@@ -154,7 +154,8 @@ kppm_view <- function(fit) {
   }
   settings <- core$settings
   arguments <- c(
-    settings[c("clusters", "method", "statistic", "statargs", "rmax", "weightfun")], settings$contrast, settings$pixels,
+    settings[c("clusters", if (settings$method != "mle") "method", "statistic", "statargs", "rmax", "weightfun")],
+    settings$contrast, settings$pixels,
     if (core$model$is_field) list(model = core$model$shape$name), core$model$shape[-1]
   )
   view <- refit_in_spatstat(quote(kppm), trend_core(fit), Filter(function(value) length(value) > 0, arguments))
@@ -206,6 +207,8 @@ updated_arguments <- function(core) {
   ))
 }
 
+own_methods <- c("tf", "variational", "mle", "ot")
+
 # The view of a fit by one of our own methods has its coefficients, but would refit it, or judge its errors, as a
 # pseudolikelihood.
 check_spatstat_has_method <- function(fit, reason) {
@@ -213,7 +216,7 @@ check_spatstat_has_method <- function(fit, reason) {
 }
 
 check_foreign_method <- function(method, reason, name = "method") {
-  if (isTRUE(method %in% c("tf", "variational", "mle"))) {
+  if (isTRUE(method %in% own_methods)) {
     abort_argument(name, "asks for ", quote_words(method), ", which spatstat lacks, and only spatstat has ", reason)
   }
 }

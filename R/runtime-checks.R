@@ -7,6 +7,13 @@ refuse_value <- function(value, name, wanted) {
   abort_argument(name, "must be ", wanted, ", not ", describe_value(value))
 }
 
+# Refuses any argument that is both `given` and `unusable`, for the cause in `...`.
+refuse_given <- function(given, unusable, ...) {
+  for (name in intersect(given, unusable)) {
+    abort_argument(name, ...)
+  }
+}
+
 is_number <- function(value) {
   is.numeric(value) && length(value) == 1 && !is.na(value)
 }

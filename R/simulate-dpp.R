@@ -17,10 +17,10 @@
 #'
 #' @param object A model from one of those families of [spatstat.model::dppGauss()] with all its parameters given, in
 #'   one to three dimensions, or a fit. Another family hands the call over: see [stipple-package].
+#' @param nsim A whole number: how many patterns to draw, in parallel.
+#' @param seed A number for [set.seed()]. The state of the generator is restored afterwards.
 #' @param ... For a determinantal model, the arguments below. A fit also takes those of [fit-methods].
 #' \describe{
-#'   \item{`nsim`}{A whole number: how many patterns to draw, in parallel. It may come second without its name.}
-#'   \item{`seed`}{A number for [set.seed()]. The state of the generator is restored afterwards.}
 #'   \item{`W`}{A window or a box. The default is the window of a fit or of an image `lambda`, or else the unit box.}
 #'   \item{`trunc`}{A number. Below 1 it is the least share of the spectrum to keep, by default 0.9999, and a higher
 #'     share costs little. Otherwise it is the most cycles of a wave along each axis.}
@@ -41,7 +41,7 @@
 #' @rawNamespace S3method(simulate, default, simulate_default)
 #' @rawNamespace S3method(simulate, detpointprocfamily, simulate_model)
 #' @rawNamespace S3method(simulate, dppm, simulate_model)
-simulate <- function(object, ...) {
+simulate <- function(object, nsim = 1, seed = NULL, ...) {
   UseMethod("simulate")
 }
 
@@ -84,11 +84,7 @@ dpp_window <- function(W, thin, dimension) {
   if (is.null(W) && !is.null(thin)) {
     return(spatstat.geom::rescue.rectangle(as.owin(thin)))
   }
-  W <- W %||% rep(list(0:1), dimension)
-  ranges <- if (is.numeric(W) && length(W) == 2) list(W) else if (is.list(W) && !is.object(W)) unname(W)
-  is_range <- function(ends) is.numeric(ends) && length(ends) == 2 && all(is.finite(ends)) && ends[1] < ends[2]
-  are_sides <- length(ranges) > 0 && all(vapply(ranges, is_range, NA))
-  window <- check_region(if (are_sides) do.call(spatstat.geom::boxx, ranges) else W, "W")
+  window <- check_region(box_of_ranges(W %||% rep(list(0:1), dimension)) %||% W, "W")
   if (length(axes_of(window)) != dimension) {
     abort_argument("W", "has ", length(axes_of(window)), " dimension(s), and the model has `d` = ", dimension)
   }
@@ -96,6 +92,13 @@ dpp_window <- function(W, thin, dimension) {
     return(owin(box_ranges(window)[, 1], box_ranges(window)[, 2], unitname = unitname(window)))
   }
   if (dimension == 3) do.call(box3, unname(lapply(asplit(box_ranges(window), 2), c))) else window
+}
+
+# A box, if `W` is a range or a plain list of them.
+box_of_ranges <- function(W) {
+  ranges <- if (is.numeric(W)) list(W) else if (!is.object(W)) unname(as.list(W))
+  is_range <- function(ends) is.numeric(ends) && length(ends) == 2 && isTRUE(diff(ends) > 0 & diff(ends) < Inf)
+  if (length(ranges) > 0 && all(vapply(ranges, is_range, NA))) do.call(spatstat.geom::boxx, ranges)
 }
 
 covering_intensity <- function(thin, highest, window) {

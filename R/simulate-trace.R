@@ -91,18 +91,6 @@ statistic_labels <- function(law) {
   make.unique(c(trimws(paste("points", law$types)), unlist(lapply(law$parts, of_part))))
 }
 
-# `draws` has a column for each chain. A statistic that never changes has no R-hat.
-rank_rhat <- function(draws) {
-  half <- nrow(draws) %/% 2
-  halves <- cbind(utils::head(draws, half), utils::tail(draws, half))
-  of_ranks <- function(values) {
-    scores <- array(stats::qnorm((rank(values) - 3 / 8) / (length(values) + 1 / 4)), dim(values))
-    sqrt((half - 1) / half + stats::var(colMeans(scores)) / mean(apply(scores, 2, stats::var)))
-  }
-  values <- c(of_ranks(halves), of_ranks(abs(halves - stats::median(halves))))
-  if (all(is.na(values))) NA_real_ else max(values, na.rm = TRUE)
-}
-
 #' @rdname rmhTrace
 #' @export
 print.rmhtrace <- function(x, ...) {

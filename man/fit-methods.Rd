@@ -126,7 +126,7 @@ glance.stipple_ppm(x, ...)
 these, the original call is run again. For \code{anova()}: further fits. For \code{plot()}: graphical parameters.
 Elsewhere, other arguments hand the call over to spatstat: see \link{stipple-package}.}
 
-\item{test}{A string: \code{"Chisq"} adds p-values. \code{"Rao"} hands the call over.}
+\item{test}{A string: \code{"Chisq"} adds p-values, and \code{"Wald"} uses that test. \code{"Rao"} hands the call over.}
 
 \item{adjust, warn}{Logical: whether pseudolikelihood ratios are adjusted. \code{warn} matters only in a hand-over.}
 
@@ -221,7 +221,8 @@ For a Poisson model the variance of the coefficients is \eqn{J^{-1}}, with
 over pairs of quadrature points, unless the clusters are smaller than their tiles. Then, and for a determinantal
 model, it is \eqn{\int (g - 1)} times \eqn{\int Z Z^\top \lambda^2}.
 
-For a Gibbs model it is the estimate of Coeurjolly and Rubak, from sums over the data and their close pairs. A
+A fit by \code{"mle"} has the inverse of its information. For any other Gibbs fit it is the
+estimate of Coeurjolly and Rubak, from sums over the data and their close pairs. A
 logistic fit adds the variance due to its dummy points, and a variational fit uses the spread between blocks of the
 window. With few points the estimate may not be positive, and a warning says so.
 }
@@ -236,8 +237,8 @@ the patterns along one chain. \code{reach()}, \code{fitin()}, \code{valid()} and
 
 \section{Comparing models}{
 
-\code{anova()} gives likelihood ratio tests for Poisson models. For a pseudolikelihood the ratio is adjusted to be
-chi-squared, and \code{AIC()} has Takeuchi's penalty. Other fits get Wald tests.
+\code{anova()} gives likelihood ratio tests for Poisson models and Gibbs likelihoods. For a pseudolikelihood the ratio
+is adjusted to be chi-squared, and \code{AIC()} has Takeuchi's penalty. Other fits get Wald tests.
 \code{logLik()}, \code{AIC()} and \code{step()} need a likelihood, so they refuse minimum contrast, \code{"tf"} and \code{"variational"}.
 For \code{"clik2"} and \code{"palm"} they use the composite likelihood and count the trend's coefficients, which is too
 light a penalty for choosing covariates. \code{step()} and \code{drop1()} keep out the points that the first model left out.

@@ -17,13 +17,14 @@ quadrature scheme. Or that pattern or scheme itself, followed by \code{trend}.}
 \item{\code{nu}, \code{nu.ker}, \code{nu.pcf}}{A number: the fixed shape of the variance-gamma kernel.}
 \item{\code{model}, \code{alpha}, \code{beta}, \code{nu}}{The covariance of a log-Gaussian model, and its fixed shape, as in
 \code{\link[=rLGCP]{rLGCP()}}. They may also be given as a list \code{covmodel}.}
-\item{\code{method}}{A string: \code{"mincon"}, the default, \code{"clik2"} or \code{"palm"}.}
+\item{\code{method}}{A string: \code{"mincon"}, the default, \code{"clik2"}, \code{"palm"} or \code{"mle"}.}
+\item{\code{nsim}}{A whole number: the draws for the \code{"mle"} of a cluster model, by default 1,000.}
 \item{\code{statistic}, \code{statargs}}{\code{"K"}, the default, or \code{"pcf"}, and a list of arguments for its estimate.}
 \item{\code{q}, \code{p}, \code{rmin}}{Numbers for the contrast, by default 1/4, 2 and 0.}
 \item{\code{rmax}}{A number: the longest distance used, by default that of \code{\link[=Kest]{Kest()}}.}
 \item{\code{weightfun}}{A vectorised function of distance: the weight \eqn{w}. By default it is 1 up to
 \code{rmax / 2} and 0 beyond. \code{"taper"} makes it fall as the inverse square from there.}
-\item{\code{dimyx}}{One or two numbers: the pixels for the integrals of \code{"clik2"} and \code{"palm"}.}
+\item{\code{dimyx}}{One or two numbers: the pixels for the integrals of \code{"clik2"} and \code{"palm"}, or for \code{"mle"}.}
 \item{\code{startpar}}{A named vector to start the search from: \code{kappa} or \code{var}, and \code{scale}.}
 \item{\code{control}}{A list with the most evaluations \code{maxit}, and the relative tolerance \code{reltol}.}
 }}
@@ -53,6 +54,18 @@ the integrals come from pixels.
 
 The search is Nelder and Mead's, on logarithms, from the best of a coarse grid at three ranges of scale.
 }
+\section{Maximum likelihood}{
+
+\code{method = "mle"} fits the trend and the clustering together, by the methods of \code{\link[=kppmBayes]{kppmBayes()}} with flat priors. The
+two parameters follow the trend's in \code{coef()}, \code{vcov()}, \code{confint()} and \code{summary()}, with intervals that are
+symmetric in the logarithm.
+
+For \code{"Thomas"} and \code{"MatClust"}, the chains run on two to eight copies of the data, so that their mean is near the
+maximum and their spread gives the information. \code{MC.S.E.} is the Monte Carlo error, and there is no \code{logLik()}.
+For \code{"LGCP"}, Laplace's approximation is maximised, and \code{AIC()} can compare it with a Poisson model. The other
+kernels have tails too long for these chains.
+}
+
 \section{Bad fits}{
 
 Beside those of \code{\link[=ppm]{ppm()}}, there is a warning of class \code{stipple_bad_fit} if the search does not converge, if
@@ -85,5 +98,5 @@ Tanaka, U., Ogata, Y. and Stoyan, D. (2008). Parameter estimation and model sele
 point processes. \emph{Biometrical Journal} 50, 43-57.
 }
 \seealso{
-\link{fit-methods}, \code{\link[=Jmodel]{Jmodel()}}
+\link{fit-methods}, \code{\link[=Jmodel]{Jmodel()}}, \code{\link[=kppmBayes]{kppmBayes()}}
 }

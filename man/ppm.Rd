@@ -19,6 +19,8 @@ by \code{trend}. Any marks must be a factor.}
 \item{\code{correction}}{A string: \code{"border"}, the default, \code{"periodic"}, \code{"translate"}, \code{"isotropic"} or \code{"none"}.}
 \item{\code{rbord}}{A number: the width of the border, by default the range of the interaction. Points in it
 count only as neighbours.}
+\item{\code{likelihood}, \code{margin}, \code{nsim}}{For \code{"mle"}: a string, a number that is by default twice the range, and
+how many states the last step uses, by default 4,000.}
 \item{\code{emend}}{Logical: whether a Gibbs fit that is no point process is replaced by the best smaller model.}
 \item{\code{dummytype}, \code{mark.repeat}}{For \code{"logi"}, as in \code{\link[spatstat.geom:quadscheme.logi]{spatstat.geom::quadscheme.logi()}}.}
 \item{\code{data}, \code{covariates}}{A named list of covariates, or a data frame with a row for each quadrature
@@ -87,11 +89,35 @@ functions give a closed form. With \eqn{N_k} points and an area \eqn{A_k} that h
 \item{\code{"variational"}}{For pair potentials without jumps. The interaction solves linear equations in the
 derivatives of the potential at the data, so it needs no integral, but it has two or three times the spread
 of the pseudolikelihood's. The trend is then fitted as for \code{"tf"}.}
+\item{\code{"mle"}, \code{"ot"}}{Maximum likelihood, by simulation or in an approximation: see below.}
 }
 A test function takes any of the arguments \code{x}, \code{y}, \code{z}, \code{marks}, \code{lambda}, the model matrix \code{statistics}, and
 \code{neighbours}. That is a function of a distance, or of an interaction, which counts the neighbours of each place or
 gives its statistics. The result is a number for each place, or a row of them. More equations than coefficients
 are solved by least squares.
+}
+
+\section{Maximum likelihood for a Gibbs model}{
+
+\code{method = "mle"} starts from the pseudolikelihood. It draws states from four chains, takes Newton steps on their
+importance-sampled moments for as long as the weights stay even, and draws again. The estimate is held to the
+region where the process exists. The \code{likelihood} says what happens at the edge:
+\describe{
+\item{\code{"border"}}{The default in the plane. The points within \code{rbord} of the edge are taken as given.}
+\item{\code{"free"}}{There are no points outside the window. This is the default in a box.}
+\item{\code{"periodic"}}{Opposite sides of a rectangle meet.}
+\item{\code{"missing"}, \code{"missing.periodic"}}{The process fills the window's frame and a \code{margin} around it, with a
+free or a periodic edge. The points outside the window are unobserved.}
+}
+Standard errors come from the information, and the column \code{MC.S.E.} has the Monte Carlo error of each estimate.
+\code{logLik()} comes from path sampling, and \code{summary()} gives its error, which is about 0.3 for 100 points and grows
+as their square root. \code{anova()} follows a path between the two fits, which has far less error. A term for which
+the data have no pair is an error. Weights that keep collapsing, or chains that do not mix, give a warning.
+
+\code{method = "ot"} is Ogata and Tanemura's approximation for pairwise models, which takes the pairs to be
+independent. It needs no simulation, and has the likelihoods \code{"free"}, the default, and \code{"periodic"}. If the
+interaction adds or removes \eqn{k} neighbours for each point, it is out by a share of about \eqn{k / 3}. A warning
+says when that may exceed the standard errors.
 }
 
 \section{Bad fits}{
@@ -117,6 +143,7 @@ anova(fit, test = "Chisq")
 plot(predict(fit))
 
 ppm(swedishpines ~ 1, Strauss(7))
+ppm(swedishpines ~ 1, Strauss(7), method = "mle")
 ppm(swedishpines ~ 1, Strauss(7), method = "tf", testfuns = function(neighbours) cbind(1, neighbours(7) == 0))
 }
 \references{
@@ -128,7 +155,13 @@ point processes. \emph{Biometrika} 101, 377-392.
 
 Baddeley, A. and Dereudre, D. (2013). Variational estimators for the parameters of Gibbs point process models.
 \emph{Bernoulli} 19, 905-930.
+
+Geyer, C. J. and Thompson, E. A. (1992). Constrained Monte Carlo maximum likelihood for dependent data. \emph{Journal
+of the Royal Statistical Society B} 54, 657-699.
+
+Ogata, Y. and Tanemura, M. (1981). Estimation of interaction potentials of spatial point patterns through the
+maximum likelihood procedure. \emph{Annals of the Institute of Statistical Mathematics} 33, 315-338.
 }
 \seealso{
-\link{fit-methods}, \code{\link[=profilepl]{profilepl()}} for ranges, \code{\link[=kppm]{kppm()}} for clustered patterns
+\link{fit-methods}, \code{\link[=ppmBayes]{ppmBayes()}}, \code{\link[=profilepl]{profilepl()}} for ranges, \code{\link[=kppm]{kppm()}} for clustered patterns
 }

@@ -5,16 +5,18 @@
 \alias{simulate}
 \title{Simulate a determinantal point process}
 \usage{
-simulate(object, ...)
+simulate(object, nsim = 1, seed = NULL, ...)
 }
 \arguments{
 \item{object}{A model from one of those families of \code{\link[spatstat.model:dppGauss]{spatstat.model::dppGauss()}} with all its parameters given, in
 one to three dimensions, or a fit. Another family hands the call over: see \link{stipple-package}.}
 
+\item{nsim}{A whole number: how many patterns to draw, in parallel.}
+
+\item{seed}{A number for \code{\link[=set.seed]{set.seed()}}. The state of the generator is restored afterwards.}
+
 \item{...}{For a determinantal model, the arguments below. A fit also takes those of \link{fit-methods}.
 \describe{
-\item{\code{nsim}}{A whole number: how many patterns to draw, in parallel. It may come second without its name.}
-\item{\code{seed}}{A number for \code{\link[=set.seed]{set.seed()}}. The state of the generator is restored afterwards.}
 \item{\code{W}}{A window or a box. The default is the window of a fit or of an image \code{lambda}, or else the unit box.}
 \item{\code{trunc}}{A number. Below 1 it is the least share of the spectrum to keep, by default 0.9999, and a higher
 share costs little. Otherwise it is the most cycles of a wave along each axis.}

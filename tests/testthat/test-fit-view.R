@@ -105,4 +105,10 @@ test_that("fits saved in the second format still work", {
   expect_s3_class(simulate(saved$dppm), "ppp")
   expect_output(print(summary(saved$mpl)), "pseudolikelihood")
   expect_s3_class(simulate(saved$logi, drop = TRUE), "ppp")
+  for (fit in saved[c("mle", "field", "poisson_posterior", "cluster_posterior", "field_posterior")]) {
+    expect_output(print(summary(fit)), names(coef(fit))[2])
+    expect_true(all(confint(fit)[, 1] < coef(fit)))
+    expect_equal(integral(predict(fit, type = if (inherits(fit, "ppm")) "intensity", dimyx = 16)), 62, tolerance = 0.2)
+    expect_s3_class(simulate(fit, drop = TRUE), "ppp")
+  }
 })

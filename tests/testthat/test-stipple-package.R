@@ -35,3 +35,9 @@ test_that("every argument of a namesake is one of ours", {
     expect_identical(setdiff(theirs, c(ours, passed_on)), character(), label = name)
   }
 })
+
+test_that("every method for our classes is registered, so that users reach it", {
+  registered <- getNamespaceInfo("stipple", "S3methods")
+  defined <- grep("[.]stipple_[a-z]+$", ls(asNamespace("stipple")), value = TRUE)
+  expect_identical(setdiff(defined, paste0(registered[, 1], ".", registered[, 2])), character(0))
+})

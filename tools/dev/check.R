@@ -24,7 +24,8 @@ Sys.setenv(R_PROFILE_USER = normalizePath("profile.R"), NOT_CRAN = "true")
 # The comparison with GET is skipped where that package is not installed.
 Sys.setenv("_R_CHECK_FORCE_SUGGESTS_" = "false")
 
-passed <- r_cmd("build", "stipple") && r_cmd("check", "--no-manual", Sys.glob("stipple_*.tar.gz"))
+# The build runs the vignettes, so the check need not.
+passed <- r_cmd("build", "stipple") && r_cmd("check", "--no-manual", "--no-vignettes", Sys.glob("stipple_*.tar.gz"))
 for (output in Sys.glob("stipple.Rcheck/tests/testthat.Rout*")) {
   writeLines(utils::tail(readLines(output), if (passed) 8 else 200))
 }

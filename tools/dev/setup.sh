@@ -6,7 +6,7 @@ packages="spatstat.geom spatstat.random spatstat.explore spatstat.model spatstat
 dev=false
 if [ "${1:-}" = "--dev" ]; then
   dev=true
-  packages="$packages callr generics knitr lintr rmarkdown roxygen2 testthat withr"
+  packages="$packages callr generics knitr lintr posterior rmarkdown roxygen2 testthat withr"
 fi
 
 has() {

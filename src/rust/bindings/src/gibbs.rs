@@ -12,7 +12,7 @@ use stipple_core::process::gibbs::{
 use stipple_core::runtime::Control;
 use stipple_core::Result;
 
-fn sites<const D: usize>(mut spec: Value, domain: &Window<D>) -> Result<Vec<Site<D>>> {
+pub fn sites<const D: usize>(mut spec: Value, domain: &Window<D>) -> Result<Vec<Site<D>>> {
     let kinds = kinds(&mut spec).into_iter().chain(std::iter::repeat(0));
     Ok(domain
         .centred(points(spec)?)
@@ -34,7 +34,7 @@ fn activity<const D: usize>(mut spec: Value, domain: &Window<D>) -> Result<Activ
     Ok(Activity::varying(Raster { frame, size, values: raster.numbers("values")? }))
 }
 
-fn model<'w, const D: usize>(spec: &mut Value, clip: &'w Window<D>) -> Result<Gibbs<'w, D>> {
+pub fn model<'w, const D: usize>(spec: &mut Value, clip: &'w Window<D>) -> Result<Gibbs<'w, D>> {
     let domain = window::<D>(spec.field("domain")?)?;
     let (interaction, coefficients) = (interaction(spec)?, spec.numbers("coefficients")?);
     if coefficients.len() != interaction.terms() {

@@ -3,6 +3,7 @@
 //! Every entry point takes and returns bare R objects and cannot fail. extendr would hand the text
 //! of an error to R as a format string, where a `%` crashes R, so errors travel back as values.
 
+mod bayes;
 mod determinantal;
 mod distances;
 mod envelope;
@@ -21,6 +22,7 @@ mod value;
 
 extendr_api::extendr_module! {
     mod stipple;
+    use bayes;
     use determinantal;
     use envelope;
     use fit;

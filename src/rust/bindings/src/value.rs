@@ -4,7 +4,7 @@ use extendr_api::prelude::{Doubles, List, Robj};
 use extendr_api::{Attributes, Conversions, Rinternals};
 use stipple_core::{Error, Result};
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Clone)]
 pub enum Value {
     #[default]
     Null,

@@ -67,6 +67,11 @@ pub enum Error {
     NoCoalescence { events: f64 },
     #[error("gives a likelihood that is not finite. Rescale the covariates and offsets")]
     InfiniteLikelihood,
+    #[error(
+        "lets the chain wander to more than {limit:e} centres. The data may show no clustering: try \
+         `ppmBayes()`, or bound `kappa` and `scale`"
+    )]
+    TooManyCentres { limit: f64 },
     #[error("has almost no mass inside the window, so no point could be placed there")]
     NoMassInWindow,
     #[error("asks for the {correction} correction, which is not available in this kind of window")]
@@ -91,6 +96,7 @@ impl Error {
             Self::NoExactField { .. } => Some("scale"),
             Self::UnlikelyCount { .. } => Some("n.cond"),
             Self::InfiniteLikelihood => Some("trend"),
+            Self::TooManyCentres { .. } => Some("prior"),
             Self::NoMassInWindow => Some("f"),
             Self::FloorTooHigh { .. } => Some("lmin"),
             Self::IsolatedPoints { .. } => Some("sigma"),

@@ -46,6 +46,14 @@ impl<const D: usize> Grid<D> {
         unravel(index, self.size)
     }
 
+    /// The cell that holds a place, or else the nearest.
+    #[inline]
+    pub fn index_of(&self, place: [f64; D]) -> usize {
+        let along =
+            |k: usize| (((place[k] - self.low[k]) / self.step[k]) as usize).min(self.size[k] - 1);
+        ravel(from_fn(along), self.size)
+    }
+
     /// The point at these fractions of the sides of the cell `index`.
     #[inline]
     pub fn place(&self, index: usize, fractions: [f64; D]) -> [f64; D] {

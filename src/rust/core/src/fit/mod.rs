@@ -1,6 +1,7 @@
 //! Fitting models to a pattern.
 
 mod basis;
+pub mod bayes;
 mod conditional;
 mod criteria;
 mod determinantal;

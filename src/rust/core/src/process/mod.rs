@@ -14,6 +14,7 @@ pub use cox::{Condition, FieldCox, Link};
 pub use determinantal::{Determinantal, Frequencies};
 pub use hard_core::{Deletion, MaternThinning};
 pub use offspring::Offspring;
+pub(crate) use poisson::poisson_count;
 pub use poisson::{Count, ImagePlacement, Independent, Placement};
 pub use sequential::{Inhibition, Sequential};
 

@@ -60,7 +60,7 @@ const BLOCK: usize = 1 << 14;
 pub(super) const MOST_TRIES: usize = 1_000_000;
 
 /// A Poisson number of points, if it is one that can be held.
-pub(super) fn poisson_count(mean: f64, generator: &mut Generator) -> Result<usize> {
+pub(crate) fn poisson_count(mean: f64, generator: &mut Generator) -> Result<usize> {
     let limit = Points::<1>::MAX_LEN as f64;
     let too_many = |wanted| Error::TooManyPoints { wanted, limit };
     if mean == 0.0 {

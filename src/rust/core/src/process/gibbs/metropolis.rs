@@ -165,3 +165,33 @@ impl<const D: usize> Process<D> for Metropolis<'_, D> {
         Ok(self.model.pattern(chain.state.sites()).with_run(run))
     }
 }
+
+impl<const D: usize> Gibbs<'_, D> {
+    fn state_at(&self, sites: &[Site<D>], is_traced: bool) -> State<'_, D> {
+        let mut state = State::new(self, sites.len(), is_traced);
+        sites.iter().for_each(|&site| state.add(site));
+        state
+    }
+
+    /// The statistics of the interaction that these free points add to those of the fixed ones.
+    pub fn statistics(&self, sites: &[Site<D>]) -> Vec<f64> {
+        self.state_at(sites, true).statistics.unwrap_or_default()
+    }
+
+    /// The free points after so many births and deaths have been proposed.
+    pub fn sites_after(
+        &self,
+        start: &[Site<D>],
+        steps: usize,
+        stream: Stream,
+        control: &Control,
+    ) -> Result<Vec<Site<D>>> {
+        let totals = self.activities.iter().map(|activity| activity.total());
+        let types = totals.clone().map(|total| total / totals.clone().sum::<f64>()).collect();
+        let proposals = Proposals { shift: 0.0, death: 0.5, types, keeps_types: false };
+        let mut chain =
+            Chain::new(self, proposals, self.state_at(start, false), stream.generator());
+        chain.run(steps, 0.0, control)?;
+        Ok(chain.state.sites().collect())
+    }
+}

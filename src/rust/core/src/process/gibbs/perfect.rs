@@ -21,6 +21,11 @@ const BATCH: usize = 64;
 
 pub struct Perfect<'w, const D: usize> {
     model: Gibbs<'w, D>,
+    most_events: usize,
+}
+
+struct Coupling<'a, const D: usize> {
+    model: &'a Gibbs<'a, D>,
     log_bound: f64,
     kinds: KindChoice,
     /// The mean number of dominating points.
@@ -153,8 +158,8 @@ impl Watch {
     }
 }
 
-impl<'w, const D: usize> Perfect<'w, D> {
-    pub fn new(model: Gibbs<'w, D>, most_events: usize) -> Result<Self> {
+impl<'a, const D: usize> Coupling<'a, D> {
+    fn new(model: &'a Gibbs<'a, D>, most_events: usize) -> Result<Self> {
         let totals: Vec<f64> = model.activities.iter().map(|activity| activity.total()).collect();
         let log_bound = model.log_bound();
         if log_bound == f64::INFINITY {
@@ -178,11 +183,11 @@ impl<'w, const D: usize> Perfect<'w, D> {
 
     fn replay(&self, past: &Past, stream: Stream, control: &Control) -> Result<Sandwich<'_, D>> {
         let register =
-            State::with_fixed_points(&self.model, past.living.len() + self.model.fixed.len());
+            State::with_fixed_points(self.model, past.living.len() + self.model.fixed.len());
         let (found, is_in_doubt, living) =
             (Found::default(), vec![false; register.slots()], Vec::new());
         let mut sandwich =
-            Sandwich { model: &self.model, register, found, is_in_doubt, doubts: 0, living };
+            Sandwich { model: self.model, register, found, is_in_doubt, doubts: 0, living };
         for &point in &past.living {
             control.check()?;
             let entry = self.candidate(point, stream).map(|each| sandwich.file(each.site, true));
@@ -214,15 +219,13 @@ impl<'w, const D: usize> Perfect<'w, D> {
         }
         Ok(sandwich)
     }
-}
 
-impl<const D: usize> Process<D> for Perfect<'_, D> {
-    fn realise(&self, stream: Stream, control: &Control) -> Result<Realisation<D>> {
+    fn draw(&self, stream: Stream, control: &Control) -> Result<Vec<Site<D>>> {
         let mut generator = stream.generator();
         let points = poisson_count(self.mean, &mut generator)? as u32;
         if self.model.interaction.range() == 0.0 {
             let sites = (0..points).filter_map(|point| self.candidate(point, stream));
-            return Ok(self.model.pattern(sites.map(|each| each.site)).with_run(Run::default()));
+            return Ok(sites.map(|each| each.site).collect());
         }
         let mut past =
             Past { generator, events: Vec::new(), living: (0..points).collect(), points };
@@ -233,12 +236,38 @@ impl<const D: usize> Process<D> for Perfect<'_, D> {
             if sandwich.doubts == 0 {
                 let members = sandwich.living.iter().filter(|&&(slot, _)| slot != NONE);
                 let sites = members.map(|&(slot, kind)| Site(sandwich.register.place(slot), kind));
-                return Ok(self.model.pattern(sites).with_run(Run::default()));
+                return Ok(sites.collect());
             }
             if events >= self.most_events {
                 return Err(Error::NoCoalescence { events: past.events.len() as f64 });
             }
             (events, share) = (2 * events, share * 0.3);
         }
+    }
+}
+
+impl<const D: usize> Gibbs<'_, D> {
+    /// The free points of an exact draw.
+    pub fn exact_sites(
+        &self,
+        most_events: usize,
+        stream: Stream,
+        control: &Control,
+    ) -> Result<Vec<Site<D>>> {
+        Coupling::new(self, most_events)?.draw(stream, control)
+    }
+}
+
+impl<'w, const D: usize> Perfect<'w, D> {
+    pub fn new(model: Gibbs<'w, D>, most_events: usize) -> Result<Self> {
+        Coupling::new(&model, most_events)?;
+        Ok(Self { model, most_events })
+    }
+}
+
+impl<const D: usize> Process<D> for Perfect<'_, D> {
+    fn realise(&self, stream: Stream, control: &Control) -> Result<Realisation<D>> {
+        let sites = self.model.exact_sites(self.most_events, stream, control)?;
+        Ok(self.model.pattern(sites.into_iter()).with_run(Run::default()))
     }
 }

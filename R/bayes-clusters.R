@@ -1,0 +1,103 @@
+# The chains of a cluster model. The engine's position has the logarithms of `kappa`, `scale` and `mu`, and then the
+# slopes' coordinates.
+
+cluster_parameters <- c("kappa", "scale", "mu")
+
+# From one cluster with all the points to one for each. Beyond the bounds, the centres would be too many to follow.
+usual_cluster_priors <- function(start) {
+  n <- npoints(start$X)
+  list(
+    kappa = priorLogNormal(log(sqrt(n) / start$side^2), 2, max = 5 * n / start$side^2),
+    scale = priorLogNormal(log(start$side / 30), 1.5, max = start$side / 4), mu = priorLogNormal(log(n) / 2, 2.5)
+  )
+}
+
+cluster_posterior <- function(start, prior, sampling) {
+  prior <- check_priors(prior, cluster_parameters, setdiff(names(start$trend$coefficients), "(Intercept)"))
+  found <- cluster_chains(start, merge_arguments(prior, usual_cluster_priors(start)), sampling)
+  of_runs <- function(field) lapply(found$runs, `[[`, field)
+  kept <- seq(1, sampling$draws, by = found$request$spacing)
+  map <- new_raster(Frame(start$X), found$request$map)
+  counts <- Reduce(`+`, Map(`/`, of_runs("counts"), found$thinning)) / nrow(found$values) / map$cell
+  latent <- list(
+    states = unlist(of_runs("states"), recursive = FALSE), map = raster_image(map, counts),
+    draws = c(outer(kept, (seq_len(sampling$chains) - 1) * sampling$draws, `+`))
+  )
+  has_slopes <- ncol(found$coefficients) > 1
+  list(
+    values = cbind(found$values, if (has_slopes) found$coefficients), coefficients = found$coefficients,
+    latent = latent, thinning = found$thinning, priors = found$stated, method = "births and deaths of the centres",
+    problems = c(
+      report_duplicates(start), if (is.null(prior$kappa %||% prior$scale)) report_cluster_edges(found, start)
+    )
+  )
+}
+
+# `priors` has all three parameters. With a `flat` function, that replaces their table.
+cluster_chains <- function(start, priors, sampling, copies = 1, flat = identity) {
+  if (!"(Intercept)" %in% names(start$trend$coefficients)) {
+    abort_argument(start$name, "needs an intercept, which gives the size of the clusters")
+  }
+  rows <- quadrature_rows(start$trend)
+  coordinates <- trend_coordinates(rows$design, rows$weights, priors, priors["mu"], 1)
+  table <- flat(cbind(prior_table(priors[c("kappa", "scale")], TRUE), coordinates$table))
+  request <- c(
+    cluster_request(start, coordinates, rows), cluster_guess(start, coordinates, table), list(copies = copies)
+  )
+  expected <- max(npoints(start$X) / 4, start$model$amount * start$side^2)
+  request$spacing <- ceiling(sampling$chains * sampling$draws / max(min(400, 1e6 / expected), 20))
+  found <- run_posterior_chains(start_cluster_chains, request, sampling)
+  levels <- cbind(found$values[, 1] + found$values[, 3], found$values[, -(1:3), drop = FALSE])
+  list(
+    values = `colnames<-`(exp(found$values[, 1:3]), cluster_parameters), runs = found$runs, request = request,
+    coefficients = unrotated_draws(levels, coordinates, names(start$trend$coefficients)), thinning = found$thinning,
+    stated = c(vapply(priors[c("kappa", "scale")], format, ""), coordinates$stated)
+  )
+}
+
+cluster_request <- function(start, coordinates, rows) {
+  window <- Window(start$X)
+  size <- trend_grid_size(start$trend, 256)
+  if (!is.rectangle(window)) {
+    most <- if (is_stationary_core(start$trend)) 512 else 256
+    size <- pmax(size, pmin(pmax(ceiling(2 * region_sides(window) / start$model$scale), 64), most))
+  }
+  cells <- latent_cells(start, grid_size(window, NULL, start$settings$pixels$dimyx, size))
+  predictor <- rotated_design(cells$design, coordinates)
+  at_data <- rotated_design(rows$design, coordinates)$design[seq_len(npoints(start$X)), -1, drop = FALSE]
+  list(
+    window = window_spec(Frame(window)), points = points_spec(start$X), size = cells$raster$size,
+    design = predictor$design[, -1], offsets = predictor$offsets + log(cells$shares), observed = colMeans(at_data),
+    shape = start$model$shape, weight_shape = start$model$weight_shape, map = usual_grid_size(Frame(window)),
+    limit = min(1000 * npoints(start$X) + 1e5, size_limit() / 10)
+  )
+}
+
+cluster_guess <- function(start, coordinates, table) {
+  trend <- c(coordinates$rotation %*% start$trend$coefficients) + coordinates$shift
+  kappa <- log(start$model$amount)
+  root <- diag(0.2, length(trend) + 2)
+  slopes <- (coordinates$rotation %*% start$trend$variance_root)[-1, , drop = FALSE]
+  root[-(1:3), -(1:3)] <- if (length(slopes) > 0) t(chol(tcrossprod(slopes))) else 0
+  posterior_guess(c(kappa, log(start$model$scale), trend[1] - kappa, trend[-1]), root, table)
+}
+
+report_duplicates <- function(start) {
+  count <- sum(duplicated(complex(real = start$X$x, imaginary = start$X$y)))
+  if (count > 0) {
+    report_problem(
+      start$name, "has ", count, " duplicated point(s), which make the likelihood endless as the scale falls to zero. ",
+      "Remove them with `unique()`, or undo the rounding with `rjitter()`"
+    )
+  }
+}
+
+report_cluster_edges <- function(found, start) {
+  is_near <- colMeans(sweep(log(found$values[, 1:2]), 2, found$request$priors["high", 1:2]) > -0.7) > 0.1
+  if (any(is_near)) {
+    report_problem(
+      start$name, "shows too little clustering to determine ", quote_terms(cluster_parameters[1:2][is_near]),
+      ", which runs up to its bound. Try a Poisson model, or a trend"
+    )
+  }
+}

@@ -1,0 +1,91 @@
+# Running chains, and judging their draws. An array of `draws` is indexed by iteration, chain and parameter.
+
+settle_sampling <- function(chains, ndraws, thin) {
+  check_size(check_count(chains, "chains", 1), "chains", "chains", cost = 1e5)
+  check_nsim(ndraws, 8 * chains, "ndraws")
+  # A chain that sets its own thinning may spend about half a minute on 500 draws.
+  each <- ceiling(ndraws / chains)
+  list(chains = chains, draws = each, thinning = if (!is.null(thin)) check_count(thin, "thin", 1), budget = 2e6 * each)
+}
+
+# Gives the engine's `runs`, and their `values` with a row for each draw, chain after chain.
+run_posterior_chains <- function(start, request, sampling) {
+  runs <- run_job(start, c(request, sampling, list(seed = draw_seed())), "Sampling")
+  values <- matrix(unlist(lapply(runs, `[[`, "draws")), ncol = length(request$centre), byrow = TRUE)
+  list(runs = runs, values = values, thinning = part_field(runs, "thinning", 0))
+}
+
+by_chain <- function(values, chains) {
+  labels <- list(iteration = NULL, chain = NULL, variable = colnames(values))
+  array(values, c(nrow(values) / chains, chains, ncol(values)), labels)
+}
+
+# Here and below, `draws` has a column for each chain.
+split_chains <- function(draws) {
+  half <- nrow(draws) %/% 2
+  cbind(utils::head(draws, half), utils::tail(draws, half))
+}
+
+normal_scores <- function(values) {
+  array(stats::qnorm((rank(values) - 3 / 8) / (length(values) + 1 / 4)), dim(values))
+}
+
+# A statistic that never changes has no R-hat.
+rank_rhat <- function(draws) {
+  halves <- split_chains(draws)
+  of_ranks <- function(values) {
+    scores <- normal_scores(values)
+    sqrt(1 - 1 / nrow(scores) + stats::var(colMeans(scores)) / mean(apply(scores, 2, stats::var)))
+  }
+  values <- c(of_ranks(halves), of_ranks(abs(halves - stats::median(halves))))
+  if (all(is.na(values))) NA_real_ else max(values, na.rm = TRUE)
+}
+
+# The number of independent draws that would pin the bulk of the law as well, from the autocorrelations of the
+# halves of the chains, summed in pairs while these fall and stay positive (Geyer 1992).
+effective_size <- function(draws) {
+  scores <- normal_scores(split_chains(draws))
+  size <- nrow(scores)
+  padded <- rbind(sweep(scores, 2, colMeans(scores)), array(0, c(stats::nextn(2 * size) - size, ncol(scores))))
+  products <- rowMeans(Re(stats::mvfft(Mod(stats::mvfft(padded))^2, inverse = TRUE)))[seq_len(size)]
+  covariances <- products / nrow(padded) / size
+  within <- covariances[1] * size / (size - 1)
+  correlations <- c(1, 1 - (within - covariances[-1]) / (covariances[1] + stats::var(colMeans(scores))))
+  pairs <- colSums(matrix(correlations[seq_len(size - size %% 2)], 2))
+  length(scores) / max(2 * sum(pmax(cummin(pairs), 0)) - 1, 1 / log10(length(scores)))
+}
+
+mixing_of <- function(draws) {
+  of_each <- function(measure) apply(draws, 3, function(values) measure(as.matrix(values)))
+  data.frame(rhat = of_each(rank_rhat), ess = of_each(effective_size))
+}
+
+# Few draws give a noisy R-hat, and cannot give a large effective size.
+report_mixing <- function(draws, argument, advice) {
+  found <- mixing_of(draws)
+  total <- nrow(draws) * ncol(draws)
+  is_sound <- found$rhat < 1.05 + 15 / total & found$ess > min(100, total / 10)
+  is_bad <- !is_sound %in% TRUE
+  if (any(is_bad)) {
+    report_problem(
+      argument, "gives chains that have not mixed for ", quote_terms(rownames(found)[is_bad]), ": R-hat is up to ",
+      signif(max(found$rhat), 3), ", and the effective size down to ", round(min(found$ess)), ". ", advice
+    )
+  }
+}
+
+# `parts` has the `values` of the parameters and of the trend's `coefficients`, a `fit` that simulates the model,
+# its `title`, the `method`, the `priors` in words, any `latent` summary and any `problems`.
+new_posterior <- function(parts, sampling, call, class) {
+  draws <- by_chain(parts$values, sampling$chains)
+  if (!is.null(parts$thinning)) {
+    advice <- paste0("Try `thin = ", 5 * max(parts$thinning), "`, narrower priors, or a model that suits the data")
+    parts$problems <- c(parts$problems, report_mixing(draws, "thin", advice))
+  }
+  fields <- c(list(draws = draws, call = call, format = fit_format), parts[names(parts) != "values"])
+  structure(fields, class = c(class, "stipple_posterior"))
+}
+
+is_posterior <- function(value) {
+  inherits(value, "stipple_posterior")
+}

@@ -1,0 +1,195 @@
+#' Working with Bayesian fits
+#'
+#' These methods serve the results of [ppmBayes()] and [kppmBayes()]. So do `print()`, `vcov()` and
+#' `posterior::as_draws()`. [envelope()] and [envelopeRank()] take them too, and give posterior predictive envelopes.
+#'
+#' `summary()` has the R-hat of [rmhTrace()] and the effective sample size of the bulk. A fit warns, with the class
+#' `stipple_bad_fit`, if R-hat is above about 1.05 or that size is under 100.
+#'
+#' `simulate()` takes another draw of the parameters for each pattern, and new centres or a new field. A test with such
+#' patterns is conservative, since the data have been used twice.
+#'
+#' @param object,x A result of [ppmBayes()] or [kppmBayes()].
+#' @param parm Names or numbers of parameters, by default all.
+#' @param level A number between 0 and 1: the probability of the central intervals.
+#' @param type A string. The `"intensity"` of a cluster or Cox model is the random one that gave the points, and its
+#'   `"trend"` is the mean over all that the model might give. Those of a Gibbs model are as in [fit-methods].
+#'   `"centres"` is the posterior intensity of the cluster centres, over the window's frame.
+#' @param what A string: the posterior `"mean"`, `"sd"` or `"quantile"`. They come from up to 400 draws, or 1,000 for a
+#'   trend. A log-Gaussian intensity has its own pixels, and its quantiles come from three moments of its logarithm.
+#' @param probs Numbers between 0 and 1: the probabilities of the quantiles.
+#' @param locations Where to predict: a pattern, or a list with `x`, `y` and any `marks`. The default is an image.
+#' @param dimyx One or two numbers: the pixels of that image.
+#' @param nsim A whole number: how many patterns to draw.
+#' @param seed A number for [set.seed()]. The state of the generator is restored afterwards.
+#' @param drop Logical: whether a single pattern is returned by itself.
+#' @param ... For `simulate()`, the arguments of [fit-methods], such as `window`. For `plot()`, graphical parameters.
+#' @return `coef()` gives the posterior means, `confint()` the central intervals, `summary()` a data frame, and
+#'   `as.matrix()` a row for each draw, chain after chain. `predict()` gives an image or a vector, or a list or matrix
+#'   of these for several types or quantiles. `plot()` draws the trace and the density of each parameter.
+#' @examples
+#' fit <- kppmBayes(redwood ~ 1, "Thomas", ndraws = 1000)
+#' summary(fit)
+#' plot(fit)
+#' plot(predict(fit, what = "quantile", probs = c(0.1, 0.9)))
+#' plot(envelopeRank(fit, nsim = 99))
+#' @name posterior-methods
+NULL
+
+#' @rdname posterior-methods
+#' @export
+as.matrix.stipple_posterior <- function(x, ...) {
+  if (!isTRUE(x$format <= fit_format)) {
+    abort_argument("object", "was fitted by a later version of stipple, or is damaged. Update stipple, or fit it again")
+  }
+  matrix(x$draws, ncol = dim(x$draws)[3], dimnames = list(NULL, dimnames(x$draws)$variable))
+}
+
+#' @exportS3Method posterior::as_draws
+as_draws.stipple_posterior <- function(x, ...) { # nolint: object_name_linter.
+  posterior::as_draws_array(x$draws)
+}
+
+#' @rdname posterior-methods
+#' @export
+coef.stipple_posterior <- function(object, ...) {
+  colMeans(as.matrix(object))
+}
+
+#' @export
+vcov.stipple_posterior <- function(object, ...) {
+  stats::cov(as.matrix(object))
+}
+
+#' @rdname posterior-methods
+#' @export
+confint.stipple_posterior <- function(object, parm = NULL, level = 0.95, ...) {
+  tails <- (1 + c(-1, 1) * check_confidence(level)) / 2
+  draws <- chosen_draws(object, parm)
+  intervals <- row_quantiles(t(draws), tails)
+  `dimnames<-`(intervals, list(colnames(draws), paste(format(100 * tails, trim = TRUE, digits = 3), "%")))
+}
+
+chosen_draws <- function(fit, parm) {
+  draws <- as.matrix(fit)
+  draws[, check_parm(parm, colnames(draws)), drop = FALSE]
+}
+
+#' @rdname posterior-methods
+#' @export
+summary.stipple_posterior <- function(object, level = 0.95, parm = NULL, ...) {
+  draws <- chosen_draws(object, parm)
+  intervals <- stats::confint(object, parm, level)
+  table <- data.frame(
+    mean = colMeans(draws), sd = apply(draws, 2, stats::sd), lower = intervals[, 1],
+    median = apply(draws, 2, stats::median), upper = intervals[, 2], mixing_of(by_chain(draws, ncol(object$draws)))
+  )
+  structure(table, class = c("summary.stipple_posterior", "data.frame"), level = level, problems = object$problems)
+}
+
+#' @export
+print.summary.stipple_posterior <- function(x, ...) {
+  shown <- as.data.frame(x)
+  rounded <- intersect(c("rhat", "ess"), names(x))
+  shown[rounded] <- Map(round, shown[rounded], c(rhat = 3, ess = 0)[rounded])
+  print(shown, digits = 4)
+  if (!is.null(attr(x, "level"))) {
+    say("`lower` and `upper` hold ", 100 * attr(x, "level"), "%. `ess` is the effective sample size.")
+  }
+  print_problems(attr(x, "problems"))
+  invisible(x)
+}
+
+#' @export
+print.stipple_posterior <- function(x, ...) {
+  core <- trend_core(x$fit)
+  shape <- core_of(x$fit)$model$weight_shape
+  title <- if (is.null(shape)) model_title(x$fit) else paste0("shot-noise ", model_title(x$fit), ", alpha = ", -shape)
+  say("Posterior of a ", if (is.stationary(x$fit)) "stationary " else "nonstationary ", title)
+  say("Fitted to point pattern dataset ", sQuote(core$name, FALSE), ", ", core$points_used, " points, by ", x$method)
+  if (is.null(x$thinning)) {
+    say(nrow(x$draws) * ncol(x$draws), " independent draws")
+  } else {
+    say(ncol(x$draws), " chain(s) of ", nrow(x$draws), " draws, thinned by ", toString(unique(sort(x$thinning))))
+  }
+  cat("\nPriors:\n")
+  writeLines(strwrap(paste0(names(x$priors), ": ", x$priors), indent = 2, exdent = 4))
+  cat("\n")
+  print(summary(x))
+  invisible(x)
+}
+
+#' @rdname posterior-methods
+#' @export
+plot.stipple_posterior <- function(x, parm = NULL, ...) {
+  draws <- chosen_draws(x, parm)
+  previous <- graphics::par(mfrow = c(min(ncol(draws), 4), 2), mar = c(2.5, 4, 1.5, 1))
+  on.exit(graphics::par(previous))
+  local_pause(interactive(), 2 * ncol(draws))
+  usual <- list(type = "l", lty = 1, col = grDevices::hcl.colors(max(ncol(x$draws), 2), "Dark 3"), xlab = "")
+  settings <- list(...)
+  lines <- function(x, y, ...) do.call(graphics::matplot, c(list(x, y), merge_arguments(settings, list(...), usual)))
+  for (label in colnames(draws)) {
+    chains <- matrix(draws[, label], nrow(x$draws))
+    lines(seq_len(nrow(chains)), chains, ylab = label)
+    curves <- apply(chains, 2, stats::density, stats::bw.nrd0(chains), from = min(chains), to = max(chains))
+    lines(curves[[1]]$x, part_field(curves, "y", curves[[1]]$y), ylab = "density", main = label)
+  }
+  invisible(x)
+}
+
+#' @export
+response.stipple_posterior <- function(object) {
+  response(object$fit)
+}
+
+#' @export
+nobs.stipple_posterior <- function(object, ...) {
+  stats::nobs(object$fit)
+}
+
+#' @export
+formula.stipple_posterior <- function(x, ...) {
+  core <- trend_core(x$fit)
+  stats::as.formula(as_two_sided(core), environment(core$trend))
+}
+
+#' @rawNamespace S3method(logLik, stipple_posterior, refuse_posterior)
+#' @rawNamespace S3method(anova, stipple_posterior, refuse_posterior)
+#' @rawNamespace S3method(fitted, stipple_posterior, refuse_posterior)
+#' @rawNamespace S3method(residuals, stipple_posterior, refuse_posterior)
+refuse_posterior <- function(object, ...) {
+  abort_argument(
+    "object", "is a posterior, which has no single fit. Use `predict()` for its intensity, `confint()` for its terms ",
+    "and `envelopeRank()` to check it"
+  )
+}
+
+# The model at the draw of this `number`.
+fit_at_draw <- function(posterior, number) {
+  with_core <- function(fit, changes) `class<-`(utils::modifyList(unclass(fit), changes), class(fit))
+  trend <- with_core(trend_fit(posterior$fit), list(stipple = list(coefficients = posterior$coefficients[number, ])))
+  if (!is_two_step(posterior$fit)) {
+    return(trend)
+  }
+  values <- posterior$draws[number + c(0, 1) * nrow(posterior$coefficients)]
+  fit <- with_core(posterior$fit, list(stipple = list(model = list(amount = values[1], scale = values[2]))))
+  `class<-`(replace(unclass(fit), "po", list(trend)), class(fit))
+}
+
+#' @rdname posterior-methods
+#' @rawNamespace S3method(stats::simulate, stipple_posterior)
+# nolint start: object_name_linter.
+simulate.stipple_posterior <- function(object, nsim = 1, seed = NULL, ..., drop = FALSE) {
+  local_seed(seed)
+  total <- nrow(as.matrix(object))
+  numbers <- sample.int(total, check_nsim(nsim), replace = nsim > total)
+  check_size(nsim * npoints(response(object)), "nsim", "points")
+  report <- local_progress("Simulating")
+  draw <- function(k) {
+    report(k / nsim)
+    stats::simulate(fit_at_draw(object, numbers[k]), ..., drop = TRUE)
+  }
+  simulation_result(lapply(seq_len(nsim), draw), check_flag(drop))
+}
+# nolint end

@@ -1,0 +1,161 @@
+#' Bayesian fit of a Poisson or Gibbs model
+#'
+#' Draws from the posterior of the coefficients of a [ppm()] model. The chains tune themselves, and choose how long
+#' to warm up and how much to thin.
+#'
+#' A Poisson model has the likelihood of [ppm()], on the same quadrature. The chain alternates independent proposals
+#' from a fitted t law with small steps. For `~ 1` with a gamma prior, the draws are exact.
+#'
+#' A Gibbs likelihood has a constant that cannot be computed. The exchange method cancels it with a pattern drawn at
+#' each proposal, and is exact if that draw is. So [rPerfect()]'s method draws it, unless a trial after the warm-up
+#' finds that slow, as it is for a strong interaction. The draw is then the end of a run from the data, long enough
+#' to replace each point about 12 times, or 60 if they attract. A run also stands in for the rare perfect
+#' draw that takes hundreds of times too long, and the fit says which were used. The priors are cut off
+#' where the process does not exist.
+#'
+#' @param formula A formula such as `X ~ elev`, as for [ppm()].
+#' @param interaction An interaction such as `Strauss(r)`, or `NULL` for a Poisson model.
+#' @param data A named list of covariates.
+#' @param prior A named list of [priors]. The level of the trend is `intensity`, or `beta` in a Gibbs model.
+#' @param chains,ndraws Whole numbers: how many chains run, in parallel, and how many draws they give in all.
+#' @param thin A whole number: the sweeps of a chain for each draw. By default it is what the warm-up shows to be
+#'   needed, within a limit on the work. Draws that are independent need none.
+#' @param likelihood A string: `"border"`, `"free"` or `"periodic"`, as for [ppm()]. For a Poisson model they
+#'   are the same.
+#' @param auxiliary A string: whether the patterns come from `"perfect"` simulation, from a `"chain"`, or by the
+#'   `"auto"` choice above.
+#' @param ... `rbord`, `covfunargs`, `clipwin`, `nd` and `eps`, as for [ppm()].
+#' @return An object of class `"ppmBayes"`: see [posterior-methods]. Its draws are on the scale of `coef(ppm())`.
+#' @references
+#' Murray, I., Ghahramani, Z. and MacKay, D. J. C. (2006). MCMC for doubly-intractable distributions. *Proceedings
+#' of the 22nd Conference on Uncertainty in Artificial Intelligence*, 359-366.
+#'
+#' Liang, F. (2010). A double Metropolis-Hastings sampler for spatial models with intractable normalizing constants.
+#' *Journal of Statistical Computation and Simulation* 80, 1007-1022.
+#' @seealso [kppmBayes()]
+#' @examples
+#' ppmBayes(bei ~ elev + grad, data = bei.extra)
+#' fit <- ppmBayes(swedishpines ~ 1, Strauss(7), ndraws = 400)
+#' exp(confint(fit))
+#' @export
+ppmBayes <- function(formula, interaction = NULL, data = NULL, prior = NULL, chains = 4, ndraws = 2000, thin = NULL,
+                     likelihood = c("border", "free", "periodic"), auxiliary = c("auto", "perfect", "chain"), ...) {
+  sampling <- settle_sampling(chains, ndraws, thin)
+  for (reason in foreign_interaction(check_interaction(interaction))) {
+    abort_argument("interaction", "is one that stipple lacks, and spatstat has no Bayesian fit for ", reason)
+  }
+  arguments <- c(
+    list(data = data, interaction = interaction, method = "mle"),
+    own_arguments(list(...), c("rbord", "covfunargs", "clipwin", "nd", "eps")),
+    if (!missing(likelihood)) list(likelihood = check_choice(likelihood, c("border", "free", "periodic")))
+  )
+  spec <- poisson_spec(formula, substitute(formula), arguments, parent.frame(), "formula", for_ppm = TRUE)
+  spec <- with_gibbs_settings(spec, arguments)
+  if (is.null(spec$interaction) && !missing(auxiliary)) {
+    abort_argument("auxiliary", "needs an `interaction`, since a Poisson model has no auxiliary patterns")
+  }
+  if (npoints(spec$X) == 0 && !(is.null(spec$interaction) && identical(spec$trend[[2]], 1))) {
+    abort_argument("formula", "has no points, so only a constant Poisson intensity can be fitted")
+  }
+  auxiliary <- check_choice(auxiliary, c("auto", "perfect", "chain"))
+  parts <- if (is.null(spec$interaction)) {
+    poisson_posterior(replace(spec, "method", "mpl"), prior, sampling)
+  } else {
+    gibbs_posterior(spec, prior, sampling, auxiliary)
+  }
+  new_posterior(parts, sampling, match.call(), "ppmBayes")
+}
+
+# For a function that spatstat lacks, and so cannot take over.
+own_arguments <- function(dots, known) {
+  for (reason in unknown_argument(dots, known)) {
+    abort_argument("...", "holds ", reason, ", and may have only ", quote_terms(known))
+  }
+  dots
+}
+
+# A prior gives a posterior where there is no estimate, so that is no problem here.
+quiet_start <- function(code) {
+  suppressWarnings(code, classes = "stipple_bad_fit")
+}
+
+check_estimable <- function(core) {
+  for (term in utils::head(names(which(is.na(core$coefficients))), 1)) {
+    abort_argument("formula", "has the term `", term, "`, which is constant or collinear with others. Remove it")
+  }
+  if (length(core$coefficients) == 0) {
+    abort_argument("formula", "has no coefficient to fit")
+  }
+  core
+}
+
+# The size of the window, once for each type.
+typed_size <- function(X, border = 0) {
+  eroded_size(region_of(X), border) * max(1, nlevels(X$marks))
+}
+
+# The `design` of the trend at the quadrature points that are used, the data first, and their `weights`.
+quadrature_rows <- function(core) {
+  if (is.null(core$quadrature)) {
+    return(list(design = list(matrix = cbind("log(lambda)" = 1)), weights = typed_size(core$X, core$border)))
+  }
+  design <- design_at(core$recipe, scheme_points(core$quadrature))
+  among <- if (!is.null(core$used)) rows_of(core$used, design$rows)
+  list(
+    design = list(matrix = rows_of(design$matrix, among), offset = rows_of(design$offset, among)),
+    weights = rows_of(core$quadrature$w, core$used)
+  )
+}
+
+poisson_posterior <- function(spec, prior, sampling) {
+  core <- check_estimable(quiet_start(fit_poisson(spec)))
+  rows <- quadrature_rows(core)
+  labels <- names(core$coefficients)
+  n <- core$points_used
+  typical <- max(n, 1) / sum(rows$weights)
+  level <- list(intensity = priorGamma(0.5, 0.005 / typical))
+  coordinates <- trend_coordinates(
+    rows$design, rows$weights, check_priors(prior, "intensity", labels), level, typical
+  )
+  found <- if (is.null(core$quadrature) && coordinates$is_level && coordinates$table["rate", ] > 0) {
+    list(values = conjugate_draws(coordinates$table[, 1], n, rows$weights, sampling$chains * sampling$draws))
+  } else {
+    run_posterior_chains(start_poisson_chains, regression_request(core, rows, coordinates), sampling)
+  }
+  values <- unrotated_draws(found$values, coordinates, labels)
+  list(
+    values = values, coefficients = values, fit = template_fit(core, values), thinning = found$thinning,
+    method = if (is.null(found$runs)) "exact draws" else "Metropolis-Hastings", priors = coordinates$stated
+  )
+}
+
+# The logarithms of draws from a gamma law, between the ends of the `prior`.
+conjugate_draws <- function(prior, n, size, count) {
+  shape <- prior[["shape"]] + n
+  ends <- exp(prior[c("low", "high")]) * (prior[["rate"]] + size)
+  is_lower <- ends[1] < shape
+  tails <- sort(stats::pgamma(ends, shape, lower.tail = is_lower, log.p = TRUE))
+  chances <- tails[2] + log1p(stats::runif(count) * expm1(tails[1] - tails[2]))
+  draws <- stats::qgamma(chances, shape, prior[["rate"]] + size, lower.tail = is_lower, log.p = TRUE)
+  matrix(log(pmax(draws, .Machine$double.xmin)))
+}
+
+regression_request <- function(core, rows, coordinates) {
+  predictor <- rotated_design(rows$design, coordinates)
+  n <- core$points_used
+  is_uniform <- is.null(core$quadrature)
+  observed <- if (is_uniform) n else colSums(predictor$design[seq_len(n), , drop = FALSE])
+  # A coefficient that has run off to infinity is brought back by its prior.
+  estimate <- if (is_uniform) log(max(n, 1) / rows$weights) else core$coefficients
+  root <- if (is_uniform) matrix(1 / sqrt(max(n, 1))) else coordinates$rotation %*% core$variance_root
+  c(
+    list(design = predictor$design, offsets = predictor$offsets + log(rows$weights), observed = observed),
+    posterior_guess(c(coordinates$rotation %*% estimate) + coordinates$shift, root, coordinates$table)
+  )
+}
+
+# A fit at the posterior mean, which knows how to predict and simulate.
+template_fit <- function(core, coefficients) {
+  core$coefficients[] <- colMeans(coefficients)
+  new_ppm(core[!names(core) %in% c("quadrature", "used", "problems")], NULL)
+}

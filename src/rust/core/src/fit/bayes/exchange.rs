@@ -1,0 +1,151 @@
+//! The posterior of a Gibbs model, by the exchange method (Murray, Ghahramani and MacKay 2006).
+//!
+//! A pattern drawn at the proposed coefficients cancels the unknown constants from the acceptance ratio. That is
+//! exact if the draw is. Where perfect simulation is out of reach, the draw is the end of a Metropolis-Hastings
+//! run from the data (Liang 2010).
+
+use super::{Predictor, Sampler, Walk};
+use crate::field::Grid;
+use crate::process::gibbs::{Activity, Gibbs, Raster, Site};
+use crate::runtime::{Control, Stream};
+use crate::{Error, Result};
+use nalgebra::{DMatrix, DVector};
+
+/// The logarithm of the activity in each cell of a grid over the frame, for one type after another.
+pub struct Trend<const D: usize> {
+    pub grid: Grid<D>,
+    pub predictor: Predictor,
+}
+
+/// A position has the coefficients of the trend, and then those of the interaction that are `free`.
+pub struct Exchange<'a, const D: usize> {
+    pub model: Gibbs<'a, D>,
+    pub trend: &'a Trend<D>,
+    pub free: Vec<usize>,
+    pub data: Vec<Site<D>>,
+    pub observed: DVector<f64>,
+    /// The proposals in a run from the data.
+    pub steps: usize,
+    /// Whether to use perfect simulation. If that is not said, a trial after the warm-up decides.
+    pub is_perfect: Option<bool>,
+    pub stream: Stream,
+    /// The patterns that were drawn since the warm-up, and how many of them were exact.
+    pub drawn: [usize; 2],
+}
+
+impl<const D: usize> Exchange<'_, D> {
+    fn move_to(&mut self, position: &[f64]) {
+        let (trend, interaction) = position.split_at(self.trend.predictor.design.ncols());
+        let (values, Grid { size, .. }) =
+            (self.trend.predictor.intensities(trend), self.trend.grid);
+        let (frame, volume) = (*self.model.domain.frame(), self.model.domain.volume());
+        let activity = |values: &[f64]| match values {
+            [value] => Activity::Uniform { total: value * volume },
+            _ => Activity::varying(Raster { frame, size, values: values.to_vec() }),
+        };
+        self.model.activities =
+            values.as_slice().chunks(self.trend.grid.len()).map(activity).collect();
+        self.free
+            .iter()
+            .zip(interaction)
+            .for_each(|(&k, &value)| self.model.coefficients[k] = value);
+    }
+
+    fn statistics(&self, sites: &[Site<D>]) -> DVector<f64> {
+        let Trend { grid, predictor } = self.trend;
+        let rows: Vec<usize> =
+            sites.iter().map(|site| site.1 as usize * grid.len() + grid.index_of(site.0)).collect();
+        let trend =
+            predictor.design.column_iter().map(|column| rows.iter().map(|&row| column[row]).sum());
+        let interaction = self.model.statistics(sites);
+        DVector::from_iterator(
+            self.observed.len(),
+            trend.chain(self.free.iter().map(|&k| interaction[k])),
+        )
+    }
+
+    fn next_stream(&mut self) -> Stream {
+        self.stream = self.stream.child(0);
+        self.stream.child(1)
+    }
+
+    /// `None` if it takes more than so many times the work of a run.
+    fn exact_sites(&mut self, patience: usize, control: &Control) -> Result<Option<Vec<Site<D>>>> {
+        let stream = self.next_stream();
+        match self.model.exact_sites(patience * self.steps, stream, control) {
+            Err(Error::Cancelled) => Err(Error::Cancelled),
+            found => Ok(found.ok()),
+        }
+    }
+
+    /// The estimate of the log likelihood ratio. A model whose pattern explodes is nothing like the data.
+    fn gain(
+        &mut self,
+        new: &DVector<f64>,
+        old: &DVector<f64>,
+        is_warming: bool,
+        control: &Control,
+    ) -> Result<f64> {
+        self.move_to(new.as_slice());
+        let (is_perfect, stream) =
+            (!is_warming && self.is_perfect == Some(true), self.next_stream());
+        let exact = if is_perfect { self.exact_sites(500, control)? } else { None };
+        if !is_warming {
+            self.drawn = [self.drawn[0] + 1, self.drawn[1] + usize::from(exact.is_some())];
+        }
+        match exact
+            .map_or_else(|| self.model.sites_after(&self.data, self.steps, stream, control), Ok)
+        {
+            Err(Error::PatternTooLarge { .. }) => Ok(f64::NEG_INFINITY),
+            sites => Ok((new - old).dot(&(&self.observed - self.statistics(&sites?)))),
+        }
+    }
+}
+
+pub struct ExchangeChain<'a, const D: usize> {
+    pub exchange: Exchange<'a, D>,
+    pub walk: Walk,
+    /// Positions that span the latest stretch of the warm-up.
+    pub visited: Vec<DVector<f64>>,
+}
+
+impl<const D: usize> Sampler for ExchangeChain<'_, D> {
+    fn sweep(&mut self, is_warming: bool, control: &Control) -> Result<f64> {
+        let (Self { exchange, walk, .. }, silent) = (self, control.part(0.0));
+        for is_independent in [true, false] {
+            walk.step(is_independent, is_warming, |new, old| {
+                exchange.gain(new, old, is_warming, &silent)
+            })?;
+        }
+        Ok(2.0 * (10 * exchange.steps + 3 * exchange.trend.predictor.offsets.len()) as f64)
+    }
+
+    fn position(&self) -> &DVector<f64> {
+        &self.walk.position
+    }
+
+    fn learn(&mut self, stretch: &DMatrix<f64>) {
+        self.walk.learn(stretch);
+        self.visited = stretch
+            .column_iter()
+            .step_by(stretch.ncols().div_ceil(50))
+            .map(|at| at.into())
+            .collect();
+    }
+
+    /// To give up on the very draws that are slow would bias the rest, so other draws make the choice.
+    fn settle(&mut self, control: &Control) -> Result<()> {
+        let Self { exchange, visited, .. } = self;
+        if exchange.is_perfect.is_some() {
+            return Ok(());
+        }
+        for position in visited {
+            exchange.move_to(position.as_slice());
+            if exchange.exact_sites(4, &control.part(0.0))?.is_none() {
+                return Ok(());
+            }
+        }
+        exchange.is_perfect = Some(true);
+        Ok(())
+    }
+}
