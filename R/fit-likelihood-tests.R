@@ -2,6 +2,9 @@
 
 likelihood_anova <- function(fits, test) {
   cores <- on_common_likelihood(if (length(fits) == 1) growing_trends(core_of(fits[[1]])) else lapply(fits, core_of))
+  if (anyNA(unlist(lapply(cores, `[[`, "variance_root")))) {
+    abort_argument("...", "holds a model whose information was not found. Fit it again with a larger `nsim`")
+  }
   size <- vapply(cores, function(core) length(core$coefficients), 0)
   is_wald <- identical(test, "Wald")
   compare <- function(k) {

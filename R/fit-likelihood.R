@@ -60,6 +60,7 @@ maximise_likelihood <- function(core, design, frame) {
   settings <- likelihood_settings(core)
   observed <- observed_statistics(core, settings)
   check_estimate_exists(core, observed)
+  core$nsim <- max(core$nsim, least_states(settings))
   basis <- statistic_basis(core, design)
   found <- climb_likelihood(core, settings, observed[-length(observed)], basis)
   core$coefficients <- found$coefficients
@@ -138,9 +139,17 @@ statistic_basis <- function(core, design) {
   basis
 }
 
+# With data missing, the information is the difference of two variances, each of which grows with the margin.
+least_states <- function(settings) {
+  if (is.null(settings$given)) {
+    return(0)
+  }
+  min(ceiling(1000 * (region_size(settings$whole$domain) / region_size(settings$given$closed))^2), 20000)
+}
+
 # Small samples serve until a step leaves their weights even, and then one of the full size must do so too.
 climb_likelihood <- function(core, settings, observed, basis) {
-  size <- max(200, core$nsim / 8)
+  size <- max(200, core$nsim / 8, least_states(settings) / 5)
   for (round in seq_len(core$gcontrol$maxit %||% 40)) {
     given <- if (is.null(settings$given)) t(0 * observed) else sampled_statistics(core, settings$given, size)
     samples <- list(
@@ -152,7 +161,7 @@ climb_likelihood <- function(core, settings, observed, basis) {
     if (is_settled && size == core$nsim) {
       break
     }
-    size <- if (is_settled) core$nsim else size
+    size <- min(core$nsim, if (is_settled) Inf else if (round > 3) 1.3 * size else size)
   }
   list(
     coefficients = core$coefficients, samples = samples, step = step,

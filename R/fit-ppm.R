@@ -98,7 +98,8 @@
 #'   \item{`rbord`}{A number: the width of the border, by default the range of the interaction. Points in it
 #'     count only as neighbours.}
 #'   \item{`likelihood`, `margin`, `nsim`}{For `"mle"`: a string, a number that is by default twice the range, and
-#'     how many states the last step uses, by default 4,000.}
+#'     how many states the last step uses, by default 4,000. Missing data raise that to at least 1,000 times the
+#'     squared ratio of the areas with and without the margin, up to 20,000.}
 #'   \item{`emend`}{Logical: whether a Gibbs fit that is no point process is replaced by the best smaller model.}
 #'   \item{`dummytype`, `mark.repeat`}{For `"logi"`, as in [spatstat.geom::quadscheme.logi()].}
 #'   \item{`data`, `covariates`}{A named list of covariates, or a data frame with a row for each quadrature

@@ -10,7 +10,7 @@ test_that("the spruces have the published estimates under all five likelihoods, 
   )
   for (likelihood in rownames(published)) {
     margin <- if (startsWith(likelihood, "missing")) 10
-    fit <- quietly(ppm(trees ~ 1, rings, method = "mle", likelihood = likelihood, margin = margin, nsim = 1600))
+    fit <- quietly(ppm(trees ~ 1, rings, method = "mle", likelihood = likelihood, margin = margin))
     # The table has Monte Carlo error too.
     expect_lt(max(abs(coef(fit) - published[likelihood, ]) / sqrt(diag(vcov(fit)))), 0.35)
   }

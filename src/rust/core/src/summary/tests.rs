@@ -145,8 +145,8 @@ fn counts_are_exact_however_close_to_an_edge() {
 
 #[test]
 fn counts_past_32_bits_are_right() {
-    let points: Points<2> = (0..140_000).map(|index| [f64::from(index % 2) * 0.25, 0.0]).collect();
+    let points: Points<2> = (0..93_000).map(|index| [f64::from(index == 0) * 0.25, 0.0]).collect();
     let estimates =
         k_function(&unit_cube(), &points, None, &[0.0, 0.125, 0.25], &[Correction::None]);
-    assert_eq!(estimates[0].values, [69_999.0 / 139_999.0, 69_999.0 / 139_999.0, 1.0]);
+    assert_eq!(estimates[0].values, [92_998.0 / 93_000.0, 92_998.0 / 93_000.0, 1.0]);
 }
