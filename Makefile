@@ -69,6 +69,6 @@ lint: build
 check-r:
 	Rscript tools/dev/check.R "$(CACHE)/check"
 
-# The R tests alone. ONLY is a pattern for the names of their files.
+# The R tests alone, with the long studies that `make test` leaves out. ONLY is a pattern for the names of their files.
 test-r: build
-	$(WITH_LIBRARY) Rscript -e 'testthat::test_local(load_package = "installed", filter = "$(ONLY)")'
+	STIPPLE_LONG_TESTS=true $(WITH_LIBRARY) Rscript -e 'testthat::test_local(load_package = "installed", filter = "$(ONLY)")'

@@ -18,7 +18,7 @@ with_likelihood_settings <- function(spec, arguments) {
   }
   refuse_given(given, c("correction", if (spec$method == "ot") "nsim"), "has no part in this method. See `likelihood`")
   spec$likelihood <- settle_likelihood(arguments[["likelihood"]], spec)
-  spec$nsim <- check_nsim(arguments[["nsim"]] %||% spec$nsim %||% 4000, 200)
+  spec$nsim <- check_nsim(arguments[["nsim"]] %||% spec$nsim %||% 2500, 200)
   spec$margin <- if ("margin" %in% given) check_length(arguments[["margin"]], "margin") else spec$margin
   unused <- c("rbord", "margin")[!startsWith(spec$likelihood, c("border", "missing"))]
   refuse_given(given, unused, "has no part in the likelihood ", quote_words(spec$likelihood))
@@ -144,12 +144,12 @@ least_states <- function(settings) {
   if (is.null(settings$given)) {
     return(0)
   }
-  min(ceiling(1000 * (region_size(settings$whole$domain) / region_size(settings$given$closed))^2), 20000)
+  min(ceiling(700 * (region_size(settings$whole$domain) / region_size(settings$given$closed))^2), 20000)
 }
 
 # Small samples serve until a step leaves their weights even, and then one of the full size must do so too.
 climb_likelihood <- function(core, settings, observed, basis) {
-  size <- max(200, core$nsim / 8, least_states(settings) / 5)
+  size <- max(200, core$nsim / 8, least_states(settings) / 4)
   for (round in seq_len(core$gcontrol$maxit %||% 40)) {
     given <- if (is.null(settings$given)) t(0 * observed) else sampled_statistics(core, settings$given, size)
     samples <- list(

@@ -65,7 +65,7 @@
 #'     free or a periodic edge. The points outside the window are unobserved.}
 #' }
 #' Standard errors come from the information, and the column `MC.S.E.` has the Monte Carlo error of each estimate.
-#' `logLik()` comes from path sampling, and `summary()` gives its error, which is about 0.3 for 100 points and grows
+#' `logLik()` comes from path sampling, and `summary()` gives its error, which is about 0.4 for 100 points and grows
 #' as their square root. `anova()` follows a path between the two fits, which has far less error. A term for which
 #' the data have no pair is an error. Weights that keep collapsing, or chains that do not mix, give a warning.
 #'
@@ -98,7 +98,7 @@
 #'   \item{`rbord`}{A number: the width of the border, by default the range of the interaction. Points in it
 #'     count only as neighbours.}
 #'   \item{`likelihood`, `margin`, `nsim`}{For `"mle"`: a string, a number that is by default twice the range, and
-#'     how many states the last step uses, by default 4,000. Missing data raise that to at least 1,000 times the
+#'     how many states the last step uses, by default 2,500. Missing data raise that to at least 700 times the
 #'     squared ratio of the areas with and without the margin, up to 20,000.}
 #'   \item{`emend`}{Logical: whether a Gibbs fit that is no point process is replaced by the best smaller model.}
 #'   \item{`dummytype`, `mark.repeat`}{For `"logi"`, as in [spatstat.geom::quadscheme.logi()].}

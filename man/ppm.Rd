@@ -20,7 +20,8 @@ by \code{trend}. Any marks must be a factor.}
 \item{\code{rbord}}{A number: the width of the border, by default the range of the interaction. Points in it
 count only as neighbours.}
 \item{\code{likelihood}, \code{margin}, \code{nsim}}{For \code{"mle"}: a string, a number that is by default twice the range, and
-how many states the last step uses, by default 4,000.}
+how many states the last step uses, by default 2,500. Missing data raise that to at least 700 times the
+squared ratio of the areas with and without the margin, up to 20,000.}
 \item{\code{emend}}{Logical: whether a Gibbs fit that is no point process is replaced by the best smaller model.}
 \item{\code{dummytype}, \code{mark.repeat}}{For \code{"logi"}, as in \code{\link[spatstat.geom:quadscheme.logi]{spatstat.geom::quadscheme.logi()}}.}
 \item{\code{data}, \code{covariates}}{A named list of covariates, or a data frame with a row for each quadrature
@@ -110,7 +111,7 @@ region where the process exists. The \code{likelihood} says what happens at the 
 free or a periodic edge. The points outside the window are unobserved.}
 }
 Standard errors come from the information, and the column \code{MC.S.E.} has the Monte Carlo error of each estimate.
-\code{logLik()} comes from path sampling, and \code{summary()} gives its error, which is about 0.3 for 100 points and grows
+\code{logLik()} comes from path sampling, and \code{summary()} gives its error, which is about 0.4 for 100 points and grows
 as their square root. \code{anova()} follows a path between the two fits, which has far less error. A term for which
 the data have no pair is an error. Weights that keep collapsing, or chains that do not mix, give a warning.
 

@@ -47,3 +47,8 @@ expect_one_warning <- function(code, cause) {
 expect_same_table <- function(found, expected, tolerance = 1e-9) {
   expect_identical(all.equal(unclass(found), unclass(expected), tolerance = tolerance), TRUE)
 }
+
+# The longest simulation studies would take `make test` past twenty minutes.
+skip_unless_long <- function() {
+  skip_if_not(nzchar(Sys.getenv("STIPPLE_LONG_TESTS")), "a long study: run `make test-r`")
+}

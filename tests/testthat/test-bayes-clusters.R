@@ -35,7 +35,7 @@ test_that("the sampler is calibrated", {
 test_that("a trend is recovered, and the centres are found", {
   withr::local_seed(1)
   X <- rThomas(25, 0.015, function(x, y) 4 * exp(1.5 * x), mumax = 20, saveparents = TRUE)
-  fit <- kppmBayes(X ~ x, ndraws = 1000, thin = 2)
+  fit <- kppmBayes(X ~ x, ndraws = 1000, thin = 5)
   table <- summary(fit)
   expect_lt(max(abs(table$mean - c(25, 0.015, 4 * exp(0.75), log(100), 1.5)) / table$sd), 3)
   expect_lt(table["x", "sd"], 0.35)

@@ -17,6 +17,7 @@ test_that("the main job runs on real data in the engine, and finds the clusterin
 })
 
 test_that("pointwise and global envelopes hold their levels", {
+  skip_unless_long()
   withr::local_seed(1)
   r <- c(0, 0.1, 0.15, 0.2)
   rejects <- function(X) {

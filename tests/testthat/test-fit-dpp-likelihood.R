@@ -39,6 +39,7 @@ test_that("the likelihood recovers the scale with less spread than the contrast,
 })
 
 test_that("it does so in a polygon, and with a trend", {
+  skip_unless_long()
   withr::local_seed(1)
   lambda <- as.im(function(x, y) 450 * exp(-x), square(1))
   patterns <- simulate(dppGauss(lambda = lambda, alpha = 0.02, d = 2), 100, W = disc(0.5, c(0.5, 0.5)))
@@ -51,6 +52,7 @@ test_that("it does so in a polygon, and with a trend", {
 })
 
 test_that("a large pattern tells the shape too", {
+  skip_unless_long()
   X <- simulate(dppPowerExp(lambda = 700, alpha = 0.055, nu = 3, d = 2), seed = 1)
   fit <- dppm(X ~ 1, dppPowerExp, method = "mle")
   expect_lt(max(abs(coef(fit)[2:3] - c(0.055, 3)) / sqrt(diag(vcov(fit)))[2:3]), 3)
@@ -74,7 +76,7 @@ test_that("in a rectangle, a trend that is not there gains what chance allows", 
 
 test_that("points that face each other across the window are not taken for duplicates", {
   X <- unmark(hamster)
-  fit <- dppm(superimpose(X, ppp(c(0, 1), c(0.503, 0.503))) ~ 1, dppGauss, method = "mle")
+  fit <- dppm(ppp(c(X$x, 0, 1), c(X$y, 0.503, 0.503)) ~ 1, dppGauss, method = "mle")
   expect_equal(coef(fit)[["alpha"]], 0.0181, tolerance = 0.1)
 })
 

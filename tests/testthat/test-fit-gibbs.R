@@ -117,6 +117,7 @@ test_that("the verbs of a Poisson fit give spatstat's answers", {
 })
 
 test_that("the adjusted test of an interaction, or of a trend, has its level", {
+  skip_unless_long()
   withr::local_seed(1)
   of_trend <- function(X) anova(ppm(X ~ x, Strauss(0.05), nd = 100), test = "Chisq")[2, 4]
   of_interaction <- function(X) anova(ppm(X ~ 1), quietly(ppm(X ~ 1, Strauss(0.04), nd = 150)), test = "Chisq")[2, 4]

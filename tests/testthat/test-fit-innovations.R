@@ -1,4 +1,5 @@
 test_that("95% intervals cover, for pairs, for a hard core, and for interactions of higher order", {
+  skip_unless_long()
   withr::local_seed(1)
   for (model in gibbs_models[c("strauss", "hardcore", "diggra", "geyer", "areaint")]) {
     fit <- function(X) ppm(X ~ 1, model$interaction, nd = 150)

@@ -30,7 +30,7 @@ test_that("where the constant is known, so are the estimate, its errors, the lik
   top <- function(start, with) optim(start, function(theta) -log_likelihood(with(theta)), hessian = TRUE)
   best <- top(c(3, -0.2, 1), identity)
   apart <- ppp(X$x + 3 * (X$marks == 2), X$y, window = union.owin(square(1), owin(3:4, 0:1)))
-  fit <- ppm(apart ~ I(x %% 3), Strauss(1.5), method = "mle", likelihood = "free")
+  fit <- ppm(apart ~ I(x %% 3), Strauss(1.5), method = "mle", likelihood = "free", nsim = 4000)
   table <- coef(summary(fit))[c(1, 3, 2), ]
   expect_lt(max(abs(table$Estimate - best$par) / table$MC.S.E.), 4)
   expect_close(table$S.E., sqrt(diag(solve(best$hessian))), 0.07)

@@ -22,6 +22,7 @@ test_that("the user's test functions are honoured", {
 })
 
 test_that("intervals cover, with the closed form and with more equations than coefficients", {
+  skip_unless_long()
   withr::local_seed(1)
   patterns <- rStrauss(200, 0.4, 0.05, square(1.5), nsim = 200)
   for (tests in list(NULL, function(neighbours) cbind(1, neighbours(0.03), neighbours(0.06)))) {

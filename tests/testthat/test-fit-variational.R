@@ -1,4 +1,5 @@
 test_that("smooth potentials are recovered, with intervals that cover", {
+  skip_unless_long()
   withr::local_seed(1)
   for (model in gibbs_models[c("sftcr", "lennard", "diggra")]) {
     patterns <- rmh(model_in(model, square(4.5)), expand = 1, periodic = TRUE, nsim = 60, nrep = 1e5, p = 0.1)

@@ -41,6 +41,7 @@ test_that("a chain starts where it is told to", {
 })
 
 test_that("the usual run grows with the number of points, and is long enough", {
+  skip_unless_long()
   withr::local_seed(1)
   length_in <- function(side) attr(rmh(strauss, w = square(side), expand = 1), "info")$control$nrep
   expect_equal(length_in(12) / length_in(3), 16, tolerance = 0.2)

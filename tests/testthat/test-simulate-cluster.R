@@ -18,6 +18,7 @@ test_that("clusters wider than the window have no edge bias", {
 })
 
 test_that("a box has clusters too", {
+  skip_unless_long()
   set.seed(3)
   thomas <- function(r) 1 + exp(-r^2 / (4 * 0.05^2)) / (20 * (4 * pi * 0.05^2)^1.5)
   expect_moments(rThomas(20, 0.05, 4, win = box3(), nsim = 2000), 80, thomas, c(0.1, 0.2))

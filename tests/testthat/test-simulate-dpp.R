@@ -97,6 +97,7 @@ test_that("bad requests are refused, and other classes pass through", {
 })
 
 test_that("a spike in the spectrum adds no points", {
+  skip_unless_long()
   model <- dppCauchy(lambda = 5, alpha = 1, nu = 0.05, d = 2)
   model <- update(model, alpha = sqrt(0.99 / 5 / kernel_volume(kernel_of(model), 2)))
   expect_mean(counts_of(simulate(model, 3000, seed = 1)), 5)

@@ -4,6 +4,7 @@ in_disc <- function(n, radius) {
 }
 
 test_that("both forms of cluster give a Matern process", {
+  skip_unless_long()
   set.seed(1)
   g <- function(r) 1 + sibling_density("MatClust", 0.08)(r) / 25
   around <- function(x0, y0, radius) t(t(in_disc(rpois(1, 3), radius)) + c(x0, y0))

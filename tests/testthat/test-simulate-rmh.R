@@ -7,6 +7,7 @@ test_that("the chain of every model passes the Georgii-Nguyen-Zessin identity", 
 })
 
 test_that("it does so with a trend, in any window, on a torus and in a box", {
+  skip_unless_long()
   withr::local_seed(1)
   draw <- function(model, ...) rmh(model, expand = 1, nsim = 60, ...)
   for (window in list(islands, letter_mask)) {

@@ -67,6 +67,7 @@ test_that("a bandwidth smaller than a pixel keeps the mass, and no value is nega
 })
 
 test_that("standard errors match the spread over Poisson patterns", {
+  skip_unless_long()
   withr::local_seed(1)
   patterns <- rpoispp(200, nsim = 3000)
   for (settings in list(list(), list(diggle = TRUE, kernel = "epanechnikov"))) {

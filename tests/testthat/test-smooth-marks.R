@@ -26,6 +26,7 @@ test_that("several columns, the default bandwidth and standard errors match spat
 })
 
 test_that("the standard error matches the spread of estimates at a corner", {
+  skip_unless_long()
   withr::local_seed(1)
   corner <- function(X) {
     both <- Smooth(setmarks(X, rnorm(npoints(X), 5)), 0.3, se = TRUE, dimyx = 4)

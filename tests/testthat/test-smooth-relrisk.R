@@ -22,6 +22,7 @@ test_that("values at the points and bandwidths match spatstat", {
 })
 
 test_that("standard errors match the spread of estimates, and do not depend on the unit", {
+  skip_unless_long()
   withr::local_seed(1)
   corner <- function(X, relative) {
     types <- factor(runif(npoints(X)) < 0.3)
