@@ -178,6 +178,7 @@ fit_at_draw <- function(posterior, number) {
 }
 
 #' @rdname posterior-methods
+#' @export
 #' @rawNamespace S3method(stats::simulate, stipple_posterior)
 # nolint start: object_name_linter.
 simulate.stipple_posterior <- function(object, nsim = 1, seed = NULL, ..., drop = FALSE) {

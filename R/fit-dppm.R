@@ -148,6 +148,7 @@ reach.stipple_dppm <- function(x, ...) {
   if (is.null(x$fitted$range)) kernel_extent(core_of(x)$model$kernel, 2, 0.1)$range else reach(x$fitted, ...)
 }
 
+#' @export
 #' @rawNamespace S3method(stats::simulate, stipple_dppm)
 # nolint start: object_name_linter.
 simulate.stipple_dppm <- function(object, nsim = 1, seed = NULL, ..., W = window, window = NULL, drop = TRUE) {

@@ -4,7 +4,9 @@
 # without R, it also has their `process`.
 
 #' @rdname fit-methods
+#' @export
 #' @rawNamespace S3method(stats::simulate, stipple_ppm)
+#' @rawNamespace S3method(simulate, stipple_kppm, simulate.stipple_ppm)
 simulate.stipple_ppm <- function(object, nsim = 1, seed = NULL, ..., # nolint: object_name_linter.
                                  w = window, window = NULL, covariates = newdata, newdata = NULL, new.coef = NULL,
                                  n.cond = NULL, w.cond = NULL, drop = FALSE) {
