@@ -14,6 +14,7 @@ test_that("both kinds of auxiliary pattern give the exact posterior of a model w
 })
 
 test_that("so they do with a trend and types", {
+  skip_unless_long()
   withr::local_seed(1)
   X <- crowd %mark% factor(c(1, 1, 2, 1, 1, 1))
   grid <- as.matrix(

@@ -40,6 +40,7 @@ test_that("single and combined tests agree with GET", {
 })
 
 test_that("the test holds its level, and the data leave the band exactly when it rejects", {
+  skip_unless_long()
   withr::local_seed(1)
   r <- seq(0, 0.25, length.out = 20)
   draws <- function(fun) saved_curves(envelope(scatter(40), fun, 60000, r = r, fix.n = TRUE, savefuns = TRUE))

@@ -27,6 +27,7 @@ test_that("the hamster cells have the published estimate, at the top of the like
 })
 
 test_that("the likelihood recovers the scale with less spread than the contrast, and its intervals cover", {
+  skip_unless_long()
   withr::local_seed(1)
   patterns <- simulate(dppGauss(lambda = 200, alpha = 0.028, d = 2), 150, correction = "border")
   fit <- function(X, method) quietly(dppm(X ~ 1, dppGauss, method = method))

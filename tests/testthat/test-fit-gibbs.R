@@ -29,6 +29,7 @@ test_that("area interaction has spatstat's fit, to the size of its pixels", {
 })
 
 test_that("every interaction survives fitting, simulating and fitting again", {
+  skip_unless_long()
   withr::local_seed(1)
   for (model in gibbs_models) {
     trend <- if (length(beta_of(model)) > 1) ~marks else ~1
@@ -43,6 +44,7 @@ test_that("every interaction survives fitting, simulating and fitting again", {
 })
 
 test_that("Coeurjolly's study of the Strauss model reproduces", {
+  skip_unless_long()
   withr::local_seed(1)
   published <- data.frame(
     gamma = c(0.2, 0.2, 0.5, 0.5), side = c(1, 2, 1, 2), beta_mean = c(99.52, 97.98, 99.28, 98.21),

@@ -9,6 +9,7 @@ test_that("95% intervals cover, for pairs, for a hard core, and for interactions
 })
 
 test_that("they cover with a trend and on a torus", {
+  skip_unless_long()
   withr::local_seed(1)
   model <- model_in(gibbs_models$geyer, square(1.5), trend = function(x, y) exp(-x / 2))
   patterns <- rmh(model, periodic = TRUE, nsim = 250, nrep = 1e4, p = 0.2)

@@ -16,6 +16,7 @@ test_that("separate clusters have the estimates and errors of their complete dat
 })
 
 test_that("a log-Gaussian likelihood recovers its parameters, with intervals that cover", {
+  skip_unless_long()
   withr::local_seed(1)
   patterns <- rLGCP("exponential", function(x, y) 6 + x, var = 1, scale = 0.08, dimyx = 24, nsim = 16)
   scores <- vapply(patterns, FUN.VALUE = numeric(4), function(X) {

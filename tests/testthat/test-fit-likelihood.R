@@ -42,6 +42,7 @@ test_that("where the constant is known, so are the estimate, its errors, the lik
 })
 
 test_that("intervals cover, with a border and with an attraction", {
+  skip_unless_long()
   withr::local_seed(1)
   model <- gibbs_models$areaint
   tables <- lapply(rPerfect(model_in(model, square(0.8)), 20), function(X) {

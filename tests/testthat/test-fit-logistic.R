@@ -14,6 +14,7 @@ test_that("the same dummy points give spatstat's logistic fit", {
 })
 
 test_that("intervals cover, even with few dummy points", {
+  skip_unless_long()
   withr::local_seed(1)
   patterns <- rStrauss(200, 0.4, 0.05, square(1.5), nsim = 250)
   for (how in list(NULL, "poisson")) {

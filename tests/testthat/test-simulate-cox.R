@@ -19,6 +19,7 @@ test_that("every covariance gives its intensity and pair correlation", {
 })
 
 test_that("fields of long range keep their variogram", {
+  skip_unless_long()
   set.seed(2)
   for (case in correlations) {
     patterns <- rLGCP(case$model, -20, case$param, var = 2, scale = 3, win = oblong, dimyx = c(9, 14), nsim = 3000)
@@ -36,6 +37,7 @@ test_that("the chi-squared process has its moments", {
 })
 
 test_that("a box has a field too", {
+  skip_unless_long()
   set.seed(4)
   patterns <- rLGCP(
     "gauss", log(80) - 0.3, var = 0.6, scale = 0.2, win = box3(), dimyx = 20, nsim = 1800, saveLambda = FALSE

@@ -1,4 +1,5 @@
 test_that("counts have the mean and variance of the spectrum, in every dimension", {
+  skip_unless_long()
   withr::local_seed(1)
   for (d in 1:3) {
     for (model in dpp_models(c(10, 20, 5)[d], d)[c("dppGauss", "dppMatern", "dppPowerExp")]) {
