@@ -10,7 +10,8 @@ settle_sampling <- function(chains, ndraws, thin) {
 
 # Gives the engine's `runs`, and their `values` with a row for each draw, chain after chain.
 run_posterior_chains <- function(start, request, sampling) {
-  runs <- run_job(start, c(request, sampling, list(seed = draw_seed())), "Sampling")
+  settings <- replace(sampling, c("chains", "seed"), list(seq_len(sampling$chains) - 1, draw_seed()))
+  runs <- run_split_job(start, c(request, settings), "chains", "Sampling")
   values <- matrix(unlist(lapply(runs, `[[`, "draws")), ncol = length(request$centre), byrow = TRUE)
   list(runs = runs, values = values, thinning = part_field(runs, "thinning", 0))
 }

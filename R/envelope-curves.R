@@ -88,7 +88,8 @@ evaluate_batch <- function(source, summaries, drawn, most, run, report) {
     })
     return(list(outcomes = outcomes, patterns = if (run$savepatterns) source$patterns(draws)))
   }
-  patterns <- next_patterns(source, drawn, most, in_engine, report)
+  in_bulk <- all(vapply(summaries, function(summary) !is.null(summary$statistic) || is_for_workers(summary), NA))
+  patterns <- next_patterns(source, drawn, most, in_bulk, report)
   outcomes <- in_turn(function(summary, so_far) {
     pattern_curves(summary, patterns, function(share) report(length(patterns) * (1 + so_far(share)) / 2))
   })
@@ -112,24 +113,36 @@ pattern_curves <- function(summary, patterns, report) {
   if (any(suited)) {
     outcomes[suited] <- engine_curves(summary, list(patterns = requests[suited]), report)
   }
-  for (k in which(!suited)) {
-    outcomes[[k]] <- try_curve(summary, patterns[[k]])
-    report(k / length(patterns))
+  if (!all(suited)) {
+    outcomes[!suited] <- curves_in_r(summary, patterns[!suited], report)
   }
   outcomes
 }
 
+# A function that draws random numbers stays here, where it gets those of a plain loop.
+is_for_workers <- function(summary) {
+  worker_count() > 0 && !summary$is_random
+}
+
+curves_in_r <- function(summary, patterns, report) {
+  if (is_for_workers(summary) && length(patterns) > 1) {
+    shares <- lapply(even_parts(length(patterns)), function(part) patterns[part])
+    return(do.call(c, spread_calls(try_curves, shares, list(curve = summary$curve), report, summary$functions)))
+  }
+  try_curves(patterns, summary$curve, report)
+}
+
 # As many patterns as are worth evaluating together. If R both makes and evaluates them, that is one,
 # so that the two use random numbers in the order of a plain loop.
-next_patterns <- function(source, drawn, most, in_engine, report) {
-  most_points <- 1e6
+next_patterns <- function(source, drawn, most, in_bulk, report) {
+  most_points <- 1e6 * max(1, min(worker_count(), 16))
   if (!is.null(source$process)) {
     return(source$patterns(drawn + seq_len(min(most, ceiling(most_points / (source$process$count + 1000))))))
   }
   patterns <- list()
   points <- 0
   batch <- min(source$batch %||% 1, most)
-  while (length(patterns) < (if (in_engine) most else batch) && points < most_points) {
+  while (length(patterns) < (if (in_bulk) most else batch) && points < most_points) {
     more <- source$patterns(drawn + length(patterns) + seq_len(min(batch, most - length(patterns))))
     patterns[length(patterns) + seq_along(more)] <- more
     points <- points + sum(vapply(more, npoints, 0) + 1000)
@@ -140,11 +153,14 @@ next_patterns <- function(source, drawn, most, in_engine, report) {
 
 engine_curves <- function(summary, request, report) {
   request <- c(request, list(statistic = summary$statistic, window = window_spec(summary$window)))
-  outcomes <- run_job(start_curves, request, report = report)
+  outcomes <- run_split_job(start_curves, request, intersect(c("draws", "patterns"), names(request)), report = report)
   lapply(outcomes, function(outcome) if (is.list(outcome)) engine_condition(outcome) else outcome)
 }
 
-try_curve <- function(summary, X) {
-  outcome <- tryCatch(summary$curve(X), error = identity)
-  if (inherits(outcome, "stipple_mismatch")) stop(outcome) else outcome
+try_curves <- function(patterns, curve, report = identity) {
+  lapply(seq_along(patterns), function(k) {
+    outcome <- tryCatch(curve(patterns[[k]]), error = identity)
+    report(k / length(patterns))
+    if (inherits(outcome, "stipple_mismatch")) stop(outcome) else outcome
+  })
 }

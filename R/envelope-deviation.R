@@ -36,7 +36,7 @@ dclf.test <- function(X, ..., alternative = c("two.sided", "less", "greater"), r
     return(hand_over(spatstat.explore::dclf.test, reason))
   }
   test <- settle_deviation_test(2, alternative, rinterval, leaveout, scale, clamp)
-  deviation_test(X, test, short_text(substitute(X)), parent.frame(), list(...))
+  deviation_test(pattern_from(X), test, short_text(substitute(X)), parent.frame(), list(...))
 }
 
 #' @rdname dclf.test
@@ -48,7 +48,7 @@ mad.test <- function(X, ..., alternative = c("two.sided", "less", "greater"), ri
     return(hand_over(spatstat.explore::mad.test, reason))
   }
   test <- settle_deviation_test(Inf, alternative, rinterval, leaveout, scale, clamp)
-  deviation_test(X, test, short_text(substitute(X)), parent.frame(), list(...))
+  deviation_test(pattern_from(X), test, short_text(substitute(X)), parent.frame(), list(...))
 }
 
 unknown_test_feature <- function(dots, interpolate) {

@@ -66,7 +66,9 @@ envelopeRank <- function(Y, fun = Lest, nsim = 2499, ..., type = c("erl", "rank"
     sets <- list(saved_curve_set(Y, ...))
   } else {
     check_level(test$alpha, check_nsim(nsim, least = 1))
-    sets <- simulated_curve_sets(Y, if (is.list(fun)) fun else list(fun), nsim, origin, parent.frame(), ...)
+    sets <- simulated_curve_sets(
+      pattern_from(Y, "Y"), if (is.list(fun)) fun else list(fun), nsim, origin, parent.frame(), ...
+    )
   }
   sets <- lapply(sets, with_tested_rows)
   check_level(test$alpha, ncol(sets[[1]]$curves))

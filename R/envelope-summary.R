@@ -64,6 +64,7 @@ summarise_data <- function(Y, fun, dots, funargs, funYargs) {
   funargs <- check_list(funargs)
   funYargs <- check_list(funYargs)
   defaults <- best_estimate_arguments(fun)
+  seed <- get0(".Random.seed", globalenv())
   # The envelope has already warned of points outside a box.
   captured <- suppressWarnings(
     capture_statistic(call_summary_function(fun, Y, merge_arguments(dots, funYargs, defaults))),
@@ -82,8 +83,15 @@ summarise_data <- function(Y, fun, dots, funargs, funYargs) {
     table = table, argument = argument, value = fvnames(table, ".y"), window = region_of(Y),
     argument_given = "r" %in% names(dots),
     statistic = if (alike && is_own_function(fun)) usable_statistic(captured$statistic),
-    curve = function(X) matching_curve(without_cautions(call_summary_function(fun, X, arguments)), table)
+    curve = curve_function(fun, arguments, table), functions = c(list(fun), arguments),
+    is_random = !identical(seed, get0(".Random.seed", globalenv()))
   )
+}
+
+# It may be sent to workers, so it holds nothing more than it needs.
+curve_function <- function(fun, arguments, table) {
+  list(fun, arguments, table)
+  function(X) matching_curve(without_cautions(call_summary_function(fun, X, arguments)), table)
 }
 
 # The functions of three dimensions take their distances as a range and a count.

@@ -90,11 +90,16 @@ envelope <- function(Y, fun, ...) {
 # The methods have names of their own, or spatstat's generic would find them from this namespace.
 #' @rawNamespace S3method(envelope, default, envelope_default)
 envelope_default <- function(Y, fun, ...) {
+  name <- short_text(substitute(Y))
   original <- as_called_from(spatstat.explore::envelope, parent.frame())
+  if (is_point_table(Y)) {
+    Y <- pattern_from(Y, "Y")
+    original <- as_called_from(stipple::envelope, parent.frame())
+  }
   result <- if (missing(fun)) original(Y, ...) else original(Y, fun, ...)
-  # spatstat names the data after the expression that it is given, which here is our own argument.
+  # The data are named after the expression that is given, which here is our own argument.
   if (identical(attr(result, "einfo")$Yname, "Y")) {
-    attr(result, "einfo")$Yname <- short_text(substitute(Y))
+    attr(result, "einfo")$Yname <- name
   }
   result
 }

@@ -219,7 +219,7 @@ updated_spec <- function(core, changes, caller) {
   }
   if (!is.null(changes[["Q"]] %||% changes[["clipwin"]])) {
     new[c("X", "scheme")] <- settle_response(
-      changes[["Q"]] %||% core$scheme %||% core$X, changes[["clipwin"]], "Q", TRUE
+      fitted_pattern_from(changes[["Q"]], "Q") %||% core$scheme %||% core$X, changes[["clipwin"]], "Q", TRUE
     )
   }
   if ("subset" %in% names(changes)) {

@@ -7,6 +7,9 @@ is_spatial <- function(value) {
 }
 
 check_covariates <- function(data, name = "data") {
+  if (is_map_raster(data)) {
+    data <- raster_layers(data, name)
+  }
   is_named_list <- is.list(data) && (length(data) == 0 || !is.null(names(data)))
   if (any(!is.null(data) && !is_named_list, is_spatial(data), is_pattern(data))) {
     refuse_value(data, name, "a named list of covariates, or a data frame")
@@ -22,6 +25,7 @@ check_covariates <- function(data, name = "data") {
 find_covariates <- function(variables, data, envir, name = "trend") {
   find <- function(variable) {
     found <- if (variable %in% names(data)) data[[variable]] else from_workspace(variable, envir)
+    found <- if (is_map_region(found)) map_window(found, variable) else image_from(found, variable)
     if (is.null(found)) {
       abort_argument(name, "uses `", variable, "`, which is neither among the covariates nor in the workspace")
     }

@@ -17,7 +17,9 @@ spec_recipe <- function(spec) {
   if ("marks" %in% all.vars(spec$trend) && is.null(spec$X$marks)) {
     abort_argument("trend", "uses `marks`, but the pattern has none")
   }
-  new_recipe(spec$trend, spec$data, spec$covfunargs, spec$found)
+  recipe <- new_recipe(spec$trend, spec$data, spec$covfunargs, spec$found)
+  Map(check_same_projection, list(spec$X), recipe$covariates, names(recipe$covariates))
+  recipe
 }
 
 fit_uniform <- function(X, border, recipe) {

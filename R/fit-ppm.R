@@ -248,7 +248,7 @@ poisson_spec <- function(Q, expression, arguments, caller, name, for_ppm = FALSE
     Q <- eval(expression, data, environment(trend))
   }
   tiling <- merge_arguments(arguments[c("nd", "eps")], check_list(arguments[["quad.args"]], "quad.args"))
-  response <- settle_response(Q, arguments[["clipwin"]], name, for_ppm)
+  response <- settle_response(fitted_pattern_from(Q, name), arguments[["clipwin"]], name, for_ppm)
   data <- with_height(data, response$X)
   c(response, list(
     trend = settle_trend(trend, data), data = data, covfunargs = check_list(arguments[["covfunargs"]], "covfunargs"),
@@ -256,6 +256,12 @@ poisson_spec <- function(Q, expression, arguments, caller, name, for_ppm = FALSE
     name = short_text(expression), forcefit = check_flag(arguments[["forcefit"]] %||% FALSE, "forcefit"),
     gcontrol = check_list(arguments[["gcontrol"]], "gcontrol")
   ))
+}
+
+# A table's other columns are of no use to a model, which can have only types as marks.
+fitted_pattern_from <- function(Q, name) {
+  X <- pattern_from(Q, name)
+  if (identical(class(X), class(Q)) || is.factor(marks_of_pattern(X))) X else spatstat.geom::unmark(X)
 }
 
 # In a box, `z` is a coordinate like `x` and `y`.

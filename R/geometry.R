@@ -5,7 +5,7 @@ check_pattern <- function(X, name = "X") {
     abort_argument(name, "has no box. Give `ppx()` a `domain`")
   }
   if (!is.ppp(X)) {
-    refuse_value(X, name, "a point pattern of class \"ppp\"")
+    refuse_value(X, name, "a point pattern of class \"ppp\", or a table of planar points")
   }
   if (!is.numeric(X$x) || !is.numeric(X$y) || any(c(length(X$x), length(X$y)) != X$n)) {
     abort_argument(name, "is damaged: it must have one numeric `x` and `y` for each of its `n` points")
@@ -20,9 +20,11 @@ check_pattern <- function(X, name = "X") {
   X
 }
 
-# Takes anything that `as.owin()` does.
+# Takes polygons from sf and terra, and anything that `as.owin()` does.
 check_window <- function(window, name, allow_empty = FALSE) {
-  if (!inherits(window, "owin")) {
+  if (is_map_region(window)) {
+    window <- map_window(window, name)
+  } else if (!inherits(window, "owin")) {
     window <- tryCatch(as.owin(window), error = function(e) refuse_value(window, name, "a window"))
   }
   corners <- c(window$xrange, window$yrange, unlist(lapply(window$bdry, `[`, c("x", "y")), use.names = FALSE))

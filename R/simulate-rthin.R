@@ -16,6 +16,7 @@
 #' plot(rthin(bei, function(x, y) x / 1000))
 #' @export
 rthin <- function(X, P, ..., nsim = 1, drop = TRUE) {
+  X <- pattern_from(X)
   if (!is_pattern(X) || inherits(X, "lpp")) {
     return(spatstat.random::rthin(X, P, ..., nsim = nsim, drop = drop))
   }

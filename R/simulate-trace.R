@@ -43,7 +43,8 @@ rmhTrace <- function(model, starts = NULL, control = NULL, ..., w = NULL, ntrace
   settings <- list(stages = diff(steps), saves_statistics = TRUE, saves_patterns = FALSE, saves_decisions = FALSE)
   processes <- lapply(starts, function(start) merge_arguments(list(start = start), settings, chain$process))
   request <- list(processes = unname(processes), window = window_spec(chain$law$window), seed = draw_seed())
-  runs <- run_job(start_chains, request, "Running chains")
+  request$draws <- seq_along(processes) - 1
+  runs <- run_split_job(start_chains, request, c("processes", "draws"), "Running chains")
   labels <- statistic_labels(chain$law)
   values <- array(
     unlist(lapply(runs, function(run) run$latent$statistics)), c(length(labels), length(steps), length(runs))

@@ -38,6 +38,7 @@
 #' @export
 bw.ppl <- function(X, ..., srange = NULL, ns = 16, sigma = NULL, varcov1 = NULL, weights = NULL, shortcut = TRUE,
                    warn = TRUE) {
+  X <- pattern_from(X)
   for (name in intersect(...names(), c("at", "se", "leaveoneout"))) {
     abort_argument(name, "cannot be chosen: the criterion decides it")
   }
@@ -57,6 +58,7 @@ bw.ppl <- function(X, ..., srange = NULL, ns = 16, sigma = NULL, varcov1 = NULL,
 bw.CvL <- function(X, ..., srange = NULL, ns = 16, sigma = NULL, warn = TRUE) { # nolint
   reason <- unknown_argument(list(...))
   if (!is.null(reason)) {
+  X <- pattern_from(X)
     return(hand_over(spatstat.explore::bw.CvL, reason))
   }
   sigma <- candidate_bandwidths(check_pattern(X), sigma, srange, ns, 1)
@@ -68,6 +70,7 @@ bw.CvL <- function(X, ..., srange = NULL, ns = 16, sigma = NULL, warn = TRUE) { 
 #' @rdname bw.ppl
 #' @export
 bw.diggle <- function(X, ..., correction = "good", hmax = NULL, nr = 512, warn = TRUE) {
+  X <- pattern_from(X)
   reason <- unknown_argument(list(...))
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::bw.diggle, reason))

@@ -14,6 +14,7 @@ is_model <- function(value) {
 settle_intensity <- function(X, lambda, reciplambda, update, leaveoneout, smoothing = list(), name = "lambda") {
   update <- check_flag(update)
   leaveoneout <- check_flag(leaveoneout)
+  lambda <- image_from(lambda, name)
   if (!is.null(reciplambda)) {
     values <- values_at_points(reciplambda, X, "reciplambda")
     check_at_points(values, is.finite(values) & values >= 0, "reciplambda", "finite, non-negative number")
@@ -43,7 +44,9 @@ check_at_points <- function(values, valid, name, wanted) {
 }
 
 values_at_points <- function(source, X, name) {
+  source <- image_from(source, name)
   if (is.im(source)) {
+    check_same_projection(X, source, name)
     return(image_at_points(check_image(source, name), X, name))
   }
   if (!is.function(source) && !is.numeric(source)) {

@@ -41,6 +41,9 @@ Smooth <- function(X, ...) {
 }
 
 smooth_default <- function(X, ...) {
+  if (is_point_table(X)) {
+    return(Smooth(pattern_from(X), ...))
+  }
   as_called_from(spatstat.explore::Smooth, parent.frame())(X, ...)
 }
 
@@ -88,6 +91,7 @@ smooth_list <- function(X, ...) {
 #' @export
 bw.smoothppp <- function(X, ..., nh = spatstat.options("n.bandwidth"), hmin = NULL, hmax = NULL, warn = TRUE,
                          kernel = "gaussian", varcov1 = NULL, train = NULL, test = NULL) {
+  X <- pattern_from(X)
   reason <- unknown_argument(list(...)) %||% first_reason("training and test sets" = !is.null(train) || !is.null(test))
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::bw.smoothppp, reason))

@@ -38,6 +38,9 @@ relrisk <- function(X, ...) {
 }
 
 relrisk_default <- function(X, ...) {
+  if (is_point_table(X)) {
+    return(relrisk(pattern_from(X), ...))
+  }
   as_called_from(spatstat.explore::relrisk, parent.frame())(X, ...)
 }
 
@@ -87,6 +90,9 @@ bw.relrisk <- function(X, ...) {
 }
 
 bw_relrisk_default <- function(X, ...) {
+  if (is_point_table(X)) {
+    return(bw.relrisk(pattern_from(X), ...))
+  }
   as_called_from(spatstat.explore::bw.relrisk, parent.frame())(X, ...)
 }
 

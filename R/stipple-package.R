@@ -13,6 +13,8 @@
 #'     `"quiet"` says nothing. `"error"` refuses the call.}
 #'   \item{`stipple.progress`}{The seconds of work after which a progress bar appears. The default
 #'     is 2, and `Inf` turns the bars off.}
+#'   \item{`stipple.future`}{Whether envelopes, batches and chains go to the workers of your
+#'     `future::plan()`, if you have set one. The default is `TRUE`. Results do not depend on it.}
 #'   \item{`stipple.size.limit`}{The most points or function values that one call may create,
 #'     `1e8` by default. A call may also have at most a hundredth of this many distances or
 #'     simulations. A point takes up to 48 bytes while it is being made, and R ends abruptly if the

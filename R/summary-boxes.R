@@ -45,6 +45,7 @@
 #' plot(G3est(X))
 #' @export
 K3est <- function(X, ..., rmax = NULL, nrval = 128, correction = c("translation", "isotropic"), ratio = FALSE) {
+  X <- pattern_from(X)
   reason <- unknown_setting(list(...))
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::K3est, reason))
@@ -69,6 +70,7 @@ K3est <- function(X, ..., rmax = NULL, nrval = 128, correction = c("translation"
 #' @export
 pcf3est <- function(X, ..., rmax = NULL, nrval = 128, correction = c("translation", "isotropic"), delta = NULL,
                     adjust = 1, biascorrect = TRUE) {
+  X <- pattern_from(X)
   reason <- unknown_setting(list(...))
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::pcf3est, reason))
@@ -93,6 +95,7 @@ pcf3est <- function(X, ..., rmax = NULL, nrval = 128, correction = c("translatio
 #' @export
 F3est <- function(X, ..., rmax = NULL, nrval = 128, vside = NULL, correction = c("rs", "km", "cs"),
                   sphere = c("ideal", "fudge", "digital")) {
+  X <- pattern_from(X)
   is_exact <- check_choice(sphere, c("ideal", "fudge", "digital")) == "ideal"
   reason <- unknown_setting(list(...)) %||% first_reason("approximate distances between voxels" = !is_exact)
   if (!is.null(reason)) {
@@ -104,6 +107,7 @@ F3est <- function(X, ..., rmax = NULL, nrval = 128, vside = NULL, correction = c
 #' @rdname K3est
 #' @export
 G3est <- function(X, ..., rmax = NULL, nrval = 128, correction = c("rs", "km", "Hanisch")) {
+  X <- pattern_from(X)
   reason <- unknown_setting(list(...))
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::G3est, reason))
@@ -159,7 +163,7 @@ distribution_3d <- function(X, fname, rmax, nrval, correction, probes) {
 }
 
 # `Kest()` for a pattern in a box.
-k_in_box <- function(X, r, rmax, breaks, corrections, asked, nlarge, ratio) {
+k_in_box <- function(X, r, rmax, breaks, corrections, asked, nlarge, ratio, tolerance) {
   dimension <- dimension_of(X)
   distances <- settle_distances(X, r, rmax, breaks)
   corrections <- settle_corrections(corrections, X, asked)
@@ -168,7 +172,7 @@ k_in_box <- function(X, r, rmax, breaks, corrections, asked, nlarge, ratio) {
   }
   corrections <- intersect(homogeneous_layouts$general, corrections)
   limits <- ifelse(corrections == "translate", NaN, ifelse(corrections == "isotropic", half_diameter(X), Inf))
-  statistic <- k_statistic(list(distances = distances, corrections = corrections), limits)
+  statistic <- k_statistic(with_tolerance(list(distances = distances, corrections = corrections), tolerance), limits)
   columns <- estimate_columns(
     evaluate_statistic(statistic, X), unit_ball_volume(dimension) * distances$r^dimension, "K"
   )

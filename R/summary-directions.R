@@ -55,6 +55,7 @@
 Ksector <- function(X, begin = 0, end = 360, ..., units = c("degrees", "radians"), r = NULL, breaks = NULL,
                     rmax = NULL, correction = c("border", "isotropic", "Ripley", "translate"), domain = NULL,
                     ratio = FALSE, verbose = TRUE) {
+  X <- pattern_from(X)
   reason <- unknown_setting(list(...)) %||% missing_pattern(X)
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::Ksector, reason))
@@ -75,6 +76,7 @@ Ksector <- function(X, begin = 0, end = 360, ..., units = c("degrees", "radians"
 #' @export
 Kcylinder <- function(X, direction, radius, r = NULL, ..., rmax = NULL, units = c("radians", "degrees"),
                       correction = "translate", ratio = FALSE) {
+  X <- pattern_from(X)
   plan <- plan_axial_k(X, direction, r, rmax, units, correction, list(...))
   radius <- check_length(if (!missing(radius)) radius, "radius")
   across <- sqrt(pmax(1 - plan$axis^2, 0))
@@ -88,6 +90,7 @@ Kcylinder <- function(X, direction, radius, r = NULL, ..., rmax = NULL, units = 
 #' @export
 Kcone <- function(X, direction, angle, r = NULL, ..., rmax = NULL, units = c("radians", "degrees"),
                   correction = "translate", ratio = FALSE) {
+  X <- pattern_from(X)
   plan <- plan_axial_k(X, direction, r, rmax, units, correction, list(...))
   angle <- pi * check_positive(if (!missing(angle)) angle, "angle") / plan$half_turn
   if (angle > pi / 2 * (1 + 1e-12)) {

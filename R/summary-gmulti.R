@@ -27,6 +27,7 @@
 #' @export
 Gcross <- function(X, i = NULL, j = NULL, r = NULL, breaks = NULL, ..., rmax = NULL,
                    correction = c("rs", "km", "han")) {
+  X <- pattern_from(X)
   between_types(
     X, i, j, function(I, J) Gmulti(X, I, J, r, breaks, ..., rmax = rmax, correction = correction),
     function(X) Gest(X, r, breaks, ..., rmax = rmax, correction = correction)
@@ -43,6 +44,7 @@ Gdot <- function(X, i = NULL, r = NULL, breaks = NULL, ..., rmax = NULL, correct
 #' @export
 Gmulti <- function(X, I, J, r = NULL, breaks = NULL, ..., rmax = NULL, disjoint = NULL,
                    correction = c("rs", "km", "han")) {
+  X <- pattern_from(X)
   reason <- unknown_setting(list(...), "checkspacing") %||% missing_pattern(X)
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::Gmulti, reason))
@@ -59,6 +61,7 @@ Gmulti <- function(X, I, J, r = NULL, breaks = NULL, ..., rmax = NULL, disjoint 
 #' @rdname Gcross
 #' @export
 Jcross <- function(X, i = NULL, j = NULL, eps = NULL, r = NULL, breaks = NULL, ..., rmax = NULL, correction = NULL) {
+  X <- pattern_from(X)
   between_types(
     X, i, j, function(I, J) Jmulti(X, I, J, eps, r, breaks, ..., rmax = rmax, correction = correction),
     function(X) Jest(X, eps = eps, r = r, breaks = breaks, ..., rmax = rmax, correction = correction)
@@ -75,6 +78,7 @@ Jdot <- function(X, i = NULL, eps = NULL, r = NULL, breaks = NULL, ..., rmax = N
 #' @export
 Jmulti <- function(X, I, J, eps = NULL, r = NULL, breaks = NULL, ..., rmax = NULL, disjoint = NULL,
                    correction = NULL) {
+  X <- pattern_from(X)
   reason <- unknown_setting(list(...), "checkspacing") %||% missing_pattern(X)
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::Jmulti, reason))

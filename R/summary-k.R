@@ -33,8 +33,22 @@
 #' No weight exceeds `spatstat.options("maxedgewt")`. The isotropic and translation estimates are
 #' `NA` at distances too long for them to hold, from about half the window's diameter.
 #'
-#' @param X A point pattern, of class `"ppp"`. Its marks play no part. `Kest()` and `Lest()` also take a
-#'   `"pp3"`, or a `"ppx"` in a box of one to four dimensions.
+#' @section Large patterns:
+#' Exact sums take a time proportional to the number of pairs within `rmax`. With a `tolerance`, only near
+#' pairs are met one by one. For far ones, the pattern is cut into cells of equal weight along a
+#' space-filling curve, and the sums run from cell to cell. One of its own points, drawn at random, stands
+#' for each cell, so the sums have no bias under any correction and on any pattern.
+#'
+#' Twelve independent sums give a standard error at each distance, and the cells are refined until five
+#' standard errors fit in the tolerance. So the bound is statistical: a value exceeds it with a chance
+#' below 1 in 2,000, and most are within a tenth of it. Where K is flat, it can fall by that much from
+#' one distance to the next. The draws are the same in every call, and do not touch R's generator.
+#'
+#' Exact sums are used wherever they are as quick, and wherever the estimate may be zero. A pair
+#' correlation with a narrow kernel needs many more cells than K does, so widen `bw` along with `rmax`.
+#'
+#' @param X A point pattern, of class `"ppp"`, or a table that [asPattern()] takes. Its marks play no part.
+#'   `Kest()` and `Lest()` also take a `"pp3"`, or a `"ppx"` in a box of one to four dimensions.
 #' @param ... For `Lest()`, arguments of `Kest()`. Any other argument hands the call over to
 #'   spatstat, as does `correction = "rigid"`: see [stipple-package].
 #' @param r A numeric vector of distances that increases from 0, evenly or not. By default there are
@@ -53,6 +67,8 @@
 #'   Silverman's.
 #' @param ratio Logical: whether to keep numerators and denominators, for
 #'   [spatstat.explore::pool()].
+#' @param tolerance A number above 0 and at most 0.1: the relative error that each value may have, for
+#'   speed on large patterns. By default the sums are exact. See "Large patterns" in [Kest()].
 #' @return A function table of class `"fv"`, with the distances `r`, the Poisson value `theo`, and
 #'   one column per correction.
 #' @references
@@ -71,7 +87,8 @@
 #' @export
 Kest <- function(X, ..., r = NULL, rmax = NULL, breaks = NULL,
                  correction = c("border", "isotropic", "Ripley", "translate"),
-                 nlarge = 3000, domain = NULL, var.approx = FALSE, ratio = FALSE) {
+                 nlarge = 3000, domain = NULL, var.approx = FALSE, ratio = FALSE, tolerance = NULL) {
+  X <- pattern_from(X)
   asked <- !missing(correction) && !is.null(correction)
   corrections <- c("border", "isotropic", "translate")
   if (asked) {
@@ -90,10 +107,10 @@ Kest <- function(X, ..., r = NULL, rmax = NULL, breaks = NULL,
     }
     check_box_pattern(X)
     r <- counted_distances(X, r, rmax, list(...))
-    return(k_in_box(X, r, rmax, breaks, corrections, asked, nlarge, ratio))
+    return(k_in_box(X, r, rmax, breaks, corrections, asked, nlarge, ratio, tolerance))
   }
   plan <- plan_k(check_pattern(X), r, rmax, breaks, corrections, asked, nlarge, domain, homogeneous_layouts)
-  columns <- estimate_k(X, plan, "K")
+  columns <- estimate_k(X, with_tolerance(plan, tolerance), "K")
   if (var.approx) {
     columns <- c(columns, variance_columns(X, plan))
   }
@@ -103,6 +120,7 @@ Kest <- function(X, ..., r = NULL, rmax = NULL, breaks = NULL,
 #' @rdname Kest
 #' @export
 Lest <- function(X, ..., correction) {
+  X <- pattern_from(X)
   K <- Kest(X, ..., correction = if (!missing(correction)) correction)
   L <- as_l_function(K, if (is_box_pattern(X)) dimension_of(X) else 2)
   for (column in intersect(c("rip", "ls"), names(K))) {

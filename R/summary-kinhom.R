@@ -58,7 +58,8 @@ Kinhom <- function(X, lambda = NULL, ..., r = NULL, rmax = NULL, breaks = NULL,
                    correction = c("border", "bord.modif", "isotropic", "translate"),
                    renormalise = TRUE, normpower = 1, update = TRUE, leaveoneout = TRUE,
                    nlarge = 1000, lambda2 = NULL, reciplambda = NULL, reciplambda2 = NULL,
-                   diagonal = TRUE, sigma = NULL, varcov = NULL, ratio = FALSE, domain = NULL) {
+                   diagonal = TRUE, sigma = NULL, varcov = NULL, ratio = FALSE, domain = NULL, tolerance = NULL) {
+  X <- pattern_from(X)
   reason <- unknown_smoothing(list(...), "adjust") %||% missing_pattern(X) %||%
     first_reason("a matrix of intensities" = !is.null(lambda2) || !is.null(reciplambda2))
   if (!is.null(reason)) {
@@ -71,6 +72,7 @@ Kinhom <- function(X, lambda = NULL, ..., r = NULL, rmax = NULL, breaks = NULL,
   }
   ratio <- check_flag(ratio)
   plan <- plan_k(check_pattern(X), r, rmax, breaks, corrections, asked, nlarge, domain, inhomogeneous_layouts)
+  plan <- with_tolerance(plan, tolerance)
   smoothing <- c(list(sigma = sigma, varcov = varcov), list(...))
   intensity <- settle_intensity(X, lambda, reciplambda, update, leaveoneout, smoothing)
   intensity$renormalisation <- renormalisation_rule(renormalise, normpower, diagonal)

@@ -22,6 +22,7 @@
 #' plot(Kmeasure(cells, sigma = 0.03))
 #' @export
 Kmeasure <- function(X, sigma = NULL, edge = TRUE, ..., varcov = NULL) {
+  X <- pattern_from(X)
   reason <- unknown_argument(list(...), pixel_arguments) %||% missing_pattern(X)
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::Kmeasure, reason))

@@ -20,7 +20,7 @@
 #' @param Ilevels,Jlevels Character vectors: the types whose intensities add up to those of the two
 #'   subsets. By default they are the types that occur there.
 #' @param lambdaIJ,lambdaIdot A matrix of products of intensities, which hands the call over to spatstat.
-#' @param ... Settings of the kernel estimate, and for the L functions the arguments of the K functions.
+#' @param ... `tolerance`, settings of the kernel estimate, and for the L functions the arguments of the K functions.
 #'   Any other argument hands the call over to spatstat: see [stipple-package].
 #' @inherit Kest return
 #' @inherit runifpoint references
@@ -31,6 +31,7 @@
 Kcross.inhom <- function(X, i = NULL, j = NULL, lambdaI = NULL, lambdaJ = NULL, ..., r = NULL, breaks = NULL, # nolint
                          rmax = NULL, correction = c("border", "isotropic", "Ripley", "translate"), sigma = NULL,
                          varcov = NULL, lambdaIJ = NULL, lambdaX = NULL, update = TRUE, leaveoneout = TRUE) {
+  X <- pattern_from(X)
   correction <- if (!missing(correction)) correction
   between_types(X, i, j, function(I, J) {
     Kmulti.inhom(
@@ -58,7 +59,8 @@ Kdot.inhom <- function(X, i = NULL, lambdaI = NULL, lambdadot = NULL, ..., r = N
 Kmulti.inhom <- function(X, I, J, lambdaI = NULL, lambdaJ = NULL, ..., r = NULL, breaks = NULL, rmax = NULL, # nolint
                          correction = c("border", "isotropic", "Ripley", "translate"), lambdaIJ = NULL, sigma = NULL,
                          varcov = NULL, lambdaX = NULL, update = TRUE, leaveoneout = TRUE, Ilevels = NULL,
-                         Jlevels = NULL, ratio = FALSE) {
+                         Jlevels = NULL, ratio = FALSE, tolerance = NULL) {
+  X <- pattern_from(X)
   reason <- unknown_smoothing(list(...), "adjust") %||% missing_pattern(X) %||%
     first_reason("a matrix of intensities" = !is.null(lambdaIJ))
   if (!is.null(reason)) {
@@ -69,6 +71,7 @@ Kmulti.inhom <- function(X, I, J, lambdaI = NULL, lambdaJ = NULL, ..., r = NULL,
   plan <- plan_k_between(
     X, subsets, r, rmax, breaks, if (!missing(correction)) correction, inhomogeneous_layouts$general
   )
+  plan <- with_tolerance(plan, tolerance)
   intensity <- settle_intensities(X, subsets, given, update, leaveoneout, list(sigma = sigma, varcov = varcov, ...))
   fname <- c("K", "list(inhom,I,J)")
   pairs <- sum(subsets$marks$from) * as.double(subsets$count) - sum(subsets$marks$from & subsets$marks$to)

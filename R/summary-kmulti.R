@@ -16,8 +16,8 @@
 #'   the second. `from` and `to` are other names for `i` and `j`.
 #' @param I,J The centres and the neighbours: logical flags, indices, a window, a logical image, or a
 #'   function of `X` that gives one of these.
-#' @param ... For the L functions, the arguments of the K functions. Any other argument hands the call
-#'   over to spatstat: see [stipple-package].
+#' @param ... `tolerance`, and for the L functions the arguments of the K functions. Any other argument hands
+#'   the call over to spatstat: see [stipple-package].
 #' @param rmax A number: the longest distance if `r` is not given. The default is that of [Kest()] for
 #'   the neighbours.
 #' @inherit Kest return
@@ -36,6 +36,7 @@
 Kcross <- function(X, i = NULL, j = NULL, r = NULL, breaks = NULL,
                    correction = c("border", "isotropic", "Ripley", "translate"), ..., rmax = NULL, ratio = FALSE,
                    from = NULL, to = NULL) {
+  X <- pattern_from(X)
   correction <- if (!missing(correction)) correction
   estimate <- function(fun, data) {
     do.call(fun, c(data, list(r = r, breaks = breaks, correction = correction, rmax = rmax, ratio = ratio, ...)))
@@ -49,6 +50,7 @@ Kcross <- function(X, i = NULL, j = NULL, r = NULL, breaks = NULL,
 #' @export
 Kdot <- function(X, i = NULL, r = NULL, breaks = NULL, correction = c("border", "isotropic", "Ripley", "translate"),
                  ..., rmax = NULL, ratio = FALSE, from = NULL) {
+  X <- pattern_from(X)
   correction <- if (!missing(correction)) correction
   between_types(X, i %||% from, NA, function(I, J) {
     Kmulti(X, I, J, r, breaks, correction, ..., rmax = rmax, ratio = ratio)
@@ -58,13 +60,15 @@ Kdot <- function(X, i = NULL, r = NULL, breaks = NULL, correction = c("border", 
 #' @rdname Kcross
 #' @export
 Kmulti <- function(X, I, J, r = NULL, breaks = NULL, correction = c("border", "isotropic", "Ripley", "translate"), ...,
-                   rmax = NULL, ratio = FALSE) {
+                   rmax = NULL, ratio = FALSE, tolerance = NULL) {
+  X <- pattern_from(X)
   reason <- unknown_setting(list(...), "nlarge") %||% missing_pattern(X)
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::Kmulti, reason))
   }
   subsets <- settle_subsets(X, I, J)
   plan <- plan_k_between(X, subsets, r, rmax, breaks, if (!missing(correction)) correction, homogeneous_layouts$general)
+  plan <- with_tolerance(plan, tolerance)
   fname <- c("K", "list(I,J)")
   summary_table(X, plan$distances, estimate_k(X, plan, fname), fname, plan$preferred, check_flag(ratio))
 }

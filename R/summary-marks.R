@@ -43,6 +43,7 @@
 markcorr <- function(X, f = NULL, r = NULL, correction = c("isotropic", "Ripley", "translate"), method = "density",
                      ..., rmax = NULL, weights = NULL, f1 = NULL, normalise = TRUE, fargs = NULL, fadjust = NULL,
                      internal = NULL) {
+  X <- pattern_from(X)
   reason <- unknown_mark_smoothing(list(...), method) %||% missing_pattern(X) %||%
     first_reason("the argument `internal`" = !is.null(internal))
   if (!is.null(reason)) {
@@ -59,6 +60,7 @@ markcorr <- function(X, f = NULL, r = NULL, correction = c("isotropic", "Ripley"
 #' @export
 markvario <- function(X, correction = c("isotropic", "Ripley", "translate"), r = NULL, method = "density", ...,
                       rmax = NULL, normalise = FALSE) {
+  X <- pattern_from(X)
   reason <- unknown_mark_smoothing(list(...), method, c("weights", "fadjust")) %||% missing_pattern(X)
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::markvario, reason))
@@ -73,6 +75,7 @@ markvario <- function(X, correction = c("isotropic", "Ripley", "translate"), r =
 #' @export
 Kmark <- function(X, f = NULL, r = NULL, correction = c("isotropic", "Ripley", "translate"), ..., rmax = NULL,
                   f1 = NULL, normalise = TRUE, returnL = FALSE, fargs = NULL) {
+  X <- pattern_from(X)
   reason <- unknown_setting(list(...)) %||% missing_pattern(X)
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::Kmark, reason))

@@ -55,6 +55,7 @@
 #' @export
 Fest <- function(X, ..., eps = NULL, r = NULL, rmax = NULL, breaks = NULL, correction = c("rs", "km", "cs"),
                  domain = NULL) {
+  X <- pattern_from(X)
   reason <- unknown_setting(list(...), "checkspacing") %||% missing_pattern(X)
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::Fest, reason))
@@ -68,6 +69,7 @@ Fest <- function(X, ..., eps = NULL, r = NULL, rmax = NULL, breaks = NULL, corre
 #' @rdname Fest
 #' @export
 Gest <- function(X, r = NULL, breaks = NULL, ..., rmax = NULL, correction = c("rs", "km", "han"), domain = NULL) {
+  X <- pattern_from(X)
   reason <- unknown_setting(list(...), "checkspacing") %||% missing_pattern(X)
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::Gest, reason))
@@ -79,6 +81,7 @@ Gest <- function(X, r = NULL, breaks = NULL, ..., rmax = NULL, correction = c("r
 #' @rdname Fest
 #' @export
 Jest <- function(X, ..., eps = NULL, r = NULL, breaks = NULL, rmax = NULL, correction = NULL) {
+  X <- pattern_from(X)
   reason <- unknown_setting(list(...), "checkspacing") %||% missing_pattern(X)
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::Jest, reason))
@@ -94,6 +97,7 @@ Jest <- function(X, ..., eps = NULL, r = NULL, breaks = NULL, rmax = NULL, corre
 #' @export
 allstats <- function(pp, ..., dataname = NULL, verb = FALSE) {
   dataname <- check_string(dataname %||% short_text(substitute(pp)), "dataname")
+  pp <- pattern_from(pp, "pp")
   check_flag(verb)
   taken_by <- function(fun) list(...)[...names() %in% names(formals(fun))]
   reason <- unknown_argument(list(...), c(names(formals(Jest)), names(formals(Kest)))) %||% missing_pattern(pp)

@@ -82,6 +82,9 @@ pcf <- function(X, ...) {
 # The methods have names of their own, or spatstat's generic would find them from this namespace.
 #' @rawNamespace S3method(pcf, default, pcf_default)
 pcf_default <- function(X, ...) {
+  if (is_point_table(X)) {
+    return(pcf(pattern_from(X), ...))
+  }
   as_called_from(spatstat.explore::pcf, parent.frame())(X, ...)
 }
 
@@ -94,13 +97,14 @@ pcf_ppp <- function(X, ..., r = NULL, rmax = NULL, adaptive = FALSE, kernel = "e
                     correction = c("translate", "Ripley"), divisor = c("r", "d", "a", "t"),
                     zerocor = NULL, nsmall = 300, gref = NULL, tau = 0, fast = TRUE,
                     var.approx = FALSE, domain = NULL, ratio = FALSE, close = NULL,
-                    convert.bw = TRUE) {
+                    convert.bw = TRUE, tolerance = NULL) {
   reason <- unknown_argument(list(...)) %||% missing_pattern(X) %||%
     unknown_pcf_feature(adaptive, var.approx, close, bw %||% h, convert.bw)
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::pcf.ppp, reason))
   }
   plan <- plan_pcf(check_pattern(X), r, rmax, if (!missing(correction)) correction, domain, ratio)
+  plan <- with_tolerance(plan, tolerance)
   smoothing <- settle_pcf_smoothing(X, plan, environment(), check_positive(adjust), fast)
   estimate_pcf(X, plan, smoothing, "g", c(theo = "Pois"))
 }
@@ -114,13 +118,15 @@ pcfinhom <- function(X, lambda = NULL, ..., r = NULL, rmax = NULL, adaptive = FA
                      renormalise = TRUE, normpower = 2, update = TRUE, leaveoneout = TRUE,
                      reciplambda = NULL, sigma = NULL, adjust.sigma = 1, varcov = NULL, gref = NULL,
                      tau = 0, fast = TRUE, var.approx = FALSE, domain = NULL, ratio = FALSE,
-                     close = NULL, convert.bw = TRUE) {
+                     close = NULL, convert.bw = TRUE, tolerance = NULL) {
+  X <- pattern_from(X)
   reason <- unknown_smoothing(list(...)) %||% missing_pattern(X) %||%
     unknown_pcf_feature(adaptive, var.approx, close, bw %||% h, convert.bw)
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::pcfinhom, reason))
   }
   plan <- plan_pcf(check_pattern(X), r, rmax, if (!missing(correction)) correction, domain, ratio)
+  plan <- with_tolerance(plan, tolerance)
   check_positive(adjust)
   smoothing <- settle_pcf_smoothing(X, plan, environment(), check_positive(adjust.bw), fast)
   settings <- list(sigma = sigma, varcov = varcov, adjust = check_positive(adjust.sigma), ...)

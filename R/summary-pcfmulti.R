@@ -24,6 +24,7 @@
 #' plot(pcfdot.inhom(lansing, "maple", sigma = 0.15))
 #' @export
 pcfcross <- function(X, i = NULL, j = NULL, ..., correction = NULL, divisor = NULL, zerocor = NULL) {
+  X <- pattern_from(X)
   between_types(X, i, j, function(I, J) {
     pcfmulti(X, I, J, ..., correction = correction, divisor = divisor, zerocor = zerocor)
   })
@@ -40,13 +41,16 @@ pcfdot <- function(X, i = NULL, ..., correction = NULL, divisor = NULL, zerocor 
 pcfmulti <- function(X, I, J, ..., r = NULL, rmax = NULL, adaptive = FALSE, kernel = "epanechnikov", bw = NULL,
                      h = NULL, bw.args = list(), stoyan = 0.15, adjust = 1, correction = c("translate", "Ripley"),
                      divisor = c("r", "d", "a", "t"), zerocor = NULL, nsmall = 300, gref = NULL, tau = 0,
-                     Iname = NULL, Jname = NULL, IJexclusive = FALSE, ratio = FALSE, close = NULL, convert.bw = TRUE) {
+                     Iname = NULL, Jname = NULL, IJexclusive = FALSE, ratio = FALSE, close = NULL, convert.bw = TRUE,
+                     tolerance = NULL) {
+  X <- pattern_from(X)
   reason <- unknown_argument(list(...)) %||% missing_pattern(X) %||%
     unknown_pcf_feature(adaptive, FALSE, close, bw %||% h, convert.bw)
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::pcfmulti, reason))
   }
   plan <- plan_pcf(X, r, rmax, if (!missing(correction)) correction, NULL, ratio, settle_subsets(X, I, J))
+  plan <- with_tolerance(plan, tolerance)
   smoothing <- settle_pcf_smoothing(X, plan, environment(), check_positive(adjust))
   estimate_pcf(X, plan, smoothing, c("g", "list(I,J)"), c(theo = "Pois"))
 }
@@ -55,6 +59,7 @@ pcfmulti <- function(X, I, J, ..., r = NULL, rmax = NULL, adaptive = FALSE, kern
 #' @export
 pcfcross.inhom <- function(X, i = NULL, j = NULL, lambdaI = NULL, lambdaJ = NULL, ..., correction = NULL,
                            divisor = NULL, zerocor = NULL) {
+  X <- pattern_from(X)
   between_types(X, i, j, function(I, J) {
     pcfmulti.inhom(X, I, J, lambdaI, lambdaJ, ..., correction = correction, divisor = divisor, zerocor = zerocor)
   })
@@ -75,7 +80,9 @@ pcfmulti.inhom <- function(X, I, J, lambdaI = NULL, lambdaJ = NULL, ..., lambdaX
                            correction = c("translate", "Ripley"), divisor = c("r", "d", "a", "t"), zerocor = NULL,
                            nsmall = 300, gref = NULL, tau = 0, sigma = NULL, adjust.sigma = 1, varcov = NULL,
                            update = TRUE, leaveoneout = TRUE, Iname = NULL, Jname = NULL, IJexclusive = FALSE,
-                           Ilevels = NULL, Jlevels = NULL, ratio = FALSE, close = NULL, convert.bw = TRUE) {
+                           Ilevels = NULL, Jlevels = NULL, ratio = FALSE, close = NULL, convert.bw = TRUE,
+                           tolerance = NULL) {
+  X <- pattern_from(X)
   reason <- unknown_smoothing(list(...)) %||% missing_pattern(X) %||%
     unknown_pcf_feature(adaptive, FALSE, close, bw %||% h, convert.bw)
   if (!is.null(reason)) {
@@ -85,6 +92,7 @@ pcfmulti.inhom <- function(X, I, J, lambdaI = NULL, lambdaJ = NULL, ..., lambdaX
   subsets <- settle_subsets(X, I, J, least_for_intensities(given))
   r <- if (is.null(breaks)) r else distances_from_breaks(breaks, r)
   plan <- plan_pcf(X, r, rmax, if (!missing(correction)) correction, NULL, ratio, subsets)
+  plan <- with_tolerance(plan, tolerance)
   check_positive(adjust)
   smoothing <- settle_pcf_smoothing(X, plan, environment(), check_positive(adjust.bw))
   settings <- list(sigma = sigma, varcov = varcov, adjust = check_positive(adjust.sigma), ...)

@@ -6,8 +6,14 @@ pair_statistic <- function(kind, plan, intensity = NULL, ...) {
   list(
     kind = kind, r = plan$distances$r, corrections = plan$corrections, domain = window_spec(plan$domain),
     subsets = plan$subsets["least"], weight_cap = weight_cap(), intensity = intensity$here,
-    centre_intensity = intensity$centres$here, renormalisation = intensity$renormalisation, ...
+    centre_intensity = intensity$centres$here, renormalisation = intensity$renormalisation,
+    tolerance = if (is.numeric(plan$tolerance)) plan$tolerance, could_be_quicker = isFALSE(plan$tolerance), ...
   )
+}
+
+# A plan that goes through here is one for which the user could have given a tolerance.
+with_tolerance <- function(plan, tolerance) {
+  replace(plan, "tolerance", list(if (is.null(tolerance)) FALSE else check_between(tolerance, 0, 0.1)))
 }
 
 weight_cap <- function() {
@@ -18,9 +24,27 @@ weight_cap <- function() {
 # `marks` is a list of the columns that the statistic needs.
 evaluate_statistic <- function(statistic, X, marks = NULL) {
   request <- list(statistic = statistic, points = points_spec(X), window = window_spec(region_of(X)), marks = marks)
-  estimates <- run_job(start_summary, request, "Summing over pairs")
+  report <- local_progress("Summing over pairs")
+  estimates <- run_job(
+    start_summary, request, report = if (isTRUE(statistic$could_be_quicker)) with_advice(report) else report
+  )
   estimates <- lapply(estimates, function(estimate) limited(estimate, estimate$limit, statistic$r))
   stats::setNames(estimates, rep_len(statistic$corrections, length(estimates)))
+}
+
+# Adds to a progress report one message about `tolerance`, if the whole will take ten times the bar's delay.
+with_advice <- function(report) {
+  force(report)
+  delay <- getOption("stipple.progress", 2)
+  start <- proc.time()[[3]]
+  function(fraction) {
+    spent <- proc.time()[[3]] - start
+    if (spent >= delay && spent >= 10 * delay * fraction) {
+      message("These exact sums will take a while. With `tolerance = 1e-3`, long distances are much quicker.")
+      delay <<- Inf
+    }
+    report(fraction)
+  }
 }
 
 limited <- function(estimate, limit, r) {

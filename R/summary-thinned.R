@@ -32,6 +32,7 @@
 #' @export
 Finhom <- function(X, lambda = NULL, lmin = NULL, ..., sigma = NULL, varcov = NULL, r = NULL, breaks = NULL,
                    rmax = NULL, ratio = FALSE, update = TRUE, warn.bias = TRUE, savelambda = FALSE) {
+  X <- pattern_from(X)
   reason <- unknown_thinning(list(...)) %||% missing_pattern(X)
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::Finhom, reason))
@@ -46,6 +47,7 @@ Finhom <- function(X, lambda = NULL, lmin = NULL, ..., sigma = NULL, varcov = NU
 #' @export
 Ginhom <- function(X, lambda = NULL, lmin = NULL, ..., sigma = NULL, varcov = NULL, r = NULL, breaks = NULL,
                    rmax = NULL, ratio = FALSE, update = TRUE, warn.bias = TRUE, savelambda = FALSE) {
+  X <- pattern_from(X)
   reason <- unknown_thinning(list(...)) %||% missing_pattern(X)
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::Ginhom, reason))
@@ -59,6 +61,7 @@ Ginhom <- function(X, lambda = NULL, lmin = NULL, ..., sigma = NULL, varcov = NU
 #' @export
 Jinhom <- function(X, lambda = NULL, lmin = NULL, ..., sigma = NULL, varcov = NULL, r = NULL, breaks = NULL,
                    rmax = NULL, ratio = FALSE, update = TRUE, warn.bias = TRUE, savelambda = FALSE) {
+  X <- pattern_from(X)
   reason <- unknown_thinning(list(...)) %||% missing_pattern(X)
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::Jinhom, reason))

@@ -3,7 +3,8 @@
 check_multitype <- function(X, name = "X") {
   types <- check_pattern(X, name)$marks
   if (!is.factor(types)) {
-    abort_argument(name, "must have one factor as its marks, not ", describe_value(types))
+    advice <- if (is.data.frame(types)) ". Choose a column, as in `asPattern(marks =)`"
+    abort_argument(name, "must have one factor as its marks, not ", describe_value(types), advice)
   }
   if (anyNA(levels(types))) {
     abort_argument(name, "has NA as the name of a type. Give that type a name")

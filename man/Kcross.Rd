@@ -43,7 +43,8 @@ Kmulti(
   correction = c("border", "isotropic", "Ripley", "translate"),
   ...,
   rmax = NULL,
-  ratio = FALSE
+  ratio = FALSE,
+  tolerance = NULL
 )
 
 Lcross(X, i = NULL, j = NULL, ..., from = NULL, to = NULL, correction = NULL)
@@ -63,8 +64,8 @@ the second. \code{from} and \code{to} are other names for \code{i} and \code{j}.
 
 \item{correction}{A character vector of edge corrections, which may be abbreviated.}
 
-\item{...}{For the L functions, the arguments of the K functions. Any other argument hands the call
-over to spatstat: see \link{stipple-package}.}
+\item{...}{\code{tolerance}, and for the L functions the arguments of the K functions. Any other argument hands
+the call over to spatstat: see \link{stipple-package}.}
 
 \item{rmax}{A number: the longest distance if \code{r} is not given. The default is that of \code{\link[=Kest]{Kest()}} for
 the neighbours.}
@@ -74,6 +75,9 @@ the neighbours.}
 
 \item{I, J}{The centres and the neighbours: logical flags, indices, a window, a logical image, or a
 function of \code{X} that gives one of these.}
+
+\item{tolerance}{A number above 0 and at most 0.1: the relative error that each value may have, for
+speed on large patterns. By default the sums are exact. See "Large patterns" in \code{\link[=Kest]{Kest()}}.}
 }
 \value{
 A function table of class \code{"fv"}, with the distances \code{r}, the Poisson value \code{theo}, and

@@ -64,7 +64,8 @@ Kmulti.inhom(
   leaveoneout = TRUE,
   Ilevels = NULL,
   Jlevels = NULL,
-  ratio = FALSE
+  ratio = FALSE,
+  tolerance = NULL
 )
 
 Lcross.inhom(X, i = NULL, j = NULL, ..., correction = NULL)
@@ -79,7 +80,7 @@ Ldot.inhom(X, i = NULL, ..., correction = NULL)
 \item{lambdaI, lambdaJ, lambdadot}{The intensity of the centres, and that of the neighbours, in any of
 the forms of \code{lambda} in \code{\link[=Kinhom]{Kinhom()}}. A vector has one value for each point of that subset.}
 
-\item{...}{Settings of the kernel estimate, and for the L functions the arguments of the K functions.
+\item{...}{\code{tolerance}, settings of the kernel estimate, and for the L functions the arguments of the K functions.
 Any other argument hands the call over to spatstat: see \link{stipple-package}.}
 
 \item{r}{A numeric vector of distances that increases from 0, evenly or not. By default there are
@@ -116,6 +117,9 @@ subsets. By default they are the types that occur there.}
 
 \item{ratio}{Logical: whether to keep numerators and denominators, for
 \code{\link[spatstat.explore:pool]{spatstat.explore::pool()}}.}
+
+\item{tolerance}{A number above 0 and at most 0.1: the relative error that each value may have, for
+speed on large patterns. By default the sums are exact. See "Large patterns" in \code{\link[=Kest]{Kest()}}.}
 }
 \value{
 A function table of class \code{"fv"}, with the distances \code{r}, the Poisson value \code{theo}, and

@@ -15,14 +15,15 @@ Kest(
   nlarge = 3000,
   domain = NULL,
   var.approx = FALSE,
-  ratio = FALSE
+  ratio = FALSE,
+  tolerance = NULL
 )
 
 Lest(X, ..., correction)
 }
 \arguments{
-\item{X}{A point pattern, of class \code{"ppp"}. Its marks play no part. \code{Kest()} and \code{Lest()} also take a
-\code{"pp3"}, or a \code{"ppx"} in a box of one to four dimensions.}
+\item{X}{A point pattern, of class \code{"ppp"}, or a table that \code{\link[=asPattern]{asPattern()}} takes. Its marks play no part.
+\code{Kest()} and \code{Lest()} also take a \code{"pp3"}, or a \code{"ppx"} in a box of one to four dimensions.}
 
 \item{...}{For \code{Lest()}, arguments of \code{Kest()}. Any other argument hands the call over to
 spatstat, as does \code{correction = "rigid"}: see \link{stipple-package}.}
@@ -50,6 +51,9 @@ Silverman's.}
 
 \item{ratio}{Logical: whether to keep numerators and denominators, for
 \code{\link[spatstat.explore:pool]{spatstat.explore::pool()}}.}
+
+\item{tolerance}{A number above 0 and at most 0.1: the relative error that each value may have, for
+speed on large patterns. By default the sums are exact. See "Large patterns" in \code{\link[=Kest]{Kest()}}.}
 }
 \value{
 A function table of class \code{"fv"}, with the distances \code{r}, the Poisson value \code{theo}, and
@@ -90,6 +94,22 @@ and none from there on.}
 }
 No weight exceeds \code{spatstat.options("maxedgewt")}. The isotropic and translation estimates are
 \code{NA} at distances too long for them to hold, from about half the window's diameter.
+}
+
+\section{Large patterns}{
+
+Exact sums take a time proportional to the number of pairs within \code{rmax}. With a \code{tolerance}, only near
+pairs are met one by one. For far ones, the pattern is cut into cells of equal weight along a
+space-filling curve, and the sums run from cell to cell. One of its own points, drawn at random, stands
+for each cell, so the sums have no bias under any correction and on any pattern.
+
+Twelve independent sums give a standard error at each distance, and the cells are refined until five
+standard errors fit in the tolerance. So the bound is statistical: a value exceeds it with a chance
+below 1 in 2,000, and most are within a tenth of it. Where K is flat, it can fall by that much from
+one distance to the next. The draws are the same in every call, and do not touch R's generator.
+
+Exact sums are used wherever they are as quick, and wherever the estimate may be zero. A pair
+correlation with a narrow kernel needs many more cells than K does, so widen \code{bw} along with \code{rmax}.
 }
 
 \examples{

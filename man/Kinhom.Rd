@@ -25,14 +25,15 @@ Kinhom(
   sigma = NULL,
   varcov = NULL,
   ratio = FALSE,
-  domain = NULL
+  domain = NULL,
+  tolerance = NULL
 )
 
 Linhom(X, ..., correction)
 }
 \arguments{
-\item{X}{A point pattern, of class \code{"ppp"}. Its marks play no part. \code{Kest()} and \code{Lest()} also take a
-\code{"pp3"}, or a \code{"ppx"} in a box of one to four dimensions.}
+\item{X}{A point pattern, of class \code{"ppp"}, or a table that \code{\link[=asPattern]{asPattern()}} takes. Its marks play no part.
+\code{Kest()} and \code{Lest()} also take a \code{"pp3"}, or a \code{"ppx"} in a box of one to four dimensions.}
 
 \item{lambda}{The intensity: a numeric vector with one value per point, a pixel image, a
 \verb{function(x, y)}, a fitted model (\code{ppm}, \code{kppm}, \code{dppm} or \code{slrm}), or \code{NULL} to estimate it.}
@@ -82,6 +83,9 @@ pattern that gives these. The default is an eighth of the shorter side of the wi
 
 \item{domain}{A window inside that of \code{X}, for plus sampling. Only its points are centres
 \eqn{i}, while their neighbours \eqn{j} may be anywhere.}
+
+\item{tolerance}{A number above 0 and at most 0.1: the relative error that each value may have, for
+speed on large patterns. By default the sums are exact. See "Large patterns" in \code{\link[=Kest]{Kest()}}.}
 }
 \value{
 A function table of class \code{"fv"}, with the distances \code{r}, the Poisson value \code{theo}, and

@@ -32,7 +32,8 @@ pcf(X, ...)
   domain = NULL,
   ratio = FALSE,
   close = NULL,
-  convert.bw = TRUE
+  convert.bw = TRUE,
+  tolerance = NULL
 )
 
 pcfinhom(
@@ -68,12 +69,13 @@ pcfinhom(
   domain = NULL,
   ratio = FALSE,
   close = NULL,
-  convert.bw = TRUE
+  convert.bw = TRUE,
+  tolerance = NULL
 )
 }
 \arguments{
-\item{X}{A point pattern, of class \code{"ppp"}. Its marks play no part. \code{Kest()} and \code{Lest()} also take a
-\code{"pp3"}, or a \code{"ppx"} in a box of one to four dimensions.}
+\item{X}{A point pattern, of class \code{"ppp"}, or a table that \code{\link[=asPattern]{asPattern()}} takes. Its marks play no part.
+\code{Kest()} and \code{Lest()} also take a \code{"pp3"}, or a \code{"ppx"} in a box of one to four dimensions.}
 
 \item{...}{For \code{pcfinhom()}, the settings \code{edge} and \code{diggle} of \code{\link[=Kinhom]{Kinhom()}}. Any other argument
 hands the call over to spatstat: see \link{stipple-package}.}
@@ -127,6 +129,9 @@ model that has one. The default is 1.}
 
 \item{convert.bw}{Logical: whether the divisors \code{"a"} and \code{"t"} use the transform of three times
 \code{bw} as their bandwidth. If \code{FALSE}, \code{bw} is already on their scale.}
+
+\item{tolerance}{A number above 0 and at most 0.1: the relative error that each value may have, for
+speed on large patterns. By default the sums are exact. See "Large patterns" in \code{\link[=Kest]{Kest()}}.}
 
 \item{lambda}{The intensity: a numeric vector with one value per point, a pixel image, a
 \verb{function(x, y)}, a fitted model (\code{ppm}, \code{kppm}, \code{dppm} or \code{slrm}), or \code{NULL} to estimate it.}

@@ -46,7 +46,8 @@ pcfmulti(
   IJexclusive = FALSE,
   ratio = FALSE,
   close = NULL,
-  convert.bw = TRUE
+  convert.bw = TRUE,
+  tolerance = NULL
 )
 
 pcfcross.inhom(
@@ -109,7 +110,8 @@ pcfmulti.inhom(
   Jlevels = NULL,
   ratio = FALSE,
   close = NULL,
-  convert.bw = TRUE
+  convert.bw = TRUE,
+  tolerance = NULL
 )
 }
 \arguments{
@@ -167,6 +169,9 @@ model that has one. The default is 1.}
 
 \item{convert.bw}{Logical: whether the divisors \code{"a"} and \code{"t"} use the transform of three times
 \code{bw} as their bandwidth. If \code{FALSE}, \code{bw} is already on their scale.}
+
+\item{tolerance}{A number above 0 and at most 0.1: the relative error that each value may have, for
+speed on large patterns. By default the sums are exact. See "Large patterns" in \code{\link[=Kest]{Kest()}}.}
 
 \item{lambdaI, lambdaJ, lambdadot}{The intensity of the centres, and that of the neighbours, in any of
 the forms of \code{lambda} in \code{\link[=Kinhom]{Kinhom()}}. A vector has one value for each point of that subset.}

@@ -20,6 +20,8 @@ same classes. Attach it after spatstat, or in its place, and run your script as 
 \code{"quiet"} says nothing. \code{"error"} refuses the call.}
 \item{\code{stipple.progress}}{The seconds of work after which a progress bar appears. The default
 is 2, and \code{Inf} turns the bars off.}
+\item{\code{stipple.future}}{Whether envelopes, batches and chains go to the workers of your
+\code{future::plan()}, if you have set one. The default is \code{TRUE}. Results do not depend on it.}
 \item{\code{stipple.size.limit}}{The most points or function values that one call may create,
 \code{1e8} by default. A call may also have at most a hundredth of this many distances or
 simulations. A point takes up to 48 bytes while it is being made, and R ends abruptly if the

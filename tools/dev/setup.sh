@@ -6,7 +6,8 @@ packages="spatstat.geom spatstat.random spatstat.explore spatstat.model spatstat
 dev=false
 if [ "${1:-}" = "--dev" ]; then
   dev=true
-  packages="$packages callr generics knitr lintr posterior rmarkdown roxygen2 testthat withr"
+  packages="$packages callr data.table future generics knitr lintr posterior readxl rmarkdown roxygen2"
+  packages="$packages sf stars terra testthat withr"
 fi
 
 has() {

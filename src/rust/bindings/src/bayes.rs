@@ -53,7 +53,7 @@ fn guess(request: &mut Value) -> Result<Guess> {
     Ok(Guess { root: matrix(request, "root", centre.len())?, centre })
 }
 
-/// Runs the chains in parallel. Each gives its draws, and a record to which these are added.
+/// Runs the `chains` of the given numbers in parallel. Each gives its draws, and a record to which these are added.
 fn run_chains(
     mut request: Value,
     control: &Control,
@@ -64,14 +64,15 @@ fn run_chains(
         thinning: request.count("thinning").ok(),
         budget: request.number("budget")?,
     };
-    let stream = stream(&mut request)?;
+    let (stream, numbers_of_chains) = (stream(&mut request)?, request.numbers("chains")?);
     let run = |k: usize, control: &Control| {
-        let (Draws { values, thinning }, record) = chain(stream.child(k), &schedule, control)?;
+        let (Draws { values, thinning }, record) =
+            chain(stream.child(numbers_of_chains[k] as usize), &schedule, control)?;
         Ok(record
             .with("draws", Some(numbers(values.as_slice())))
             .with("thinning", Some((thinning as f64).into())))
     };
-    map_tasks(request.count("chains")?, control, run).map(Value::sequence)
+    map_tasks(numbers_of_chains.len(), control, run).map(Value::sequence)
 }
 
 /// Gives the `draws` and `thinning` of each chain for a Poisson model.

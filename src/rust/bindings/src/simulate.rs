@@ -67,13 +67,14 @@ fn chains<const D: usize>(mut request: Value, control: &Control) -> Result<Value
     let prepare = |spec| process(spec, &window, control);
     let processes: Vec<_> =
         request.items("processes")?.into_iter().map(prepare).collect::<Result<_>>()?;
+    let draws = draws(&mut request)?;
     let run = |k: usize, control: &Control| {
-        draw(&*processes[k], &window, stream.child(k), (0, true), control)
+        draw(&*processes[k], &window, stream.child(draws[k]), (0, true), control)
     };
     map_tasks(processes.len(), control, run).map(Value::sequence)
 }
 
-/// Draws once from each of several `processes`, and reveals what was latent.
+/// Makes one of the `draws` from each of several `processes`, and reveals what was latent.
 #[extendr]
 fn start_chains(request: Robj) -> Robj {
     start(&request, in_dimension!(chains))

@@ -57,6 +57,7 @@ pub fn design<'w, const D: usize>(
         domain: spec.optional("domain").map(window).transpose()?,
         selection: selection(spec)?,
         squares_count: spec.optional("squares_count").is_some(),
+        tolerance: spec.number("tolerance").ok(),
     })
 }
 

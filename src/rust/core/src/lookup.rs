@@ -28,6 +28,10 @@ impl Lookup {
         lookup
     }
 
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
     #[inline(always)]
     fn cell(&self, x: f64) -> usize {
         ((x * self.cells_per_unit) as u32 as usize).min(self.guide.len() - 2)

@@ -46,6 +46,27 @@ impl Bins {
         }
     }
 
+    /// The first bins, as far as the one that holds `distance`.
+    pub fn up_to(&self, distance: f64) -> Self {
+        let len = self.len.min(self.bin_of(distance) + 1);
+        let (last, all, spacing) = match &self.spacing {
+            Spacing::Even { per_unit, .. } => (
+                (len - 1) as f64 / per_unit,
+                (self.len - 1) as f64 / per_unit,
+                self.spacing.clone(),
+            ),
+            Spacing::Uneven(lookup) => {
+                let edges = lookup.values();
+                (
+                    edges[len - 1],
+                    edges[self.len - 1],
+                    Spacing::Uneven(Lookup::new(edges[..len].to_vec())),
+                )
+            }
+        };
+        Self { len, reach: last + (self.reach - all), copies_log2: self.copies_log2, spacing }
+    }
+
     pub fn len(&self) -> usize {
         self.len
     }

@@ -18,6 +18,8 @@ pub struct Design<'a, const D: usize> {
     pub selection: Selection,
     /// Whether `n` points count as `n^2` pairs, and not `n (n - 1)`.
     pub squares_count: bool,
+    /// The relative error that an estimate may have, if it need not be exact.
+    pub tolerance: Option<f64>,
 }
 
 pub struct Inhomogeneous<'a, const D: usize> {

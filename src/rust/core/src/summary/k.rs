@@ -62,10 +62,6 @@ impl<'a, const D: usize> KFunction<'a, D> {
         Ok(Self { estimator, options, bins, eroded_volumes })
     }
 
-    pub fn distances(&self) -> &[f64] {
-        &self.options.r
-    }
-
     /// The distance at which a pair may first be a shift that leaves no overlap.
     fn overlap_limit(&self) -> f64 {
         let shift =
@@ -148,6 +144,10 @@ impl<'a, const D: usize> KFunction<'a, D> {
 impl<const D: usize> PairSummary<D, 1> for KFunction<'_, D> {
     fn estimator(&self) -> &Estimator<'_, D> {
         &self.estimator
+    }
+
+    fn distances(&self) -> &[f64] {
+        &self.options.r
     }
 
     fn bins(&self, _: usize) -> Cow<'_, Bins> {

@@ -2,6 +2,7 @@
 
 mod bins;
 mod border;
+mod cell_sums;
 mod channels;
 mod counter;
 mod directions;
@@ -17,10 +18,12 @@ mod rim;
 mod sample;
 mod scale;
 mod second_moment;
+mod strata;
 mod tally;
 #[cfg(test)]
 mod tests;
 mod thinned;
+mod tolerance;
 mod types;
 
 pub use directions::{DirectionalK, Region};

@@ -6,8 +6,9 @@ use super::counter::PairCounter;
 use super::estimator::Estimator;
 use super::interior::WeightedPairs;
 use super::rim::RimPairs;
-use super::sample::{Census, Centres, Marks};
+use super::sample::{Census, Centres, Group, Marks, Sample};
 use super::tally::{add_moments, Moments, Tally};
+use super::tolerance::estimates_within;
 use super::{Correction, Estimate};
 use crate::geometry::Circles;
 use crate::neighbours::{Pairs, SortedPoints, Traversal};
@@ -47,36 +48,55 @@ pub trait PairSummary<const D: usize, const M: usize>: Sync {
         control: &Control,
     ) -> Result<Vec<Estimate>>;
 
+    /// The distances at which there are estimates.
+    fn distances(&self) -> &[f64];
+
+    /// The longest pair that matters to the estimate at one of those distances.
+    fn reach_for(&self, at: usize, _neighbours: usize) -> f64 {
+        self.distances()[at]
+    }
+
+    fn sums(
+        &self,
+        bins: &Bins,
+        neighbours: &Group<D>,
+        centres: &[Centres<D>],
+        control: &Control,
+    ) -> Result<PairSums<M>> {
+        let sorted = &SortedPoints::new(&neighbours.points, bins.reach(), control)?;
+        let weights = neighbours.weights.as_ref().map(|weights| sorted.arrange(weights));
+        let (estimator, distance_power, weights) =
+            (self.estimator(), self.distance_power(), weights.as_deref());
+        let (mut sums, each) = (PairSums::default(), control.part(1.0 / centres.len() as f64));
+        for centres in centres {
+            let centres = SortedCentres::new(centres, sorted, weights, bins.reach(), control)?;
+            sums.add(
+                &PairPasses { estimator, bins, distance_power, sorted, weights, centres }
+                    .run(&each)?,
+            );
+        }
+        Ok(sums)
+    }
+
     fn estimates_for(
         &self,
         points: &Points<D>,
         marks: &Marks,
         control: &Control,
-    ) -> Result<Vec<Estimate>> {
+    ) -> Result<Vec<Estimate>>
+    where
+        Self: Sized,
+    {
+        const PAIRS_IN_NO_TIME: f64 = 2e7;
         let sample = self.estimator().sample(points, marks, &control.part(0.0))?;
-        let bins = self.bins(sample.census.neighbours);
-        let sorted = SortedPoints::new(&sample.neighbours.points, bins.reach(), control)?;
-        let weights = sample.neighbours.weights.as_ref().map(|weights| sorted.arrange(weights));
-        let (mut sums, each) =
-            (PairSums::default(), control.part(1.0 / sample.centres.len() as f64));
-        for centres in &sample.centres {
-            let centres =
-                SortedCentres::new(centres, &sorted, weights.as_deref(), bins.reach(), control)?;
-            let (estimator, distance_power, weights) =
-                (self.estimator(), self.distance_power(), weights.as_deref());
-            sums.add(
-                &PairPasses {
-                    estimator,
-                    bins: &bins,
-                    distance_power,
-                    sorted: &sorted,
-                    weights,
-                    centres,
-                }
-                .run(&each)?,
-            );
+        let Sample { neighbours, centres, census } = &sample;
+        let bins = self.bins(census.neighbours);
+        match self.estimator().design.tolerance {
+            Some(tolerance) if census.pairs > PAIRS_IN_NO_TIME => {
+                estimates_within(self, &sample, &bins, tolerance, control)
+            }
+            _ => self.estimates(census, &self.sums(&bins, neighbours, centres, control)?, control),
         }
-        self.estimates(&sample.census, &sums, control)
     }
 }
 
@@ -86,10 +106,13 @@ fn add_values(totals: &mut Vec<f64>, terms: &[f64]) {
 }
 
 impl<const M: usize> PairSums<M> {
+    pub fn moments_mut(&mut self) -> [&mut Moments<M>; 4] {
+        [&mut self.plain, &mut self.periodic, &mut self.translated, &mut self.isotropic]
+    }
+
     /// Adds the sums of the same corrections from other centres.
     pub fn add(&mut self, other: &Self) {
-        let own = [&mut self.plain, &mut self.periodic, &mut self.translated, &mut self.isotropic];
-        for (totals, terms) in own.into_iter().zip([
+        for (totals, terms) in self.moments_mut().into_iter().zip([
             &other.plain,
             &other.periodic,
             &other.translated,
@@ -100,6 +123,30 @@ impl<const M: usize> PairSums<M> {
         }
         add_values(&mut self.border, &other.border);
         add_values(&mut self.border_centres, &other.border_centres);
+    }
+
+    /// Multiplies the weights of the centres, and of their neighbours.
+    pub fn scale(&mut self, centres: f64, neighbours: f64) {
+        let moments = self.moments_mut().into_iter().flatten().flatten();
+        moments.for_each(|sum| *sum *= centres * neighbours);
+        self.border.iter_mut().for_each(|sum| *sum *= centres * neighbours);
+        self.border_centres.iter_mut().for_each(|sum| *sum *= centres);
+    }
+
+    /// Adds empty bins up to `len`.
+    pub fn pad(&mut self, len: usize) {
+        self.moments_mut().into_iter().for_each(|by_bin| by_bin.resize(len, [0.0; M]));
+        self.border.resize(len, 0.0);
+        self.border_centres.resize(len, 0.0);
+    }
+
+    /// Gives the border sums other `centres`, with as many neighbours each as they have now.
+    pub fn rebase_border(&mut self, centres: &[f64]) {
+        for ((pairs, own), &wanted) in
+            self.border.iter_mut().zip(&mut self.border_centres).zip(centres)
+        {
+            (*pairs, *own) = (if *own > 0.0 { *pairs / *own * wanted } else { 0.0 }, wanted);
+        }
     }
 
     /// Rounding in a subtraction must not leave pairs where there are no centres.

@@ -115,6 +115,14 @@ impl<const D: usize> PairSummary<D, 2> for PairCorrelation<'_, D> {
         &self.estimator
     }
 
+    fn distances(&self) -> &[f64] {
+        &self.options.r
+    }
+
+    fn reach_for(&self, at: usize, neighbours: usize) -> f64 {
+        self.options.to_distance(self.targets[at] + self.options.smoother(neighbours).support())
+    }
+
     fn bins(&self, neighbours: usize) -> Cow<'_, Bins> {
         let mut edges = self
             .options

@@ -26,6 +26,7 @@ fn k_function<const D: usize>(
         domain: None,
         selection: Selection::Everything,
         squares_count: false,
+        tolerance: None,
     };
     let limits = vec![Some(f64::INFINITY); corrections.len()];
     let options =

@@ -1,0 +1,197 @@
+# What a batch computes for each pattern, and the settings that all share.
+
+# L is computed and pooled as K.
+k_function_of <- function(fun) {
+  own <- own_summary_functions()
+  name <- Find(function(name) identical(own[[name]], fun), grep("^L", names(own), value = TRUE))
+  if (!is.null(name)) own[[sub("L", "K", name)]]
+}
+
+# Returns `fun`, its `arguments`, the `roles` in which it takes types, all `types`, and the `cells` to fill.
+plan_batch <- function(members, fun, arguments) {
+  patterns <- Filter(Negate(is.null), lapply(members, `[[`, "pattern"))
+  dimension <- unique(vapply(patterns, dimension_of, 0))
+  if (length(dimension) != 1) {
+    abort_argument("patterns", if (length(dimension) == 0) "has no pattern with points" else "mixes dimensions")
+  }
+  k_function <- k_function_of(fun)
+  plan <- list(fun = k_function %||% fun, power = if (is.null(k_function)) 1 else dimension)
+  plan$roles <- intersect(c("i", "j"), names(formals(fun)))
+  plan$types <- unique(unlist(lapply(patterns, function(X) levels(X$marks))))
+  if (length(plan$roles) > 0 && length(plan$types) == 0) {
+    abort_argument("fun", "needs types, and no pattern has one factor as its marks. Choose a column with `marks`")
+  }
+  chosen <- function(role, synonym) {
+    given <- arguments[[role]] %||% arguments[[synonym]]
+    if (!role %in% plan$roles) NA_character_ else vapply(
+      given %||% plan$types, check_type, "", plan$types, role, USE.NAMES = FALSE
+    )
+  }
+  plan$cells <- rev(
+    expand.grid(to = chosen("j", "to"), from = chosen("i", "from"), stringsAsFactors = FALSE, KEEP.OUT.ATTRS = FALSE)
+  )
+  takes_ratio <- "ratio" %in% names(formals(plan$fun)) || is_among(plan$fun, "^(K(cross|dot).inhom|pcf)")
+  arguments[if (length(plan$roles) > 0) c("i", "j", "from", "to")] <- NULL
+  c(plan, list(arguments = merge_arguments(if (takes_ratio) list(ratio = TRUE), arguments)))
+}
+
+is_among <- function(fun, pattern) {
+  own <- own_summary_functions()
+  any(vapply(own[grep(pattern, names(own))], identical, NA, fun))
+}
+
+# The estimates' columns, with the corrections that give them.
+correction_of_column <- c(
+  un = "none", per = "periodic", border = "border", bord.modif = "bord.modif", trans = "translate", iso = "isotropic",
+  km = "km", rs = "rs", han = "han", cs = "cs", raw = "none"
+)
+
+# Adds the distances `r`, the `column` of the estimate, and the arguments that ask for these.
+with_common_settings <- function(plan, members, r, rmax, correction) {
+  X <- typical_pattern(members, plan)
+  r <- if (!is.null(r)) check_distances(r, "r")
+  refuse_given(if (!is.null(r)) "rmax", if (!is.null(rmax)) "rmax", "cannot be given together with `r`")
+  asked <- c(if (!is.null(r)) batch_distances(plan$fun, X, r), rmax = rmax, correction = correction)
+  commonest <- if (length(plan$roles) > 0) names(which.max(table(X$marks)))
+  types <- sapply(plan$roles, function(role) commonest, simplify = FALSE)
+  # With both given, only the labels are wanted, and a few points give those.
+  trial <- if (!is.null(r) && !is.null(correction) && npoints(X) > 1e4) X[round(seq(1, npoints(X), length.out = 1e4))] else X
+  table <- suppressWarnings(
+    suppressMessages(call_summary_function(plan$fun, trial, c(types, as.list(asked), plan$arguments)))
+  )
+  plan$r <- as.double(r %||% table[[fvnames(table, ".x")]])
+  plan$column <- fvnames(table, ".y")
+  plan$symbol <- if (plan$power > 1) "L" else attr(table, "fname")[1] %||% "value"
+  takes_correction <- any(c("correction", "...") %in% names(formals(plan$fun)))
+  correction <- if (takes_correction && plan$column %in% names(correction_of_column)) correction_of_column[[plan$column]] else correction
+  shared <- Filter(
+    Negate(is.null), list(correction = correction, zerocor = if (is_own_function(plan$fun)) attr(table, "info")$zerocor)
+  )
+  plan$arguments <- merge_arguments(batch_distances(plan$fun, X, plan$r), shared, plan$arguments)
+  plan
+}
+
+batch_distances <- function(fun, X, r) {
+  if (!any(c("r", "nrval", "...") %in% names(formals(fun)))) {
+    abort_argument("fun", "must have an argument named `r` or `...`")
+  }
+  if ("nrval" %in% names(formals(fun))) list(rmax = max(r), nrval = length(r)) else list(r = r)
+}
+
+# Masks allow fewer corrections, so one of them decides if there are any.
+typical_pattern <- function(members, plan) {
+  patterns <- lapply(members, function(member) typed_member(member, plan)$pattern)
+  is_usable <- function(X) !is.null(X) && (if (length(plan$roles) > 0) max(tabulate(X$marks)) else npoints(X)) >= 2
+  patterns <- Filter(is_usable, patterns)
+  if (length(patterns) == 0) {
+    abort_argument("patterns", "has no pattern with two points", if (length(plan$roles) > 0) " of one type")
+  }
+  masks <- Filter(function(X) is.ppp(X) && is.mask(Window(X)), patterns)
+  patterns <- if (length(masks) > 0) masks else patterns
+  patterns[[order(vapply(patterns, default_rmax, 0))[ceiling(length(patterns) / 2)]]]
+}
+
+# For a function of types: the member with all the batch's types as its levels, and no point without one.
+typed_member <- function(member, plan) {
+  X <- member$pattern
+  if (length(plan$roles) == 0 || is.null(X)) {
+    return(member)
+  }
+  if (!is.factor(X$marks)) {
+    return(list(note = c(member$note, "the pattern has no types")))
+  }
+  X$marks <- structure(match(levels(X$marks), plan$types)[as.integer(X$marks)], levels = plan$types, class = "factor")
+  untyped <- sum(is.na(X$marks))
+  list(
+    pattern = if (untyped > 0) X[!is.na(X$marks)] else X,
+    note = c(member$note, if (untyped > 0) paste(untyped, "point(s) of no type are left out"))
+  )
+}
+
+# Returns the `value`, `theo` and pooling `weight` at each distance of each cell, and each cell's `note`.
+summarise_member <- function(task, plan) {
+  local_seed(task$seed)
+  member <- typed_member(task, plan)
+  X <- member$pattern
+  obstacles <- cell_obstacles(X, plan$cells)
+  outcomes <- rep(list(list()), nrow(plan$cells))
+  outcomes[is.na(obstacles)] <- cell_outcomes(X, plan, is.na(obstacles))
+  curves <- Map(cell_curve, outcomes, plan$cells$from, MoreArgs = list(X = X, plan = plan))
+  note <- function(obstacle, outcome, curve) {
+    parts <- unique(c(member$note, obstacle, outcome$note, curve$note))
+    if (all(!nzchar(parts) | is.na(parts))) NA_character_ else paste(
+      parts[nzchar(parts) & !is.na(parts)], collapse = "; "
+    )
+  }
+  columns <- sapply(c("value", "theo", "weight"), function(field) unlist(lapply(curves, `[[`, field)), simplify = FALSE)
+  c(columns, list(note = unlist(Map(note, obstacles, outcomes, curves), use.names = FALSE)))
+}
+
+# Why each cell has no estimate, or `NA`.
+cell_obstacles <- function(X, cells) {
+  if (is.null(X) || npoints(X) < 2) {
+    return(rep(if (is.null(X)) "" else if (npoints(X) == 0) "no points" else "only one point", nrow(cells)))
+  }
+  scarce <- if (!anyNA(cells$from)) levels(X$marks)[tabulate(X$marks, nlevels(X$marks)) < least_of_a_type]
+  of_cell <- function(from, to) {
+    lacking <- intersect(c(from, to), scarce)
+    if (length(lacking) > 0) paste("fewer than two points of type", quote_words(lacking)) else NA_character_
+  }
+  unlist(Map(of_cell, cells$from, cells$to), use.names = FALSE)
+}
+
+# For each of the `wanted` cells, its `table` if there is one, and any `note`.
+cell_outcomes <- function(X, plan, wanted) {
+  if (any(wanted) && nrow(plan$cells) == length(plan$types)^2) {
+    all_pairs <- noting_problems(tables_from_one_pass(X, plan$fun, plan$arguments))
+    if (!is.null(all_pairs$table)) {
+      places <- (match(plan$cells$from, plan$types) - 1) * length(plan$types) + match(plan$cells$to, plan$types)
+      return(lapply(all_pairs$table[places[wanted]], function(table) list(table = table, note = all_pairs$note)))
+    }
+  }
+  of_cell <- function(from, to) {
+    noting_problems(call_summary_function(plan$fun, X, c(list(i = from, j = to)[plan$roles], plan$arguments)))
+  }
+  unname(Map(of_cell, plan$cells$from[wanted], plan$cells$to[wanted]))
+}
+
+noting_problems <- function(code) {
+  note <- NULL
+  take_note <- function(condition) note <<- c(note, sub("[.]$", "", conditionMessage(condition)))
+  table <- withCallingHandlers(
+    tryCatch(code, error = function(error) {
+      # A time limit is the user's way to stop the whole call.
+      if (grepl(gettext("reached elapsed time limit", domain = "R"), conditionMessage(error), fixed = TRUE)) stop(error)
+      take_note(error)
+      NULL
+    }),
+    warning = function(warning) {
+      take_note(warning)
+      invokeRestart("muffleWarning")
+    }
+  )
+  list(table = table, note = note)
+}
+
+cell_curve <- function(outcome, from, X, plan) {
+  table <- outcome$table
+  blank <- list(value = NA_real_ * plan$r, theo = NA_real_ * plan$r, weight = 0 * plan$r)
+  if (is.null(table)) {
+    return(blank)
+  }
+  columns <- unclass(table)
+  if (is.null(columns[[plan$column]]) || !isTRUE(all.equal(columns[[attr(table, "argu")]], plan$r, check.attributes = FALSE))) {
+    return(c(blank, note = paste0("`fun` gives no column `", plan$column, "` at the batch's distances")))
+  }
+  as_asked <- function(values) if (plan$power > 1) (values / unit_ball_volume(plan$power))^(1 / plan$power) else values
+  weight <- unclass(attr(table, "denominator"))[[plan$column]] %||% plain_weight(X, from, plan$fun)
+  list(
+    value = as_asked(columns[[plan$column]]), theo = as_asked(columns[["theo"]] %||% blank$theo),
+    weight = rep_len(as.double(weight), length(plan$r))
+  )
+}
+
+# An estimate that is no ratio is an average over the centres or, for the empty space function, over the window.
+plain_weight <- function(X, from, fun) {
+  if (is_among(fun, "^F")) region_size(region_of(X)) else if (is.na(from)) npoints(X) else sum(X$marks == from)
+}

@@ -1,0 +1,113 @@
+#' Curves of a batch, pooled by group
+#'
+#' `pool()` gives one curve for each group of patterns and each pair of types, with its standard error.
+#' `plot()` draws these with a band of two standard errors, and for a batch also the patterns' own curves.
+#'
+#' For the \eqn{m} patterns of a group that have values \eqn{v_k} at a distance,
+#' \deqn{\bar v = \frac{\sum_k w_k v_k}{\sum_k w_k}, \qquad
+#'   \mathrm{se}^2 = \frac{m}{m - 1} \frac{\sum_k w_k^2 (v_k - \bar v)^2}{(\sum_k w_k)^2}.}
+#' For K and the pair correlation, the weight \eqn{w_k} is the estimate's denominator, such as the number of
+#' pairs, so that \eqn{\bar v} is a ratio of sums. L is pooled as K. The empty space function is weighted by the
+#' size of the window, and any other by the number of centres.
+#'
+#' The patterns must be independent. If several come from one patient, the standard errors are too small.
+#'
+#' @param x A table from [batchSummary()], or some of its rows. For `plot()`, also a pooled one.
+#' @param ... For `plot()`, graphical parameters of each panel, such as `ylim`.
+#' @param by The groups: the names of columns of the batch's `covariates`, or a vector with a value for each
+#'   pattern, in their order or named after them. The default is the `by` that the list of patterns was given, or
+#'   else a single group.
+#' @param centre Logical: whether to subtract the Poisson value.
+#' @return `pool()` gives a data frame of class `"batchpool"` with the columns `group`, `from`, `to`, `r`, `value`,
+#'   `se`, `theo` and `patterns`, which is \eqn{m}. `plot()` returns that invisibly.
+#' @references
+#' Baddeley, A., Moyeed, R. A., Howard, C. V. and Boyde, A. (1993). Analysis of a three-dimensional point pattern
+#' with replication. *Applied Statistics* 42, 641-668.
+#' @examples
+#' bones <- batchSummary(osteo$pts, K3est, rmax = 30, by = osteo$shortid)
+#' head(pool(bones))
+#' plot(pool(bones), centre = TRUE)
+#' @importFrom spatstat.explore pool
+#' @export
+pool.batchsummary <- function(x, ..., by = NULL) {
+  if (...length() > 0) {
+    abort_argument("...", "must be empty. Name the groups with `by =`, and join batches with `rbind()`")
+  }
+  curves <- batch_curves(x)
+  groups <- batch_groups(x, by, curves$patterns)
+  of_group <- function(cell, group) {
+    part <- lapply(cell[c("value", "theo", "weight")], function(values) values[, groups == group, drop = FALSE])
+    data.frame(
+      group = group, from = cell$from, to = cell$to, r = curves$r, pooled_curve(part, attr(x, "pooling")$power)
+    )
+  }
+  parts <- lapply(levels(groups), function(group) lapply(curves$cells, of_group, group))
+  pooled <- do.call(rbind, do.call(c, parts))
+  structure(pooled, class = c("batchpool", "data.frame"), symbol = attr(x, "pooling")$symbol)
+}
+
+pooled_curve <- function(curves, power) {
+  weights <- replace(curves$weight, !is.finite(curves$value) | is.na(curves$weight), 0)
+  count <- rowSums(weights > 0)
+  shares <- weights / rowSums(weights)
+  average <- function(values) replace(rowSums(replace(shares * values, weights == 0, 0)), count == 0, NA)
+  pooled <- average(curves$value^power)
+  se <- replace(sqrt(average(shares * (curves$value^power - pooled)^2) * count / (count - 1)), count < 2, NA)
+  value <- pooled^(1 / power)
+  list(
+    value = value, se = ifelse(se > 0, se / (power * value^(power - 1)), se), theo = average(curves$theo),
+    patterns = count
+  )
+}
+
+# The rows of `x` as matrices, with a row for each of `r` and a column for each of the `patterns`. Each of the `cells`
+# has its `from`, `to`, `value`, `theo` and `weight`.
+batch_curves <- function(x) {
+  pooling <- attr(x, "pooling")
+  if (!inherits(x, "batchsummary") || is.null(pooling) || nrow(x) == 0) {
+    refuse_value(x, "x", "a table from `batchSummary()` that has rows")
+  }
+  labels <- dimnames(pooling$weights)[[3]]
+  cell_code <- function(table) match(table$from, pooling$cells$from) * nrow(pooling$cells) + match(
+    table$to, pooling$cells$to
+  )
+  places <- cbind(match(x$r, pooling$r), match(cell_code(x), cell_code(pooling$cells)), match(x$pattern, labels))
+  shape <- dim(pooling$weights)
+  if (anyNA(places) || anyDuplicated(drop(places %*% cumprod(c(1, shape[1:2])))) > 0) {
+    abort_argument("x", "has repeated rows, or patterns, types or distances that `batchSummary()` did not give it")
+  }
+  used <- lapply(1:3, function(axis) which(tabulate(places[, axis], shape[axis]) > 0))
+  arrays <- list(
+    value = replace(NA * pooling$weights, places, x$value), theo = replace(NA * pooling$weights, places, x$theo),
+    weight = pooling$weights
+  )
+  of_cell <- function(k) {
+    c(
+      as.list(pooling$cells[k, ]),
+      lapply(arrays, function(values) matrix(values[used[[1]], k, used[[3]]], length(used[[1]])))
+    )
+  }
+  list(r = pooling$r[used[[1]]], patterns = labels[used[[3]]], cells = lapply(used[[2]], of_cell))
+}
+
+# A factor with the group of each of the `patterns`.
+batch_groups <- function(x, by, patterns) {
+  covariates <- attr(x, "covariates")
+  by <- by %||% attr(x, "pooling")$group
+  groups <- if (is.null(by)) {
+    rep("all", length(patterns))
+  } else if (is.character(by) && is.null(names(by)) && all(by %in% names(covariates))) {
+    interaction(covariates[match(patterns, covariates$pattern), by, drop = FALSE], sep = "/", lex.order = TRUE)
+  } else if (is.atomic(by)) {
+    by[pattern_rows(names(by), length(by), patterns, covariates$pattern)]
+  }
+  if (length(groups) != length(patterns) || anyNA(groups)) {
+    refuse_value(by, "by", paste("a group for each pattern, or among the covariates", quote_words(names(covariates))))
+  }
+  factor(unname(groups))
+}
+
+# Which of `count` values belongs to each of the `patterns`. Without `labels`, they are for these or for `all`.
+pattern_rows <- function(labels, count, patterns, all) {
+  match(patterns, labels %||% if (count == length(all)) all else if (count == length(patterns)) patterns)
+}

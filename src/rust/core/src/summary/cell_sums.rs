@@ -1,0 +1,166 @@
+//! Sums from cell to cell, whose mean is the sum from point to point under every edge correction.
+
+use super::bins::Bins;
+use super::border::weight_beyond;
+use super::pair_sums::{PairSummary, PairSums};
+use super::sample::{Centres, Group, Sample};
+use super::strata::{Curve, Strata};
+use crate::runtime::{map_indices, Control, Stream};
+use crate::{Points, Result};
+use std::borrow::Cow;
+
+/// The centres of one kind, ready to be drawn.
+struct CentreCells<const D: usize> {
+    /// Their curve, if they are not among the neighbours.
+    apart: Option<Curve<D>>,
+    /// `None` stands for the neighbours' own.
+    strata: Option<Strata>,
+    /// How many times more often than its weight asks each centre is drawn.
+    boosts: Option<Vec<f64>>,
+}
+
+pub struct CellSums<'a, const D: usize, const M: usize> {
+    summary: &'a dyn PairSummary<D, M>,
+    curve: Curve<D>,
+    strata: Strata,
+    centres: Vec<CentreCells<D>>,
+    /// For the border corrections: the true weight of the centres deeper than each edge.
+    pub border_centres: Vec<f64>,
+}
+
+/// The border corrections rest on ever fewer centres as the distance grows, so the deep ones are drawn
+/// more often. `beyond` is the weight deeper than each edge.
+fn boosts_for_depths(depths: &[f64], beyond: &[f64], bins: &Bins) -> Option<Vec<f64>> {
+    const STEP: f64 = 8.0;
+    let boost = |deeper: &f64| match *deeper > 0.0 {
+        true => STEP.powf((beyond[0] / deeper).log(STEP).floor().min(12.0)),
+        false => 1.0,
+    };
+    let by_bin: Vec<f64> = [1.0].into_iter().chain(beyond.iter().map(boost)).collect();
+    let is_needed = by_bin.iter().any(|&boost| boost > 1.0);
+    is_needed.then(|| depths.iter().map(|&depth| by_bin[bins.bin_of(depth)]).collect())
+}
+
+fn weight_at(weights: &Option<Vec<f64>>, at: usize) -> f64 {
+    weights.as_ref().map_or(1.0, |weights| weights[at])
+}
+
+impl<'a, const D: usize, const M: usize> CellSums<'a, D, M> {
+    pub fn new(
+        summary: &'a dyn PairSummary<D, M>,
+        sample: &Sample<D>,
+        bins: &Bins,
+        control: &Control,
+    ) -> Result<Self> {
+        let curve = Curve::new(&sample.neighbours.points, control)?;
+        let strata = Strata::new(curve.arrange(|at| weight_at(&sample.neighbours.weights, at)));
+        let border_centres =
+            vec![0.0; if summary.estimator().wants_border() { bins.len() } else { 0 }];
+        let mut cells = Self { summary, curve, strata, centres: Vec::new(), border_centres };
+        for centres in &sample.centres {
+            cells.add_centres(centres, &sample.neighbours.weights, bins, control)?;
+        }
+        Ok(cells)
+    }
+
+    fn add_centres(
+        &mut self,
+        centres: &Centres<D>,
+        neighbour_weights: &Option<Vec<f64>>,
+        bins: &Bins,
+        control: &Control,
+    ) -> Result<()> {
+        let (apart, chosen, weights) = match centres {
+            Centres::All => (None, None, neighbour_weights),
+            Centres::Among { chosen, weights } => (None, Some(chosen), weights),
+            Centres::Apart(group) => {
+                (Some(Curve::new(&group.points, control)?), None, &group.weights)
+            }
+        };
+        let curve = apart.as_ref().unwrap_or(&self.curve);
+        let is_chosen = |at: usize| chosen.is_none_or(|chosen| chosen[at]);
+        let mut weights =
+            curve.arrange(|at| if is_chosen(at) { weight_at(weights, at) } else { 0.0 });
+        let mut boosts = None;
+        if self.summary.estimator().wants_border() {
+            let window = self.summary.estimator().window;
+            let depths = map_indices(weights.len(), control, |at| {
+                window.depth_within(curve.points.get(at), bins.reach())
+            })?;
+            let beyond = weight_beyond(bins, depths.iter().copied().zip(weights.iter().copied()));
+            self.border_centres.iter_mut().zip(&beyond).for_each(|(total, more)| *total += more);
+            boosts = boosts_for_depths(&depths, &beyond, bins);
+        }
+        weights
+            .iter_mut()
+            .zip(boosts.iter().flatten())
+            .for_each(|(weight, boost)| *weight *= boost);
+        let is_alike = matches!(centres, Centres::All) && boosts.is_none();
+        self.centres.push(CentreCells {
+            apart,
+            strata: (!is_alike).then(|| Strata::new(weights)),
+            boosts,
+        });
+        Ok(())
+    }
+
+    /// One independent draw of the sums in the given `bins`, with so many `cells` on each side.
+    pub fn draw(
+        &self,
+        cells: usize,
+        bins: &Bins,
+        stream: Stream,
+        control: &Control,
+    ) -> Result<PairSums<M>> {
+        let (mut generator, mut total) = (stream.generator(), PairSums::default());
+        let (neighbours, neighbour_weight) = self.strata.draw(cells, &mut generator);
+        let points: Points<D> = neighbours.iter().map(|&at| self.curve.points.get(at)).collect();
+        for kind in &self.centres {
+            let (centres, centre_weight) =
+                kind.strata.as_ref().unwrap_or(&self.strata).draw(cells, &mut generator);
+            let curve = kind.apart.as_ref().unwrap_or(&self.curve);
+            let drawn = Group {
+                points: Cow::Owned(centres.iter().map(|&at| curve.points.get(at)).collect()),
+                weights: kind
+                    .boosts
+                    .as_ref()
+                    .map(|boosts| centres.iter().map(|&at| 1.0 / boosts[at]).collect()),
+            };
+            let ones = drawn.weights.as_ref().map(|_| vec![1.0; points.len()]);
+            let others = Group { points: Cow::Borrowed(&points), weights: ones };
+            let mut sums = self.summary.sums(bins, &others, &[Centres::Apart(drawn)], control)?;
+            if kind.apart.is_none() && self.summary.distance_power() == 0 {
+                self.remove_self_pairs(&mut sums, bins, &centres, &neighbours, &kind.boosts);
+            }
+            sums.scale(centre_weight, neighbour_weight);
+            total.add(&sums);
+        }
+        Ok(total)
+    }
+
+    /// A point that was drawn in both roles has been paired with itself.
+    fn remove_self_pairs(
+        &self,
+        sums: &mut PairSums<M>,
+        bins: &Bins,
+        centres: &[usize],
+        mut neighbours: &[usize],
+        boosts: &Option<Vec<f64>>,
+    ) {
+        let (window, mut found) = (self.summary.estimator().window, Vec::new());
+        for &centre in centres {
+            neighbours = &neighbours[neighbours.iter().take_while(|&&at| at < centre).count()..];
+            let copies = neighbours.iter().take_while(|&&at| at == centre).count();
+            if copies > 0 {
+                let depth = window.depth_within(self.curve.points.get(centre), bins.reach());
+                found.push((depth, copies as f64 / weight_at(boosts, centre)));
+            }
+        }
+        let weight: f64 = found.iter().map(|&(_, weight)| weight).sum();
+        for first in sums.moments_mut().into_iter().filter_map(|by_bin| by_bin.first_mut()) {
+            first[0] = (first[0] - weight).max(0.0);
+        }
+        let deep = weight_beyond(bins, found.into_iter());
+        sums.border.iter_mut().zip(deep).for_each(|(pairs, own)| *pairs = (*pairs - own).max(0.0));
+    }
+}
