@@ -1,6 +1,6 @@
 //! Several interactions at once. Their statistics follow one another.
 
-use super::{Interaction, Limits, Surroundings};
+use super::{Interaction, Limits, Step, Surroundings};
 use std::ops::Range;
 
 pub struct Hybrid {
@@ -34,6 +34,13 @@ impl Hybrid {
     pub fn add_share(&self, near: &Surroundings, neighbour: usize, statistics: &mut [f64]) {
         for (part, terms) in &self.parts {
             part.add_share(near, neighbour, &mut statistics[terms.clone()]);
+        }
+    }
+
+    pub fn as_step(&self, coefficients: &[f64]) -> Option<Step> {
+        match &self.parts[..] {
+            [(only, _)] => only.as_step(coefficients),
+            _ => None,
         }
     }
 

@@ -102,6 +102,26 @@ impl Default for Limits {
     }
 }
 
+/// A pair potential that is the same up to some distance, whatever the types, and zero beyond it.
+#[derive(Debug, Clone, Copy)]
+pub struct Step {
+    /// The largest squared distance that is within it.
+    pub limit: f64,
+    pub potential: f64,
+}
+
+impl Step {
+    #[inline(always)]
+    pub fn log_factor(&self, neighbours: u32) -> f64 {
+        if self.potential.is_finite() {
+            // No branch then depends on the neighbours.
+            self.potential * f64::from(neighbours)
+        } else {
+            weigh(self.potential, f64::from(neighbours))
+        }
+    }
+}
+
 pub trait Interaction: Send + Sync {
     /// Points further apart than this do not interact.
     fn range(&self) -> f64;
@@ -127,6 +147,11 @@ pub trait Interaction: Send + Sync {
     ) -> [f64; 2];
 
     fn limits(&self, coefficients: &[f64]) -> Limits;
+
+    /// If it is one step, the neighbours need only be counted.
+    fn as_step(&self, _coefficients: &[f64]) -> Option<Step> {
+        None
+    }
 }
 
 /// A coefficient of minus infinity does nothing to a statistic of zero.

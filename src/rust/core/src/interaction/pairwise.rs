@@ -1,6 +1,6 @@
 //! Interactions that are a sum over pairs of points.
 
-use super::{weigh, Interaction, Limits, Surroundings};
+use super::{weigh, Interaction, Limits, Step, Surroundings};
 use crate::neighbours::Neighbour;
 
 pub trait PairPotential: Send + Sync {
@@ -12,6 +12,10 @@ pub trait PairPotential: Send + Sync {
     fn visit(&self, kinds: [u32; 2], squared: f64, add: impl FnMut(usize, f64)) -> bool;
 
     fn limits(&self, coefficients: &[f64]) -> Limits;
+
+    fn as_step(&self, _coefficients: &[f64]) -> Option<Step> {
+        None
+    }
 }
 
 pub struct Pairwise<P>(pub P);
@@ -73,6 +77,10 @@ impl<P: PairPotential> Interaction for Pairwise<P> {
 
     fn limits(&self, coefficients: &[f64]) -> Limits {
         self.0.limits(coefficients)
+    }
+
+    fn as_step(&self, coefficients: &[f64]) -> Option<Step> {
+        self.0.as_step(coefficients).filter(|step| step.limit >= 0.0)
     }
 }
 

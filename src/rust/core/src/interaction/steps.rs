@@ -1,7 +1,7 @@
 //! Pair potentials that are constant between given distances.
 
 use super::pairwise::peak;
-use super::{Limits, PairPotential};
+use super::{Limits, PairPotential, Step};
 
 /// Whether a pair at exactly some distance is within it.
 #[derive(Debug, Clone, Copy)]
@@ -71,6 +71,10 @@ impl PairPotential for Rings {
             ..Limits::default()
         }
     }
+
+    fn as_step(&self, coefficients: &[f64]) -> Option<Step> {
+        (self.limits.len() == 1).then(|| Step { limit: self.limits[0], potential: coefficients[0] })
+    }
 }
 
 /// A squared distance for each two types. A single one serves for all.
@@ -130,6 +134,10 @@ impl PairPotential for HardCore {
 
     fn limits(&self, _: &[f64]) -> Limits {
         Limits { exclusion: self.0.exclusion(|_| true), ..Limits::default() }
+    }
+
+    fn as_step(&self, _: &[f64]) -> Option<Step> {
+        (self.0.types == 1).then(|| Step { limit: self.0.limits[0], potential: f64::NEG_INFINITY })
     }
 }
 

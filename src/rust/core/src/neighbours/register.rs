@@ -4,8 +4,10 @@
 //! no branches. Cells are sized by the range, and the plane is folded onto a table sized by the number of
 //! points. A tight cluster or a thin window therefore fills the table as evenly as a uniform pattern does.
 
+mod search;
+
 use crate::geometry::Cuboid;
-use crate::simd::{dispatch, prefetch, Lanes, Vectorised, WIDTH};
+use crate::simd::{prefetch, WIDTH};
 use std::array::from_fn;
 
 /// With so many points to a cell, few cells need a second block.
@@ -249,12 +251,6 @@ impl<const D: usize> Register<D> {
     pub fn anticipate(&self, place: [f64; D]) {
         self.for_cells(place, &mut Loading(self));
     }
-
-    /// Finds the points within range of `place`, but for the one in the slot `omitted`.
-    #[inline]
-    pub fn gather(&self, place: [f64; D], omitted: Option<Slot>, found: &mut Found) {
-        dispatch(Search { register: self, place, omitted: omitted.unwrap_or(Slot::MAX), found });
-    }
 }
 
 /// The shortest step on a circle of this `length` that equals `step`.
@@ -277,99 +273,6 @@ impl<const D: usize> CellVisitor for Loading<'_, D> {
     fn visit(&mut self, block: usize) {
         prefetch(&self.0.blocks[block]);
         prefetch(&self.0.next[block]);
-    }
-}
-
-struct Sieve<'a, V, const D: usize> {
-    register: &'a Register<D>,
-    place: [V; D],
-    /// Infinite unless the frame is periodic.
-    periods: [V; D],
-    limit: V,
-    slots: &'a mut Vec<Slot>,
-    len: usize,
-}
-
-impl<V: Lanes, const D: usize> CellVisitor for Sieve<'_, V, D> {
-    #[inline(always)]
-    fn visit(&mut self, mut block: usize) {
-        loop {
-            let mut squared = V::splat(0.0);
-            for k in 0..D {
-                let gap = (V::from_array(self.register.blocks[block].0[k]) - self.place[k]).abs();
-                let gap = (self.periods[k] - gap).min(gap);
-                squared = gap.mul_add(gap, squared);
-            }
-            if self.slots.len() < self.len + WIDTH {
-                self.slots.resize(2 * self.len + 16 * WIDTH, 0);
-            }
-            let bits = squared.less_than(self.limit).bits() % LANES_OF.len();
-            let slots = LANES_OF[bits].map(|lane| (block * WIDTH) as Slot + lane);
-            self.slots[self.len..][..WIDTH].copy_from_slice(&slots);
-            self.len += bits.count_ones() as usize;
-            match self.register.next[block] {
-                END => return,
-                next => block = next as usize,
-            }
-        }
-    }
-}
-
-/// For each set of lanes, their numbers, and then anything.
-const LANES_OF: [[u32; WIDTH]; 1 << WIDTH] = {
-    let (mut table, mut bits) = ([[0; WIDTH]; 1 << WIDTH], 0usize);
-    while bits < table.len() {
-        let (mut rest, mut at) = (bits, 0);
-        while rest != 0 {
-            table[bits][at] = rest.trailing_zeros();
-            (rest, at) = (rest & (rest - 1), at + 1);
-        }
-        bits += 1;
-    }
-    table
-};
-
-struct Search<'a, const D: usize> {
-    register: &'a Register<D>,
-    place: [f64; D],
-    omitted: Slot,
-    found: &'a mut Found,
-}
-
-impl<const D: usize> Vectorised for Search<'_, D> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<V: Lanes>(self) {
-        let Self { register, place, omitted, found } = self;
-        let Layout { frame, range, periodic, is_typed, .. } = register.layout;
-        let mut sieve = Sieve {
-            register,
-            place: [V::splat(0.0); D],
-            periods: [V::splat(f64::INFINITY); D],
-            // A little too much is found, and each interaction decides the ties.
-            limit: V::splat(range * range * (1.0 + 1e-12) + f64::MIN_POSITIVE),
-            slots: &mut found.slots,
-            len: 0,
-        };
-        for k in 0..D {
-            sieve.place[k] = V::splat(place[k]);
-            if periodic {
-                sieve.periods[k] = V::splat(frame.high[k] - frame.low[k]);
-            }
-        }
-        register.for_cells(place, &mut sieve);
-        let len = sieve.len;
-        found.neighbours.clear();
-        for &slot in found.slots[..len].iter().filter(|&&slot| slot != omitted) {
-            let step = register.step(place, slot);
-            found.neighbours.push(Neighbour {
-                offset: [step[0], if D > 1 { step[1 % D] } else { 0.0 }],
-                squared: step.iter().map(|part| part * part).sum(),
-                kind: if is_typed { register.kinds[slot as usize] } else { 0 },
-                slot,
-            });
-        }
     }
 }
 
@@ -403,6 +306,7 @@ mod tests {
                     <= range * range
             };
             assert_eq!(kinds, (151..400).filter(is_near).collect::<Vec<_>>());
+            assert_eq!(register.count(*place, Some(slots[150]), range * range), kinds.len() as u32);
         }
     }
 

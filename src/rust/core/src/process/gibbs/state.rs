@@ -1,6 +1,7 @@
 //! The pattern that a chain is at.
 
 use super::{Gibbs, Site};
+use crate::interaction::Step;
 use crate::neighbours::{Found, Register, Slot};
 use crate::{Error, Result};
 
@@ -18,6 +19,7 @@ pub(super) struct State<'a, const D: usize> {
     sized_for: usize,
     pub members: Vec<Member<D>>,
     found: Found,
+    step: Option<Step>,
     /// If they are followed, the sufficient statistics less those of the fixed points alone.
     pub statistics: Option<Vec<f64>>,
 }
@@ -31,6 +33,7 @@ impl<'a, const D: usize> State<'a, D> {
             sized_for,
             members: Vec::new(),
             found: Found::default(),
+            step: model.interaction.as_step(&model.coefficients),
             statistics: is_traced.then(|| vec![0.0; model.interaction.terms()]),
         }
     }
@@ -59,6 +62,9 @@ impl<'a, const D: usize> State<'a, D> {
     /// The logarithm of the conditional intensity over the activity, without the `omitted` point.
     #[inline(always)]
     pub fn log_factor(&mut self, Site(place, kind): Site<D>, omitted: Option<Slot>) -> f64 {
+        if let Some(step) = self.step {
+            return step.log_factor(self.register.count(place, omitted, step.limit));
+        }
         self.register.gather(place, omitted, &mut self.found);
         let near = self.model.surroundings(kind, &self.found.neighbours);
         self.model.interaction.log_factor(&self.model.coefficients, &near)
