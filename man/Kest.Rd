@@ -105,7 +105,7 @@ for each cell, so the sums have no bias under any correction and on any pattern.
 
 Twelve independent sums give a standard error at each distance, and the cells are refined until five
 standard errors fit in the tolerance. So the bound is statistical: a value exceeds it with a chance
-below 1 in 2,000, and most are within a tenth of it. Where K is flat, it can fall by that much from
+below 1 in 2,000, and most are within a fifth of it. Where K is flat, it can fall by that much from
 one distance to the next. The draws are the same in every call, and do not touch R's generator.
 
 Exact sums are used wherever they are as quick, and wherever the estimate may be zero. A pair

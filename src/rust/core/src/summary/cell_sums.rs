@@ -8,6 +8,10 @@ use super::strata::{Curve, Strata};
 use crate::runtime::{map_indices, Control, Stream};
 use crate::{Points, Result};
 use std::borrow::Cow;
+use std::ops::Range;
+
+/// Fewer cells could all miss a part of the pattern that matters.
+pub const LEAST_CELLS: f64 = 1024.0;
 
 /// The centres of one kind, ready to be drawn.
 struct CentreCells<const D: usize> {
@@ -104,20 +108,33 @@ impl<'a, const D: usize, const M: usize> CellSums<'a, D, M> {
         Ok(())
     }
 
-    /// One independent draw of the sums in the given `bins`, with so many `cells` on each side.
+    /// Shares out the work of so many `cells` a side, for the distances in a `band`. Where a border correction
+    /// has few centres left, its error comes from their neighbours.
+    pub fn cells_for(&self, cells: f64, band: &Range<usize>) -> [usize; 2] {
+        let mut remaining = self.border_centres.iter().take(band.end).skip(band.start);
+        let fewest = remaining.rfind(|&&weight| weight > 0.0);
+        let tilt = fewest
+            .map_or(1.0, |fewest| (self.border_centres[0] / fewest / 4.0).sqrt().clamp(1.0, 32.0));
+        [
+            (cells / tilt).max(LEAST_CELLS) as usize,
+            (cells * tilt).min(self.curve.points.len() as f64) as usize,
+        ]
+    }
+
+    /// One independent draw of the sums in the given `bins`, with so many cells of centres and of neighbours.
     pub fn draw(
         &self,
-        cells: usize,
+        [centre_cells, neighbour_cells]: [usize; 2],
         bins: &Bins,
         stream: Stream,
         control: &Control,
     ) -> Result<PairSums<M>> {
         let (mut generator, mut total) = (stream.generator(), PairSums::default());
-        let (neighbours, neighbour_weight) = self.strata.draw(cells, &mut generator);
+        let (neighbours, neighbour_weight) = self.strata.draw(neighbour_cells, &mut generator);
         let points: Points<D> = neighbours.iter().map(|&at| self.curve.points.get(at)).collect();
         for kind in &self.centres {
             let (centres, centre_weight) =
-                kind.strata.as_ref().unwrap_or(&self.strata).draw(cells, &mut generator);
+                kind.strata.as_ref().unwrap_or(&self.strata).draw(centre_cells, &mut generator);
             let curve = kind.apart.as_ref().unwrap_or(&self.curve);
             let drawn = Group {
                 points: Cow::Owned(centres.iter().map(|&at| curve.points.get(at)).collect()),

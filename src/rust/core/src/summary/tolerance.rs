@@ -5,7 +5,7 @@
 //! refined until that is well within the tolerance. Once exact sums are as quick, they do all the rest.
 
 use super::bins::Bins;
-use super::cell_sums::CellSums;
+use super::cell_sums::{CellSums, LEAST_CELLS};
 use super::counter::PairCounter;
 use super::pair_sums::{cumulative, PairSummary, PairSums};
 use super::sample::{Centres, Sample};
@@ -20,9 +20,6 @@ const REPLICATES: usize = 12;
 
 /// The tolerance must be this many standard errors.
 const MARGIN: f64 = 5.0;
-
-/// Fewer cells could all miss a part of the pattern that matters.
-const LEAST_CELLS: f64 = 1024.0;
 
 /// Drawing and sorting a point costs as much as meeting this many pairs.
 const POINT_COST: f64 = 100.0;
@@ -152,7 +149,7 @@ impl<const D: usize, const M: usize> Approximation<'_, D, M> {
         while 2.0 * self.costs.by_cells(&bins, cells) < self.costs.exact(&bins)
             && cells < self.costs.neighbours.max(self.costs.centres)
         {
-            let (estimates, excess) = self.trial(band, &bins, cells as usize, control)?;
+            let (estimates, excess) = self.trial(band, &bins, cells, control)?;
             if excess <= 1.0 {
                 return Ok(Some(estimates));
             }
@@ -167,7 +164,7 @@ impl<const D: usize, const M: usize> Approximation<'_, D, M> {
         &mut self,
         band: &Range<usize>,
         bins: &Bins,
-        cells: usize,
+        cells: f64,
         control: &Control,
     ) -> Result<(Vec<Estimate>, f64)> {
         let source = match &mut self.cells {
@@ -175,7 +172,7 @@ impl<const D: usize, const M: usize> Approximation<'_, D, M> {
             empty => empty.insert(CellSums::new(self.summary, self.sample, self.bins, control)?),
         };
         self.trials += 1;
-        let stream = Stream::new(self.trials as u64);
+        let (stream, cells) = (Stream::new(self.trials as u64), source.cells_for(cells, band));
         let draws = map_tasks(REPLICATES, control, |k, control| {
             source.draw(cells, bins, stream.child(k), control)
         })?;
