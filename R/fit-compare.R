@@ -130,7 +130,9 @@ fitter_of <- function(fit) {
 }
 
 apply_changes <- function(fit, changes, caller) {
-  arguments <- changes[!names(changes) %in% c("Q", "trend", ".same_rows", "use.internal", "fixdummy", "envir")]
+  # A fit holds its own covariates, so it needs no help in finding them again.
+  idle <- c("use.internal", "fixdummy", "envir", "env")
+  arguments <- changes[!names(changes) %in% c("Q", "trend", ".same_rows", idle)]
   reason <- switch(as.character(fitter_of(fit)),
     kppm = foreign_kppm(arguments),
     dppm = foreign_dppm(arguments),

@@ -55,6 +55,9 @@
 #'   error. `"prediction"` hands the call over.
 #' @param level,conf.level A number between 0 and 1: the coverage of intervals.
 #' @param new.coef A numeric vector that replaces the coefficients.
+#' @param dropcoef Logical: whether `new.coef` may have further names, which are passed over.
+#' @param quad A quadrature scheme, its dummy points, or a list of arguments for [spatstat.geom::quadscheme()]. The
+#'   residuals then use the coefficients of a fit on that scheme.
 #' @param dataonly Logical: whether to give values at the data only, and not at the dummy points too.
 #' @param leaveoneout Logical: whether the value at each data point is approximately that of a fit without it.
 #'   It implies `dataonly`, and for a Gibbs model hands the call over.

@@ -1,4 +1,4 @@
-# The fitted intensity at points, on pixels and over regions, and the residuals.
+# The fitted intensity at points, on pixels and over regions.
 
 # `points` has `x`, `y` and, for a multitype model, `marks`.
 intensity_at <- function(core, points) {
@@ -76,10 +76,12 @@ predict.stipple_ppm <- function(object, window = NULL, ngrid = NULL, locations =
                                 type = c("trend", "cif", "intensity", "count"), se = FALSE,
                                 interval = c("none", "confidence", "prediction"), level = 0.95, ..., X = NULL,
                                 correction = NULL, dimyx = NULL, eps = NULL, new.coef = NULL) {
-  type <- check_choice(if (!missing(type)) type, c("trend", "cif", "lambda", "intensity", "count", "se"), "type")
+  foreign_types <- c("se", "SE", "covariates")
+  types <- c("trend", "cif", "lambda", "intensity", "count", foreign_types)
+  type <- check_choice(if (!missing(type)) type, types, "type")
   interval <- check_choice(interval, c("none", "confidence", "prediction"))
-  reason <- unknown_argument(list(...), "check") %||%
-    first_reason("this kind of prediction" = interval == "prediction" || type == "se")
+  reason <- unusual_argument(list(...), list(ignore.hardcore = FALSE, rule.pix = "sample"), "check") %||%
+    first_reason("this kind of prediction" = interval == "prediction" || type %in% foreign_types)
   if (!is.null(reason)) {
     object <- spatstat_view(object, reason)
     return(hand_over(stats::predict, reason))
@@ -219,60 +221,6 @@ predict_images <- function(core, mask, root, form) {
 
 #' @rdname fit-methods
 #' @export
-fitted.stipple_ppm <- function(object, ..., type = "lambda", dataonly = FALSE, new.coef = NULL, leaveoneout = FALSE,
-                               drop = FALSE) {
-  reason <- unknown_argument(list(...), "check") %||%
-    first_reason("this kind of fitted value" = identical(type, "link") || (isTRUE(leaveoneout) && is_gibbs_fit(object)))
-  if (!is.null(reason)) {
-    object <- spatstat_view(object, reason)
-    return(hand_over(stats::fitted, reason))
-  }
-  core <- altered_core(object, new.coef)
-  core <- if (check_choice(type, c("lambda", "cif", "trend")) == "trend") core else given_pattern(core)
-  rows <- if (any(check_flag(dataonly), check_flag(leaveoneout))) seq_len(npoints(core$X))
-  found <- predict_points(core, scheme_points(quadrature_of(core)), if (leaveoneout) core$variance_root)
-  # One Newton step takes the point out of the fit.
-  values <- if (leaveoneout) found$estimate * exp(-(found$se / found$estimate)^2) else found$estimate
-  rows_of(rows_of(values, rows), if (check_flag(drop) && !is.null(core$used)) rows_of(core$used, rows))
-}
-
-#' @rdname fit-methods
-#' @export
-residuals.stipple_ppm <- function(object, type = "raw", ..., drop = FALSE, new.coef = NULL) {
-  reason <- unknown_argument(list(...), "check")
-  if (!is.null(reason)) {
-    object <- spatstat_view(object, reason)
-    return(hand_over(stats::residuals, reason))
-  }
-  test <- if (is.function(type)) type
-  type <- if (is.null(test)) {
-    check_choice(if (identical(type, "Pearson")) "pearson" else type, names(residual_names), "type")
-  }
-  core <- altered_core(object, new.coef)
-  planar_window(core)
-  rows <- scheme_rows(core, if (check_flag(drop)) core$used)
-  scheme <- if (is.null(rows$kept)) quadrature_of(core) else scheme_part(quadrature_of(core), rows$kept)
-  weights <- switch(type %||% "test",
-    raw = rep(1, length(rows$lambda)),
-    inverse = 1 / rows$lambda,
-    pearson = 1 / sqrt(rows$lambda),
-    score = rows$matrix,
-    test = drop(test_values(test, rows, core, "type"))
-  )
-  density <- replace(-rows$lambda * weights, rows$lambda == 0, 0)
-  measure <- spatstat.model::msr(scheme, rows_of(weights, seq_len(npoints(scheme$data))), density)
-  structure(
-    measure, type = type %||% "test",
-    typename = if (is.null(test)) residual_names[[type]] else "test function residuals"
-  )
-}
-
-residual_names <- c(
-  raw = "raw residuals", inverse = "inverse-lambda residuals", pearson = "Pearson residuals", score = "score residuals"
-)
-
-#' @rdname fit-methods
-#' @export
 intensity.stipple_ppm <- function(X, ..., approx = "Poisson") {
   if (is_gibbs_fit(X) && check_choice(approx, c("Poisson", "DPP")) == "DPP") {
     return(ask_view(intensity, X, "the determinantal approximation", ..., approx = "DPP"))
@@ -282,16 +230,4 @@ intensity.stipple_ppm <- function(X, ..., approx = "Poisson") {
   }
   lambda <- constant_intensity(core_for_prediction(trend_core(X), "intensity", NULL, NULL, FALSE))
   if (is.poisson(X) && "marks" %in% all.vars(stats::formula(X))) parameters(X)$trend else lambda
-}
-
-#' @export
-model.matrix.stipple_ppm <- function(object, ..., keepNA = TRUE) {
-  reason <- unknown_argument(list(...))
-  if (!is.null(reason)) {
-    object <- spatstat_view(object, reason)
-    return(hand_over(stats::model.matrix, reason))
-  }
-  core <- trend_core(object)
-  design <- model_design(given_pattern(core), scheme_points(quadrature_of(core)))
-  if (check_flag(keepNA)) in_all_rows(design$matrix, design$rows) else design$matrix
 }
