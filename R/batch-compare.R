@@ -16,7 +16,8 @@
 #'
 #' @inheritParams pool.batchsummary
 #' @param x A table from [batchSummary()], or some of its rows, such as a range of distances.
-#' @param nperm The number of random permutations.
+#' @param nperm The number of random permutations. For an adjusted p-value to reach 0.05, it must be at least 20
+#'   times the number of pairs of types.
 #' @param formula A one-sided formula, such as `~ group + age`.
 #' @param data A data frame with a row for each pattern, in their order or named in a column `pattern`. It adds to
 #'   the batch's `covariates`.
@@ -56,9 +57,9 @@ permutation_test <- function(values, r, groups, nperm) {
   values <- values[is_known, is_used, drop = FALSE]
   labellings <- cbind(as.integer(groups), replicate(nperm, sample(as.integer(groups))))
   blocks <- split(0:nperm + 1, 0:nperm %/% 250)
-  of_block <- function(block) studentised_distances(
-    values - values[, 1], widths[is_known], labellings[, block, drop = FALSE]
-  )
+  of_block <- function(block) {
+    studentised_distances(values - values[, 1], widths[is_known], labellings[, block, drop = FALSE])
+  }
   statistics <- unlist(lapply(blocks, of_block), use.names = FALSE)
   # A permutation that only renames the groups gives the same statistic but for rounding.
   list(statistic = statistics[1], p.value = mean(statistics >= statistics[1] * (1 - 1e-9)), patterns = length(groups))

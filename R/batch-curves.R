@@ -21,18 +21,20 @@ plan_batch <- function(members, fun, arguments) {
   if (length(plan$roles) > 0 && length(plan$types) == 0) {
     abort_argument("fun", "needs types, and no pattern has one factor as its marks. Choose a column with `marks`")
   }
-  chosen <- function(role, synonym) {
-    given <- arguments[[role]] %||% arguments[[synonym]]
-    if (!role %in% plan$roles) NA_character_ else vapply(
-      given %||% plan$types, check_type, "", plan$types, role, USE.NAMES = FALSE
-    )
-  }
-  plan$cells <- rev(
-    expand.grid(to = chosen("j", "to"), from = chosen("i", "from"), stringsAsFactors = FALSE, KEEP.OUT.ATTRS = FALSE)
-  )
+  plan$cells <- batch_cells(plan, arguments)
   takes_ratio <- "ratio" %in% names(formals(plan$fun)) || is_among(plan$fun, "^(K(cross|dot).inhom|pcf)")
   arguments[if (length(plan$roles) > 0) c("i", "j", "from", "to")] <- NULL
   c(plan, list(arguments = merge_arguments(if (takes_ratio) list(ratio = TRUE), arguments)))
+}
+
+# A row for each pair of types, with `NA` in a role that the function lacks.
+batch_cells <- function(plan, arguments) {
+  chosen <- function(role, synonym) {
+    given <- arguments[[role]] %||% arguments[[synonym]] %||% plan$types
+    if (role %in% plan$roles) unique(vapply(given, check_type, "", plan$types, role)) else NA_character_
+  }
+  roles <- list(to = chosen("j", "to"), from = chosen("i", "from"))
+  rev(expand.grid(roles, stringsAsFactors = FALSE, KEEP.OUT.ATTRS = FALSE))
 }
 
 is_among <- function(fun, pattern) {
@@ -51,24 +53,33 @@ with_common_settings <- function(plan, members, r, rmax, correction) {
   X <- typical_pattern(members, plan)
   r <- if (!is.null(r)) check_distances(r, "r")
   refuse_given(if (!is.null(r)) "rmax", if (!is.null(rmax)) "rmax", "cannot be given together with `r`")
-  asked <- c(if (!is.null(r)) batch_distances(plan$fun, X, r), rmax = rmax, correction = correction)
-  commonest <- if (length(plan$roles) > 0) names(which.max(table(X$marks)))
-  types <- sapply(plan$roles, function(role) commonest, simplify = FALSE)
-  # With both given, only the labels are wanted, and a few points give those.
-  trial <- if (!is.null(r) && !is.null(correction) && npoints(X) > 1e4) X[round(seq(1, npoints(X), length.out = 1e4))] else X
-  table <- suppressWarnings(
-    suppressMessages(call_summary_function(plan$fun, trial, c(types, as.list(asked), plan$arguments)))
-  )
+  asked <- c(if (!is.null(r)) batch_distances(plan$fun, X, r), list(rmax = rmax, correction = correction))
+  table <- trial_table(X, plan, Filter(length, asked), is_settled = !is.null(r) && !is.null(correction))
   plan$r <- as.double(r %||% table[[fvnames(table, ".x")]])
   plan$column <- fvnames(table, ".y")
   plan$symbol <- if (plan$power > 1) "L" else attr(table, "fname")[1] %||% "value"
-  takes_correction <- any(c("correction", "...") %in% names(formals(plan$fun)))
-  correction <- if (takes_correction && plan$column %in% names(correction_of_column)) correction_of_column[[plan$column]] else correction
-  shared <- Filter(
-    Negate(is.null), list(correction = correction, zerocor = if (is_own_function(plan$fun)) attr(table, "info")$zerocor)
-  )
+  shared <- shared_choices(table, plan$fun, correction)
   plan$arguments <- merge_arguments(batch_distances(plan$fun, X, plan$r), shared, plan$arguments)
   plan
+}
+
+# What the function makes of one pattern. If the settings `is_settled`, a few points are enough to show the labels.
+trial_table <- function(X, plan, asked, is_settled) {
+  if (is_settled && npoints(X) > 1e4) {
+    X <- X[round(seq(1, npoints(X), length.out = 1e4))]
+  }
+  types <- sapply(plan$roles, function(role) names(which.max(table(X$marks))), simplify = FALSE)
+  suppressWarnings(suppressMessages(call_summary_function(plan$fun, X, c(types, asked, plan$arguments))))
+}
+
+# The choices that the function made for `table`, and might make otherwise for another pattern.
+shared_choices <- function(table, fun, correction) {
+  column <- fvnames(table, ".y")
+  if (any(c("correction", "...") %in% names(formals(fun))) && column %in% names(correction_of_column)) {
+    correction <- correction_of_column[[column]]
+  }
+  zerocor <- if (is_own_function(fun)) attr(table, "info")$zerocor
+  Filter(Negate(is.null), list(correction = correction, zerocor = zerocor))
 }
 
 batch_distances <- function(fun, X, r) {
@@ -118,10 +129,8 @@ summarise_member <- function(task, plan) {
   outcomes[is.na(obstacles)] <- cell_outcomes(X, plan, is.na(obstacles))
   curves <- Map(cell_curve, outcomes, plan$cells$from, MoreArgs = list(X = X, plan = plan))
   note <- function(obstacle, outcome, curve) {
-    parts <- unique(c(member$note, obstacle, outcome$note, curve$note))
-    if (all(!nzchar(parts) | is.na(parts))) NA_character_ else paste(
-      parts[nzchar(parts) & !is.na(parts)], collapse = "; "
-    )
+    parts <- setdiff(c(member$note, obstacle, outcome$note, curve$note), c("", NA))
+    if (length(parts) == 0) NA_character_ else paste(parts, collapse = "; ")
   }
   columns <- sapply(c("value", "theo", "weight"), function(field) unlist(lapply(curves, `[[`, field)), simplify = FALSE)
   c(columns, list(note = unlist(Map(note, obstacles, outcomes, curves), use.names = FALSE)))
@@ -180,7 +189,8 @@ cell_curve <- function(outcome, from, X, plan) {
     return(blank)
   }
   columns <- unclass(table)
-  if (is.null(columns[[plan$column]]) || !isTRUE(all.equal(columns[[attr(table, "argu")]], plan$r, check.attributes = FALSE))) {
+  r <- columns[[attr(table, "argu")]]
+  if (is.null(columns[[plan$column]]) || length(r) != length(plan$r) || any(abs(r - plan$r) > 1e-9 * plan$r)) {
     return(c(blank, note = paste0("`fun` gives no column `", plan$column, "` at the batch's distances")))
   }
   as_asked <- function(values) if (plan$power > 1) (values / unit_ball_volume(plan$power))^(1 / plan$power) else values

@@ -68,10 +68,9 @@ batch_curves <- function(x) {
     refuse_value(x, "x", "a table from `batchSummary()` that has rows")
   }
   labels <- dimnames(pooling$weights)[[3]]
-  cell_code <- function(table) match(table$from, pooling$cells$from) * nrow(pooling$cells) + match(
-    table$to, pooling$cells$to
-  )
-  places <- cbind(match(x$r, pooling$r), match(cell_code(x), cell_code(pooling$cells)), match(x$pattern, labels))
+  cells <- pooling$cells
+  cell_code <- function(table) match(table$from, cells$from) * nrow(cells) + match(table$to, cells$to)
+  places <- cbind(match(x$r, pooling$r), match(cell_code(x), cell_code(cells)), match(x$pattern, labels))
   shape <- dim(pooling$weights)
   if (anyNA(places) || anyDuplicated(drop(places %*% cumprod(c(1, shape[1:2])))) > 0) {
     abort_argument("x", "has repeated rows, or patterns, types or distances that `batchSummary()` did not give it")
@@ -82,10 +81,7 @@ batch_curves <- function(x) {
     weight = pooling$weights
   )
   of_cell <- function(k) {
-    c(
-      as.list(pooling$cells[k, ]),
-      lapply(arrays, function(values) matrix(values[used[[1]], k, used[[3]]], length(used[[1]])))
-    )
+    c(as.list(cells[k, ]), lapply(arrays, function(values) matrix(values[used[[1]], k, used[[3]]], length(used[[1]]))))
   }
   list(r = pooling$r[used[[1]]], patterns = labels[used[[3]]], cells = lapply(used[[2]], of_cell))
 }

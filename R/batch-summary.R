@@ -56,16 +56,18 @@ batchSummary <- function(patterns, fun = Kest, ..., by = NULL, r = NULL, rmax = 
   seeds <- sample.int(.Machine$integer.max, length(study$members))
   tasks <- Map(function(member, seed) c(member, seed = seed), study$members, seeds)
   batch <- batch_table(run_batch(tasks, plan, study), plan, study)
-  noted <- unique(batch$pattern[!is.na(batch$note)])
+  report_notes(batch)
+  batch
+}
+
+report_notes <- function(batch) {
+  noted <- which(!is.na(batch$note))
   if (length(noted) > 0) {
     warn_argument(
-      "patterns", "has ", length(noted), " pattern(s) with something in the column `note`, such as ", quote_words(
-        noted[1]
-      ),
-      ": ", batch$note[!is.na(batch$note)][1], class = "stipple_notes"
+      "patterns", "has ", length(unique(batch$pattern[noted])), " pattern(s) with something in the column `note`, ",
+      "such as ", quote_words(batch$pattern[noted[1]]), ": ", batch$note[noted[1]], class = "stipple_notes"
     )
   }
-  batch
 }
 
 run_batch <- function(tasks, plan, study) {
@@ -133,9 +135,7 @@ rbind.batchsummary <- function(..., deparse.level = 1) {
   batches <- Filter(Negate(is.null), list(...))
   joined <- do.call(rbind, lapply(batches, plain_table))
   poolings <- lapply(batches, attr, "pooling")
-  settings <- Map(
-    function(batch, pooling) list(attr(batch, "correction"), pooling[names(pooling) != "weights"]), batches, poolings
-  )
+  settings <- Map(c, lapply(batches, attr, "correction"), lapply(poolings, replace, "weights", NULL))
   covariates <- lapply(batches, attr, "covariates")
   # Batches with other settings make an ordinary table, which cannot be pooled.
   if (length(unique(settings)) > 1 || length(unique(lapply(covariates, names))) > 1) {

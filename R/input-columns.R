@@ -36,9 +36,7 @@ check_dimension <- function(axes, dimension) {
 }
 
 given_columns <- function(coords, labels) {
-  chosen <- if (is.character(coords)) match(coords, labels) else if (is.numeric(coords)) match(
-    coords, seq_along(labels)
-  )
+  chosen <- if (is.atomic(coords)) match(coords, if (is.numeric(coords)) seq_along(labels) else labels)
   if (!length(chosen) %in% 2:3 || anyNA(chosen) || anyDuplicated(chosen) > 0) {
     refuse_value(coords, "coords", paste("two or three of the columns", quote_words(utils::head(labels, 20))))
   }
@@ -117,12 +115,16 @@ column_numbers <- function(columns, name) {
   lapply(columns, as.double)
 }
 
+# A file that was read in the wrong encoding has bytes that are no characters.
+valid_text <- function(text) {
+  iconv(enc2utf8(text), "UTF-8", "UTF-8", sub = "byte")
+}
+
 missing_words <- c("", "na", "nan", "n/a", "#n/a", "null", "none", "-", ".", "inf", "-inf")
 
 # `place(k)` says where the `k`th value is.
 text_numbers <- function(text, place, name) {
-  text <- iconv(enc2utf8(text), "UTF-8", "UTF-8", sub = "byte")
-  text <- gsub("\u2212", "-", trimws(gsub("[\\h\u00a0\u202f]", " ", text, perl = TRUE)))
+  text <- gsub("\u2212", "-", trimws(gsub("[\\h\u00a0\u202f]", " ", valid_text(text), perl = TRUE)))
   text[tolower(text) %in% missing_words] <- NA
   readings <- list(read_decimal(text, ".", ","), read_decimal(text, ",", "."))
   faults <- lapply(readings, function(values) which(is.na(values) & !is.na(text)))
@@ -148,9 +150,8 @@ text_numbers <- function(text, place, name) {
 # The value of each text that is a number with these marks, and `NA` for the others.
 read_decimal <- function(text, decimal, thousands) {
   whole <- sprintf("(\\d*|[1-9]\\d{0,2}([ '%s]\\d{3})+)", thousands)
-  fits <- grepl(
-    sprintf("^[-+]? ?(?=[%s]?\\d)%s([%s]\\d*)?([eE][-+]?\\d+)?$", decimal, whole, decimal), text, perl = TRUE
-  )
+  number <- sprintf("^[-+]? ?(?=[%s]?\\d)%s([%s]\\d*)?([eE][-+]?\\d+)?$", decimal, whole, decimal)
+  fits <- grepl(number, text, perl = TRUE)
   plain <- chartr(decimal, ".", gsub(sprintf("[ '%s]", thousands), "", text[fits], perl = TRUE))
   replace(rep(NA_real_, length(text)), fits, as.numeric(plain))
 }

@@ -81,18 +81,15 @@ sf_points <- function(x) {
   } else if (all(sf::st_is(geometry, c("POINT", "MULTIPOINT")) | sf::st_is_empty(geometry))) {
     axes <- if (is.null(sf::st_z_range(geometry))) 1:2 else 1:3
     of_row <- function(shape) if (is.numeric(shape) && length(shape) > 0) rbind(unclass(shape))[, axes] else NA * axes
-    parts <- lapply(
-      lapply(geometry, of_row), matrix, ncol = length(axes), dimnames = list(NULL, c("X", "Y", "Z")[axes])
-    )
+    parts <- lapply(lapply(geometry, of_row), matrix, ncol = length(axes))
     places <- do.call(rbind, c(list(cbind(X = 0, Y = 0, Z = 0)[0, axes]), parts))
     rows <- rep(seq_along(parts), vapply(parts, nrow, 0))
   } else {
     return(NULL)
   }
   labels <- intersect(c("X", "Y", "Z"), colnames(places))
-  list(
-    axes = stats::setNames(lapply(labels, function(axis) places[, axis]), tolower(labels)), rows = rows, table = table
-  )
+  axes <- stats::setNames(lapply(labels, function(axis) places[, axis]), tolower(labels))
+  list(axes = axes, rows = rows, table = table)
 }
 
 # The union of the polygons.
@@ -125,7 +122,8 @@ oriented_ring <- function(places, is_hole) {
 sf_rings <- function(x) {
   geometry <- sf::st_geometry(x)
   geometry <- geometry[!sf::st_is_empty(geometry)]
-  if (length(geometry) > 0 && all(sf::st_is(geometry, c("POLYGON", "MULTIPOLYGON")), sf::st_is_valid(geometry) %in% TRUE)) {
+  is_sound <- sf::st_is(geometry, c("POLYGON", "MULTIPOLYGON")) & sf::st_is_valid(geometry) %in% TRUE
+  if (length(geometry) > 0 && all(is_sound)) {
     polygons <- sf::st_cast(sf::st_union(geometry), "POLYGON")
     do.call(c, lapply(polygons, function(rings) Map(oriented_ring, unclass(rings), seq_along(rings) > 1)))
   }

@@ -30,7 +30,7 @@
 #'   rectangle or box that holds the points, and a message says so.
 #' @param marks The names or numbers of the columns that mark the points, a vector with a mark for each row,
 #'   or `FALSE` for none. Text becomes a factor of types. The default is the column of types, if just one
-#'   column is a factor or has text that repeats, and otherwise all the other columns.
+#'   column is a factor or has text that repeats, not counting constant ones. Otherwise it is all the other columns.
 #' @param coords The names or numbers of the two or three columns of coordinates.
 #' @return A pattern of class `"ppp"`, or `"pp3"` in three dimensions.
 #' @seealso [batchSummary()] for a table that holds many patterns
@@ -88,7 +88,7 @@ read_rows <- function(x, marks, coords, region, name) {
 # The `reserved` columns of the table `x` are no marks.
 with_row_marks <- function(rows, marks, x, reserved = NULL) {
   candidates <- rows$other[!names(rows$other) %in% reserved]
-  chosen <- lapply(mark_columns(marks, candidates, x, length(rows$axes$x)), as_marks)
+  chosen <- lapply(chosen_marks(marks, candidates, x, length(rows$axes$x)), as_marks)
   rows$mark_names <- names(chosen)
   rows["marks"] <- list(if (length(chosen) == 1) chosen[[1]] else if (length(chosen) > 1) list2DF(chosen))
   rows
@@ -99,10 +99,12 @@ is_column_of_types <- function(values) {
 }
 
 # A named list of columns. `other` holds those of the table `x` that are not coordinates.
-mark_columns <- function(marks, other, x, count) {
+chosen_marks <- function(marks, other, x, count) {
   other <- Filter(function(values) is.atomic(values) && is.null(dim(values)), other)
   if (is.null(marks)) {
     types <- Filter(is_column_of_types, other)
+    # A slide's table often names the slide in every row.
+    types <- if (length(types) > 1) Filter(function(values) length(unique(values)) > 1, types) else types
     return(if (length(types) == 1) types else other)
   }
   if (isFALSE(marks)) {
@@ -127,10 +129,10 @@ as_marks <- function(values) {
   if (!is.character(values) && !is.factor(values)) {
     return(values)
   }
-  # The order of the types must not depend on the locale.
-  types <- if (is.factor(values)) values else factor(values, sort(unique(values), method = "radix"))
-  labels <- trimws(levels(types), whitespace = "[\\h\\v]")
+  types <- if (is.factor(values)) values else factor(values, unique(values))
+  labels <- trimws(valid_text(levels(types)), whitespace = "[\\h\\v]")
   kept <- unique(labels[nzchar(labels) & !is.na(labels)])
+  # The order of the types must not depend on the locale.
   kept <- if (is.factor(values)) kept else sort(kept, method = "radix")
   structure(match(labels, kept)[as.integer(types)], levels = kept, class = "factor")
 }

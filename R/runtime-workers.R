@@ -3,7 +3,8 @@
 
 # The number of workers, which is 0 without a plan.
 worker_count <- function() {
-  if (!isNamespaceLoaded("future") || isTRUE(state$is_worker) || !check_flag(getOption("stipple.future", TRUE), "options(stipple.future)")) {
+  is_wanted <- check_flag(getOption("stipple.future", TRUE), "options(stipple.future)")
+  if (!is_wanted || !isNamespaceLoaded("future") || isTRUE(state$is_worker)) {
     return(0)
   }
   # A scheduler claims to have any number.

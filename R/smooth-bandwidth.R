@@ -56,9 +56,9 @@ bw.ppl <- function(X, ..., srange = NULL, ns = 16, sigma = NULL, varcov1 = NULL,
 #' @rdname bw.ppl
 #' @export
 bw.CvL <- function(X, ..., srange = NULL, ns = 16, sigma = NULL, warn = TRUE) { # nolint
+  X <- pattern_from(X)
   reason <- unknown_argument(list(...))
   if (!is.null(reason)) {
-  X <- pattern_from(X)
     return(hand_over(spatstat.explore::bw.CvL, reason))
   }
   sigma <- candidate_bandwidths(check_pattern(X), sigma, srange, ns, 1)

@@ -16,7 +16,7 @@ rectangle or box that holds the points, and a message says so.}
 
 \item{marks}{The names or numbers of the columns that mark the points, a vector with a mark for each row,
 or \code{FALSE} for none. Text becomes a factor of types. The default is the column of types, if just one
-column is a factor or has text that repeats, and otherwise all the other columns.}
+column is a factor or has text that repeats, not counting constant ones. Otherwise it is all the other columns.}
 
 \item{coords}{The names or numbers of the two or three columns of coordinates.}
 }

@@ -16,7 +16,8 @@ batchRegression(x, formula, data = NULL)
 pattern, in their order or named after them. The default is the \code{by} that the list of patterns was given, or
 else a single group.}
 
-\item{nperm}{The number of random permutations.}
+\item{nperm}{The number of random permutations. For an adjusted p-value to reach 0.05, it must be at least 20
+times the number of pairs of types.}
 
 \item{formula}{A one-sided formula, such as \code{~ group + age}.}
 
