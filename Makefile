@@ -10,7 +10,7 @@ export STIPPLE_TARGET_DIR ?= $(CACHE)/target
 export CARGO_TARGET_DIR ?= $(STIPPLE_TARGET_DIR)
 
 .NOTPARALLEL:
-.PHONY: demo install test bench calibrate document vendor clean
+.PHONY: demo install test bench calibrate compat document site dist clean
 .PHONY: setup setup-dev build check-configure check-rust check-generated lint check-r test-r
 
 demo: install
@@ -31,12 +31,18 @@ bench: setup build
 calibrate: setup build
 	$(WITH_LIBRARY) Rscript inst/bench/calibration.R $(ONLY)
 
+compat: setup build
+	$(WITH_LIBRARY) Rscript tools/dev/compat.R $(ONLY)
+
 document: build
 	Rscript tools/dev/document.R
 
-# With this archive in the tarball, stipple builds without a network.
-vendor:
-	cd src/rust && $(CARGO) vendor --locked --quiet vendor && tar -cJf vendor.tar.xz vendor && rm -r vendor
+site: setup-dev
+	sh tools/dev/setup.sh --site
+	Rscript -e 'pkgdown::build_site(preview = FALSE)'
+
+dist: setup-dev
+	Rscript tools/dev/check.R "$(CACHE)/dist" --dist
 
 clean:
 	rm -rf "$(CACHE)" demo-output src/*.o src/*.so

@@ -80,7 +80,7 @@ predict.stipple_ppm <- function(object, window = NULL, ngrid = NULL, locations =
   types <- c("trend", "cif", "lambda", "intensity", "count", foreign_types)
   type <- check_choice(if (!missing(type)) type, types, "type")
   interval <- check_choice(interval, c("none", "confidence", "prediction"))
-  reason <- unusual_argument(list(...), list(ignore.hardcore = FALSE, rule.pix = "sample"), "check") %||%
+  reason <- unusual_argument(list(...), list(ignore.hardcore = FALSE, rule.pix = "sample"), c("check", "repair")) %||%
     first_reason("this kind of prediction" = interval == "prediction" || type %in% foreign_types)
   if (!is.null(reason)) {
     object <- spatstat_view(object, reason)

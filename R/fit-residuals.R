@@ -4,7 +4,7 @@
 #' @export
 fitted.stipple_ppm <- function(object, ..., type = "lambda", dataonly = FALSE, new.coef = NULL, leaveoneout = FALSE,
                                drop = FALSE, dropcoef = FALSE) {
-  reason <- unusual_argument(list(...), list(ignore.hardcore = FALSE), "check") %||%
+  reason <- unusual_argument(list(...), list(ignore.hardcore = FALSE), c("check", "repair")) %||%
     first_reason("this kind of fitted value" = identical(type, "link") || (isTRUE(leaveoneout) && is_gibbs_fit(object)))
   if (!is.null(reason)) {
     object <- spatstat_view(object, reason)

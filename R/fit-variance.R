@@ -87,7 +87,7 @@ score_excess <- function(core, model, reach) {
 vcov.stipple_ppm <- function(object, ..., what = c("vcov", "corr", "fisher"), fast = NULL, rmax = NULL,
                              eps.rmax = 0.01, fine = FALSE, hardcore = TRUE) {
   is_sandwich <- !is.null(trend_core(object)$gibbs)
-  # No matrix is inverted here that can be singular, so there is no trouble for `matrix.action` to act on.
+  # A fit keeps a root of its variance, so there is no singular matrix for `matrix.action` to act on.
   idle <- c("verbose", "matrix.action", if (!is_sandwich) "hessian")
   reason <- unusual_argument(list(...), list(hessian = FALSE), idle) %||%
     first_reason("the internals of a variance" = identical(what, "internals") || identical(what, "all"))

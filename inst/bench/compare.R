@@ -21,7 +21,7 @@ attach_side <- function(side) {
 
 draw_data <- function(workload, seed) {
   set.seed(seed)
-  X <- eval(workload$data, suite)
+  X <- eval(workload$data, workload["n"], suite)
   gc()
   X
 }
@@ -32,14 +32,16 @@ seconds_for <- function(code) {
   as.numeric(Sys.time() - start, units = "secs")
 }
 
-# stipple gets the median of five runs, each on new data, and spatstat one run.
-measure_workload <- function(name, side) {
-  workload <- c(suite$workloads, suite$solos)[[name]]
+# stipple gets the median of five runs, each on new data. spatstat gets one run, and so does work that takes seconds.
+measure_workload <- function(name, side, factor) {
+  workload <- c(suite$workloads, suite$solos, suite$growths)[[name]]
+  workload$n <- factor * workload[["n"]]
   time_once <- function(seed) {
     X <- draw_data(workload, seed)
-    seconds_for(eval(workload$run, list(X = X), suite))
+    seconds_for(eval(workload$run, list(X = X, n = workload$n), suite))
   }
-  c(stats::median(vapply(seq_len(if (side == "stipple") 5 else 1), time_once, numeric(1))), megabytes("VmHWM"))
+  first <- c(time_once(1), megabytes("VmHWM"))
+  c(stats::median(c(first[1], if (side == "stipple" && first[1] < 2) vapply(2:5, time_once, 0))), first[2])
 }
 
 measure_counting <- function(name) {
@@ -49,8 +51,8 @@ measure_counting <- function(name) {
   c(seconds, megabytes("VmHWM") - before, max(K$un) * X$n * (X$n - 1) / 2)
 }
 
-measure_apart <- function(name, side) {
-  output <- system2(file.path(R.home("bin"), "Rscript"), c(shQuote(script), "--one", name, side), stdout = TRUE)
+measure_apart <- function(name, side, factor = 1) {
+  output <- system2(file.path(R.home("bin"), "Rscript"), c(shQuote(script), "--one", name, side, factor), stdout = TRUE)
   if (is.null(attr(output, "status"))) scan(text = utils::tail(output, 1), quiet = TRUE) else rep(NA, 3)
 }
 
@@ -78,18 +80,28 @@ report_solo <- function(name) {
   cat(sprintf("%-18s %6.3f s %5.0f MB\n", name, found[1], found[2]))
 }
 
+report_growth <- function(name) {
+  small <- measure_apart(name, "stipple")
+  large <- measure_apart(name, "stipple", 10)
+  cat(sprintf(
+    "%-18s %7.0f points %6.3f s %5.0f MB   ten times as many %6.2f s %5.0f MB   %5.1fx\n",
+    name, suite$growths[[name]]$n, small[1], small[2], large[1], large[2], large[1] / small[1]
+  ))
+}
+
 chosen <- function(candidates, wanted) {
   areas <- vapply(candidates, `[[`, "", "area")
   names(candidates)[length(wanted) == 0 | areas %in% wanted | names(candidates) %in% wanted]
 }
 
 run_all <- function(wanted) {
-  if (length(chosen(c(suite$workloads, suite$countings, suite$solos), wanted)) == 0) {
+  if (length(chosen(c(suite$workloads, suite$countings, suite$solos, suite$growths), wanted)) == 0) {
     stop("no such area or workload: ", toString(wanted), call. = FALSE)
   }
   met <- vapply(chosen(suite$workloads, wanted), compare, NA)
   lapply(chosen(suite$countings, wanted), report_counting)
   lapply(chosen(suite$solos, wanted), report_solo)
+  lapply(chosen(suite$growths, wanted), report_growth)
   cat(sum(met), "of", length(met), "targets met\n")
   quit(status = as.integer(!all(met)))
 }
@@ -98,7 +110,8 @@ arguments <- commandArgs(trailingOnly = TRUE)
 if (identical(arguments[1], "--one")) {
   name <- arguments[2]
   attach_side(arguments[3])
-  found <- if (name %in% names(suite$countings)) measure_counting(name) else measure_workload(name, arguments[3])
+  is_counting <- name %in% names(suite$countings)
+  found <- if (is_counting) measure_counting(name) else measure_workload(name, arguments[3], as.numeric(arguments[4]))
   cat("\n", found, "\n")
 } else {
   run_all(arguments)

@@ -103,18 +103,42 @@ strauss <- function(n) {
 }
 
 solos <- list(
-  rmh_tenth = workload("scaling", NA, strauss(1e5), rmh(X)),
-  rmh_million = workload("scaling", NA, strauss(1e6), rmh(X)),
-  perfect_tenth = workload("scaling", NA, strauss(1e5), rPerfect(X)),
-  perfect_million = workload("scaling", NA, strauss(1e6), rPerfect(X)),
-  gibbs_tenth = workload("scaling", NA, rmh(strauss(1e5), nrep = 1e6), vcov(ppm(X ~ 1, Strauss(0.45)))),
-  gibbs_million = workload("scaling", NA, rmh(strauss(1e6), nrep = 1e7), vcov(ppm(X ~ 1, Strauss(0.45)))),
-  dpp_large = workload("scaling", NA, NULL, simulate(dppGauss(lambda = 5000, alpha = 0.007, d = 2))),
   dpp_likelihood = workload(
     "scaling", NA, simulate(dppGauss(lambda = 2000, alpha = 0.01, d = 2)), dppm(X ~ 1, dppGauss, method = "mle")
   ),
-  ppm_million = workload("scaling", NA, uniform(1e6), ppm(X ~ ., data = waves(5))),
   cox_envelope = workload(
     "scaling", NA, kppm(bei ~ elev + grad, "LGCP", data = bei.extra), envelopeRank(X, Linhom, nsim = 499)
   )
+)
+
+# The same, with `n` points and with ten times as many.
+growth <- function(n, data, run) {
+  list(area = "growth", n = n, data = substitute(data), run = substitute(run))
+}
+
+# Ten slides with `n` cells each, of ten types, in one long table.
+cohort <- function(n) {
+  places <- uniform(10 * n)
+  data.frame(slide = rep(1:10, each = n), x = places$x, y = places$y, type = sample(letters[1:10], 10 * n, TRUE))
+}
+
+growths <- list(
+  k_default = growth(1e6, uniform(n), Kest(X)),
+  k_tolerance = growth(1e6, uniform(n), Kest(X, tolerance = 1e-3)),
+  k_clustered = growth(1e6, rThomas(200, 0.005, n / 200, saveparents = FALSE), Kest(X, tolerance = 1e-3)),
+  k_inhom_tolerance = growth(1e6, uniform(n), Kinhom(X, function(x, y) n * (x + 0.5), tolerance = 1e-3)),
+  pcf_tolerance = growth(1e6, uniform(n), pcf(X, tolerance = 1e-3)),
+  k_far = growth(5e4, uniform(n), Kest(X, rmax = 0.25)),
+  k_far_tolerance = growth(1e6, uniform(n), Kest(X, rmax = 0.25, tolerance = 1e-3)),
+  j_growth = growth(1e6, uniform(n), Jest(X)),
+  density_growth = growth(1e6, uniform(n), density(X, sigma = 0.02, dimyx = 1024)),
+  envelope_growth = growth(1e4, uniform(n), envelope(X, Lest, nsim = 99, verbose = FALSE)),
+  batch = growth(1e4, cohort(n), batchSummary(X, Lcross, by = "slide", window = square(1), rmax = 0.02)),
+  thomas_growth = growth(1e6, NULL, rThomas(n / 10, 1 / sqrt(n), 10)),
+  ppm_growth = growth(1e5, uniform(n), ppm(X ~ ., data = waves(5))),
+  kppm_growth = growth(1e5, rThomas(n / 10, 1 / sqrt(n), 10), kppm(X ~ x, "Thomas")),
+  rmh_growth = growth(1e5, strauss(n), rmh(X)),
+  perfect_growth = growth(1e5, strauss(n), rPerfect(X)),
+  gibbs_growth = growth(1e5, rmh(strauss(n), nrep = 10 * n), vcov(ppm(X ~ 1, Strauss(0.45)))),
+  dpp_growth = growth(500, NULL, simulate(dppGauss(lambda = n, alpha = 0.45 / sqrt(n), d = 2)))
 )

@@ -14,8 +14,8 @@ test_that("a table, a matrix and a data table give the pattern", {
 
 test_that("types may be in any encoding, beside a constant column", {
   labels <- c("\u00e9b ", rawToChar(as.raw(c(0x61, 0xe9))), iconv("\u00e9b", "UTF-8", "latin1"))
-  X <- asPattern(data.frame(x = 1:3, y = 1:3, slide = "one", type = labels), square(4))
-  expect_equal(as.integer(marks(X)), c(2, 1, 2))
+  X <- asPattern(data.frame(x = 1:6, y = 1:6, slide = "one", type = labels), square(7))
+  expect_equal(as.integer(marks(X)), c(2, 1, 2, 2, 1, 2))
   expect_equal(levels(marks(X))[2], "\u00e9b")
 })
 

@@ -1,7 +1,9 @@
 # Builds the tarball and checks it, in the folder named on the command line. A warning is a failure.
+# With `--dist` after it, the tarball carries its crates, is checked as CRAN would, and is left beside DESCRIPTION.
 
 package <- getwd()
 folder <- commandArgs(trailingOnly = TRUE)[1]
+is_dist <- "--dist" %in% commandArgs(trailingOnly = TRUE)
 unlink(folder, recursive = TRUE)
 dir.create(folder, recursive = TRUE)
 
@@ -12,6 +14,14 @@ parts <- setdiff(list.files(package, all.files = TRUE, no.. = TRUE), c(".cache",
 invisible(file.copy(parts, copy, recursive = TRUE, copy.date = TRUE))
 setwd(folder)
 
+if (is_dist) {
+  source(file.path(package, "tools/dev/vendor.R"))
+  add_crates("stipple")
+  # The build must find no crate but its own, either on the network or in a cache.
+  Sys.unsetenv(c("STIPPLE_TARGET_DIR", "CARGO_TARGET_DIR"))
+  Sys.setenv(CARGO_NET_OFFLINE = "true")
+}
+
 r_cmd <- function(...) {
   system2(file.path(R.home("bin"), "R"), c("CMD", ...)) == 0
 }
@@ -20,13 +30,19 @@ r_cmd <- function(...) {
 dir.create("repository/src/contrib", recursive = TRUE)
 invisible(file.create("repository/src/contrib/PACKAGES"))
 writeLines(sprintf("options(repos = c(CRAN = %s))", deparse(paste0("file://", getwd(), "/repository"))), "profile.R")
-Sys.setenv(R_PROFILE_USER = normalizePath("profile.R"), NOT_CRAN = "true")
+Sys.setenv(R_PROFILE_USER = normalizePath("profile.R"), NOT_CRAN = tolower(!is_dist))
+Sys.setenv("_R_CHECK_CRAN_INCOMING_REMOTE_" = "false", "_R_CHECK_SYSTEM_CLOCK_" = "false")
 # The comparison with GET is skipped where that package is not installed.
 Sys.setenv("_R_CHECK_FORCE_SUGGESTS_" = "false")
 
-# The build runs the vignettes, so the check need not.
-passed <- r_cmd("build", "stipple") && r_cmd("check", "--no-manual", "--no-vignettes", Sys.glob("stipple_*.tar.gz"))
+# The build runs the vignettes, so the everyday check need not.
+flags <- c(if (is_dist) "--as-cran" else "--no-vignettes", if (!is_dist || Sys.which("pdflatex") == "") "--no-manual")
+passed <- r_cmd("build", "stipple") && r_cmd("check", flags, Sys.glob("stipple_*.tar.gz"))
 for (output in Sys.glob("stipple.Rcheck/tests/testthat.Rout*")) {
   writeLines(utils::tail(readLines(output), if (passed) 8 else 200))
 }
-quit(status = as.integer(!passed || any(grepl("^Status:.*WARNING", readLines("stipple.Rcheck/00check.log")))))
+passed <- passed && !any(grepl("^Status:.*WARNING", readLines("stipple.Rcheck/00check.log")))
+if (passed && is_dist) {
+  stopifnot(file.copy(Sys.glob("stipple_*.tar.gz"), package, overwrite = TRUE))
+}
+quit(status = as.integer(!passed))

@@ -66,6 +66,7 @@ cat("spatstat.explore", format(utils::packageVersion("spatstat.explore")), "\n")
 cat(length(paths), "examples:", sum(!failed), "run,", sum(failed) - length(faults), "fail without stipple too, and",
   length(faults), "fail only with it.\n"
 )
+cat("Failing without stipple:", setdiff(names(outcomes)[failed], faults), "\n")
 report_hand_overs(outcomes)
 for (topic in faults) {
   cat("FAULT in ", topic, ": ", outcomes[[topic]]$error, "\n", sep = "")

@@ -1,5 +1,6 @@
 #!/bin/sh
-# Installs whatever is missing of R, Rust and the R packages. `--dev` adds the tools of `make test`.
+# Installs whatever is missing of R, Rust and the R packages. `--dev` adds the tools of `make test`,
+# and `--site` that of `make site`.
 set -eu
 
 packages="spatstat.geom spatstat.random spatstat.explore spatstat.model spatstat.data cli parallelly"
@@ -8,6 +9,8 @@ if [ "${1:-}" = "--dev" ]; then
   dev=true
   packages="$packages callr data.table future generics knitr lintr posterior readxl rmarkdown roxygen2"
   packages="$packages sf stars terra testthat withr"
+elif [ "${1:-}" = "--site" ]; then
+  packages="$packages pkgdown"
 fi
 
 has() {
