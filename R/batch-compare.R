@@ -8,7 +8,7 @@
 #' \eqn{\bar v_a} and variances \eqn{s_a^2} of the \eqn{m_a} curves of each group, its statistic is
 #' \deqn{T = \sum_{a < b} \int \frac{(\bar v_a(r) - \bar v_b(r))^2}{s_a^2(r) / m_a + s_b^2(r) / m_b} \, dr.}
 #' It uses the patterns that have any value, in the groups that have two such, at the distances where all of these
-#' have one and the denominator is positive.
+#' have one and the denominator is positive. If some patterns cost the others a distance, a warning names the worst.
 #'
 #' The regression is by least squares, on the patterns that have a value at that distance. Its standard errors are
 #' the jackknife's (HC3), since small patterns vary more than large ones. They hold at each distance alone, and not
@@ -19,11 +19,12 @@
 #' @param nperm The number of random permutations. For an adjusted p-value to reach 0.05, it must be at least 20
 #'   times the number of pairs of types.
 #' @param formula A one-sided formula, such as `~ group + age`.
-#' @param data A data frame with a row for each pattern, in their order or named in a column `pattern`. It adds to
-#'   the batch's `covariates`.
+#' @param data A data frame with a row for each pattern, in their order, or named in a column `pattern` or in its
+#'   row names. It adds to the batch's `covariates`.
 #' @return `batchTest()` gives a data frame with the columns `from`, `to`, `statistic`, `p.value`, `p.adjusted`,
-#'   which allows for the number of rows by Holm's method, and the number of `patterns` used. `batchRegression()`
-#'   gives one with `from`, `to`, `term`, `r`, `estimate`, `se` and `patterns`.
+#'   which allows for the number of rows by Holm's method, and the number of `patterns` and the longest distance
+#'   `rmax` that were used. `batchRegression()` gives one with `from`, `to`, `term`, `r`, `estimate`, `se` and
+#'   `patterns`.
 #' @references
 #' Hahn, U. (2012). A studentized permutation test for the comparison of spatial point patterns. *Journal of the
 #' American Statistical Association* 107, 754-764.
@@ -41,7 +42,13 @@ batchTest <- function(x, by = NULL, nperm = 999) {
   }
   of_cell <- function(cell) data.frame(cell[c("from", "to")], permutation_test(cell$value, curves$r, groups, nperm))
   tests <- do.call(rbind, lapply(curves$cells, of_cell))
-  cbind(tests[1:4], p.adjusted = stats::p.adjust(tests$p.value, "holm"), tests["patterns"])
+  for (k in utils::head(which(!is.na(tests$worst)), 1)) {
+    warn_argument(
+      "x", "lacks values for some patterns, such as ", quote_words(curves$patterns[tests$worst[k]]), ", so ",
+      sum(!is.na(tests$worst)), " test(s) use fewer distances. See the column `rmax`, or leave such patterns out"
+    )
+  }
+  cbind(tests[1:4], p.adjusted = stats::p.adjust(tests$p.value, "holm"), tests[c("patterns", "rmax")])
 }
 
 permutation_test <- function(values, r, groups, nperm) {
@@ -50,11 +57,14 @@ permutation_test <- function(values, r, groups, nperm) {
   groups <- factor(groups[is_used])
   # The trapezoid rule. A single distance is tested as it is.
   widths <- if (length(r) > 1) (c(diff(r), 0) + c(0, diff(r))) / 2 else 1
-  is_known <- rowSums(!is.finite(values[, is_used, drop = FALSE])) == 0
-  if (nlevels(groups) < 2 || !any(is_known)) {
-    return(list(statistic = NA_real_, p.value = NA_real_, patterns = length(groups)))
-  }
+  is_finite <- is.finite(values[, is_used, drop = FALSE])
+  is_known <- rowSums(!is_finite) == 0
+  worst <- if (any(is_finite[!is_known, ])) which(is_used)[which.min(colSums(is_finite))] else NA
+  extent <- list(patterns = length(groups), rmax = rev(r[is_known])[1], worst = worst)
   values <- values[is_known, is_used, drop = FALSE]
+  if (nlevels(groups) < 2 || all(values == values[, 1])) {
+    return(c(list(statistic = NA_real_, p.value = NA_real_), extent))
+  }
   labellings <- cbind(as.integer(groups), replicate(nperm, sample(as.integer(groups))))
   blocks <- split(0:nperm + 1, 0:nperm %/% 250)
   of_block <- function(block) {
@@ -62,7 +72,7 @@ permutation_test <- function(values, r, groups, nperm) {
   }
   statistics <- unlist(lapply(blocks, of_block), use.names = FALSE)
   # A permutation that only renames the groups gives the same statistic but for rounding.
-  list(statistic = statistics[1], p.value = mean(statistics >= statistics[1] * (1 - 1e-9)), patterns = length(groups))
+  c(list(statistic = statistics[1], p.value = mean(statistics >= statistics[1] * (1 - 1e-9))), extent)
 }
 
 # The statistic for each column of `labellings`.
@@ -104,10 +114,7 @@ batch_design <- function(formula, data, patterns, covariates) {
   if (!inherits(formula, "formula") || length(formula) != 2) {
     refuse_value(formula, "formula", "a one-sided formula, such as `~ group`")
   }
-  rows <- if (is.data.frame(data)) pattern_rows(data[["pattern"]], nrow(data), patterns, covariates$pattern)
-  if (!is.null(data) && (length(rows) == 0 || anyNA(rows) || anyDuplicated(data[["pattern"]]) > 0)) {
-    refuse_value(data, "data", "a data frame with one row for each pattern")
-  }
+  rows <- if (!is.null(data)) rows_for_patterns(data, patterns, covariates$pattern)
   variables <- merge_arguments(
     lapply(data, rows_of, rows), lapply(covariates, `[`, match(patterns, covariates$pattern))
   )
@@ -122,6 +129,18 @@ batch_design <- function(formula, data, patterns, covariates) {
     abort_argument("formula", "has a missing value, an offset, or terms that the patterns cannot tell apart")
   }
   design
+}
+
+rows_for_patterns <- function(data, patterns, all) {
+  if (is.data.frame(data)) {
+    is_named <- is.character(attr(data, "row.names")) && any(row.names(data) %in% all)
+    labels <- data[["pattern"]] %||% if (is_named) row.names(data)
+    rows <- pattern_rows(labels, nrow(data), patterns, all)
+    if (!anyNA(rows) && anyDuplicated(labels) == 0) {
+      return(rows)
+    }
+  }
+  refuse_value(data, "data", "a data frame with one row for each pattern")
 }
 
 # The estimates and then their standard errors, with a row for each column of `responses`.

@@ -3,28 +3,59 @@
 # L is computed and pooled as K.
 k_function_of <- function(fun) {
   own <- own_summary_functions()
-  name <- Find(function(name) identical(own[[name]], fun), grep("^L", names(own), value = TRUE))
-  if (!is.null(name)) own[[sub("L", "K", name)]]
+  theirs <- asNamespace("spatstat.explore")
+  for (name in grep("^L", names(own), value = TRUE)) {
+    for (home in Filter(function(home) identical(home[[name]], fun), list(own, theirs))) {
+      return(home[[sub("L", "K", name)]])
+    }
+  }
 }
 
 # Returns `fun`, its `arguments`, the `roles` in which it takes types, all `types`, and the `cells` to fill.
 plan_batch <- function(members, fun, arguments) {
   patterns <- Filter(Negate(is.null), lapply(members, `[[`, "pattern"))
-  dimension <- unique(vapply(patterns, dimension_of, 0))
-  if (length(dimension) != 1) {
-    abort_argument("patterns", if (length(dimension) == 0) "has no pattern with points" else "mixes dimensions")
+  dimension <- common_dimension(patterns)
+  if (!all(nzchar(names(arguments) %||% character(length(arguments))))) {
+    abort_argument("...", "must name each argument, as in `i = \"a\"`")
   }
+  # A raster of terra cannot travel to a worker.
+  arguments <- Map(image_from, arguments, names(arguments))
   k_function <- k_function_of(fun)
   plan <- list(fun = k_function %||% fun, power = if (is.null(k_function)) 1 else dimension)
   plan$roles <- intersect(c("i", "j"), names(formals(fun)))
   plan$types <- unique(unlist(lapply(patterns, function(X) levels(X$marks))))
-  if (length(plan$roles) > 0 && length(plan$types) == 0) {
-    abort_argument("fun", "needs types, and no pattern has one factor as its marks. Choose a column with `marks`")
+  if (length(plan$roles) > 0) {
+    check_batch_types(members, plan$types)
   }
   plan$cells <- batch_cells(plan, arguments)
   takes_ratio <- "ratio" %in% names(formals(plan$fun)) || is_among(plan$fun, "^(K(cross|dot).inhom|pcf)")
   arguments[if (length(plan$roles) > 0) c("i", "j", "from", "to")] <- NULL
   c(plan, list(arguments = merge_arguments(if (takes_ratio) list(ratio = TRUE), arguments)))
+}
+
+common_dimension <- function(patterns) {
+  dimension <- unique(vapply(patterns, dimension_of, 0))
+  if (length(dimension) != 1) {
+    abort_argument("patterns", if (length(dimension) == 0) "has no pattern with points" else "mixes dimensions")
+  }
+  units <- Filter(Negate(spatstat.geom::is.vanilla), unique(lapply(patterns, unitname)))
+  if (length(units) > 1 && !do.call(spatstat.geom::compatible, units)) {
+    abort_argument("patterns", "mixes units of length. Bring them to one with `rescale()`")
+  }
+  dimension
+}
+
+check_batch_types <- function(members, types) {
+  if (length(types) == 0) {
+    abort_argument(
+      "fun", "needs types, and no pattern has one factor as its marks. Choose a column of text or a factor with `marks`"
+    )
+  }
+  typed <- Filter(function(member) is.factor(member$pattern$marks), members)
+  columns <- unique(unlist(lapply(typed, `[[`, "mark_names")))
+  if (length(columns) > 1) {
+    abort_argument("marks", "is needed, since the tables would take their types from ", quote_words(columns))
+  }
 }
 
 # A row for each pair of types, with `NA` in a role that the function lacks.
@@ -58,6 +89,7 @@ with_common_settings <- function(plan, members, r, rmax, correction) {
   plan$r <- as.double(r %||% table[[fvnames(table, ".x")]])
   plan$column <- fvnames(table, ".y")
   plan$symbol <- if (plan$power > 1) "L" else attr(table, "fname")[1] %||% "value"
+  plan$is_inhomogeneous <- any(grepl("inhom", attr(table, "fname")))
   shared <- shared_choices(table, plan$fun, correction)
   plan$arguments <- merge_arguments(batch_distances(plan$fun, X, plan$r), shared, plan$arguments)
   plan
@@ -79,7 +111,9 @@ shared_choices <- function(table, fun, correction) {
     correction <- correction_of_column[[column]]
   }
   zerocor <- if (is_own_function(fun)) attr(table, "info")$zerocor
-  Filter(Negate(is.null), list(correction = correction, zerocor = zerocor))
+  # Distances that are fine enough for the typical window serve for a smaller one too.
+  checkspacing <- if (is_among(fun, "^[FJ]est$")) FALSE
+  Filter(Negate(is.null), list(correction = correction, zerocor = zerocor, checkspacing = checkspacing))
 }
 
 batch_distances <- function(fun, X, r) {

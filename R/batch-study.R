@@ -40,10 +40,12 @@ with_groups <- function(covariates, by) {
   if (is.null(by) || (is.character(by) && all(by %in% names(covariates)[-1]))) {
     return(list(covariates = covariates, group = by))
   }
-  if (!is.atomic(by) || length(by) != nrow(covariates)) {
+  labels <- if (any(names(by) %in% covariates$pattern)) names(by)
+  rows <- pattern_rows(labels, length(by), covariates$pattern, covariates$pattern)
+  if (!is.atomic(by) || anyNA(rows)) {
     refuse_value(by, "by", paste("the name of a column, or a group for each of the", nrow(covariates), "patterns"))
   }
-  list(covariates = replace(covariates, "group", list(by)), group = "group")
+  list(covariates = replace(covariates, "group", list(unname(by[rows]))), group = "group")
 }
 
 list_members <- function(patterns, window, marks, coords) {
@@ -51,9 +53,9 @@ list_members <- function(patterns, window, marks, coords) {
   given <- names(Filter(Negate(is.null), list(window = window, marks = marks, coords = coords)))
   refuse_given(given, if (!any(is_table)) given, "applies only to tables, and `patterns` has none")
   regions <- member_regions(window, names(patterns), any(is_table))
-  member <- function(X, is_table, region) {
+  member <- function(X, is_table, region, label) {
     if (is_table) {
-      table_member(read_rows(X, marks, coords, region, "patterns"), region)
+      table_member(read_rows(X, marks, coords, region, paste0("patterns[[", deparse(label), "]]")), region)
     } else if (is_pattern(X)) {
       list(pattern = X)
     } else if (is.null(X) || !is.null(missing_pattern(X))) {
@@ -62,7 +64,7 @@ list_members <- function(patterns, window, marks, coords) {
       abort_argument("patterns", "must hold patterns or tables, not ", describe_value(X))
     }
   }
-  Map(member, patterns, is_table, regions)
+  Map(member, patterns, is_table, regions, names(patterns))
 }
 
 is_list_of_windows <- function(window) {
@@ -80,6 +82,12 @@ member_regions <- function(window, labels, is_needed = TRUE) {
     return(vector("list", length(labels)))
   }
   if (!is_list_of_windows(window)) {
+    if (inherits(window, c("sf", "sfc", "SpatVector")) && NROW(window) > 1) {
+      abort_argument(
+        "window", "has several shapes. For one to each pattern, `split()` it into a named list. For one that all ",
+        "share, take `sf::st_union()` or `terra::aggregate()`"
+      )
+    }
     return(rep(list(read_region(window, "window")), length(labels)))
   }
   for (label in utils::head(setdiff(labels, names(window)), 1)) {
@@ -94,7 +102,8 @@ table_member <- function(rows, region) {
   if (is.null(made)) {
     return(list(note = "too few distinct points to show a window"))
   }
-  list(pattern = made$pattern, note = if (any(made$lost > 0)) describe_lost_rows(made$lost))
+  note <- if (any(made$lost > 0)) describe_lost_rows(made$lost)
+  list(pattern = made$pattern, note = note, mark_names = rows$mark_names)
 }
 
 study_of_table <- function(table, by, window, marks, coords) {
@@ -104,6 +113,7 @@ study_of_table <- function(table, by, window, marks, coords) {
       by, "by", paste("the columns that tell the patterns apart, among", quote_words(utils::head(columns, 20)))
     )
   }
+  window <- windows_by_pattern(window, by)
   first_region <- if (!is.null(window)) read_region(if (is_list_of_windows(window)) window[[1]] else window, "window")
   rows <- read_rows(table, FALSE, coords, first_region, "patterns")
   owners <- row_owners(rows$other[by])
@@ -111,6 +121,10 @@ study_of_table <- function(table, by, window, marks, coords) {
   firsts <- vapply(places, `[`, 0L, 1)
   is_constant <- function(values) is.atomic(values) && identical(values, values[firsts[as.integer(owners)]])
   constants <- Filter(is_constant, rows$other)
+  # Serial sections each have one height.
+  if (is.null(coords) && is.null(window) && is_constant(rows$axes$z)) {
+    rows$axes$z <- NULL
+  }
   rows <- with_row_marks(rows, marks, table, if (is.null(marks)) names(constants))
   member <- function(place, region) {
     part <- list(axes = lapply(rows$axes, `[`, place), marks = rows_of(rows$marks, place))
@@ -118,8 +132,17 @@ study_of_table <- function(table, by, window, marks, coords) {
   }
   list(
     members = Map(member, places, member_regions(window, names(places))),
-    covariates = list2DF(merge_arguments(list(pattern = names(places)), lapply(constants, `[`, firsts)))
+    covariates = list2DF(merge_arguments(list(pattern = names(places)), lapply(constants, `[`, firsts))),
+    group = NULL
   )
+}
+
+# A layer of polygons may say which pattern each is for, in the same columns as the points do.
+windows_by_pattern <- function(window, by) {
+  if (!inherits(window, c("sf", "SpatVector")) || !all(by %in% names(window))) {
+    return(window)
+  }
+  lapply(split(seq_len(nrow(window)), row_owners(as.data.frame(window)[by]), drop = TRUE), function(k) window[k, ])
 }
 
 # A factor of the patterns. An unused level of a single column is a pattern without points.

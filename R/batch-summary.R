@@ -14,7 +14,8 @@
 #' the cause in `note`. Warnings go there too, and one warning counts the patterns that have notes.
 #'
 #' @section Workers:
-#' With a `future::plan()`, each pattern is one task, and the table has the same bits as without. If a worker
+#' With a `future::plan()`, each pattern is one task, and the table has the same bits as without. The variables that
+#' your own functions name go with them, but your `options()` do not. If a worker
 #' is lost, the error has the class `stipple_worker_lost`. Its field `finished` is the table of the patterns that
 #' were done, and its message names a file that holds the same. `rbind()` joins that to a batch of the others.
 #'
@@ -24,11 +25,11 @@
 #'   `nrval`.
 #' @param ... Further arguments for `fun`, such as `tolerance`, `i` or `j`.
 #' @param by For a long table, the names of the columns that tell the patterns apart. Otherwise, the group of each
-#'   pattern, as a vector or as the name of a column of the hyperframe.
+#'   pattern, as a vector in their order or named after them, or as the name of a column of the hyperframe.
 #' @param r,rmax The distances, or the longest of them.
 #' @param correction A string: one edge correction that `fun` has.
-#' @param window For tables, the window of all the patterns, or a list of windows named after them. By default
-#'   each has its own bounding rectangle.
+#' @param window For tables, the window of all the patterns, or a list of windows named after them, or a
+#'   layer of polygons that has the columns `by`. By default each has its own bounding rectangle.
 #' @param marks,coords For tables, the columns of marks and of coordinates, as for [asPattern()].
 #' @return A data frame of class `"batchsummary"` with the columns `pattern`, `from`, `to`, `r`, `value`, `theo`
 #'   and `note`. Types and notes are `NA` where there are none. The attribute `covariates` has a row for each
@@ -113,7 +114,7 @@ batch_table <- function(results, plan, study) {
   structure(
     table, class = c("batchsummary", "data.frame"), correction = plan$column,
     covariates = study$covariates[is_done, , drop = FALSE],
-    pooling = c(plan[c("r", "cells", "power", "symbol")], list(weights = weights, group = study$group))
+    pooling = c(plan[c("r", "cells", "power", "symbol", "is_inhomogeneous")], list(weights = weights), study["group"])
   )
 }
 

@@ -90,7 +90,8 @@ summarise_data <- function(Y, fun, dots, funargs, funYargs) {
 
 # It may be sent to workers, so it holds nothing more than it needs.
 curve_function <- function(fun, arguments, table) {
-  list(fun, arguments, table)
+  arguments <- lapply(arguments, image_from, "...")
+  list(fun, table)
   function(X) matching_curve(without_cautions(call_summary_function(fun, X, arguments)), table)
 }
 

@@ -45,7 +45,8 @@
 #' @param window,w The window in which to predict or simulate, by default that of the data. For
 #'   `type = "count"` it may be a tessellation.
 #' @param ngrid,dimyx,eps One or two numbers: the pixels along `y` and `x`, or their size.
-#' @param locations Where to predict: a pattern, a list with `x`, `y` and any `marks`, or a mask.
+#' @param locations Where to predict: a pattern, points from sf or terra, a list with `x`, `y` and any `marks`, or a
+#'   mask.
 #' @param covariates,newdata A named list, or a data frame, that replaces some of the covariates.
 #' @param type A string. For `predict()`, the `"trend"`, the conditional intensity `"cif"`, the `"intensity"`, or the
 #'   mean `"count"` in the window. The first three differ only for a Gibbs model. For `residuals()`, `"raw"`,

@@ -53,7 +53,8 @@ altered_core <- function(fit, new.coef = NULL, covariates = NULL) {
   for (stray in if (length(kept) > 0) setdiff(names(covariates), c(replaced, reserved_variables))) {
     abort_argument("covariates", "has `", stray, "`, which the model does not use, and lacks ", quote_terms(kept))
   }
-  core$recipe$covariates[replaced] <- find_covariates(replaced, covariates, emptyenv())
+  core$recipe$covariates[replaced] <- find_covariates(replaced, check_covariates(covariates), emptyenv())
+  Map(check_same_projection, list(core$X), core$recipe$covariates[replaced], replaced)
   core
 }
 
@@ -131,6 +132,11 @@ core_for_prediction <- function(core, type, X, correction, has_errors) {
 
 check_locations <- function(locations, core) {
   axes <- axes_of(region_of(core$X))
+  if (inherits(locations, c("sf", "sfc", "SpatVector"))) {
+    rows <- map_points(locations, length(axes), "locations")
+    check_same_projection(core$X, rows, "locations")
+    locations <- c(rows$axes, list(marks = rows$other[["marks"]]))
+  }
   if (is_box_pattern(locations)) {
     locations <- sites_of(with_marks_field(locations))
   }

@@ -2,25 +2,37 @@
 
 # Returns the `axes` and the `other` columns. `dimension` is that of the window, if there is one.
 table_points <- function(x, coords, dimension, name) {
-  is_bare <- is.null(colnames(x)) || identical(colnames(x), paste0("V", seq_len(ncol(x))))
   columns <- as.list(if (is.matrix(x)) as.data.frame(x) else x)
   chosen <- if (!is.null(coords)) {
     given_columns(coords, names(columns))
-  } else if (is_bare && length(columns) %in% 2:3) {
+  } else if (holds_bare_coordinates(columns, colnames(x))) {
     seq_along(columns)
   } else {
     find_columns(columns, name)
   }
-  labels <- names(columns)[chosen]
-  if (any(is_geographic(labels))) {
-    refuse_degrees(name)
-  }
+  chosen <- if (is.null(coords) && isTRUE(dimension == 2)) chosen[1:2] else chosen
+  check_planar_units(columns[chosen], name)
   axes <- stats::setNames(column_numbers(columns[chosen], name), axis_names[seq_along(chosen)])
   if (is.null(coords)) {
     axes <- without_idle_height(axes, dimension)
   }
   check_dimension(axes, dimension)
   list(axes = axes, other = columns[-c(chosen[seq_along(axes)], if (is.null(dimension)) chosen)])
+}
+
+# Without names, two or three columns are the coordinates, unless the first of three may be row numbers.
+holds_bare_coordinates <- function(columns, labels) {
+  is_bare <- is.null(labels) || identical(labels, paste0("V", seq_along(columns)))
+  is_bare && (length(columns) == 2 || (length(columns) == 3 && !identical(columns[[1]], seq_along(columns[[1]]))))
+}
+
+check_planar_units <- function(columns, name) {
+  if (any(is_geographic(names(columns)))) {
+    refuse_degrees(name)
+  }
+  if (length(unique(Filter(length, lapply(columns, attr, "units")))) > 1) {
+    abort_argument(name, "has coordinates in different units. Convert them to one")
+  }
 }
 
 # A slide's table often has a constant `z`, and a plot's has the elevation.

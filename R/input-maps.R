@@ -34,7 +34,7 @@ planar_crs <- function(x, name) {
 }
 
 check_same_projection <- function(points, other, name) {
-  both <- c(attr(points, "crs"), attr(other, "crs"))
+  both <- c(attr(if (is_pattern(points)) region_of(points) else points, "crs"), attr(other, "crs"))
   if (length(both) < 2 || both[1] == both[2]) {
     return(invisible())
   }

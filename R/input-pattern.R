@@ -2,7 +2,8 @@
 #'
 #' `asPattern()` makes a pattern from a data frame, a matrix, or the points of the sf and terra packages.
 #' stipple's summaries, smoothers, envelopes and fits call it for you, with its defaults, when they are
-#' given one of these. Call it yourself to give the window, which matters to every estimate.
+#' given one of these, though `density()`, `pcf()` and `envelope()` keep their own meanings for a matrix. Call it
+#' yourself to give the window, which matters to every estimate.
 #'
 #' @section Coordinates:
 #' Columns are found by name, in any case and order: `x` and `y`, a pair such as `Centroid X` and
@@ -14,7 +15,7 @@
 #'
 #' Longitudes and latitudes are refused, since their degrees are not distances. So are a window or a raster
 #' covariate in another projection than the points. Project them first, with `sf::st_transform()` or
-#' `terra::project()`.
+#' `terra::project()`. The check needs the projection of the points, which a plain table does not have.
 #'
 #' Rows that lack a coordinate or lie outside the window are left out, and a warning counts them. Another
 #' counts the points whose mark is missing, which stay in.
@@ -56,6 +57,14 @@ is_point_table <- function(x) {
 # What an argument that wants a pattern makes of its value.
 pattern_from <- function(X, name = "X") {
   if (is_point_table(X) || is.matrix(X)) read_pattern(X, NULL, NULL, NULL, name) else X
+}
+
+planar_pattern_from <- function(X, name = "X") {
+  X <- pattern_from(X, name)
+  if (!is.ppp(X)) {
+    abort_argument(name, "has three coordinates, and this is for the plane. Choose two with `asPattern(coords =)`")
+  }
+  X
 }
 
 read_pattern <- function(x, window, marks, coords, name) {
@@ -143,13 +152,14 @@ pattern_of_rows <- function(rows, region, name) {
   axes <- lapply(rows$axes, rows_of, if (!all(is_whole)) is_whole)
   is_within <- if (!is.null(region)) is_inside(axes, region) else TRUE
   region <- region %||% bounding_region(axes, name)
+  # On the window, the projection stays with any subset of the points.
+  attr(region, "crs") <- attr(rows, "crs") %||% attr(region, "crs")
   kept <- if (!all(is_whole, is_within)) which(is_whole)[is_within]
   X <- as_patterns(list(lapply(rows$axes, rows_of, kept)), region)[[1]]
   marks <- rows_of(rows$marks, kept)
   if (!is.null(marks)) {
     X <- spatstat.geom::`marks<-`(X, value = if (is.data.frame(marks)) `row.names<-`(marks, NULL) else marks)
   }
-  attr(X, "crs") <- attr(rows, "crs") %||% attr(region, "crs")
   unmarked <- if (is.data.frame(marks)) sum(!stats::complete.cases(marks)) else sum(is.na(marks))
   list(pattern = X, lost = c(missing = sum(!is_whole), outside = sum(!is_within), unmarked = unmarked))
 }
@@ -186,6 +196,10 @@ announce_window <- function(region, mark_names, name) {
 }
 
 read_region <- function(window, name) {
+  # spatstat would take the corners of an outline for the centres of pixels.
+  if ((is.data.frame(window) && !is_map_region(window)) || is.matrix(window)) {
+    abort_argument(name, "is a table. Make a window of an outline's vertices with `owin(poly =)`")
+  }
   if (is.numeric(window) && !is.object(window) && length(window) == 6) {
     if (!isTRUE(all(diff(matrix(window, 2)) > 0))) {
       abort_argument(name, "must give the lower and then the upper end of each axis")

@@ -82,7 +82,7 @@ gather_futures <- function(futures, count, failure) {
 
 # The `globals` and `packages` that the user's functions need.
 variables_of <- function(functions) {
-  functions <- Filter(function(f) is.function(f) && !isNamespace(environment(f) %||% .BaseNamespaceEnv), functions)
+  functions <- functions_within(functions)
   if (length(functions) == 0) {
     return(list())
   }
@@ -90,6 +90,17 @@ variables_of <- function(functions) {
   uses <- as.call(c(quote(list), lapply(names(functions), as.name)))
   found <- future::getGlobalsAndPackages(uses, list2env(functions, parent = globalenv()), maxSize = Inf)
   list(globals = unclass(found$globals)[names(found$globals)], packages = found$packages)
+}
+
+# The user's functions in `x`, which may be deep in a fit. A formula counts as one, since it can call others.
+functions_within <- function(x) {
+  if (inherits(x, "formula")) {
+    x <- as.function(list(x[[length(x)]]), environment(x) %||% globalenv())
+  }
+  if (is.function(x)) {
+    return(if (!isNamespace(environment(x) %||% .BaseNamespaceEnv)) list(x))
+  }
+  if (is.list(x) && !is_pattern(x) && !is.data.frame(x)) unlist(lapply(unclass(x), functions_within), use.names = FALSE)
 }
 
 worker_setting <- function(workers) {

@@ -67,7 +67,7 @@ density <- function(x, ...) {
 # The methods have names of their own, or the generic of stats would find them from this namespace.
 density_default <- function(x, ...) {
   if (is_point_table(x)) {
-    return(density(pattern_from(x, "x"), ...))
+    return(density(planar_pattern_from(x, "x"), ...))
   }
   result <- as_called_from(stats::density, parent.frame())(x, ...)
   # A density of numbers is titled with its call, which here would be ours.

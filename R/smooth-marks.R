@@ -42,7 +42,7 @@ Smooth <- function(X, ...) {
 
 smooth_default <- function(X, ...) {
   if (is_point_table(X)) {
-    return(Smooth(pattern_from(X), ...))
+    return(Smooth(planar_pattern_from(X), ...))
   }
   as_called_from(spatstat.explore::Smooth, parent.frame())(X, ...)
 }

@@ -39,7 +39,7 @@ relrisk <- function(X, ...) {
 
 relrisk_default <- function(X, ...) {
   if (is_point_table(X)) {
-    return(relrisk(pattern_from(X), ...))
+    return(relrisk(planar_pattern_from(X), ...))
   }
   as_called_from(spatstat.explore::relrisk, parent.frame())(X, ...)
 }
@@ -91,7 +91,7 @@ bw.relrisk <- function(X, ...) {
 
 bw_relrisk_default <- function(X, ...) {
   if (is_point_table(X)) {
-    return(bw.relrisk(pattern_from(X), ...))
+    return(bw.relrisk(planar_pattern_from(X), ...))
   }
   as_called_from(spatstat.explore::bw.relrisk, parent.frame())(X, ...)
 }

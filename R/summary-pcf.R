@@ -83,7 +83,7 @@ pcf <- function(X, ...) {
 #' @rawNamespace S3method(pcf, default, pcf_default)
 pcf_default <- function(X, ...) {
   if (is_point_table(X)) {
-    return(pcf(pattern_from(X), ...))
+    return(pcf(planar_pattern_from(X), ...))
   }
   as_called_from(spatstat.explore::pcf, parent.frame())(X, ...)
 }

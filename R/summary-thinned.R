@@ -125,6 +125,7 @@ estimated_thinning <- function(X, smoothing, grid) {
 }
 
 given_thinning <- function(X, lambda, update, grid) {
+  lambda <- image_from(lambda, "lambda")
   intensity <- settle_intensity(X, lambda, NULL, update, leaveoneout = FALSE)
   least <- function() {
     values <- if (is_model(lambda)) stats::predict(lambda) else lambda

@@ -26,7 +26,8 @@ A pattern of class \code{"ppp"}, or \code{"pp3"} in three dimensions.
 \description{
 \code{asPattern()} makes a pattern from a data frame, a matrix, or the points of the sf and terra packages.
 stipple's summaries, smoothers, envelopes and fits call it for you, with its defaults, when they are
-given one of these. Call it yourself to give the window, which matters to every estimate.
+given one of these, though \code{density()}, \code{pcf()} and \code{envelope()} keep their own meanings for a matrix. Call it
+yourself to give the window, which matters to every estimate.
 }
 \section{Coordinates}{
 
@@ -39,7 +40,7 @@ between thousands. A column in which every value is like \verb{1,234} has two, a
 
 Longitudes and latitudes are refused, since their degrees are not distances. So are a window or a raster
 covariate in another projection than the points. Project them first, with \code{sf::st_transform()} or
-\code{terra::project()}.
+\code{terra::project()}. The check needs the projection of the points, which a plain table does not have.
 
 Rows that lack a coordinate or lie outside the window are left out, and a warning counts them. Another
 counts the points whose mark is missing, which stay in.

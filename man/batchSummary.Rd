@@ -27,14 +27,14 @@ patterns, or one long table with a row for each point.}
 \item{...}{Further arguments for \code{fun}, such as \code{tolerance}, \code{i} or \code{j}.}
 
 \item{by}{For a long table, the names of the columns that tell the patterns apart. Otherwise, the group of each
-pattern, as a vector or as the name of a column of the hyperframe.}
+pattern, as a vector in their order or named after them, or as the name of a column of the hyperframe.}
 
 \item{r, rmax}{The distances, or the longest of them.}
 
 \item{correction}{A string: one edge correction that \code{fun} has.}
 
-\item{window}{For tables, the window of all the patterns, or a list of windows named after them. By default
-each has its own bounding rectangle.}
+\item{window}{For tables, the window of all the patterns, or a list of windows named after them, or a
+layer of polygons that has the columns \code{by}. By default each has its own bounding rectangle.}
 
 \item{marks, coords}{For tables, the columns of marks and of coordinates, as for \code{\link[=asPattern]{asPattern()}}.}
 }
@@ -61,7 +61,8 @@ the cause in \code{note}. Warnings go there too, and one warning counts the patt
 }
 \section{Workers}{
 
-With a \code{future::plan()}, each pattern is one task, and the table has the same bits as without. If a worker
+With a \code{future::plan()}, each pattern is one task, and the table has the same bits as without. The variables that
+your own functions name go with them, but your \code{options()} do not. If a worker
 is lost, the error has the class \code{stipple_worker_lost}. Its field \code{finished} is the table of the patterns that
 were done, and its message names a file that holds the same. \code{rbind()} joins that to a batch of the others.
 }

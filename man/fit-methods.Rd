@@ -159,7 +159,8 @@ the data on top.}
 
 \item{plot.it}{Logical: whether to draw, or only to return the images.}
 
-\item{locations}{Where to predict: a pattern, a list with \code{x}, \code{y} and any \code{marks}, or a mask.}
+\item{locations}{Where to predict: a pattern, points from sf or terra, a list with \code{x}, \code{y} and any \code{marks}, or a
+mask.}
 
 \item{covariates, newdata}{A named list, or a data frame, that replaces some of the covariates.}
 

@@ -37,7 +37,8 @@ For the \eqn{m} patterns of a group that have values \eqn{v_k} at a distance,
   \mathrm{se}^2 = \frac{m}{m - 1} \frac{\sum_k w_k^2 (v_k - \bar v)^2}{(\sum_k w_k)^2}.}
 For K and the pair correlation, the weight \eqn{w_k} is the estimate's denominator, such as the number of
 pairs, so that \eqn{\bar v} is a ratio of sums. L is pooled as K. The empty space function is weighted by the
-size of the window, and any other by the number of centres.
+size of the window, and any other by the number of centres. So is a function of your own, unless it returns a
+table made with \code{ratio = TRUE}.
 
 The patterns must be independent. If several come from one patient, the standard errors are too small.
 }

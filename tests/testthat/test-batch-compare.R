@@ -27,11 +27,20 @@ test_that("clustered patterns are told from random ones, for each pair of types"
   expect_equal(tests$p.adjusted < 0.01, tests$from == "a" & tests$to == "a")
 })
 
+test_that("a pattern that costs the test its distances is named", {
+  gapped <- batch
+  gapped$value[gapped$pattern == "4" & gapped$r > 0.11] <- NA
+  expect_equal(expect_one_warning(batchTest(gapped, rep(1:2, 6)), "such as \"4\"")$rmax, 0.1)
+  gapped$value[gapped$pattern == "4" & gapped$r > 0] <- NA
+  expect_equal(expect_one_warning(batchTest(gapped, rep(1:2, 6)), "fewer distances")$p.value, NA_real_)
+})
+
 test_that("the regression is least squares with jackknife errors", {
   data <- data.frame(pattern = 12:1, age = (1:12)^2, sex = c("f", "m"))
   gapped <- batch
   gapped$value[gapped$pattern == "4" & gapped$r > 0.11] <- NA
   found <- batchRegression(gapped, ~ age + sex, data)
+  expect_equal(batchRegression(gapped, ~ age + sex, `row.names<-`(data[-1], as.character(12:1))), found)
   for (at in r[c(3, 9)]) {
     fit <- stats::lm(gapped$value[gapped$r == at] ~ age + sex, data[12:1, ])
     expect_close(found$estimate[found$r == at], coef(fit))

@@ -64,11 +64,20 @@ test_that("a long table, a list of tables and a hyperframe give the same batch",
   expect_one_warning(batchSummary(long, r = r, by = "slide", window = middle), "outside the window")
 })
 
+test_that("groups go by name, sections are planar, and windows may differ in size", {
+  expect_equal(attr(batchSummary(slides, r = r, by = c(two = "b", one = "a")), "covariates")$group, c("a", "b"))
+  sections <- cbind(coords(observed), z = 1:2, slide = c("a", "b"))
+  expect_equal(suppressMessages(batchSummary(sections, r = r, by = "slide"))$theo, rep(pi * r^2, 2))
+  expect_false(anyNA(batchSummary(list(observed, observed, scatter(40, square(0.3))), Fest)$value))
+  expect_close(pool(batchSummary(slides, spatstat.explore::Lest, r = r))$se, pool(batchSummary(slides, Lest, r = r))$se)
+})
+
 test_that("parts and joins of a batch can be pooled", {
   whole <- batchSummary(slides, r = r)
   expect_equal(pool(rbind(batchSummary(slides[1], r = r), batchSummary(slides[2], r = r))), pool(whole))
   expect_equal(pool(subset(whole, r > 0.11))$value, pool(whole)$value[r > 0.11])
   expect_false(inherits(rbind(whole, batchSummary(slides, Lest, r = r)), "batchsummary"))
+  expect_false(inherits(rbind(whole, batchSummary(list(other = typed), Kinhom, r = r)), "batchsummary"))
   expect_refusal(pool(rbind(whole, whole)), "x", "repeated")
 })
 
@@ -80,6 +89,12 @@ test_that("bad batches are refused", {
   expect_refusal(batchSummary(list(observed), Kcross), "fun", "types")
   expect_refusal(batchSummary(slides, Kcross, i = "z"), "i")
   expect_refusal(batchSummary(slides, by = 1:3), "by")
+  expect_refusal(batchSummary(slides, by = c(one = 1, three = 2)), "by")
+  expect_refusal(batchSummary(slides, Kcross, "a", "b"), "...", "name each")
+  expect_refusal(batchSummary(list(rescale(typed, 1, "mm"), rescale(typed, 1, "m"))), "patterns", "units")
+  tables <- list(a = cbind(coords(observed), type = c("u", "v")), b = cbind(coords(observed), zone = c("u", "v")))
+  expect_refusal(batchSummary(tables, Kcross, window = oblong), "marks", "\"zone\"")
+  expect_error(batchSummary(list(b = data.frame(x = "?", y = 1)), window = oblong), "patterns[[\"b\"]]", fixed = TRUE)
   expect_refusal(batchSummary(as.data.frame(typed)), "by", "tell the patterns apart")
   expect_refusal(batchSummary(slides, correction = c("border", "none")), "correction")
   expect_refusal(batchSummary(slides, r = r, rmax = 1), "rmax")

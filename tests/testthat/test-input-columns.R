@@ -18,6 +18,9 @@ test_that("coordinates are found by name, in any case and order", {
 test_that("unclear columns and degrees are refused with advice", {
   expect_refusal(places_in(data.frame(x_px = 1, y_px = 2, x_um = 3, y_um = 4)), "x", "\"x_px\".*\"y_um\".*coords")
   expect_refusal(places_in(data.frame(a = 1, b = 2)), "x", "coords")
+  expect_refusal(places_in(data.frame(V1 = 1:3, V2 = wanted$x, V3 = wanted$y)), "x", "coords")
+  expect_refusal(places_in(list2DF(list(x = structure(1, units = "m"), y = structure(1, units = "km")))), "x", "units")
+  expect_equal(places_in(cbind(wanted, z = "top")), wanted)
   expect_refusal(places_in(data.frame(x.y = "1;2")), "x", "separator")
   expect_refusal(places_in(data.frame(Lat = 50, Long = 4)), "x", "Project")
   expect_refusal(places_in(data.frame(decimalLongitude = 4, decimalLatitude = 50), coords = 1:2), "x", "Project")

@@ -42,6 +42,7 @@ test_that("rasters are covariates and intensities", {
     expect_close(coef(ppm(observed ~ z, data = z)), expected)
   }
   expect_close(Kinhom(observed, as_raster(height + 9))$iso, Kinhom(observed, height + 9)$iso)
+  expect_close(Ginhom(observed, as_raster(height + 39))$bord, Ginhom(observed, height + 39)$bord)
   soil <- as_raster(eval.im(1 + (height > 2)))
   levels(soil) <- data.frame(id = 1:2, soil = c("sand", "clay"))
   expect_close(coef(ppm(observed ~ soil)), coef(ppm(observed ~ I(height > 2))))
@@ -59,6 +60,23 @@ test_that("degrees, mixed projections and other shapes are refused", {
   X <- asPattern(as_layer(observed), oblong)
   elsewhere <- as_raster(height + 9, "EPSG:32632")
   expect_refusal(ppm(X ~ elsewhere), "elsewhere", "projection")
+  expect_refusal(ppm(quadscheme(X[-1]) ~ elsewhere), "elsewhere", "projection")
+  with_types <- asPattern(as_layer(typed), oblong)
+  expect_refusal(Kcross.inhom(with_types, "a", "b", elsewhere, elsewhere), "lambdaI", "projection")
+  fit <- ppm(X ~ z, data = list(z = height))
+  expect_refusal(predict(fit, covariates = list(z = elsewhere)), "z", "projection")
+  expect_refusal(predict(fit, locations = as_layer(observed, 32632)), "locations", "projection")
+  expect_equal(predict(fit, locations = as_layer(observed)), predict(fit, locations = observed))
   expect_refusal(Kinhom(X, elsewhere), "lambda", "projection")
   expect_refusal(Kinhom(X, as_raster(height + 9, "EPSG:4326")), "lambda", "Project it first")
+})
+
+test_that("a layer of polygons gives each pattern of a batch its own window", {
+  plots <- sf::st_sf(plot = c("b", "a"), geometry = c(sf::st_as_sfc(oblong), sf::st_as_sfc(letter)))
+  trees <- rbind(cbind(plot = "a", coords(in_letter)), cbind(plot = "b", coords(observed)))
+  expected <- batchSummary(list(in_letter, observed), rmax = 0.2)$value
+  for (convert in list(identity, terra::vect)) {
+    expect_close(batchSummary(trees, by = "plot", window = convert(plots), rmax = 0.2)$value, expected)
+    expect_refusal(batchSummary(split(trees, trees$plot), window = convert(plots)), "window", "several shapes")
+  }
 })

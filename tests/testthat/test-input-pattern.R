@@ -65,6 +65,8 @@ test_that("bad input is refused", {
   expect_refusal(asPattern(rows[1, ]), "x", "too few")
   expect_refusal(Kest(rows[0, ]), "X", "too few")
   expect_refusal(asPattern(rows, "a"), "window")
+  expect_refusal(asPattern(rows, data.frame(x = c(0, 2, 2, 0), y = c(1, 1, 2, 2))), "window", "owin\\(poly")
+  expect_refusal(suppressMessages(density(coords(solid))), "x", "three coordinates")
   expect_refusal(asPattern(rows, oblong, marks = "type"), "marks", "Type")
   expect_refusal(asPattern(rows, oblong, coords = c("X", "X")), "coords")
   expect_equal(npoints(asPattern(rows[0, ], oblong)), 0)

@@ -28,13 +28,29 @@ test_that("workers give the bits of a local run, and leave the generator where i
   expect_identical(answers(), expected, ignore_function_env = TRUE, ignore_formula_env = TRUE)
 })
 
+test_that("global variables deep in a fit, and rasters, reach the workers", {
+  withr::defer(rm("steepness", "tilted", envir = globalenv()))
+  fit <- evalq(envir = globalenv(), {
+    steepness <- 2
+    tilted <- function(x, y) 1 + steepness * x
+    ppm(cells ~ offset(log(tilted)))
+  })
+  local_workers()
+  found <- batchSummary(list(cells, cells), Kinhom, lambda = fit, r = c(0, 0.2))
+  expect_equal(found$value, rep(Kinhom(cells, fit, r = c(0, 0.2))$iso, 2))
+  skip_if_not_installed("terra")
+  flat <- terra::rast(matrix(42, 4, 4), extent = terra::ext(0, 1, 0, 1))
+  expect_false(anyNA(batchSummary(list(cells, cells), Kinhom, lambda = flat)$value))
+})
+
 test_that("the work is done elsewhere, on a share of the threads", {
   local_workers()
   withr::local_options(stipple.threads = 2)
   process <- constant_summary(function(X) Sys.getpid())
   expect_length(setdiff(batchSummary(simulated[1:4], process)$value, Sys.getpid()), 2)
   expect_false(envelope(observed, process, nsim = 4, verbose = FALSE)$lo[1] == Sys.getpid())
-  expect_equal(unique(batchSummary(simulated[1:4], constant_summary(function(X) getOption("stipple.threads")))$value), 1)
+  threads <- constant_summary(function(X) getOption("stipple.threads"))
+  expect_equal(unique(batchSummary(simulated[1:4], threads)$value), 1)
   withr::local_options(stipple.future = FALSE)
   expect_equal(unique(batchSummary(simulated[1:4], process)$value), Sys.getpid())
 })
