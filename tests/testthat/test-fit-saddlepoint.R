@@ -10,7 +10,13 @@ test_that("the approximations are spatstat's", {
   }
   expect_same_uses(both_fits(ppm(redwood ~ 1, AreaInter(0.03))), expression(c(intensity(fit))), 0.02)
   fits <- both_fits(ppm(swedishpines ~ 1, Strauss(7)))
-  expect_same_uses(fits, expression(pcfmodel(fit)(c(2, 8, 12))))
+  # Without the gsl package, spatstat solves for the intensity only to 1e-4. So the formula is checked too.
+  r <- c(2, 8, 12)
+  their_accuracy <- if (nzchar(system.file(package = "gsl"))) 1e-6 else 1e-4
+  expect_same_uses(fits, expression(pcfmodel(fit)(c(2, 8, 12))), their_accuracy)
+  gamma <- exp(coef(fits$ours)[[2]])
+  lens <- 98 * acos(r / 14) - r / 2 * sqrt(196 - r^2)
+  expect_close(pcfmodel(fits$ours)(r), gamma^(r <= 7) * exp(intensity(fits$ours) * (1 - gamma)^2 * lens), 1e-7)
   ring <- function(low, high) integrate(function(r) 2 * pi * r * pcfmodel(fits$ours)(r), low, high)$value
   expect_close(Kmodel(fits$ours)(c(2, 7, 12, 20)), cumsum(mapply(ring, c(0, 2, 7, 12), c(2, 7, 12, 20))), 1e-5)
 })
