@@ -107,12 +107,7 @@ table_member <- function(rows, region) {
 }
 
 study_of_table <- function(table, by, window, marks, coords) {
-  columns <- table_names(table)
-  if (!is.character(by) || length(by) == 0 || !all(by %in% columns)) {
-    refuse_value(
-      by, "by", paste("the columns that tell the patterns apart, among", quote_words(utils::head(columns, 20)))
-    )
-  }
+  check_pattern_columns(by, table_names(table))
   window <- windows_by_pattern(window, by)
   first_region <- if (!is.null(window)) read_region(if (is_list_of_windows(window)) window[[1]] else window, "window")
   rows <- read_rows(table, FALSE, coords, first_region, "patterns")
@@ -135,6 +130,13 @@ study_of_table <- function(table, by, window, marks, coords) {
     covariates = list2DF(merge_arguments(list(pattern = names(places)), lapply(constants, `[`, firsts))),
     group = NULL
   )
+}
+
+check_pattern_columns <- function(by, columns) {
+  if (!is.character(by) || length(by) == 0 || !all(by %in% columns)) {
+    offered <- quote_words(utils::head(columns, 20))
+    refuse_value(by, "by", paste("the columns that tell the patterns apart, among", offered))
+  }
 }
 
 # A layer of polygons may say which pattern each is for, in the same columns as the points do.

@@ -13,13 +13,17 @@ is_map_raster <- function(x) {
   inherits(x, c("SpatRaster", "stars"))
 }
 
-# Returns `NULL` if the projection is unknown.
-planar_crs <- function(x, name) {
+check_map_packages <- function(x, name) {
   for (package in if (is_terra(x)) "terra" else c("sf", if (inherits(x, "stars")) "stars")) {
     if (!requireNamespace(package, quietly = TRUE)) {
       abort_argument(name, "needs the package ", package, ", which is not installed")
     }
   }
+}
+
+# Returns `NULL` if the projection is unknown.
+planar_crs <- function(x, name) {
+  check_map_packages(x, name)
   if (inherits(x, c("SpatExtent", "sfg"))) {
     return(NULL)
   }

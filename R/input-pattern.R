@@ -110,15 +110,17 @@ is_column_of_types <- function(values) {
 # A named list of columns. `other` holds those of the table `x` that are not coordinates.
 chosen_marks <- function(marks, other, x, count) {
   other <- Filter(function(values) is.atomic(values) && is.null(dim(values)), other)
-  if (is.null(marks)) {
-    types <- Filter(is_column_of_types, other)
-    # A slide's table often names the slide in every row.
-    types <- if (length(types) > 1) Filter(function(values) length(unique(values)) > 1, types) else types
-    return(if (length(types) == 1) types else other)
-  }
-  if (isFALSE(marks)) {
-    return(list())
-  }
+  if (is.null(marks)) default_marks(other) else if (isFALSE(marks)) list() else given_marks(marks, other, x, count)
+}
+
+default_marks <- function(columns) {
+  types <- Filter(is_column_of_types, columns)
+  # A slide's table often names the slide in every row.
+  types <- if (length(types) > 1) Filter(function(values) length(unique(values)) > 1, types) else types
+  if (length(types) == 1) types else columns
+}
+
+given_marks <- function(marks, other, x, count) {
   labels <- if (is.numeric(marks)) table_names(x)[match(marks, seq_along(table_names(x)))] else marks
   if (is.character(labels) && all(labels %in% names(other)) && anyDuplicated(labels) == 0) {
     other[labels]
@@ -200,15 +202,17 @@ read_region <- function(window, name) {
   if ((is.data.frame(window) && !is_map_region(window)) || is.matrix(window)) {
     abort_argument(name, "is a table. Make a window of an outline's vertices with `owin(poly =)`")
   }
-  if (is.numeric(window) && !is.object(window) && length(window) == 6) {
-    if (!isTRUE(all(diff(matrix(window, 2)) > 0))) {
-      abort_argument(name, "must give the lower and then the upper end of each axis")
-    }
-    window <- box3(window[1:2], window[3:4], window[5:6])
-  }
-  region <- check_region(window, name)
+  is_six_numbers <- is.vector(window, "numeric") && length(window) == 6
+  region <- check_region(if (is_six_numbers) box_of_ends(window, name) else window, name)
   if (is_box(region) && !inherits(region, "box3")) {
     refuse_value(window, name, "a planar window or a box of class \"box3\"")
   }
   region
+}
+
+box_of_ends <- function(ends, name) {
+  if (!isTRUE(all(diff(matrix(ends, 2)) > 0))) {
+    abort_argument(name, "must give the lower and then the upper end of each axis")
+  }
+  box3(ends[1:2], ends[3:4], ends[5:6])
 }

@@ -129,9 +129,11 @@ cluster_process <- function(kernel, scale, rate, weights, window, retention = NU
 neyman_scott_process <- function(kernel, scale, kappa, mu, window, shape = NULL) {
   peak <- if (is.im(mu)) max(0, mu$v, na.rm = TRUE) else mu
   retention <- if (is.im(mu)) image_spec(mu, as.double(mu$v) / peak)
-  weights <- if (is.null(shape)) list(law = "fixed", mean = peak) else list(
-    law = "gamma", alpha = -shape, tau = shape / peak
-  )
+  weights <- if (is.null(shape)) {
+    list(law = "fixed", mean = peak)
+  } else {
+    list(law = "gamma", alpha = -shape, tau = shape / peak)
+  }
   cluster_process(kernel, scale, kappa * peak, weights, window, retention)
 }
 
