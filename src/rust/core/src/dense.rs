@@ -1,6 +1,6 @@
 //! Products and factors of large matrices, in pieces whose bounds do not depend on the number of threads.
 
-use crate::runtime::Control;
+use crate::runtime::{map_parallel, Control};
 use crate::Result;
 use nalgebra::{DMatrix, DMatrixView, DMatrixViewMut};
 use rayon::prelude::*;
@@ -55,10 +55,11 @@ fn subtract_earlier(
     const ROWS: usize = 256;
     let top = earlier.rows(0, panel.ncols()).transpose();
     let starts: Vec<usize> = (0..panel.nrows()).step_by(ROWS).collect();
-    let product = |&start: &usize| {
+    let product = |block: usize| {
+        let start = starts[block];
         control.check().map(|()| earlier.rows(start, ROWS.min(earlier.nrows() - start)) * &top)
     };
-    let products: Vec<DMatrix<f64>> = starts.par_iter().map(product).collect::<Result<_>>()?;
+    let products: Vec<DMatrix<f64>> = map_parallel(starts.len(), product)?;
     for (start, product) in starts.into_iter().zip(products) {
         let mut rows = panel.rows_mut(start, product.nrows());
         rows -= product;

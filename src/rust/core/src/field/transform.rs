@@ -1,6 +1,6 @@
 //! One corner of the Fourier transform of a real array that is never stored whole.
 
-use crate::runtime::Control;
+use crate::runtime::{map_parallel, Control};
 use crate::Result;
 use rayon::prelude::*;
 use realfft::{RealFftPlanner, RealToComplex};
@@ -109,7 +109,7 @@ fn in_tasks<T: Send>(
     let each = (VALUES_PER_TASK / len).max(4);
     let run =
         |index: usize| control.check().map(|()| task(index * each..count.min((index + 1) * each)));
-    (0..count.div_ceil(each)).into_par_iter().map(run).collect()
+    map_parallel(count.div_ceil(each), run)
 }
 
 #[cfg(test)]

@@ -6,7 +6,7 @@
 
 use super::grid::unravel;
 use super::{Grid, Sampler};
-use crate::runtime::{Control, Stream};
+use crate::runtime::{map_parallel, Control, Stream};
 use crate::simd::add_multiple;
 use crate::Result;
 use rand_distr::{Distribution, StandardNormal};
@@ -88,8 +88,8 @@ impl<const D: usize> Waves<D> {
 
 impl<const D: usize> Sampler for Waves<D> {
     fn sample(&self, stream: Stream, control: &Control) -> Result<Vec<f64>> {
-        let draw = |(index, ring)| self.slice(ring, stream.child(index), control);
-        let slices: Vec<_> = self.rings.par_iter().enumerate().map(draw).collect::<Result<_>>()?;
+        let draw = |index: usize| self.slice(&self.rings[index], stream.child(index), control);
+        let slices = map_parallel(self.rings.len(), draw)?;
         let mut values = vec![0.0; self.grid.len()];
         let fill = |(layer, values): (usize, &mut [f64])| {
             for (ring, [re, im]) in self.rings.iter().zip(&slices) {

@@ -1,7 +1,7 @@
 //! The least value of a function on an interval: the best of a grid, refined by Brent's method.
 
+use crate::runtime::map_parallel;
 use crate::Result;
-use rayon::prelude::*;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Trial<T> {
@@ -34,7 +34,7 @@ pub fn least_on_interval<T: Copy + Send>(
     let try_at = |at: f64| {
         function(at).map(|(value, detail)| Trial { at, value: value.min(f64::INFINITY), detail })
     };
-    let trials: Vec<_> = grid.par_iter().map(|&at| try_at(at)).collect::<Result<_>>()?;
+    let trials = map_parallel(grid.len(), |k| try_at(grid[k]))?;
     let lowest =
         (0..grid.len()).min_by(|&a, &b| trials[a].value.total_cmp(&trials[b].value)).unwrap_or(0);
     let mut best =

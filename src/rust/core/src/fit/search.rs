@@ -5,9 +5,8 @@
 
 use super::simplex::{minimise, Optimum};
 use super::{Criterion, Family, PairCurves, PairModel};
-use crate::runtime::Control;
+use crate::runtime::{map_parallel, Control};
 use crate::Result;
-use rayon::prelude::*;
 use std::ops::Range;
 
 pub struct Search {
@@ -64,8 +63,7 @@ pub fn best_model(
     } else {
         // A loss is flat at scales under the shortest distance, and may have a dip at more than one scale.
         let from_band = |steps| descend(best_on_grid(family, steps, loss)?);
-        let optima: Vec<Optimum> =
-            [0..3, 3..6, 6..10].into_par_iter().map(from_band).collect::<Result<_>>()?;
+        let optima = map_parallel(3, |band| from_band([0..3, 3..6, 6..10][band].clone()))?;
         optima
             .iter()
             .fold(optima[0], |best, &other| if other.value < best.value { other } else { best })

@@ -2,10 +2,9 @@
 
 use super::squared_length;
 use crate::geometry::Cuboid;
-use crate::runtime::Control;
+use crate::runtime::{join, map_parallel, Control};
 use crate::simd::{dispatch, Lanes, Vectorised, WIDTH};
 use crate::{Points, Result};
-use rayon::prelude::*;
 use std::array::from_fn;
 use std::ops::Range;
 
@@ -92,7 +91,7 @@ impl<const D: usize> Node<D> {
         let mut lower = || Self::new(lower, start, cells[0], control);
         let mut upper = || Self::new(upper, start + below, cells[1], control);
         let built = if is_large {
-            control.check().map(|()| rayon::join(lower, upper))?
+            control.check().map(|()| join(lower, upper))?.into()
         } else {
             (lower(), upper())
         };
@@ -275,10 +274,12 @@ impl<const D: usize> NearestTree<D> {
     pub fn nearest_to(&self, places: &Self, reach: f64, control: &Control) -> Result<Vec<Nearest>> {
         let mut groups = Vec::new();
         places.root.list_groups(&mut groups);
-        let search = |groups| {
+        let chunks: Vec<_> = groups.chunks(256).collect();
+        let search = |chunk: usize| {
+            let groups = chunks[chunk];
             control.check().map(|()| dispatch(Searches { tree: self, places, groups, reach }))
         };
-        let found: Vec<Vec<Nearest>> = groups.par_chunks(256).map(search).collect::<Result<_>>()?;
+        let found: Vec<Vec<Nearest>> = map_parallel(chunks.len(), search)?;
         let mut in_order = vec![Nearest::default(); places.entries.len()];
         for (entry, nearest) in places.entries.iter().zip(found.into_iter().flatten()) {
             in_order[entry.index] = nearest;

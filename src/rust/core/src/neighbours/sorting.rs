@@ -1,7 +1,7 @@
 //! Two counting sorts: points into rows, and each row into buckets along the first axis.
 
 use super::cells::Cells;
-use crate::runtime::{map_indices, Control};
+use crate::runtime::{join, map_indices, map_parallel, Control};
 use crate::{Points, Result};
 use rayon::prelude::*;
 use std::array::from_fn;
@@ -105,7 +105,7 @@ impl<const D: usize> Rows<D> {
                 Part::new(points, len * k / count..len * (k + 1) / count, keys.len(), &rank)
             })
         };
-        let parts = (0..count).into_par_iter().map(part).collect::<Result<_>>()?;
+        let parts = map_parallel(count, part)?;
         let mut rows = Self { parts, ranks: Vec::new(), keys: Vec::new(), starts: vec![0] };
         for (rank, key) in keys.into_iter().enumerate() {
             let end = rows.parts.iter().map(|part| part.starts[rank + 1]).sum();
@@ -130,7 +130,7 @@ impl<const D: usize> Rows<D> {
         if rows.len() > 1 && output.order.len() > WORTH_SHARING {
             let middle = rows.start + rows.len() / 2;
             let (earlier, later) = output.split_at(offset(middle), middle - rows.start);
-            let (first, second) = rayon::join(
+            let [first, second] = join(
                 || self.arrange(rows.start..middle, earlier, control),
                 || self.arrange(middle..rows.end, later, control),
             );

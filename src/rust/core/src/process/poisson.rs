@@ -2,10 +2,9 @@
 
 use super::{Latent, Process, Realisation};
 use crate::geometry::{Image, PixelSampler, Window};
-use crate::runtime::{unit_cube_point, Control, Generator, Stream};
+use crate::runtime::{map_parallel, unit_cube_point, Control, Generator, Stream};
 use crate::{Error, Points, Result};
 use rand_distr::{Distribution, Poisson};
-use rayon::prelude::*;
 use std::array::from_fn;
 
 /// The law of one point.
@@ -84,10 +83,7 @@ pub(super) fn in_blocks<T: Send>(
         control.advance(len as f64 / count.max(1) as f64);
         draw(len, stream.child(block))
     };
-    if count <= BLOCK {
-        return draw_block(0).map(|block| vec![block]);
-    }
-    (0..count.div_ceil(BLOCK)).into_par_iter().map(draw_block).collect()
+    map_parallel(count.div_ceil(BLOCK).max(1), draw_block)
 }
 
 impl<P> Independent<P> {

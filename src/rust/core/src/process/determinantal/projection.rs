@@ -6,12 +6,11 @@
 
 use super::waves::Waves;
 use crate::dense::for_columns;
-use crate::runtime::{unit_cube_point, Control, Stream};
+use crate::runtime::{map_parallel, unit_cube_point, Control, Stream};
 use crate::simd::{add_multiple, dot};
 use crate::Result;
 use nalgebra::{DMatrix, DMatrixView};
 use rand::RngExt;
-use rayon::prelude::*;
 
 /// The places that one task proposes.
 const PROPOSALS: usize = 64;
@@ -137,7 +136,7 @@ pub(super) fn sample<const D: usize>(
                 round.child(task),
             ))
         };
-        let found: Vec<_> = (0..tasks).into_par_iter().map(propose).collect::<Result<_>>()?;
+        let found = map_parallel(tasks, propose)?;
         let mut reflections = Reflections { size: left, mirrors: Vec::new(), duals: Vec::new() };
         for Candidate { place, threshold, vector } in found.into_iter().flatten() {
             control.check()?;

@@ -2,7 +2,7 @@
 
 use crate::field::{Correlation, Grid};
 use crate::fourier::{fast_length, Spectrum};
-use crate::runtime::Control;
+use crate::runtime::{map_parallel, Control};
 use crate::Result;
 use nalgebra::DVector;
 use rayon::prelude::*;
@@ -114,7 +114,7 @@ impl Covariance {
         let smooth = |(_, level): &(&i32, &Level)| {
             transform.clone().times(&level.influence).image([0; 2], self.size, control)
         };
-        let means: Vec<Vec<f64>> = levels.par_iter().map(smooth).collect::<Result<_>>()?;
+        let means: Vec<Vec<f64>> = map_parallel(levels.len(), |k| smooth(&levels[k]))?;
         let heights: Vec<f64> =
             levels.iter().map(|(&rung, _)| (RUNG * f64::from(rung)).exp()).collect();
         let at_cell = |cell: usize| {
