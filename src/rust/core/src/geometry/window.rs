@@ -212,7 +212,7 @@ impl<const D: usize> Window<D> {
     }
 
     /// Maps uniform points of the unit cube to uniform points of the window.
-    #[inline]
+    #[inline(always)]
     pub fn place(&self, fractions: [f64; D]) -> [f64; D] {
         let placed = match &self.shape {
             Shape::Cuboid => return self.frame.place(fractions),

@@ -14,8 +14,8 @@ use std::array::from_fn;
 const POINTS_PER_CELL: f64 = 1.4;
 const END: u32 = 0;
 
-/// A register of fewer points than this stays in the cache, and nothing is gained by anticipating.
-pub const CACHED_POINTS: usize = 4_000;
+/// A register of fewer points than this stays in the second cache, and nothing is gained by anticipating.
+pub const CACHED_POINTS: usize = 16_000;
 
 /// Where a point is filed. It stays the same for as long as the point does.
 pub type Slot = u32;
@@ -167,7 +167,7 @@ impl<const D: usize> Register<D> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn insert(&mut self, place: [f64; D], kind: u32) -> Slot {
         let mut block = self.home(place);
         let lane = loop {
@@ -198,7 +198,7 @@ impl<const D: usize> Register<D> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn remove(&mut self, slot: Slot) {
         let (block, home) = (slot as usize / WIDTH, self.home(self.place(slot)));
         self.blocks[block].0[0][slot as usize % WIDTH] = f64::INFINITY;
@@ -279,6 +279,7 @@ impl<const D: usize> CellVisitor for Loading<'_, D> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::simd::Portable;
     use crate::testing::{seeded, uniform_points, unit_cube};
     use proptest::prelude::*;
 
@@ -306,7 +307,10 @@ mod tests {
                     <= range * range
             };
             assert_eq!(kinds, (151..400).filter(is_near).collect::<Vec<_>>());
-            assert_eq!(register.count(*place, Some(slots[150]), range * range), kinds.len() as u32);
+            assert_eq!(
+                register.count::<Portable>(*place, Some(slots[150]), range * range),
+                kinds.len() as u32
+            );
         }
     }
 

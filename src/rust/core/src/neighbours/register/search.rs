@@ -24,11 +24,11 @@ impl<const D: usize> Register<D> {
     }
 
     /// How many of the points that `gather` finds have a squared distance of at most `limit`, which is not negative.
-    #[inline]
-    pub fn count(&self, place: [f64; D], omitted: Option<Slot>, limit: f64) -> u32 {
+    #[inline(always)]
+    pub fn count<V: Lanes>(&self, place: [f64; D], omitted: Option<Slot>, limit: f64) -> u32 {
         let catch = Counting { omitted: omitted.unwrap_or(Slot::MAX) as usize, count: 0 };
         let limit = f64::from_bits(limit.to_bits() + 1);
-        dispatch(Search { register: self, place, limit, catch }).count
+        Search { register: self, place, limit, catch }.run::<V>().count
     }
 }
 

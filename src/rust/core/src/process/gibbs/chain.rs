@@ -5,7 +5,7 @@ use super::state::{Member, State};
 use super::{Gibbs, Site};
 use crate::neighbours::CACHED_POINTS;
 use crate::runtime::{Control, Generator};
-use crate::simd::prefetch;
+use crate::simd::{dispatch, prefetch, Lanes, Vectorised};
 use crate::Result;
 use rand::RngExt;
 use rand_distr::Exp1;
@@ -145,29 +145,34 @@ impl<'a, const D: usize> Chain<'a, D> {
                 control.advance(share * (64 * BATCH).min(steps - done) as f64);
             }
             let most_points = (self.state.members.len() + BATCH) as u32;
-            draws.iter_mut().for_each(|draw| *draw = self.draw(most_points));
+            for draw in draws.iter_mut() {
+                *draw = self.draw(most_points);
+            }
             if self.state.members.len() > CACHED_POINTS {
                 self.anticipate(draws);
             }
-            draws.iter().for_each(|draw| self.decide(draw));
+            dispatch(Decisions { chain: self, draws });
         }
         Ok(())
     }
 
     #[inline(always)]
-    fn decide(&mut self, draw: &Draw<D>) {
-        let change = self.change(draw);
-        let accepted = change.is_some_and(|change| self.accepts(&change, draw.threshold));
+    fn decide<V: Lanes>(&mut self, draw: &Draw<D>) {
+        let Some(change) = self.change(draw) else {
+            return self.record(draw.proposal, None, false);
+        };
+        let accepted = self.accepts::<V>(&change, draw.threshold);
         if self.history.is_some() {
-            self.record(draw.proposal, change, accepted);
+            self.record(draw.proposal, Some(change), accepted);
         }
-        match change.filter(|_| accepted).map(|change| (change.new, change.old)) {
-            Some((Some(site), Some((index, _)))) => {
+        match (change.new, change.old) {
+            _ if !accepted => {}
+            (Some(site), Some((index, _))) => {
                 self.state.replace(index, site);
                 self.renewals += usize::from(self.proposals.shift == 1.0);
             }
-            Some((Some(site), None)) => self.state.add(site),
-            Some((None, Some((index, _)))) => {
+            (Some(site), None) => self.state.add(site),
+            (None, Some((index, _))) => {
                 self.state.remove(index);
                 self.renewals += 1;
             }
@@ -178,10 +183,11 @@ impl<'a, const D: usize> Chain<'a, D> {
     #[cold]
     fn record(&mut self, proposal: Move, change: Option<Change<D>>, accepted: bool) {
         let [numerator, denominator] = change.map_or([f64::NEG_INFINITY, 0.0], |change| {
-            [
-                change.numerator + self.new_factor(&change),
-                change.denominator + self.old_factor(&change),
-            ]
+            let victim = change.old.map(|(_, victim)| victim);
+            let omitted = victim.map(|victim| victim.slot);
+            let [new, old] = [change.new, victim.map(|victim| victim.site)]
+                .map(|site| site.map_or(0.0, |site| self.state.log_factor(site, omitted)));
+            [change.numerator + new, change.denominator + old]
         });
         let decision = Decision { proposal, accepted, numerator, denominator };
         self.history.iter_mut().for_each(|history| history.push(decision));
@@ -211,38 +217,50 @@ impl<'a, const D: usize> Chain<'a, D> {
         let weight = |site: Site<D>| self.log_weights[site.1 as usize];
         let count =
             |more: usize| ((self.state.members.len() + more) as f64).ln() - self.log_odds_of_death;
-        Some(Change {
-            new,
-            old,
-            numerator: new.map_or_else(|| count(0), weight),
-            denominator: old.map_or_else(|| count(1), |(_, victim)| weight(victim.site)),
-        })
-    }
-
-    #[inline(always)]
-    fn new_factor(&mut self, change: &Change<D>) -> f64 {
-        let omitted = change.old.map(|(_, victim)| victim.slot);
-        change.new.map_or(0.0, |site| self.state.log_factor(site, omitted))
-    }
-
-    #[inline(always)]
-    fn old_factor(&mut self, change: &Change<D>) -> f64 {
-        change.old.map_or(0.0, |(_, victim)| self.state.log_factor(victim.site, Some(victim.slot)))
+        let numerator = if let Some(site) = new { weight(site) } else { count(0) };
+        let denominator = if let Some((_, victim)) = old { weight(victim.site) } else { count(1) };
+        Some(Change { new, old, numerator, denominator })
     }
 
     /// A place's neighbours are looked for only if the bounds on its factor leave the decision open.
     #[inline(always)]
-    fn accepts(&mut self, change: &Change<D>, threshold: f64) -> bool {
+    fn accepts<V: Lanes>(&mut self, change: &Change<D>, threshold: f64) -> bool {
         let level = threshold + change.denominator - change.numerator;
-        let [new, old] =
-            [change.new.is_some(), change.old.is_some()]
-                .map(|is| if is { self.span } else { [0.0; 2] });
+        let span = |is: bool| if is { self.span } else { [0.0; 2] };
+        let (new, old) = (span(change.new.is_some()), span(change.old.is_some()));
         let settled = |new: [f64; 2]| {
             (level + old[1] < new[0] || level + old[0] >= new[1]).then_some(level + old[1] < new[0])
         };
-        settled(new).unwrap_or_else(|| {
-            let factor = self.new_factor(change);
-            settled([factor; 2]).unwrap_or_else(|| level + self.old_factor(change) < factor)
-        })
+        if let Some(accepted) = settled(new) {
+            return accepted;
+        }
+        let omitted = change.old.map(|(_, victim)| victim.slot);
+        let factor = match change.new {
+            Some(site) => self.state.quick_log_factor::<V>(site, omitted),
+            None => 0.0,
+        };
+        match (settled([factor; 2]), change.old) {
+            (None, Some((_, victim))) => {
+                level + self.state.quick_log_factor::<V>(victim.site, omitted) < factor
+            }
+            (accepted, _) => accepted == Some(true),
+        }
+    }
+}
+
+/// A whole batch is compiled for the wider instructions, so that a search needs no call.
+struct Decisions<'a, 'b, const D: usize> {
+    chain: &'a mut Chain<'b, D>,
+    draws: &'a [Draw<D>],
+}
+
+impl<const D: usize> Vectorised for Decisions<'_, '_, D> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        for draw in self.draws {
+            self.chain.decide::<V>(draw);
+        }
     }
 }

@@ -3,6 +3,7 @@
 use super::{Gibbs, Site};
 use crate::interaction::Step;
 use crate::neighbours::{Found, Register, Slot};
+use crate::simd::Lanes;
 use crate::{Error, Result};
 
 /// A point that is free to die or move.
@@ -59,12 +60,17 @@ impl<'a, const D: usize> State<'a, D> {
         Ok(())
     }
 
-    /// The logarithm of the conditional intensity over the activity, without the `omitted` point.
+    /// As `log_factor`, by counting the neighbours if that is enough.
     #[inline(always)]
-    pub fn log_factor(&mut self, Site(place, kind): Site<D>, omitted: Option<Slot>) -> f64 {
-        if let Some(step) = self.step {
-            return step.log_factor(self.register.count(place, omitted, step.limit));
+    pub fn quick_log_factor<V: Lanes>(&mut self, site: Site<D>, omitted: Option<Slot>) -> f64 {
+        match self.step {
+            Some(step) => step.log_factor(self.register.count::<V>(site.0, omitted, step.limit)),
+            None => self.log_factor(site, omitted),
         }
+    }
+
+    /// The logarithm of the conditional intensity over the activity, without the `omitted` point.
+    pub fn log_factor(&mut self, Site(place, kind): Site<D>, omitted: Option<Slot>) -> f64 {
         self.register.gather(place, omitted, &mut self.found);
         let near = self.model.surroundings(kind, &self.found.neighbours);
         self.model.interaction.log_factor(&self.model.coefficients, &near)
