@@ -94,8 +94,25 @@ summary_table <- function(X, distances, columns, fname, preferred, ratio) {
   if (!ratio) {
     return(table)
   }
-  sizes <- function(column) rep_len(column$sample_sizes, length(distances$r))
-  # A pattern that has no estimate at some distance must not spoil the pooled one.
-  numerators <- function(column) ifelse(sizes(column) == 0, 0, column$values * sizes(column))
-  spatstat.explore::rat(table, build(numerators, "numerator of "), build(sizes, "denominator of "), check = FALSE)
+  numerators <- build(column_numerators, "numerator of ")
+  spatstat.explore::rat(table, numerators, build(column_denominators, "denominator of "), check = FALSE)
+}
+
+column_denominators <- function(column) {
+  rep_len(column$sample_sizes, length(column$values))
+}
+
+# A pattern that has no estimate at some distance must not spoil the pooled one.
+column_numerators <- function(column) {
+  replace(column$values * column$sample_sizes, column$sample_sizes == 0, 0)
+}
+
+# The `table` with the values of other `columns` of the same names, which is quicker than making another.
+refilled_table <- function(table, columns, values = function(column) column$values) {
+  filled <- replace(unclass(table), names(columns), lapply(columns, values))
+  if (inherits(table, "rat")) {
+    attr(filled, "numerator") <- refilled_table(attr(table, "numerator"), columns, column_numerators)
+    attr(filled, "denominator") <- refilled_table(attr(table, "denominator"), columns, column_denominators)
+  }
+  `class<-`(filled, class(table))
 }

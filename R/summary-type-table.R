@@ -46,6 +46,7 @@ k_by_type <- function(X, arguments) {
     return(NULL)
   }
   given <- function(name) arguments[[name]]
+  ratio <- check_flag(given("ratio") %||% FALSE, "ratio")
   lapply(levels(X$marks), function(type) {
     own <- X[X$marks == type]
     plan <- plan_k_between(
@@ -58,13 +59,16 @@ k_by_type <- function(X, arguments) {
     )
     own_plan$distances <- plan$distances
     limits <- list(k_limits(plan, X), k_limits(own_plan, X))
+    first_cross <- NULL
     table <- function(estimates, is_own) {
       plan <- if (is_own) own_plan else plan
       estimates <- Map(limited, estimates[plan$corrections], limits[[1 + is_own]], list(plan$distances$r))
-      summary_table(
-        X, plan$distances, k_columns(estimates, plan, "K"), "K", plan$preferred,
-        check_flag(given("ratio") %||% FALSE, "ratio")
-      )
+      columns <- k_columns(estimates, plan, "K")
+      if (!is_own && !is.null(first_cross)) {
+        return(refilled_table(first_cross, columns))
+      }
+      made <- summary_table(X, plan$distances, columns, "K", plan$preferred, ratio)
+      if (is_own) made else first_cross <<- made
     }
     unlimited <- ifelse(plan$corrections == "translate", NaN, Inf)
     list(statistic = k_statistic(plan[c("distances", "corrections")], unlimited), table = table)
