@@ -15,9 +15,11 @@
 #'
 #' @section Workers:
 #' With a `future::plan()`, each pattern is one task, and the table has the same bits as without. The variables that
-#' your own functions name go with them, but your `options()` do not. If a worker
-#' is lost, the error has the class `stipple_worker_lost`. Its field `finished` is the table of the patterns that
-#' were done, and its message names a file that holds the same. `rbind()` joins that to a batch of the others.
+#' your own functions name go with them, but your `options()` do not.
+#'
+#' If a worker is lost, the error has the class `stipple_worker_lost`. Its field `finished` is the table of the
+#' patterns that were done, and its message names a file that holds the same. `rbind()` joins that to a batch of the
+#' others.
 #'
 #' @param patterns A list of patterns or of tables that [asPattern()] takes, a hyperframe with one column of
 #'   patterns, or one long table with a row for each point.

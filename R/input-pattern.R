@@ -17,7 +17,7 @@
 #' covariate in another projection than the points. Project them first, with `sf::st_transform()` or
 #' `terra::project()`. The check needs the projection of the points, which a plain table does not have.
 #'
-#' Rows that lack a coordinate or lie outside the window are left out, and a warning counts them. Another
+#' Rows that lack a coordinate or lie outside the window are left out, and a warning counts them. It also
 #' counts the points whose mark is missing, which stay in.
 #'
 #' @section Rasters:

@@ -42,7 +42,7 @@ Longitudes and latitudes are refused, since their degrees are not distances. So 
 covariate in another projection than the points. Project them first, with \code{sf::st_transform()} or
 \code{terra::project()}. The check needs the projection of the points, which a plain table does not have.
 
-Rows that lack a coordinate or lie outside the window are left out, and a warning counts them. Another
+Rows that lack a coordinate or lie outside the window are left out, and a warning counts them. It also
 counts the points whose mark is missing, which stay in.
 }
 

@@ -62,9 +62,11 @@ the cause in \code{note}. Warnings go there too, and one warning counts the patt
 \section{Workers}{
 
 With a \code{future::plan()}, each pattern is one task, and the table has the same bits as without. The variables that
-your own functions name go with them, but your \code{options()} do not. If a worker
-is lost, the error has the class \code{stipple_worker_lost}. Its field \code{finished} is the table of the patterns that
-were done, and its message names a file that holds the same. \code{rbind()} joins that to a batch of the others.
+your own functions name go with them, but your \code{options()} do not.
+
+If a worker is lost, the error has the class \code{stipple_worker_lost}. Its field \code{finished} is the table of the
+patterns that were done, and its message names a file that holds the same. \code{rbind()} joins that to a batch of the
+others.
 }
 
 \examples{
