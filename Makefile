@@ -20,6 +20,8 @@ install: setup
 	R CMD INSTALL --clean .
 
 # The linters and the Rust tests run beside R CMD check, which mostly uses one core.
+# Only the copy that is checked needs byte code.
+test: BUILD_FLAGS := --no-byte-compile
 test: setup-dev check-configure check-generated
 	$(MAKE) --old-file=build check-rust lint & beside=$$!; \
 	$(MAKE) check-r; status=$$?; \
@@ -56,7 +58,7 @@ setup-dev:
 
 build:
 	mkdir -p "$(CACHE)/library"
-	R CMD INSTALL --no-docs --library="$(CACHE)/library" .
+	R CMD INSTALL --no-docs $(BUILD_FLAGS) --library="$(CACHE)/library" .
 
 check-configure:
 	Rscript tools/dev/check-configure.R

@@ -25,6 +25,7 @@ test_that("L is pooled as K, and missing curves are left out", {
 })
 
 test_that("the standard error is the spread of the pooled curve", {
+  skip_unless_long()
   set.seed(1)
   patterns <- lapply(rep(c(30, 60, 90, 45), 250), runifpoint)
   pooled <- pool(batchSummary(patterns, r = c(0, 0.05, 0.1), correction = "translate"), by = rep(1:50, each = 20))

@@ -29,6 +29,7 @@ test_that("so it does in a polygon, with an offset", {
 })
 
 test_that("the sampler is calibrated", {
+  skip_unless_long()
   expect_calibrated_sampler("matern", 30)
 })
 

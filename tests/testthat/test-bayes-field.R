@@ -22,6 +22,7 @@ test_that("with independent pixels the likelihood is a product of integrals", {
 })
 
 test_that("it is calibrated", {
+  skip_unless_long()
   expect_calibrated_sampler("field", 15)
 })
 

@@ -32,10 +32,12 @@ test_that("so they do with a trend and types", {
 })
 
 test_that("the exchange method is calibrated", {
+  skip_unless_long()
   expect_calibrated_sampler("perfect", 40)
 })
 
 test_that("the pines are too regular for perfect draws, and their posterior is near their likelihood", {
+  skip_unless_long()
   withr::local_seed(1)
   fit <- ppmBayes(swedishpines ~ 1, Strauss(7), chains = 2, ndraws = 400)
   expect_output(print(fit), "Metropolis-Hastings")

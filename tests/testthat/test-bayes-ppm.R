@@ -17,6 +17,7 @@ test_that("a trend has the posterior that a grid gives, however skew", {
 })
 
 test_that("the sampler is calibrated", {
+  skip_unless_long()
   expect_calibrated_sampler("poisson", 100)
 })
 

@@ -66,6 +66,7 @@ test_that("too many points, or too few inside the border, are refused", {
 })
 
 test_that("in a rectangle, a trend that is not there gains what chance allows", {
+  skip_unless_long()
   withr::local_seed(1)
   gain <- function(X) diff(vapply(c(~1, ~x), function(f) c(logLik(quietly(update(start, X, f)))), 0))
   patterns <- simulate(dppGauss(lambda = 150, alpha = 0.03, d = 2), 20, correction = "border")

@@ -13,6 +13,7 @@ test_that("minimum contrast agrees with spatstat", {
 })
 
 test_that("the published Thomas study reproduces", {
+  skip_unless_long()
   set.seed(1)
   published <- list(c(98.9, 1.01e-4, 4.9), c(102.4, 9.7e-5, 4.9))
   for (side in 1:2) {

@@ -2,6 +2,7 @@ trees <- unmark(spruces)
 rings <- PairPiece(1.1 * 1:4)
 
 test_that("the spruces have the published estimates under all five likelihoods, and the published tests", {
+  skip_unless_long()
   withr::local_seed(1)
   published <- rbind(
     free = c(-1.78, -3.24, -1.03, -0.27, 0), missing = c(-0.84, -3.58, -1.38, -0.55, -0.12),

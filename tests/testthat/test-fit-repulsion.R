@@ -20,6 +20,7 @@ test_that("duplicated points are named in a likelihood fit", {
 })
 
 test_that("the trend's intervals allow for the repulsion", {
+  skip_unless_long()
   withr::local_seed(1)
   model <- dppGauss(lambda = as.im(function(x, y) 100 * exp(-x / 2), square(1)), alpha = 0.055, d = 2)
   fit <- function(X) quietly(dppm(X ~ x, dppGauss))

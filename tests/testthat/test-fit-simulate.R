@@ -1,4 +1,5 @@
 test_that("simulations have the moments of the fit", {
+  skip_unless_long()
   set.seed(1)
   X <- shift(redwood, c(0, 1))
   for (clusters in c("Thomas", "VarGamma", "LGCP")) {

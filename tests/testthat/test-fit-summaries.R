@@ -25,6 +25,7 @@ test_that("the Thomas J function matches the noncentral chi-squared law", {
 })
 
 test_that("the other J functions match simulations", {
+  skip_unless_long()
   set.seed(1)
   for (clusters in c("MatClust", "Cauchy", "VarGamma")) {
     fit <- kppm(redwood ~ 1, clusters)

@@ -15,6 +15,7 @@ test_that("clusters far smaller than the tiles multiply the variance by their si
 })
 
 test_that("the intervals cover", {
+  skip_unless_long()
   set.seed(2)
   z_score <- function(X) with(coefficient_table(kppm(X ~ x, rmax = 0.1)), (Estimate[2] - 1) / S.E.[2])
   scores <- vapply(rThomas(150, 0.02, function(x, y) exp(1 + x), nsim = 300), z_score, 0)

@@ -10,6 +10,7 @@ test_that("each kernel gives its intensity and pair correlation", {
 })
 
 test_that("clusters wider than the window have no edge bias", {
+  skip_unless_long()
   set.seed(2)
   g <- function(kappa, ...) function(r) 1 + sibling_density(...)(r) / kappa
   expect_moments(rThomas(0.2, 1.5, 200, nsim = 8000), 40, g(0.2, "Thomas", 1.5), c(0.3, 1))

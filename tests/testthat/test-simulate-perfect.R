@@ -1,4 +1,5 @@
 test_that("every stable model passes the Georgii-Nguyen-Zessin identity, and agrees with its chain", {
+  skip_unless_long()
   withr::local_seed(1)
   for (model in gibbs_models[names(gibbs_models) != "lennard"]) {
     model <- model_in(model, square(2))

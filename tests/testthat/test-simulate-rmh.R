@@ -23,6 +23,7 @@ test_that("it does so with a trend, in any window, on a torus and in a box", {
 })
 
 test_that("the chain has the law of spatstat's", {
+  skip_unless_long()
   withr::local_seed(1)
   # spatstat's areas are counts of pixels, and it is slow with potentials that have no end.
   for (name in setdiff(names(gibbs_models), c("areaint", "sftcr", "lennard", "penttinen"))) {
