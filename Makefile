@@ -11,7 +11,7 @@ export CARGO_TARGET_DIR ?= $(STIPPLE_TARGET_DIR)
 
 .NOTPARALLEL:
 .PHONY: demo install test bench calibrate compat document site dist clean
-.PHONY: setup setup-dev build check-configure check-rust check-generated lint check-r test-r
+.PHONY: setup setup-dev setup-docs build check-configure check-rust check-generated lint check-r test-r
 
 demo: install
 	Rscript tools/dev/demo.R demo-output
@@ -39,11 +39,10 @@ compat: setup build
 document: build
 	Rscript tools/dev/document.R
 
-site: setup-dev
-	sh tools/dev/setup.sh --site
+site: setup-docs
 	Rscript -e 'pkgdown::build_site(preview = FALSE)'
 
-dist: setup-dev
+dist: setup-docs
 	Rscript tools/dev/check.R "$(CACHE)/dist" --dist
 
 clean:
@@ -55,6 +54,9 @@ setup:
 
 setup-dev:
 	sh tools/dev/setup.sh --dev
+
+setup-docs: setup-dev
+	sh tools/dev/setup.sh --docs
 
 build:
 	mkdir -p "$(CACHE)/library"

@@ -43,7 +43,7 @@
 #' head(batch)
 #' plot(batch)
 #'
-#' cells <- rbind(cbind(slide = "a", as.data.frame(amacrine)), cbind(slide = "b", as.data.frame(rlabel(amacrine))))
+#' cells <- rbind(data.frame(slide = "a", amacrine), data.frame(slide = "b", rlabel(amacrine)))
 #' batchSummary(cells, Kcross, by = "slide", window = Window(amacrine), r = c(0, 0.1))
 #' @export
 batchSummary <- function(patterns, fun = Kest, ..., by = NULL, r = NULL, rmax = NULL, correction = NULL, window = NULL,

@@ -46,7 +46,7 @@
 #' @encoding UTF-8
 #' @seealso [ppmBayes()]
 #' @examples
-#' fit <- kppmBayes(redwood ~ 1, "Thomas", ndraws = 1000)
+#' fit <- kppmBayes(redwood ~ 1, "Thomas", chains = 2, ndraws = 600)
 #' fit
 #' plot(predict(fit, type = "centres"))
 #' plot(predict(kppmBayes(redwood ~ 1, "LGCP", dimyx = 24)))

@@ -28,7 +28,7 @@
 #'   `as.matrix()` a row for each draw, chain after chain. `predict()` gives an image or a vector, or a list or matrix
 #'   of these for several types or quantiles. `plot()` draws the trace and the density of each parameter.
 #' @examples
-#' fit <- kppmBayes(redwood ~ 1, "Thomas", ndraws = 1000)
+#' fit <- kppmBayes(redwood ~ 1, "Thomas", chains = 2, ndraws = 600)
 #' summary(fit)
 #' plot(fit)
 #' plot(predict(fit, what = "quantile", probs = c(0.1, 0.9)))

@@ -138,7 +138,8 @@
 #'
 #' ppm(swedishpines ~ 1, Strauss(7))
 #' ppm(swedishpines ~ 1, Strauss(7), method = "mle")
-#' ppm(swedishpines ~ 1, Strauss(7), method = "tf", testfuns = function(neighbours) cbind(1, neighbours(7) == 0))
+#' tests <- function(neighbours) cbind(1, neighbours(7) == 0)
+#' ppm(swedishpines ~ 1, Strauss(7), method = "tf", testfuns = tests)
 #' @export
 ppm <- function(Q, ...) {
   entry <- new_entry(match.call(), parent.frame())

@@ -48,7 +48,8 @@
 #'
 #' # Twenty vertical columns of points
 #' feet <- runifpoint(20, square(0.98))
-#' X <- pp3(rep(feet$x, 15) + runif(300, 0, 0.02), rep(feet$y, 15) + runif(300, 0, 0.02), runif(300), box3())
+#' above <- function(values) rep(values, 15) + runif(300, 0, 0.02)
+#' X <- pp3(above(feet$x), above(feet$y), runif(300), box3())
 #' plot(envelope(X, Kcylinder, direction = c(0, 0, 1), radius = 0.03))
 #' plot(Kcone(X, c(0, 0, 1), pi / 8))
 #' @export

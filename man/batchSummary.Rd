@@ -74,7 +74,7 @@ batch <- batchSummary(pyramidal, Lest, by = "group")
 head(batch)
 plot(batch)
 
-cells <- rbind(cbind(slide = "a", as.data.frame(amacrine)), cbind(slide = "b", as.data.frame(rlabel(amacrine))))
+cells <- rbind(data.frame(slide = "a", amacrine), data.frame(slide = "b", rlabel(amacrine)))
 batchSummary(cells, Kcross, by = "slide", window = Window(amacrine), r = c(0, 0.1))
 }
 \seealso{

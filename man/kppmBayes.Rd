@@ -72,7 +72,7 @@ is at most 16, and there is a warning above 12.
 }
 
 \examples{
-fit <- kppmBayes(redwood ~ 1, "Thomas", ndraws = 1000)
+fit <- kppmBayes(redwood ~ 1, "Thomas", chains = 2, ndraws = 600)
 fit
 plot(predict(fit, type = "centres"))
 plot(predict(kppmBayes(redwood ~ 1, "LGCP", dimyx = 24)))

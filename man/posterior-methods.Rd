@@ -78,7 +78,7 @@ These methods serve the results of \code{\link[=ppmBayes]{ppmBayes()}} and \code
 patterns is conservative, since the data have been used twice.
 }
 \examples{
-fit <- kppmBayes(redwood ~ 1, "Thomas", ndraws = 1000)
+fit <- kppmBayes(redwood ~ 1, "Thomas", chains = 2, ndraws = 600)
 summary(fit)
 plot(fit)
 plot(predict(fit, what = "quantile", probs = c(0.1, 0.9)))

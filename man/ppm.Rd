@@ -145,7 +145,8 @@ plot(predict(fit))
 
 ppm(swedishpines ~ 1, Strauss(7))
 ppm(swedishpines ~ 1, Strauss(7), method = "mle")
-ppm(swedishpines ~ 1, Strauss(7), method = "tf", testfuns = function(neighbours) cbind(1, neighbours(7) == 0))
+tests <- function(neighbours) cbind(1, neighbours(7) == 0)
+ppm(swedishpines ~ 1, Strauss(7), method = "tf", testfuns = tests)
 }
 \references{
 Berman, M. and Turner, T. R. (1992). Approximating point process likelihoods with GLIM. \emph{Applied

@@ -26,9 +26,11 @@ r_cmd <- function(...) {
   system2(file.path(R.home("bin"), "R"), c("CMD", ...)) == 0
 }
 
-# The check would otherwise look up CRAN's index, which needs a network.
+# The check would otherwise look up CRAN's index and its orphans, which needs a network.
 dir.create("repository/src/contrib", recursive = TRUE)
 invisible(file.create("repository/src/contrib/PACKAGES"))
+dir.create("repository/web/packages", recursive = TRUE)
+saveRDS(cbind(Package = character(), Maintainer = character()), "repository/web/packages/packages.rds")
 writeLines(sprintf("options(repos = c(CRAN = %s))", deparse(paste0("file://", getwd(), "/repository"))), "profile.R")
 Sys.setenv(R_PROFILE_USER = normalizePath("profile.R"), NOT_CRAN = tolower(!is_dist))
 Sys.setenv("_R_CHECK_CRAN_INCOMING_REMOTE_" = "false", "_R_CHECK_SYSTEM_CLOCK_" = "false")

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs whatever is missing of R, Rust and the R packages. `--dev` adds the tools of `make test`,
-# and `--site` that of `make site`.
+# and `--docs` those of `make site` and `make dist`.
 set -eu
 
 packages="spatstat.geom spatstat.random spatstat.explore spatstat.model spatstat.data cli parallelly"
@@ -9,7 +9,7 @@ if [ "${1:-}" = "--dev" ]; then
   dev=true
   packages="$packages callr data.table future generics knitr lintr posterior readxl rmarkdown roxygen2"
   packages="$packages sf stars terra testthat withr"
-elif [ "${1:-}" = "--site" ]; then
+elif [ "${1:-}" = "--docs" ]; then
   packages="$packages pkgdown"
 fi
 
@@ -86,5 +86,8 @@ install_packages() {
 }
 
 install_r
+if [ "${1:-}" = "--docs" ] && has apt-get; then
+  has checkbashisms || apt_install devscripts
+fi
 install_rust
 install_packages
