@@ -39,8 +39,8 @@ compat: setup build
 document: build
 	Rscript tools/dev/document.R
 
-site: setup-docs
-	Rscript -e 'pkgdown::build_site(preview = FALSE)'
+site: setup-docs build
+	$(WITH_LIBRARY) Rscript -e 'options(pkgdown.internet = FALSE); pkgdown::build_site(install = FALSE, preview = FALSE)'
 
 dist: setup-docs
 	Rscript tools/dev/check.R "$(CACHE)/dist" --dist
