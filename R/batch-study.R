@@ -82,7 +82,7 @@ member_regions <- function(window, labels, is_needed = TRUE) {
     return(vector("list", length(labels)))
   }
   if (!is_list_of_windows(window)) {
-    if (inherits(window, c("sf", "sfc", "SpatVector")) && NROW(window) > 1) {
+    if (is_map_layer(window) && NROW(window) > 1) {
       abort_argument(
         "window", "has several shapes. For one to each pattern, `split()` it into a named list. For one that all ",
         "share, take `sf::st_union()` or `terra::aggregate()`"

@@ -48,12 +48,13 @@ altered_core <- function(fit, new.coef = NULL, covariates = NULL) {
     }
     core$coefficients[] <- if (setequal(names(new.coef), labels)) new.coef[labels] else new.coef
   }
-  replaced <- intersect(names(core$recipe$covariates), names(check_covariates(covariates, "covariates")))
+  checked <- check_covariates(covariates, "covariates")
+  replaced <- intersect(names(core$recipe$covariates), names(checked))
   kept <- setdiff(names(Filter(is_varying, core$recipe$covariates)), replaced)
   for (stray in if (length(kept) > 0) setdiff(names(covariates), c(replaced, reserved_variables))) {
     abort_argument("covariates", "has `", stray, "`, which the model does not use, and lacks ", quote_terms(kept))
   }
-  core$recipe$covariates[replaced] <- find_covariates(replaced, check_covariates(covariates), emptyenv())
+  core$recipe$covariates[replaced] <- find_covariates(replaced, checked, emptyenv())
   Map(check_same_projection, list(core$X), core$recipe$covariates[replaced], replaced)
   core
 }
@@ -132,7 +133,7 @@ core_for_prediction <- function(core, type, X, correction, has_errors) {
 
 check_locations <- function(locations, core) {
   axes <- axes_of(region_of(core$X))
-  if (inherits(locations, c("sf", "sfc", "SpatVector"))) {
+  if (is_map_layer(locations)) {
     rows <- map_points(locations, length(axes), "locations")
     check_same_projection(core$X, rows, "locations")
     locations <- c(rows$axes, list(marks = rows$other[["marks"]]))

@@ -17,7 +17,7 @@ table_points <- function(x, coords, dimension, name) {
     axes <- without_idle_height(axes, dimension)
   }
   check_dimension(axes, dimension)
-  list(axes = axes, other = columns[-c(chosen[seq_along(axes)], if (is.null(dimension)) chosen)])
+  list(axes = axes, other = columns[-chosen])
 }
 
 # Without names, two or three columns are the coordinates, unless the first of three may be row numbers.

@@ -5,8 +5,12 @@ is_terra <- function(x) {
   inherits(x, c("SpatVector", "SpatRaster", "SpatExtent"))
 }
 
+is_map_layer <- function(x) {
+  inherits(x, c("sf", "sfc", "SpatVector"))
+}
+
 is_map_region <- function(x) {
-  inherits(x, c("sf", "sfc", "sfg", "bbox", "SpatVector", "SpatExtent"))
+  is_map_layer(x) || inherits(x, c("sfg", "bbox", "SpatExtent"))
 }
 
 is_map_raster <- function(x) {

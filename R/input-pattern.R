@@ -51,7 +51,7 @@ asPattern <- function(x, window = NULL, marks = NULL, coords = NULL) {
 
 # Function tables are data frames too.
 is_point_table <- function(x) {
-  (is.data.frame(x) && !inherits(x, "fv")) || inherits(x, c("sfc", "SpatVector"))
+  (is.data.frame(x) && !inherits(x, "fv")) || is_map_layer(x)
 }
 
 # What an argument that wants a pattern makes of its value.
@@ -85,7 +85,7 @@ read_rows <- function(x, marks, coords, region, name) {
     refuse_value(x, name, "a data frame, a matrix, or points from sf or terra")
   }
   dimension <- if (!is.null(region)) length(axes_of(region))
-  found <- if (inherits(x, c("sf", "sfc", "SpatVector"))) {
+  found <- if (is_map_layer(x)) {
     refuse_given(if (!is.null(coords)) "coords", "coords", "cannot be given for points that have a geometry")
     map_points(x, dimension, name)
   } else {
