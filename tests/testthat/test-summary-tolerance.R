@@ -15,6 +15,8 @@ expect_within <- function(fun, X, ..., tolerance = 0.02) {
 test_that("a tolerance holds on a clustered pattern, under every correction", {
   expect_within(Kest, clustered, correction = c("border", "isotropic", "translate", "none"), rmax = 0.2)
   expect_within(Linhom, clustered, lambda, correction = "translate")
+  expect_within(Lest, clustered, correction = "translate")
+  expect_within(pcfinhom, clustered, lambda, bw = 0.02, correction = "translate", tolerance = 0.05)
   expect_within(pcf, clustered, bw = 0.02, correction = "translate", tolerance = 0.05)
 })
 
@@ -23,6 +25,9 @@ test_that("a tolerance holds between types", {
   expect_within(Kdot, clustered, "b", correction = "translate")
   expect_within(Kcross.inhom, clustered, "a", "b", lambda, lambda, correction = "translate", tolerance = 0.05)
   expect_within(pcfcross, clustered, "a", "b", bw = 0.02, correction = "translate", tolerance = 0.05)
+  expect_within(
+    pcfcross.inhom, clustered, "a", "b", lambda, lambda, bw = 0.02, correction = "translate", tolerance = 0.05
+  )
 })
 
 test_that("a tolerance gives the same bits always, and small patterns stay exact", {
