@@ -17,8 +17,8 @@ articles:
 reference:
 - title: Options and conditions
   contents: [stipple-package]
-- title: Bring in tables and maps
-  contents: [asPattern]
+- title: Bring in tables and maps, and take maps out
+  contents: [asPattern, asRaster]
 - title: Map the intensity and the marks
   contents: [density, bw.ppl, Smooth, relrisk]
 - title: Describe pairs and neighbours

@@ -22,7 +22,7 @@ plan_batch <- function(members, fun, arguments) {
   arguments <- Map(image_from, arguments, names(arguments))
   k_function <- k_function_of(fun)
   plan <- list(fun = k_function %||% fun, power = if (is.null(k_function)) 1 else dimension)
-  plan$roles <- intersect(c("i", "j"), names(formals(fun)))
+  plan$roles <- type_roles(fun)
   plan$types <- unique(unlist(lapply(patterns, function(X) levels(X$marks))))
   if (length(plan$roles) > 0) {
     check_batch_types(members, plan$types)
@@ -31,6 +31,10 @@ plan_batch <- function(members, fun, arguments) {
   takes_ratio <- "ratio" %in% names(formals(plan$fun)) || is_among(plan$fun, "^(K(cross|dot).inhom|pcf)")
   arguments[if (length(plan$roles) > 0) c("i", "j", "from", "to")] <- NULL
   c(plan, list(arguments = merge_arguments(if (takes_ratio) list(ratio = TRUE), arguments)))
+}
+
+type_roles <- function(fun) {
+  intersect(c("i", "j"), names(formals(fun)))
 }
 
 common_dimension <- function(patterns) {
@@ -48,7 +52,8 @@ common_dimension <- function(patterns) {
 check_batch_types <- function(members, types) {
   if (length(types) == 0) {
     abort_argument(
-      "fun", "needs types, and no pattern has one factor as its marks. Choose a column of text or a factor with `marks`"
+      "fun", "needs types, and no pattern has one factor as its marks. With `marks`, choose a column of text, a ",
+      "factor, or whole numbers that repeat and have at most ", most_type_codes, " values"
     )
   }
   typed <- Filter(function(member) is.factor(member$pattern$marks), members)

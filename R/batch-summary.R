@@ -5,7 +5,8 @@
 #'
 #' A function of two types, such as [Kcross()], is applied to every pair of the types that occur anywhere in
 #' the batch, unless `i` or `j` is given. One of a single type, such as [Kdot()], is applied to each. Points of
-#' no type are then left out, with a note. Any other function gets the whole pattern.
+#' no type are then left out, with a note, and whole numbers are the codes of types, as in [asPattern()]. Any other
+#' function gets the whole pattern, and numeric marks as numbers.
 #'
 #' The distances and the correction that are not given are those that `fun` chooses for a typical pattern:
 #' the one with the median default `rmax`. Giving both saves computing that pattern twice.
@@ -32,7 +33,8 @@
 #' @param correction A string: one edge correction that `fun` has.
 #' @param window For tables, the window of all the patterns, or a list of windows named after them, or a
 #'   layer of polygons that has the columns `by`. By default each has its own bounding rectangle.
-#' @param marks,coords For tables, the columns of marks and of coordinates, as for [asPattern()].
+#' @param marks,coords For tables, the columns of marks and of coordinates, as for [asPattern()]. One message
+#'   names those that were chosen for you.
 #' @return A data frame of class `"batchsummary"` with the columns `pattern`, `from`, `to`, `r`, `value`, `theo`
 #'   and `note`. Types and notes are `NA` where there are none. The attribute `covariates` has a row for each
 #'   pattern: the hyperframe's plain columns, or those of the long table that are constant within each pattern.
@@ -52,10 +54,10 @@ batchSummary <- function(patterns, fun = Kest, ..., by = NULL, r = NULL, rmax = 
   if (!is.null(correction)) {
     check_string(correction)
   }
-  study <- settle_study(patterns, by, window, marks, coords)
+  study <- settle_study(patterns, by, window, marks, coords, needs_types = length(type_roles(fun)) > 0)
   plan <- plan_batch(study$members, fun, list(...))
   plan <- with_common_settings(plan, study$members, r, rmax, correction)
-  check_size(length(study$members) * nrow(plan$cells) * length(plan$r), "patterns", "rows")
+  check_size(prod(length(study$members), nrow(plan$cells), length(plan$r)), "patterns", "rows")
   seeds <- sample.int(.Machine$integer.max, length(study$members))
   tasks <- Map(function(member, seed) c(member, seed = seed), study$members, seeds)
   batch <- batch_table(run_batch(tasks, plan, study), plan, study)

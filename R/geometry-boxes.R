@@ -92,7 +92,7 @@ check_box <- function(box, name) {
   if (!isTRUE(all(abs(ranges) < largest_length^0.5 & region_sides(box) > largest_length^-0.5))) {
     abort_argument(name, "has a box with a side of no length, or of a missing or absurd one")
   }
-  box
+  with_doubles(box)
 }
 
 # Points measured in thick sections often lie a little outside their box, and spatstat lets them.
@@ -102,9 +102,7 @@ check_box_pattern <- function(X, name = "X") {
   if (length(axes) != ncol(ranges)) {
     abort_argument(name, "has ", length(axes), " spatial coordinates, but a box of dimension ", ncol(ranges))
   }
-  for (first in utils::head(which(!is.finite(Reduce(`+`, axes))), 1)) {
-    abort_argument(name, "has a missing or infinite coordinate at point ", first, ". Remove or repair that point")
-  }
+  check_finite_points(is.finite(Reduce(`+`, axes)), name)
   overshoot <- function(axis) {
     pmax(ranges[1, axis] - axes[[axis]], axes[[axis]] - ranges[2, axis]) / diff(ranges[, axis])
   }
@@ -118,7 +116,7 @@ check_box_pattern <- function(X, name = "X") {
       class = "stipple_strays"
     )
   }
-  X
+  with_doubles(X)
 }
 
 check_any_pattern <- function(X, name = "X") {

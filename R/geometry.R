@@ -12,12 +12,18 @@ check_pattern <- function(X, name = "X") {
   }
   # Summing is the quickest way to clear a million sound points.
   if (!is.finite(sum(as.double(X$x), X$y))) {
-    for (first in utils::head(which(!is.finite(X$x) | !is.finite(X$y)), 1)) {
-      abort_argument(name, "has a missing or infinite coordinate at point ", first, ". Remove or repair that point")
-    }
+    check_finite_points(is.finite(X$x) & is.finite(X$y), name)
   }
+  X <- with_doubles(X)
   check_window(Window(X), name)
   X
+}
+
+check_finite_points <- function(is_finite, name) {
+  if (!all(is_finite)) {
+    first <- which.min(is_finite)
+    abort_argument(name, "has a missing or infinite coordinate at point ", first, ". Remove or repair that point")
+  }
 }
 
 # Takes polygons from sf and terra, and anything that `as.owin()` does.
@@ -25,8 +31,10 @@ check_window <- function(window, name, allow_empty = FALSE) {
   if (is_map_region(window)) {
     window <- map_window(window, name)
   } else if (!inherits(window, "owin")) {
-    window <- tryCatch(as.owin(window), error = function(e) refuse_value(window, name, "a window"))
+    made <- tryCatch(as.owin(with_doubles(window)), error = function(e) refuse_value(window, name, "a window"))
+    window <- with_projection(made, attr(made, "crs") %||% attr(window, "crs"))
   }
+  window <- with_doubles(window)
   corners <- c(window$xrange, window$yrange, unlist(lapply(window$bdry, `[`, c("x", "y")), use.names = FALSE))
   if (!isTRUE(all(abs(corners) < largest_length))) {
     abort_argument(name, "has a window with missing, infinite or absurdly large coordinates")
@@ -52,7 +60,7 @@ check_image <- function(image, name) {
   if (!image$type %in% c("real", "integer", "logical")) {
     abort_argument(name, "must be an image of numbers, not of ", image$type, " values")
   }
-  image
+  with_doubles(image)
 }
 
 points_spec <- function(X) {
@@ -91,20 +99,22 @@ mask_spec <- function(mask) {
 
 pixel_arguments <- c("eps", "dimyx", "xy", "rule.eps", "rule.pix")
 
-# The window as a mask, on the pixels that the user's `settings` ask for.
+# The window as a mask with the same projection, on the pixels that the user's `settings` ask for.
 pixel_grid <- function(window, settings) {
   settings <- Filter(Negate(is.null), settings[names(settings) %in% pixel_arguments])
   for (name in intersect(c("eps", "dimyx"), names(settings))) {
     sides <- per_axis(settings[[name]], name)
     check_size(if (name == "eps") area(Frame(window)) / prod(sides) else prod(sides), name, "pixels", cost = 4)
   }
-  if (length(settings) == 0) {
-    return(spatstat.geom::as.mask(window))
-  }
   convert <- if (is.null(settings[["rule.pix"]])) spatstat.geom::as.mask else spatstat.geom::owin2mask
-  tryCatch(do.call(convert, c(list(window), settings)), error = function(e) {
-    abort_argument(names(settings)[1], "gives no grid of pixels: ", conditionMessage(e))
-  })
+  grid <- if (length(settings) == 0) {
+    convert(window)
+  } else {
+    tryCatch(do.call(convert, c(list(window), settings)), error = function(e) {
+      abort_argument(names(settings)[1], "gives no grid of pixels: ", conditionMessage(e))
+    })
+  }
+  with_projection(with_doubles(grid), attr(window, "crs"))
 }
 
 # Points are moved to pixels for a convolution, so there must be pixels wherever points can be.

@@ -1,23 +1,67 @@
-# The coordinates in a table: which columns hold them, and what numbers their text stands for.
+# Which columns of a table hold the coordinates.
 
-# Returns the `axes` and the `other` columns. `dimension` is that of the window, if there is one.
+# Returns the `axes`, the names of the columns that each has as its `sources`, the `other` columns, and the names of
+# those that hold `row_names`. `dimension` is that of the window, if there is one.
 table_points <- function(x, coords, dimension, name) {
   columns <- as.list(if (is.matrix(x)) as.data.frame(x) else x)
+  check_header(columns, name)
   chosen <- if (!is.null(coords)) {
     given_columns(coords, names(columns))
   } else if (holds_bare_coordinates(columns, colnames(x))) {
-    seq_along(columns)
+    as.list(seq_along(columns))
   } else {
     find_columns(columns, name)
   }
   chosen <- if (is.null(coords) && isTRUE(dimension == 2)) chosen[1:2] else chosen
-  check_planar_units(columns[chosen], name)
-  axes <- stats::setNames(column_numbers(columns[chosen], name), axis_names[seq_along(chosen)])
+  taken <- unlist(chosen)
+  check_planar_units(columns[taken], name)
+  columns[taken] <- column_numbers(columns[taken], name)
+  axes <- stats::setNames(lapply(chosen, function(k) axis_values(columns[k], name)), axis_names[seq_along(chosen)])
   if (is.null(coords)) {
     axes <- without_idle_height(axes, dimension)
   }
   check_dimension(axes, dimension)
-  list(axes = axes, other = columns[-chosen])
+  list(
+    axes = axes, sources = lapply(chosen[seq_along(axes)], function(k) names(columns)[k]), other = columns[-taken],
+    row_names = row_name_columns(columns)
+  )
+}
+
+# One column is the coordinate itself. Two are the ends of each object's box, whose centre is taken.
+axis_values <- function(columns, name) {
+  if (length(columns) == 1) {
+    return(columns[[1]])
+  }
+  lower <- columns[[1]]
+  upper <- columns[[2]]
+  reversed <- which(lower > upper)
+  if (length(reversed) > 0) {
+    abort_argument(
+      name, "has `", names(columns)[1], "` above `", names(columns)[2], "` in row ", reversed[1],
+      ", so they are not the ends of a box. Choose the columns with `asPattern(coords =)`"
+    )
+  }
+  (lower + upper) / 2
+}
+
+# A title above the header is read as the names, and the header as a row of text with numbers under it.
+check_header <- function(columns, name) {
+  is_text <- vapply(columns, function(values) is.character(values) || is.factor(values), NA)
+  if (sum(is_text) < 2) {
+    return(invisible())
+  }
+  cells <- do.call(cbind, lapply(columns[is_text], function(values) valid_text(as.character(utils::head(values, 50)))))
+  words <- spaced_words(cells)
+  is_number_below <- array(grepl("^[-+ ]*[.,]?[0-9][-+0-9.,eE ]*$", cells), dim(cells))[-1, , drop = FALSE]
+  heads_axis <- function(axis) array(grepl(axis, words), dim(cells))[-nrow(cells), , drop = FALSE] & is_number_below
+  row <- which(rowSums(heads_axis(" x ")) > 0 & rowSums(heads_axis(" y ")) > 0)[1]
+  # A header that comes again among the numbers is the join of two files, and is reported as no number.
+  if (!is.na(row) && !any(is_number_below[seq_len(max(0, row - 2)), heads_axis(" x ")[row, ]])) {
+    abort_argument(
+      name, "has the names of its columns in row ", row, ": ", quote_words(utils::head(cells[row, ], 8)),
+      ". Read the file again with that line as the header, and `skip =` the number of lines above it"
+    )
+  }
 }
 
 # Without names, two or three columns are the coordinates, unless the first of three may be row numbers.
@@ -47,12 +91,23 @@ check_dimension <- function(axes, dimension) {
   }
 }
 
+# Returns a list with the column, or the two columns, of each axis.
 given_columns <- function(coords, labels) {
   chosen <- if (is.atomic(coords)) match(coords, if (is.numeric(coords)) seq_along(labels) else labels)
-  if (!length(chosen) %in% 2:3 || anyNA(chosen) || anyDuplicated(chosen) > 0) {
-    refuse_value(coords, "coords", paste("two or three of the columns", quote_words(utils::head(labels, 20))))
+  if (!length(chosen) %in% c(2, 3, 4, 6) || anyNA(chosen) || anyDuplicated(chosen) > 0) {
+    offered <- quote_words(utils::head(labels, 20))
+    refuse_value(coords, "coords", paste("a column for each axis, or two for the ends of a box, among", offered))
   }
-  chosen
+  if (length(chosen) <= 3) {
+    return(as.list(chosen))
+  }
+  pairs <- unname(split(chosen, rep(seq_len(length(chosen) / 2), each = 2)))
+  # XMin, YMin, XMax and YMax is as common an order, and would give centres that are wrong.
+  mixes_axes <- function(pair) sum(vapply(c(" x ", " y ", " z "), function(axis) any(grepl(axis, pair)), NA)) > 1
+  if (any(vapply(pairs, function(pair) mixes_axes(spaced_words(labels[pair])), NA))) {
+    abort_argument("coords", "must give both ends of one axis and then those of the next, as in XMin, XMax, YMin, YMax")
+  }
+  pairs
 }
 
 # The words of each name in lower case, with a space on either side of each.
@@ -61,7 +116,7 @@ spaced_words <- function(labels) {
   labels <- sub("^(X\\.U\\.FEFF\\.|\\.\\.)", "", iconv(labels, "latin1", "ASCII", sub = ""))
   words <- tolower(gsub("([a-z])([A-Z])|([XYZ])([A-Z][a-z])", "\\1\\3 \\2\\4", labels))
   words <- gsub("\\b([xyz])(co|pos|loc|cent|utm|min|max)", "\\1 \\2", gsub("[^a-z0-9]+", " ", words))
-  words <- gsub("(coord|pos|position|loc|centroid|center|centre|utm)([xyz])\\b", "\\1 \\2", words)
+  words <- gsub("(coord|pos|position|loc|centroid|center|centre|utm|\\bmin|\\bmax)([xyz])\\b", "\\1 \\2", words)
   paste0(" ", trimws(gsub("\\bnorthing\\b", "y", gsub("\\beasting\\b", "x", words))), " ")
 }
 
@@ -69,32 +124,67 @@ is_geographic <- function(labels) {
   grepl(" (lon|long|lng|longitude|lat|latitude) ", spaced_words(labels))
 }
 
-refuse_degrees <- function(name) {
+refuse_degrees <- function(name, advice = NULL) {
   abort_argument(
     name, "has longitudes and latitudes, which are not distances. Project it first, with `sf::st_transform()` ",
-    "or `terra::project()`"
+    "or `terra::project()`", advice
   )
 }
 
-# `read.csv()` calls a column of row names `X`.
+# `write.csv()` puts the row names first, under no name. Each reader makes one up.
+row_name_columns <- function(columns) {
+  labels <- names(columns)
+  is_made_up <- grepl("^(X([.][0-9]+)?|[.]{3}[0-9]+|Unnamed[:. ]+0|)$", labels, useBytes = TRUE) |
+    (labels == "V1" & !"V2" %in% labels)
+  leading <- columns[cumsum(!is_made_up) == 0]
+  are_row_names <- function(values) {
+    values <- values[!is.na(values) & !values %in% ""]
+    anyDuplicated(values) == 0 && (!is.numeric(values) || all(values == round(values)))
+  }
+  names(Filter(are_row_names, leading))
+}
+
 is_row_number <- function(values, label) {
   grepl("^X([.][0-9]+)?$", label) && is.integer(values) && !is.unsorted(values, na.rm = TRUE, strictly = TRUE)
 }
 
-# The columns whose names differ only in their axis. Plain `x` and `y` come before any others.
-find_columns <- function(columns, name) {
+# For each axis, the words of each name without that axis, or `NA` where the name lacks it.
+axis_stems <- function(columns) {
   labels <- names(columns)
   words <- spaced_words(labels)
-  stems <- lapply(c(" x ", " y ", " z "), function(axis) ifelse(grepl(axis, words), sub(axis, " ", words), NA))
-  if (!"Y" %in% labels || sum(!is.na(stems[[1]])) > 1) {
-    stems[[1]][unlist(Map(is_row_number, columns, labels)) & !(labels == "X" & "Y" %in% labels)] <- NA
+  stem <- function(axis) ifelse(grepl(axis, words), sub(axis, " ", words), NA)
+  stems <- lapply(c(x = " x ", y = " y ", z = " z "), stem)
+  # `read.csv()` calls the row names `X`, which is a coordinate for certain only beside `Y`.
+  could_be_row_names <- !(labels == "X" & "Y" %in% labels)
+  is_rival <- labels == "X" & sum(stems$x %in% " ") > 1
+  stems$x[could_be_row_names & (is_rival | unlist(Map(is_row_number, columns, labels)))] <- NA
+  stems
+}
+
+# As `given_columns()`, for the columns whose names differ only in their axis. Plain `x` and `y` come before any
+# others, and the ends of a box come last.
+find_columns <- function(columns, name) {
+  stems <- axis_stems(columns)
+  shared <- setdiff(intersect(stems$x, stems$y), NA)
+  ends <- box_stems(shared)
+  centres <- if (" " %in% shared) " " else setdiff(shared, ends)
+  is_box <- length(centres) == 0 && length(ends) == 2
+  columns_with <- function(stem) {
+    if (is_box) c(which(stem %in% ends[1]), which(stem %in% ends[2])) else which(stem %in% centres)
   }
-  shared <- setdiff(intersect(stems[[1]], stems[[2]]), NA)
-  chosen <- lapply(stems, function(stem) which(stem %in% if (" " %in% shared) " " else shared))
-  if (all(lengths(chosen) <= 1) && length(unique(unlist(chosen[1:2]))) == 2) {
-    return(unlist(chosen))
+  chosen <- lapply(stems, columns_with)
+  chosen <- if (length(chosen$z) == 0) chosen[c("x", "y")] else chosen
+  if (all(lengths(chosen) == 1 + is_box) && anyDuplicated(unlist(chosen)) == 0) {
+    return(unname(chosen))
   }
-  ask_for_columns(labels, labels[!is.na(stems[[1]]) | !is.na(stems[[2]])], name)
+  ask_for_columns(names(columns), names(columns)[!is.na(stems$x) | !is.na(stems$y)], name)
+}
+
+# The stems that differ only in "min" against "max", the lower ends first.
+box_stems <- function(stems) {
+  lower <- grep(" min(imum)? ", stems, value = TRUE)
+  upper <- sub(" min(imum)? ", " max\\1 ", lower)
+  c(lower[upper %in% stems], intersect(upper, stems))
 }
 
 ask_for_columns <- function(labels, candidates, name) {
@@ -108,62 +198,4 @@ ask_for_columns <- function(labels, candidates, name) {
     name, "leaves it unclear which columns are the coordinates. Choose among ",
     quote_words(utils::head(if (length(candidates) >= 2) candidates else labels, 20)), " with `asPattern(coords =)`"
   )
-}
-
-# The columns that are text must all follow one convention.
-column_numbers <- function(columns, name) {
-  is_text <- vapply(columns, function(values) is.character(values) || is.factor(values), NA)
-  for (k in which(!is_text)) {
-    if (!(is.numeric(columns[[k]]) || all(is.na(columns[[k]]))) || !is.null(dim(columns[[k]]))) {
-      abort_argument(name, "has ", describe_value(columns[[k]]), " as its coordinate `", names(columns)[k], "`")
-    }
-  }
-  if (any(is_text)) {
-    owners <- rep(which(is_text), lengths(columns[is_text]))
-    text <- unlist(lapply(columns[is_text], as.character), use.names = FALSE)
-    place <- function(k) paste0("row ", k - match(owners[k], owners) + 1, " of `", names(columns)[owners[k]], "`")
-    columns[is_text] <- split(text_numbers(text, place, name), factor(owners, which(is_text)))
-  }
-  lapply(columns, as.double)
-}
-
-# A file that was read in the wrong encoding has bytes that are no characters.
-valid_text <- function(text) {
-  iconv(enc2utf8(text), "UTF-8", "UTF-8", sub = "byte")
-}
-
-missing_words <- c("", "na", "nan", "n/a", "#n/a", "null", "none", "-", ".", "inf", "-inf")
-
-# `place(k)` says where the `k`th value is.
-text_numbers <- function(text, place, name) {
-  text <- gsub("\u2212", "-", trimws(gsub("[\\h\u00a0\u202f]", " ", valid_text(text), perl = TRUE)))
-  text[tolower(text) %in% missing_words] <- NA
-  readings <- list(read_decimal(text, ".", ","), read_decimal(text, ",", "."))
-  faults <- lapply(readings, function(values) which(is.na(values) & !is.na(text)))
-  show <- function(k) paste0(quote_words(text[k]), " in ", place(k))
-  if (all(lengths(faults) > 0)) {
-    neither <- intersect(faults[[1]], faults[[2]])
-    if (length(neither) > 0) {
-      abort_argument(name, "has ", length(neither), " coordinate(s) that are not numbers, such as ", show(neither[1]))
-    }
-    abort_argument(name, "mixes decimal commas and points: ", show(faults[[1]][1]), ", and ", show(faults[[2]][1]))
-  }
-  differ <- which(readings[[1]] != readings[[2]])
-  # A point in every value is how R itself writes three decimals.
-  if (all(lengths(faults) == 0) && length(differ) > 0 && !all(grepl(".", text, fixed = TRUE) | is.na(text))) {
-    abort_argument(
-      name, "has ", show(differ[1]), ", whose mark may stand for decimals or for thousands. Read the file again ",
-      "with the right `dec`, or convert the column yourself"
-    )
-  }
-  readings[[which.min(lengths(faults))]]
-}
-
-# The value of each text that is a number with these marks, and `NA` for the others.
-read_decimal <- function(text, decimal, thousands) {
-  whole <- sprintf("(\\d*|[1-9]\\d{0,2}([ '%s]\\d{3})+)", thousands)
-  number <- sprintf("^[-+]? ?(?=[%s]?\\d)%s([%s]\\d*)?([eE][-+]?\\d+)?$", decimal, whole, decimal)
-  fits <- grepl(number, text, perl = TRUE)
-  plain <- chartr(decimal, ".", gsub(sprintf("[ '%s]", thousands), "", text[fits], perl = TRUE))
-  replace(rep(NA_real_, length(text)), fits, as.numeric(plain))
 }

@@ -1,5 +1,4 @@
-# Points, polygons and rasters from the sf, terra and stars packages. What is made from one keeps its
-# projection, as well-known text, in the attribute `crs`.
+# Points, polygons and rasters from the sf, terra and stars packages.
 
 is_terra <- function(x) {
   inherits(x, c("SpatVector", "SpatRaster", "SpatExtent"))
@@ -22,41 +21,6 @@ check_map_packages <- function(x, name) {
     if (!requireNamespace(package, quietly = TRUE)) {
       abort_argument(name, "needs the package ", package, ", which is not installed")
     }
-  }
-}
-
-# Returns `NULL` if the projection is unknown.
-planar_crs <- function(x, name) {
-  check_map_packages(x, name)
-  if (inherits(x, c("SpatExtent", "sfg"))) {
-    return(NULL)
-  }
-  crs <- if (is_terra(x)) terra::crs(x) else sf::st_crs(x)$wkt
-  if (is.na(crs) || !nzchar(crs)) {
-    return(NULL)
-  }
-  if (isTRUE(if (is_terra(x)) terra::is.lonlat(x) else sf::st_is_longlat(sf::st_crs(x)))) {
-    refuse_degrees(name)
-  }
-  crs
-}
-
-check_same_projection <- function(points, other, name) {
-  both <- c(attr(if (is_pattern(points)) region_of(points) else points, "crs"), attr(other, "crs"))
-  if (length(both) < 2 || both[1] == both[2]) {
-    return(invisible())
-  }
-  is_same <- if (isNamespaceLoaded("sf")) {
-    sf::st_crs(both[1]) == sf::st_crs(both[2])
-  } else {
-    identical(terra::crs(both[1], proj = TRUE), terra::crs(both[2], proj = TRUE))
-  }
-  if (!is_same) {
-    titles <- sub("(?s)^[^\"]*(\"[^\"]*\").*", "\\1", both, perl = TRUE)
-    abort_argument(
-      name, "has the projection ", titles[2], ", and the points have ", titles[1], ". Give them the same one, with ",
-      "`sf::st_transform()` or `terra::project()`"
-    )
   }
 }
 
@@ -128,7 +92,8 @@ oriented_ring <- function(places, is_hole) {
 }
 
 sf_rings <- function(x) {
-  geometry <- sf::st_geometry(x)
+  # An outline in pixels may claim to be in degrees, and sf would then join its parts on the sphere.
+  geometry <- sf::st_set_crs(sf::st_geometry(x), NA)
   geometry <- geometry[!sf::st_is_empty(geometry)]
   is_sound <- sf::st_is(geometry, c("POLYGON", "MULTIPOLYGON")) & sf::st_is_valid(geometry) %in% TRUE
   if (length(geometry) > 0 && all(is_sound)) {
@@ -187,10 +152,10 @@ stars_grid <- function(x, name) {
   list(order = order, xrange = ends[c(1, 3)], yrange = ends[c(2, 4)], layers = lapply(unclass(x), `dim<-`, NULL))
 }
 
-# A raster as an image, and anything else as it is.
+# A raster as an image. Anything else keeps its class, and has the integers of its geometry made double.
 image_from <- function(x, name) {
   if (!is_map_raster(x)) {
-    return(x)
+    return(with_doubles(x))
   }
   layers <- raster_layers(x, name)
   if (length(layers) != 1) {

@@ -7,34 +7,57 @@
 #'
 #' @section Coordinates:
 #' Columns are found by name, in any case and order: `x` and `y`, a pair such as `Centroid X` and
-#' `Centroid Y`, or `easting` and `northing`. If several pairs fit, an error lists them and asks for
-#' `coords`. A matching `z` that varies makes the pattern three-dimensional, unless `window` is planar.
+#' `Centroid Y`, or `easting` and `northing`. Failing these, `XMin`, `XMax`, `YMin` and `YMax` give the centres
+#' of boxes. If several pairs fit, an error lists them and asks for `coords`. A matching `z` that varies makes the
+#' pattern three-dimensional, unless `window` is planar.
 #'
 #' Text is converted if it has only one reading. It may have stray spaces, decimal commas and marks
-#' between thousands. A column in which every value is like `1,234` has two, and is refused.
+#' between thousands. A column in which every value is like `1,234` has two, and is refused. So is a table whose
+#' header was read as a row, because a title stood above it.
 #'
 #' Longitudes and latitudes are refused, since their degrees are not distances. So are a window or a raster
 #' covariate in another projection than the points. Project them first, with `sf::st_transform()` or
 #' `terra::project()`. The check needs the projection of the points, which a plain table does not have.
 #'
+#' Every GeoJSON file is read as degrees, even an outline in pixels. Shapes with a coordinate beyond 360 cannot be
+#' in degrees, and are taken as planar. For smaller ones, remove the projection with `sf::st_set_crs(x, NA)`.
+#'
 #' Rows that lack a coordinate or lie outside the window are left out, and a warning counts them. It also
 #' counts the points whose mark is missing, which stay in.
+#'
+#' @section Marks and types:
+#' By default the marks are the column of types, if just one column is a factor or has text that repeats, not
+#' counting constant ones. Otherwise they are all the other columns. Row names and empty columns are left out, and
+#' text that holds numbers with decimals is read as numbers.
+#'
+#' Text becomes a factor, without the spaces round each label. Labels that differ only in case, in inner spaces
+#' or in the encoding of an accent stay separate types, with a warning of class `stipple_similar_labels`.
+#'
+#' Numbers stay numbers, since a column of 1, 2 and 3 may be counts for [Smooth()] as well as codes. A function that
+#' needs types, such as [relrisk()], takes a pattern's marks as their codes if they are logical, or whole numbers
+#' with at most 50 values that occur twice each on average. For other codes, or for the types of a model,
+#' give `marks = factor(x$code)`.
+#'
+#' @section Messages:
+#' A message of class `stipple_guess` names the columns that were chosen for you, and another gives the window that
+#' was assumed. There are none once you give `coords`, `marks` and `window`.
 #'
 #' @section Rasters:
 #' A raster of the terra or stars package can stand wherever a fit takes an image as a covariate, and as
 #' the `lambda` of [Kinhom()] and its relatives. One with several named layers can be the whole of `data`.
+#' [asRaster()] turns an image back into a raster.
 #'
 #' @param x A data frame, tibble, data table or matrix with a row for each point, or points of class
-#'   `"sf"`, `"sfc"` or `"SpatVector"`. A pattern is returned as it is.
+#'   `"sf"`, `"sfc"` or `"SpatVector"`. A pattern is returned as it is, with any integer coordinates made double.
 #' @param window The region that was surveyed: an `"owin"`, a `"box3"`, polygons or an extent from sf or
 #'   terra, or the numbers `c(xmin, xmax, ymin, ymax)`, with two more in space. The default is the smallest
-#'   rectangle or box that holds the points, and a message says so.
+#'   rectangle or box that holds the points.
 #' @param marks The names or numbers of the columns that mark the points, a vector with a mark for each row,
-#'   or `FALSE` for none. Text becomes a factor of types. The default is the column of types, if just one
-#'   column is a factor or has text that repeats, not counting constant ones. Otherwise it is all the other columns.
-#' @param coords The names or numbers of the two or three columns of coordinates.
+#'   or `FALSE` for none.
+#' @param coords The names or numbers of the two or three columns of coordinates. Four or six are the lower and
+#'   upper ends of a box on each axis in turn, and give its centre.
 #' @return A pattern of class `"ppp"`, or `"pp3"` in three dimensions.
-#' @seealso [batchSummary()] for a table that holds many patterns
+#' @seealso [batchSummary()] for a table that holds many patterns, and [asRaster()] for the way out
 #' @examples
 #' table <- data.frame(Type = marks(amacrine), Y = amacrine$y, X = amacrine$x)
 #' asPattern(table, window = Window(amacrine))
@@ -44,7 +67,7 @@ asPattern <- function(x, window = NULL, marks = NULL, coords = NULL) {
   if (is_pattern(x)) {
     given <- names(Filter(Negate(is.null), list(window = window, marks = marks, coords = coords)))
     refuse_given(given, given, "cannot be given, since `x` is a pattern already")
-    return(x)
+    return(with_doubles(x))
   }
   read_pattern(x, window, marks, coords, "x")
 }
@@ -56,7 +79,7 @@ is_point_table <- function(x) {
 
 # What an argument that wants a pattern makes of its value.
 pattern_from <- function(X, name = "X") {
-  if (is_point_table(X) || is.matrix(X)) read_pattern(X, NULL, NULL, NULL, name) else X
+  if (is_point_table(X) || is.matrix(X)) read_pattern(X, NULL, NULL, NULL, name) else with_doubles(X)
 }
 
 planar_pattern_from <- function(X, name = "X") {
@@ -67,19 +90,40 @@ planar_pattern_from <- function(X, name = "X") {
   X
 }
 
+# spatstat's fitters take no table, and would fail on one without saying why. `Q` is a pattern or a formula.
+refuse_table_for_spatstat <- function(Q, data, reason, name) {
+  if (inherits(Q, "formula")) {
+    # Any other function on the left might draw random numbers, and so must be called only once.
+    selectors <- c("$", "[[", "[", "::", "(", "subset", "==", "!=", "<", ">", "<=", ">=", "&", "|", "!", "%in%")
+    is_lookup <- length(Q) == 3 && all(setdiff(all.names(Q[[2]]), all.vars(Q[[2]])) %in% selectors)
+    Q <- if (is_lookup) eval(Q[[2]], if (is.list(data)) data, environment(Q))
+  }
+  if (is_point_table(Q) || is.matrix(Q)) {
+    abort_argument(
+      name, "has a table of points, which cannot go with ", reason,
+      ". Make a pattern of it first, and give its window there: `asPattern(table, window =)`"
+    )
+  }
+}
+
 read_pattern <- function(x, window, marks, coords, name) {
   region <- if (!is.null(window)) read_region(window, "window")
   rows <- read_rows(x, marks, coords, region, name)
   check_same_projection(rows, region, "window")
   made <- pattern_of_rows(rows, region, name)
-  report_lost_rows(made$lost, length(rows$axes$x), name)
+  announce_columns(describe_guesses(rows, marks, coords), name)
   if (is.null(region)) {
-    announce_window(region_of(made$pattern), rows$mark_names, name)
+    announce_window(region_of(made$pattern), name)
+  }
+  report_lost_rows(made$lost, length(rows$axes$x), name, made$gappy_marks)
+  warn_of_pixel_outline(list(window), rows$sources)
+  for (types in Filter(is.factor, if (is.data.frame(rows$marks)) rows$marks else list(rows$marks))) {
+    warn_of_similar_labels(levels(types), name, "types")
   }
   made$pattern
 }
 
-# Returns the `axes`, the `marks` and their `mark_names`, and the `other` columns, with any `crs` as an attribute.
+# Returns what `table_points()` does, with the `marks` and their `mark_names`, and any `crs` as an attribute.
 read_rows <- function(x, marks, coords, region, name) {
   if (!is_point_table(x) && !is.matrix(x)) {
     refuse_value(x, name, "a data frame, a matrix, or points from sf or terra")
@@ -94,61 +138,11 @@ read_rows <- function(x, marks, coords, region, name) {
   with_row_marks(found, marks, x)
 }
 
-# The `reserved` columns of the table `x` are no marks.
-with_row_marks <- function(rows, marks, x, reserved = NULL) {
-  candidates <- rows$other[!names(rows$other) %in% reserved]
-  chosen <- lapply(chosen_marks(marks, candidates, x, length(rows$axes$x)), as_marks)
-  rows$mark_names <- names(chosen)
-  rows["marks"] <- list(if (length(chosen) == 1) chosen[[1]] else if (length(chosen) > 1) list2DF(chosen))
-  rows
-}
-
-is_column_of_types <- function(values) {
-  is.factor(values) || (is.character(values) && anyDuplicated(values) > 0)
-}
-
-# A named list of columns. `other` holds those of the table `x` that are not coordinates.
-chosen_marks <- function(marks, other, x, count) {
-  other <- Filter(function(values) is.atomic(values) && is.null(dim(values)), other)
-  if (is.null(marks)) default_marks(other) else if (isFALSE(marks)) list() else given_marks(marks, other, x, count)
-}
-
-default_marks <- function(columns) {
-  types <- Filter(is_column_of_types, columns)
-  # A slide's table often names the slide in every row.
-  types <- if (length(types) > 1) Filter(function(values) length(unique(values)) > 1, types) else types
-  if (length(types) == 1) types else columns
-}
-
-given_marks <- function(marks, other, x, count) {
-  labels <- if (is.numeric(marks)) table_names(x)[match(marks, seq_along(table_names(x)))] else marks
-  if (is.character(labels) && all(labels %in% names(other)) && anyDuplicated(labels) == 0) {
-    other[labels]
-  } else if (is.atomic(marks) && length(marks) == count) {
-    list(marks = marks)
-  } else {
-    refuse_value(marks, "marks", paste("one value for each row, or among the columns", quote_words(names(other))))
-  }
-}
-
 table_names <- function(x) {
   if (is.matrix(x)) colnames(x) %||% paste0("V", seq_len(ncol(x))) else names(x)
 }
 
-# Labels that differ only in the spaces round them are one type, and a blank one is missing.
-as_marks <- function(values) {
-  if (!is.character(values) && !is.factor(values)) {
-    return(values)
-  }
-  types <- if (is.factor(values)) values else factor(values, unique(values))
-  labels <- trimws(valid_text(levels(types)), whitespace = "[\\h\\v]")
-  kept <- unique(labels[nzchar(labels) & !is.na(labels)])
-  # The order of the types must not depend on the locale.
-  kept <- if (is.factor(values)) kept else sort(kept, method = "radix")
-  structure(match(labels, kept)[as.integer(types)], levels = kept, class = "factor")
-}
-
-# Returns the `pattern`, and the numbers of rows that were `lost`, or that lack a mark.
+# Returns the `pattern`, the numbers of rows that were `lost` or that lack a mark, and the names of `gappy_marks`.
 pattern_of_rows <- function(rows, region, name) {
   is_whole <- is.finite(Reduce(`+`, rows$axes))
   axes <- lapply(rows$axes, rows_of, if (!all(is_whole)) is_whole)
@@ -163,7 +157,10 @@ pattern_of_rows <- function(rows, region, name) {
     X <- spatstat.geom::`marks<-`(X, value = if (is.data.frame(marks)) `row.names<-`(marks, NULL) else marks)
   }
   unmarked <- if (is.data.frame(marks)) sum(!stats::complete.cases(marks)) else sum(is.na(marks))
-  list(pattern = X, lost = c(missing = sum(!is_whole), outside = sum(!is_within), unmarked = unmarked))
+  list(
+    pattern = X, lost = c(missing = sum(!is_whole), outside = sum(!is_within), unmarked = unmarked),
+    gappy_marks = if (is.data.frame(marks)) names(Filter(anyNA, marks)) else rows$mark_names
+  )
 }
 
 bounding_region <- function(axes, name) {
@@ -174,27 +171,20 @@ bounding_region <- function(axes, name) {
   check_region(do.call(if (length(ranges) == 2) owin else box3, ranges), name)
 }
 
-describe_lost_rows <- function(lost) {
+describe_lost_rows <- function(lost, gappy_marks) {
   causes <- c(
     missing = "row(s) with a missing or infinite coordinate, which are left out",
-    outside = "row(s) outside the window, which are left out", unmarked = "point(s) with a missing mark"
+    outside = "row(s) outside the window, which are left out",
+    unmarked = paste("point(s) with a missing mark in", some_names(gappy_marks))
   )
   paste(lost[lost > 0], causes[names(lost)[lost > 0]], collapse = "; ")
 }
 
-report_lost_rows <- function(lost, count, name) {
+report_lost_rows <- function(lost, count, name, gappy_marks = NULL) {
   if (any(lost > 0)) {
-    warn_argument(name, "has, among ", count, " rows, ", describe_lost_rows(lost), class = "stipple_lost_rows")
+    losses <- describe_lost_rows(lost, gappy_marks)
+    warn_argument(name, "has, among ", count, " rows, ", losses, class = "stipple_lost_rows")
   }
-}
-
-announce_window <- function(region, mark_names, name) {
-  ends <- apply(region_ranges(region), 2, function(range) toString(signif(range, 7)))
-  message(
-    "The window of `", name, "` is taken to be the bounding ", if (is_box(region)) "box " else "rectangle ",
-    paste0("[", ends, "]", collapse = " x "), ". Give the true one with `asPattern(window =)`.",
-    if (length(mark_names) > 0) paste0(" Marks: ", toString(mark_names, width = 80), ".")
-  )
 }
 
 read_region <- function(window, name) {

@@ -39,9 +39,7 @@
 bw.ppl <- function(X, ..., srange = NULL, ns = 16, sigma = NULL, varcov1 = NULL, weights = NULL, shortcut = TRUE,
                    warn = TRUE) {
   X <- pattern_from(X)
-  for (name in intersect(...names(), c("at", "se", "leaveoneout"))) {
-    abort_argument(name, "cannot be chosen: the criterion decides it")
-  }
+  refuse_given(...names(), c("at", "se", "leaveoneout"), "cannot be chosen: the criterion decides it")
   sigma <- candidate_bandwidths(check_pattern(X), sigma, srange, ns, template_scale(varcov1))
   weights <- non_negative_weights(X, weights, parent.frame())
   estimate <- function(sigma, at) density_ppp(X, scaled_template(sigma, varcov1), ..., weights = weights, at = at)

@@ -48,7 +48,7 @@
 #' @param sameas An earlier result, whose kernel and bandwidth are used.
 #' @return A pixel image, or a vector with one value per point. Several columns of weights give a list of
 #'   images or a matrix. With `se`, it is a list of the `estimate` and its `SE`. The attribute `sigma` or
-#'   `varcov` is the bandwidth.
+#'   `varcov` is the bandwidth. Images keep the projection of the pattern, for [asRaster()].
 #' @references
 #' Diggle, P. J. (1985). A kernel method for smoothing point process data. *Applied Statistics* 34, 138-147.
 #'
@@ -86,9 +86,11 @@ density_ppp <- function(x, sigma = NULL, ..., weights = NULL, edge = TRUE, varco
                         leaveoneout = TRUE, adjust = 1, diggle = FALSE, se = FALSE, wtype = c("value", "multiplicity"),
                         kernel = "gaussian", scalekernel = is.character(kernel), positive = FALSE, verbose = TRUE,
                         sameas = NULL) {
+  x <- pattern_from(x, "x")
   reason <- unknown_kernel_argument(list(...), sigma, kernel) %||% missing_pattern(x)
   if (!is.null(reason)) {
-    return(hand_over(spatstat.explore::density.ppp, reason))
+    result <- hand_over(spatstat.explore::density.ppp, reason)
+    return(with_projection(result, projection_of(x)))
   }
   earlier <- attr(sameas, "kerdata")
   if (!is.null(sameas)) {

@@ -145,6 +145,7 @@ smoother_output <- function(smoother, columns, several = length(columns) > 1) {
   }
   grid <- smoother$grid
   images <- lapply(columns, function(values) mask_image(grid, values[grid$m], unitname(smoother$X)))
+  images <- with_projection(images, projection_of(smoother$X))
   if (several) spatstat.geom::as.solist(images) else images[[1]]
 }
 
@@ -155,8 +156,9 @@ with_spread <- function(result, smoother) {
 # Returns a list of columns, each with a finite number for every point.
 point_weights <- function(X, weights, name, caller, several = TRUE) {
   if (is.expression(weights) || (is.character(weights) && length(weights) == 1)) {
+    variables <- lapply(as.data.frame(X), as_double_if_integer)
     weights <- tryCatch(
-      eval(if (is.character(weights)) str2expression(weights) else weights, as.data.frame(X), caller),
+      eval(if (is.character(weights)) str2expression(weights) else weights, variables, caller),
       error = function(e) abort_argument(name, "cannot be evaluated: ", conditionMessage(e))
     )
   }

@@ -56,11 +56,13 @@ smooth_ppp <- function(X, sigma = NULL, ..., weights = NULL, at = "pixels", leav
                        scalekernel = is.character(kernel), se = FALSE, loctype = c("random", "fixed"),
                        wtype = c("multiplicity", "importance"), geometric = FALSE, shrink = 0,
                        shrinktype = c("mean", "median")) {
+  X <- pattern_from(X)
   selector <- if (is.null(varcov) && check_flag(scalekernel)) sigma %||% bw.smoothppp else sigma
   reason <- unknown_kernel_argument(list(...), selector, kernel) %||% missing_pattern(X) %||%
     first_reason("a geometric mean" = check_flag(geometric), shrinkage = is_shrinking(shrink))
   if (!is.null(reason)) {
-    return(hand_over(spatstat.explore::Smooth.ppp, reason))
+    result <- hand_over(spatstat.explore::Smooth.ppp, reason)
+    return(with_projection(result, projection_of(X)))
   }
   columns <- numeric_marks(X)
   spread <- without_cautions(
@@ -147,8 +149,9 @@ non_negative_weights <- function(X, weights, caller) {
 # A column with any value that is not finite becomes wholly `NA`.
 numeric_marks <- function(X) {
   columns <- mark_columns(X)
-  for (marks in Filter(is.character, columns)) {
-    abort_argument("X", "must have numeric marks, not ", describe_value(marks))
+  text <- Find(is.character, columns)
+  if (!is.null(text)) {
+    abort_argument("X", "must have numeric marks, not ", describe_value(text))
   }
   if (any(vapply(columns, is.factor, NA))) {
     warn_argument("X", "has a factor among its marks, whose codes are smoothed", class = "stipple_caution")

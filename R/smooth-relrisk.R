@@ -13,14 +13,16 @@
 #'
 #' @inheritParams Smooth
 #' @inheritParams density
-#' @param X A point pattern, of class `"ppp"`, marked by a factor with at least two levels.
+#' @param X A point pattern, of class `"ppp"`, marked by a factor with at least two levels, or by the
+#'   codes of types as in [asPattern()].
 #' @param sigma The kernel's standard deviation, as for [density()]. By default `bw.relrisk()` chooses it.
 #' @param ... As for [density()], with `kernel` and `leaveoneout`.
 #' @param relative Logical: whether to give the risk relative to the `control` type, and not a probability.
 #' @param normalise Logical: whether to divide by the value for the pattern as a whole.
 #' @param wtype A string, as for [density()].
 #' @param casecontrol Logical: whether a pattern of two types gives the result for the cases alone.
-#' @param control,case A type's name or number. By default the first type is the control.
+#' @param control,case A type's name or number, or its code if the marks are codes. By default the first
+#'   type is the control.
 #' @param shrink,fudge Numbers to add to the intensities. Any but 0 hands the call over to spatstat.
 #' @param method A string: `"likelihood"`, `"leastsquares"` or `"weightedleastsquares"`.
 #' @return A pixel image, or a vector with one value per point. Several types give a list of images or a
@@ -52,13 +54,20 @@ relrisk_ppp <- function(X, sigma = NULL, ..., at = c("pixels", "points"), weight
                         relative = FALSE, normalise = FALSE, adjust = 1, edge = TRUE, diggle = FALSE, se = FALSE,
                         wtype = c("value", "multiplicity"), casecontrol = TRUE, control = NULL, case = NULL,
                         shrink = 0, fudge = 0) {
+  if (has_type_codes(X)) {
+    # Among the codes 0 and 1, `case = 1` means the code and not the first type.
+    case <- if (!is.null(case)) as.character(case)
+    control <- if (!is.null(control)) as.character(control)
+  }
+  X <- typed_pattern_from(X)
   dots <- list(...)
   kernel <- dots[["kernel"]] %||% "gaussian"
   selector <- if (is.null(varcov)) sigma %||% bw_relrisk_ppp else sigma
   reason <- unknown_kernel_argument(dots, selector, kernel, c("kernel", "scalekernel", "leaveoneout")) %||%
     missing_pattern(X) %||% first_reason(shrinkage = is_shrinking(shrink) || is_shrinking(fudge))
   if (!is.null(reason)) {
-    return(hand_over(spatstat.explore::relrisk.ppp, reason))
+    result <- hand_over(spatstat.explore::relrisk.ppp, reason)
+    return(with_projection(result, projection_of(X)))
   }
   flags <- type_indicators(X)
   roles <- settle_case_control(names(flags), casecontrol, check_flag(relative), control, case)
@@ -102,6 +111,7 @@ bw_relrisk_default <- function(X, ...) {
 #' @rawNamespace S3method(bw.relrisk, ppp, bw_relrisk_ppp)
 bw_relrisk_ppp <- function(X, method = "likelihood", ..., nh = spatstat.options("n.bandwidth"), hmin = NULL,
                            hmax = NULL, warn = TRUE) {
+  X <- typed_pattern_from(X)
   reason <- unknown_argument(list(...))
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::bw.relrisk, reason))

@@ -8,17 +8,17 @@ asPattern(x, window = NULL, marks = NULL, coords = NULL)
 }
 \arguments{
 \item{x}{A data frame, tibble, data table or matrix with a row for each point, or points of class
-\code{"sf"}, \code{"sfc"} or \code{"SpatVector"}. A pattern is returned as it is.}
+\code{"sf"}, \code{"sfc"} or \code{"SpatVector"}. A pattern is returned as it is, with any integer coordinates made double.}
 
 \item{window}{The region that was surveyed: an \code{"owin"}, a \code{"box3"}, polygons or an extent from sf or
 terra, or the numbers \code{c(xmin, xmax, ymin, ymax)}, with two more in space. The default is the smallest
-rectangle or box that holds the points, and a message says so.}
+rectangle or box that holds the points.}
 
 \item{marks}{The names or numbers of the columns that mark the points, a vector with a mark for each row,
-or \code{FALSE} for none. Text becomes a factor of types. The default is the column of types, if just one
-column is a factor or has text that repeats, not counting constant ones. Otherwise it is all the other columns.}
+or \code{FALSE} for none.}
 
-\item{coords}{The names or numbers of the two or three columns of coordinates.}
+\item{coords}{The names or numbers of the two or three columns of coordinates. Four or six are the lower and
+upper ends of a box on each axis in turn, and give its centre.}
 }
 \value{
 A pattern of class \code{"ppp"}, or \code{"pp3"} in three dimensions.
@@ -32,24 +32,51 @@ yourself to give the window, which matters to every estimate.
 \section{Coordinates}{
 
 Columns are found by name, in any case and order: \code{x} and \code{y}, a pair such as \verb{Centroid X} and
-\verb{Centroid Y}, or \code{easting} and \code{northing}. If several pairs fit, an error lists them and asks for
-\code{coords}. A matching \code{z} that varies makes the pattern three-dimensional, unless \code{window} is planar.
+\verb{Centroid Y}, or \code{easting} and \code{northing}. Failing these, \code{XMin}, \code{XMax}, \code{YMin} and \code{YMax} give the centres
+of boxes. If several pairs fit, an error lists them and asks for \code{coords}. A matching \code{z} that varies makes the
+pattern three-dimensional, unless \code{window} is planar.
 
 Text is converted if it has only one reading. It may have stray spaces, decimal commas and marks
-between thousands. A column in which every value is like \verb{1,234} has two, and is refused.
+between thousands. A column in which every value is like \verb{1,234} has two, and is refused. So is a table whose
+header was read as a row, because a title stood above it.
 
 Longitudes and latitudes are refused, since their degrees are not distances. So are a window or a raster
 covariate in another projection than the points. Project them first, with \code{sf::st_transform()} or
 \code{terra::project()}. The check needs the projection of the points, which a plain table does not have.
 
+Every GeoJSON file is read as degrees, even an outline in pixels. Shapes with a coordinate beyond 360 cannot be
+in degrees, and are taken as planar. For smaller ones, remove the projection with \code{sf::st_set_crs(x, NA)}.
+
 Rows that lack a coordinate or lie outside the window are left out, and a warning counts them. It also
 counts the points whose mark is missing, which stay in.
+}
+
+\section{Marks and types}{
+
+By default the marks are the column of types, if just one column is a factor or has text that repeats, not
+counting constant ones. Otherwise they are all the other columns. Row names and empty columns are left out, and
+text that holds numbers with decimals is read as numbers.
+
+Text becomes a factor, without the spaces round each label. Labels that differ only in case, in inner spaces
+or in the encoding of an accent stay separate types, with a warning of class \code{stipple_similar_labels}.
+
+Numbers stay numbers, since a column of 1, 2 and 3 may be counts for \code{\link[=Smooth]{Smooth()}} as well as codes. A function that
+needs types, such as \code{\link[=relrisk]{relrisk()}}, takes a pattern's marks as their codes if they are logical, or whole numbers
+with at most 50 values that occur twice each on average. For other codes, or for the types of a model,
+give \code{marks = factor(x$code)}.
+}
+
+\section{Messages}{
+
+A message of class \code{stipple_guess} names the columns that were chosen for you, and another gives the window that
+was assumed. There are none once you give \code{coords}, \code{marks} and \code{window}.
 }
 
 \section{Rasters}{
 
 A raster of the terra or stars package can stand wherever a fit takes an image as a covariate, and as
 the \code{lambda} of \code{\link[=Kinhom]{Kinhom()}} and its relatives. One with several named layers can be the whole of \code{data}.
+\code{\link[=asRaster]{asRaster()}} turns an image back into a raster.
 }
 
 \examples{
@@ -58,5 +85,5 @@ asPattern(table, window = Window(amacrine))
 plot(Lcross(table, "on", "off"))
 }
 \seealso{
-\code{\link[=batchSummary]{batchSummary()}} for a table that holds many patterns
+\code{\link[=batchSummary]{batchSummary()}} for a table that holds many patterns, and \code{\link[=asRaster]{asRaster()}} for the way out
 }

@@ -36,7 +36,8 @@ pattern, as a vector in their order or named after them, or as the name of a col
 \item{window}{For tables, the window of all the patterns, or a list of windows named after them, or a
 layer of polygons that has the columns \code{by}. By default each has its own bounding rectangle.}
 
-\item{marks, coords}{For tables, the columns of marks and of coordinates, as for \code{\link[=asPattern]{asPattern()}}.}
+\item{marks, coords}{For tables, the columns of marks and of coordinates, as for \code{\link[=asPattern]{asPattern()}}. One message
+names those that were chosen for you.}
 }
 \value{
 A data frame of class \code{"batchsummary"} with the columns \code{pattern}, \code{from}, \code{to}, \code{r}, \code{value}, \code{theo}
@@ -51,7 +52,8 @@ the same edge correction, and returns one long table.
 \details{
 A function of two types, such as \code{\link[=Kcross]{Kcross()}}, is applied to every pair of the types that occur anywhere in
 the batch, unless \code{i} or \code{j} is given. One of a single type, such as \code{\link[=Kdot]{Kdot()}}, is applied to each. Points of
-no type are then left out, with a note. Any other function gets the whole pattern.
+no type are then left out, with a note, and whole numbers are the codes of types, as in \code{\link[=asPattern]{asPattern()}}. Any other
+function gets the whole pattern, and numeric marks as numbers.
 
 The distances and the correction that are not given are those that \code{fun} chooses for a typical pattern:
 the one with the median default \code{rmax}. Giving both saves computing that pattern twice.

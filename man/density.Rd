@@ -75,7 +75,7 @@ standard deviation 1.}
 \value{
 A pixel image, or a vector with one value per point. Several columns of weights give a list of
 images or a matrix. With \code{se}, it is a list of the \code{estimate} and its \code{SE}. The attribute \code{sigma} or
-\code{varcov} is the bandwidth.
+\code{varcov} is the bandwidth. Images keep the projection of the pattern, for \code{\link[=asRaster]{asRaster()}}.
 }
 \description{
 Estimates the expected number of points per unit area, as an image or at the points themselves.

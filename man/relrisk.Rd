@@ -45,7 +45,8 @@ bw.relrisk(X, ...)
 )
 }
 \arguments{
-\item{X}{A point pattern, of class \code{"ppp"}, marked by a factor with at least two levels.}
+\item{X}{A point pattern, of class \code{"ppp"}, marked by a factor with at least two levels, or by the
+codes of types as in \code{\link[=asPattern]{asPattern()}}.}
 
 \item{...}{As for \code{\link[=density]{density()}}, with \code{kernel} and \code{leaveoneout}.}
 
@@ -73,7 +74,8 @@ bw.relrisk(X, ...)
 
 \item{casecontrol}{Logical: whether a pattern of two types gives the result for the cases alone.}
 
-\item{control, case}{A type's name or number. By default the first type is the control.}
+\item{control, case}{A type's name or number, or its code if the marks are codes. By default the first
+type is the control.}
 
 \item{shrink, fudge}{Numbers to add to the intensities. Any but 0 hands the call over to spatstat.}
 
