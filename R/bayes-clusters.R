@@ -57,20 +57,40 @@ cluster_chains <- function(start, priors, sampling, copies = 1, flat = identity)
 
 cluster_request <- function(start, coordinates, rows) {
   window <- Window(start$X)
-  size <- trend_grid_size(start$trend, 256)
-  if (!is.rectangle(window)) {
-    most <- if (is_stationary_core(start$trend)) 512 else 256
-    size <- pmax(size, pmin(pmax(ceiling(2 * region_sides(window) / start$model$scale), 64), most))
-  }
-  cells <- latent_cells(start, grid_size(window, NULL, start$settings$pixels$dimyx, size))
-  predictor <- rotated_design(cells$design, coordinates)
+  cells <- latent_cells(start, grid_size(window, NULL, start$settings$pixels$dimyx, cluster_grid_size(start)))
+  predictor <- rotated_design(cells$parts, coordinates)
   at_data <- rotated_design(rows$design, coordinates)$design[seq_len(npoints(start$X)), -1, drop = FALSE]
   list(
     window = window_spec(Frame(window)), points = points_spec(start$X), size = cells$raster$size,
-    design = predictor$design[, -1], offsets = predictor$offsets + log(cells$shares), observed = colMeans(at_data),
+    design = predictor$design[, -1], offsets = predictor$offsets - log(cells$raster$cell), cells = cells$parts$cells,
+    observed = colMeans(at_data),
     shape = start$model$shape, weight_shape = start$model$weight_shape, map = usual_grid_size(Frame(window)),
     limit = min(1000 * npoints(start$X) + 1e5, size_limit() / 10)
   )
+}
+
+# A cluster is integrated against the mean of the trend in each cell. So where the trend or the window has edges, the
+# cells must be smaller than a cluster.
+cluster_grid_size <- function(start) {
+  window <- Window(start$X)
+  is_stationary <- is_stationary_core(start$trend)
+  if (is_stationary && is.rectangle(window)) {
+    return(c(1, 1))
+  }
+  for_edges <- pmin(pmax(ceiling(2 * region_sides(window) / start$model$scale), 64), if (is_stationary) 512 else 256)
+  is_enough <- function(count) count < min(for_edges) && is_even_in_cells(start$trend, c(count, count))
+  smooth <- if (is.rectangle(window)) Find(is_enough, c(41, 87, 179))
+  if (is.null(smooth)) for_edges else c(smooth, smooth)
+}
+
+# Whether the trend differs by under 3% on average between two places in one of `size` pixels.
+is_even_in_cells <- function(core, size) {
+  window <- Window(core$X)
+  centres <- raster_centres(new_raster(window, size))
+  at <- function(share) trend_at(core, Map(`+`, centres, share * region_sides(window) / size))
+  one <- at(c(-0.23, -0.27))
+  other <- at(c(0.27, 0.23))
+  isTRUE(sum(abs(one - other)) < 0.03 * sum(one))
 }
 
 cluster_guess <- function(start, coordinates, table) {

@@ -20,23 +20,25 @@ field_model <- function(start, prior, level, flat = identity) {
   cells <- latent_cells(start, latent_grid_size(start, count))
   check_size(length(cells$counts), "dimyx", "pixels", cost = 100)
   typical <- npoints(start$X) / start$side^2
-  coordinates <- trend_coordinates(cells$design, cells$shares, prior, level, typical)
+  rows <- quadrature_rows(start$trend)
+  coordinates <- trend_coordinates(rows$design, rows$weights, prior, level, typical)
   coordinates$table <- flat(coordinates$table)
   for (name in colnames(coordinates$table)[colSums(is.finite(coordinates$table[5:6, , drop = FALSE])) > 0]) {
     abort_argument("prior", "has a bound for `", name, "`, and the trend of a log-Gaussian model can have none")
   }
-  predictor <- rotated_design(cells$design, coordinates)
+  predictor <- rotated_design(cells$parts, coordinates)
+  at_data <- rotated_design(some_design_rows(rows$design, seq_len(npoints(start$X))), coordinates)
   request <- list(
     window = window_spec(Frame(start$X)), size = cells$raster$size, shape = start$model$shape, counts = cells$counts,
-    design = predictor$design, offsets = predictor$offsets + log(cells$shares * cells$raster$cell),
-    priors = coordinates$table, probe_spacing = if (length(cells$counts) > 5000) 4 else 6
+    design = predictor$design, offsets = predictor$offsets, cells = cells$parts$cells,
+    observed = colSums(at_data$design), priors = coordinates$table,
+    probe_spacing = if (length(cells$counts) > 5000) 4 else 6
   )
   first <- list(
     coefficients = c(coordinates$rotation %*% start$trend$coefficients) + coordinates$shift,
     sources = 0 * cells$counts, excess = 0 * cells$counts, place = c(Inf, Inf)
   )
-  at_points <- sum((predictor$offsets * cells$counts)[cells$counts > 0])
-  list(cells = cells, coordinates = coordinates, predictor = predictor, node = node_maker(request, first, at_points))
+  list(cells = cells, coordinates = coordinates, node = node_maker(request, first, sum(at_data$offsets)))
 }
 
 # Each search starts from the nearest earlier node.
@@ -72,7 +74,8 @@ field_posterior <- function(start, prior, sampling) {
   weights <- unlist(Map(`*`, lattice$weights, lapply(lattice$nodes, `[[`, "weights")))
   list(
     values = cbind(var = exp(draws[, 1]), scale = exp(draws[, 2]), coefficients), coefficients = coefficients,
-    latent = field_summary(model, nodes, weights), priors = c(vapply(priors, format, ""), model$coordinates$stated),
+    latent = field_summary(model, nodes, weights), within_cells = within_cell_summary(model, nodes, weights),
+    priors = c(vapply(priors, format, ""), model$coordinates$stated),
     method = paste("Laplace's method on", paste(model$cells$raster$size, collapse = " by "), "pixels"),
     problems = field_problems(
       model, nodes[weights > 0.005], exp(c(stats::quantile(draws[, 1], 0.9), stats::median(draws[, 2])))
@@ -124,24 +127,6 @@ lattice_draws <- function(lattice, count) {
   at_node <- function(node) sweep(noise %*% t(node$root), 2, node$coefficients, `+`)
   in_slice <- function(slice) cbind(slice$quantile(chances), scales, blend(slice, slice$quantile(chances), at_node))
   blend(lattice, scales, in_slice)
-}
-
-# Images of the mean and standard deviation of the intensity, and of those and the skewness of its logarithm.
-field_summary <- function(model, nodes, weights) {
-  moments <- function(node, weight) {
-    logs <- c(model$predictor$design %*% node$coefficients) + model$predictor$offsets + node$excess
-    centre <- logs - node$variances / 2 - node$third_cumulants / 6
-    # This is the sum of the two cumulants to first order, and stays positive.
-    excess <- node$variances / (1 - node$third_cumulants / node$variances)
-    weight * cbind(exp(logs), exp(2 * logs + excess), centre, centre^2 + node$variances, node$third_cumulants)
-  }
-  total <- Reduce(`+`, Map(moments, nodes, weights))
-  total[model$cells$design$offset == -Inf, ] <- NA
-  spread <- function(k) sqrt(pmax(total[, k + 1] - total[, k]^2, 0))
-  values <- list(
-    mean = total[, 1], sd = spread(1), meanlog = total[, 3], sdlog = spread(3), skew = total[, 5] / spread(3)^3
-  )
-  lapply(values, raster_image, raster = model$cells$raster)
 }
 
 field_problems <- function(model, nodes, parameters) {

@@ -56,11 +56,9 @@ with_interaction_coordinates <- function(trend, core, priors) {
 }
 
 exchange_request <- function(core, trend, coordinates, auxiliary) {
+  core <- with_shared_patches(core)
   settings <- likelihood_settings(core)
   region <- settings$whole$domain
-  raster <- new_raster(region, trend_grid_size(core, 400))
-  of_type <- function(type) rotated_design(raster_design(core, raster, type), trend)
-  predictors <- lapply(levels(core$X$marks) %||% list(NULL), of_type)
   process <- likelihood_process(core, settings$whole)
   lifetimes <- if (is_attractive(process)) 60 else 12
   steps <- ceiling(lifetimes * chain_lifetime(replace(process, "p", 0), region))
@@ -73,10 +71,31 @@ exchange_request <- function(core, trend, coordinates, auxiliary) {
     observed = c(observed %*% solve_square(coordinates$rotation)),
     is_perfect = if (auxiliary != "auto") auxiliary == "perfect"
   )
-  list(
-    window = window_spec(region), size = raster$size, process = merge_arguments(exchange, process),
-    design = do.call(rbind, lapply(predictors, `[[`, "design")), offsets = unlist(lapply(predictors, `[[`, "offsets"))
+  c(
+    list(window = window_spec(region), process = merge_arguments(exchange, process)),
+    exchange_trend(core, region, trend)
   )
+}
+
+# The `types` have surfaces of the trend at the fit's coefficients, and a class for each patch. At other coefficients
+# a class is multiplied by the exponential of its row of the predictor. A constant trend has a row for each type.
+exchange_trend <- function(core, region, coordinates) {
+  parts <- lapply(types_of(core), trend_parts, core = core, region = region)
+  rows <- join_parts(parts)
+  if (is_stationary_core(core)) {
+    rows$offset <- rows$offset - log(region_size(region))
+    return(c(rotated_design(rows, coordinates), list(types = rep(list(list()), length(parts)))))
+  }
+  rows$offset <- -design_predictor(rows["matrix"], trend_coefficients(core))
+  earlier <- cumsum(c(0, lengths(lapply(parts, `[[`, "offset"))))
+  of_type <- function(k) {
+    patches <- parts[[k]]$patches
+    members <- parts[[k]]$members
+    values <- replace(trend_at(core, patches$centres, types_of(core)[[k]]), is.na(members), NA)
+    classes <- replace(rep(1, patches$count), patches$leaves, pmax(earlier[k] + members, 1, na.rm = TRUE))
+    list(surface = new_surface(patches, without_overhang(patches, values)), classes = classes)
+  }
+  c(rotated_design(rows, coordinates), list(types = lapply(seq_along(parts), of_type)))
 }
 
 check_coalescence <- function(process, region, events) {

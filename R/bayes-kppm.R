@@ -88,7 +88,8 @@ latent_start <- function(spec, settings, name) {
   if (!is.null(spec$subset) || is.data.frame(spec$data)) {
     abort_argument(name, "needs covariates that are known throughout the window, and no `subset`, for its likelihood")
   }
-  po <- first_step(spec, name, "cluster")
+  # The likelihood has its own integral, so the quadrature need not be fine.
+  po <- suppressWarnings(first_step(spec, name, "cluster"), classes = "stipple_coarse_quadrature")
   trend <- check_estimable(core_of(po))
   X <- if (is.null(trend$used)) trend$X else trend$X[trend$used[seq_len(npoints(trend$X))]]
   side <- sqrt(area(Window(X)))
@@ -101,23 +102,20 @@ latent_start <- function(spec, settings, name) {
   list(trend = trend, X = X, side = side, settings = settings, model = model, name = name)
 }
 
-# The `design` in each pixel of a raster, whose offset includes the logarithm of the pixel's share in the window,
-# and the `counts` of points. A point may be in a pixel whose centre has no covariate, and then lends it its own.
+# The `raster` of a latent field, the `counts` of points in its cells, and the `parts` of the trend in them. A point may
+# be in a sliver of a cell where no patch has a trend, and then lends it its own.
 latent_cells <- function(start, size) {
-  raster <- new_raster(Window(start$X), size)
-  design <- raster_design(start$trend, raster)
-  ranges <- region_ranges(raster$region)
-  along <- function(values, k) pmin(floor((values - ranges[1, k]) / diff(ranges[, k]) * size[k]), size[k] - 1)
-  cells <- along(start$X$x, 1) * size[2] + along(start$X$y, 2) + 1
-  shares <- rep_len(raster$shares, prod(size))
-  lent <- which(design$offset[cells] == -Inf)
-  if (length(lent) > 0) {
-    own <- design_at(start$trend$recipe, points_spec(start$X[lent]))
-    design$matrix[cells[lent], ] <- own$matrix
-    design$offset[cells[lent]] <- own$offset %||% 0
-    shares[cells[lent]] <- pmax(shares[cells[lent]], 0.01)
+  window <- Window(start$X)
+  raster <- new_raster(window, size)
+  parts <- trend_parts(start$trend, window, size = size)[c("matrix", "offset", "cells")]
+  cells <- pixel_of(points_spec(start$X), window, size)
+  lenders <- which(!cells %in% parts$cells)
+  if (length(lenders) > 0) {
+    own <- design_at(start$trend$recipe, points_spec(start$X[lenders]))
+    own$offset <- (own$offset %||% numeric(length(lenders))) + log(0.01 * raster$cell)
+    parts <- c(join_parts(list(parts, own)), list(cells = c(parts$cells, cells[lenders])))
   }
-  list(raster = raster, design = design, shares = shares, counts = tabulate(cells, prod(size)))
+  list(raster = raster, parts = parts, counts = tabulate(cells, prod(size)))
 }
 
 # The user's pixels, or else about `count` square ones.

@@ -165,10 +165,11 @@ refuse_posterior <- function(object, ...) {
   )
 }
 
-# The model at the draw of this `number`.
-fit_at_draw <- function(posterior, number) {
+# The model at the draw of this `number`, with any `extra` fields in the core of its trend.
+fit_at_draw <- function(posterior, number, extra = NULL) {
   with_core <- function(fit, changes) `class<-`(utils::modifyList(unclass(fit), changes), class(fit))
-  trend <- with_core(trend_fit(posterior$fit), list(stipple = list(coefficients = posterior$coefficients[number, ])))
+  changes <- c(list(coefficients = posterior$coefficients[number, ]), extra)
+  trend <- with_core(trend_fit(posterior$fit), list(stipple = changes))
   if (!is_two_step(posterior$fit)) {
     return(trend)
   }
@@ -187,10 +188,11 @@ simulate.stipple_posterior <- function(object, nsim = 1, seed = NULL, ..., drop 
   numbers <- sample.int(total, check_nsim(nsim), replace = nsim > total)
   check_size(nsim * npoints(response(object)), "nsim", "points")
   report <- local_progress("Simulating")
+  shared <- with_shared_patches(list())
   draw <- function(k) {
     report(k / nsim)
-    stats::simulate(fit_at_draw(object, numbers[k]), ..., drop = TRUE)
+    stats::simulate(fit_at_draw(object, numbers[k], shared), ..., drop = TRUE)
   }
-  simulation_result(lapply(seq_len(nsim), draw), check_flag(drop))
+  simulation_result(with_each_warning_once(lapply(seq_len(nsim), draw)), check_flag(drop))
 }
 # nolint end

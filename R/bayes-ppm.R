@@ -76,7 +76,7 @@ own_arguments <- function(dots, known) {
 
 # A prior gives a posterior where there is no estimate, so that is no problem here.
 quiet_start <- function(code) {
-  suppressWarnings(code, classes = "stipple_bad_fit")
+  suppressWarnings(code, classes = c("stipple_bad_fit", "stipple_coarse_quadrature"))
 }
 
 check_estimable <- function(core) {
@@ -101,10 +101,11 @@ quadrature_rows <- function(core) {
   }
   design <- design_at(core$recipe, scheme_points(core$quadrature))
   among <- if (!is.null(core$used)) rows_of(core$used, design$rows)
-  list(
-    design = list(matrix = rows_of(design$matrix, among), offset = rows_of(design$offset, among)),
-    weights = rows_of(core$quadrature$w, core$used)
-  )
+  list(design = some_design_rows(design, among), weights = rows_of(core$quadrature$w, core$used))
+}
+
+some_design_rows <- function(design, rows) {
+  list(matrix = rows_of(design$matrix, rows), offset = rows_of(design$offset, rows))
 }
 
 poisson_posterior <- function(spec, prior, sampling) {
@@ -140,6 +141,11 @@ conjugate_draws <- function(prior, n, size, count) {
   matrix(log(pmax(draws, .Machine$double.xmin)))
 }
 
+# Whether the user chose the quadrature, or the trend is known only there.
+is_tied_to_quadrature <- function(core) {
+  length(core$tiling) > 0 || !is.null(core$scheme) || has_pointwise_covariates(core) || core$border > 0
+}
+
 regression_request <- function(core, rows, coordinates) {
   predictor <- rotated_design(rows$design, coordinates)
   n <- core$points_used
@@ -148,8 +154,13 @@ regression_request <- function(core, rows, coordinates) {
   # A coefficient that has run off to infinity is brought back by its prior.
   estimate <- if (is_uniform) log(max(n, 1) / rows$weights) else core$coefficients
   root <- if (is_uniform) matrix(1 / sqrt(max(n, 1))) else coordinates$rotation %*% core$variance_root
+  integral <- if (is_uniform || is_tied_to_quadrature(core)) {
+    list(design = predictor$design, offsets = predictor$offsets + log(rows$weights))
+  } else {
+    rotated_design(join_parts(lapply(types_of(core), trend_parts, core = core, region = region_of(core$X))), coordinates)
+  }
   c(
-    list(design = predictor$design, offsets = predictor$offsets + log(rows$weights), observed = observed),
+    integral, list(observed = observed),
     posterior_guess(c(coordinates$rotation %*% estimate) + coordinates$shift, root, coordinates$table)
   )
 }

@@ -4,38 +4,67 @@
 #' @export
 predict.stipple_posterior <- function(object, type = c("intensity", "trend", "centres"),
                                       what = c("mean", "sd", "quantile"), probs = c(0.025, 0.5, 0.975),
-                                      locations = NULL, dimyx = NULL, ...) {
-  own_arguments(list(...), c("type", "what", "probs", "locations", "dimyx"))
+                                      locations = NULL, dimyx = NULL, ..., covariates = NULL, newdata = NULL) {
+  own_arguments(list(...), c("type", "what", "probs", "locations", "dimyx", "covariates"))
   type <- check_choice(type, c("intensity", "trend", "centres"))
   wanted <- settle_statistic(if (!missing(what)) what, probs, !missing(probs))
+  covariates <- either_covariates(covariates, newdata)
   if (type == "centres") {
-    return(centre_map(object, wanted$what == "mean" && is.null(locations %||% dimyx)))
+    return(centre_map(object, wanted$what == "mean" && is.null(locations %||% dimyx %||% covariates)))
   }
-  if (is.null(locations)) {
-    return(posterior_images(object, type, wanted, dimyx))
+  core <- altered_core(object$fit, NULL, covariates)
+  locations <- grid_of_locations(locations, core)
+  if (is.null(locations) || inherits(locations, "owin")) {
+    mask <- posterior_mask(object, core, type, locations, dimyx)
+    images <- function() posterior_images(object, core, mask, type, wanted)
+    return(without_known_gaps(images(), core, is_changed = !is.null(locations %||% covariates)))
   }
   if (!is.null(dimyx)) {
     abort_argument("dimyx", "is for images, and `locations` asks for values at points")
   }
-  drop(posterior_at(object, posterior_places(object, locations, type), type, wanted))
+  points <- posterior_places(object, core, locations, type)
+  values <- posterior_at(object, core, points, type, wanted)
+  warn_of_unknown_trend(core, points, values[, 1], NULL, "is NA")
+  drop(values)
 }
 
-posterior_places <- function(object, locations, type) {
-  core <- trend_core(object$fit)
+is_latent <- function(posterior, type) {
+  type == "intensity" && !is.null(posterior$latent)
+}
+
+posterior_places <- function(object, core, locations, type) {
   points <- check_locations(locations, replace(core, "is_mean", is_gibbs_core(core)))
-  outside <- if (type == "intensity" && !is.null(object$latent)) sum(!is_inside(points, Frame(core$X))) else 0
+  outside <- if (is_latent(object, type)) sum(!is_inside(points, Frame(core$X))) else 0
   if (outside > 0) {
     abort_argument("locations", "has ", outside, " outside the frame of the data. Use `type = \"trend\"` there")
   }
   points
 }
 
-posterior_images <- function(object, type, wanted, dimyx) {
-  core <- trend_core(object$fit)
-  mask <- prediction_mask(planar_window(core), dimyx %||% if (type == "intensity") object$latent[["mean"]]$dim, NULL)
+# A latent field is mapped on its own pixels, or on a covariate's if those are finer. It is known only in the window.
+posterior_mask <- function(object, core, type, region, dimyx) {
+  window <- planar_window(core)
+  field <- if (is_latent(object, type)) object$latent[["mean"]]
+  if (is.null(region %||% dimyx) && !is.null(field)) {
+    finer <- covariate_grid(core)
+    if (isTRUE(finer$xstep * finer$ystep < field$xstep * field$ystep)) {
+      return(finer)
+    }
+    dimyx <- field$dim
+  }
+  mask <- prediction_mask(region %||% window, dimyx, NULL)
+  if (!is.null(region) && is_latent(object, type)) {
+    mask$m[mask$m] <- is_inside(pixel_centres(mask), window)
+  }
+  mask
+}
+
+posterior_images <- function(object, core, mask, type, wanted) {
   for_type <- function(kind) {
-    values <- posterior_at(object, of_type(pixel_centres(mask), kind, core), type, wanted)
-    images <- apply(values, 2, mask_image, mask = mask, unit = unitname(core$X))
+    points <- of_type(pixel_centres(mask), kind, core)
+    values <- posterior_at(object, core, points, type, wanted)
+    warn_of_unknown_trend(core, points, values[, 1], rep(1, nrow(values)), "is NA")
+    images <- apply(values, 2, fitted_image, mask = mask, core = core)
     if (length(images) == 1) images[[1]] else spatstat.geom::as.solist(images)
   }
   if (is.null(core$X$marks)) {
@@ -62,17 +91,17 @@ centre_map <- function(posterior, is_plain) {
   if (!is_plain) {
     abort_argument("type", "is \"centres\", which has only the mean, on its own pixels")
   }
-  posterior$latent$map
+  with_projection(posterior$latent$map, projection_of(response(posterior)))
 }
 
 # A row for each of the `points`, and a column for each statistic that is `wanted`.
-posterior_at <- function(posterior, points, type, wanted) {
+posterior_at <- function(posterior, core, points, type, wanted) {
   if (type == "intensity" && !is.null(posterior$latent$meanlog)) {
-    values <- field_statistic(lapply(posterior$latent, pixel_values, points), wanted)
+    values <- field_statistic(field_moments_at(posterior, core, points), wanted)
     return(matrix(values, length(points$x), dimnames = list(NULL, wanted$labels)))
   }
   in_batch <- function(rows) {
-    draws <- intensity_draws(posterior, lapply(points, `[`, rows), type)
+    draws <- intensity_draws(posterior, core, lapply(points, `[`, rows), type)
     as.matrix(switch(wanted$what,
       mean = rowMeans(draws),
       sd = sqrt(rowSums((draws - rowMeans(draws))^2) / (ncol(draws) - 1)),
@@ -84,16 +113,6 @@ posterior_at <- function(posterior, points, type, wanted) {
   `dimnames<-`(values, list(NULL, wanted$labels))
 }
 
-field_statistic <- function(moments, wanted) {
-  z <- stats::qnorm(wanted$probs)
-  # Cornish and Fisher's expansion, which turns back in the far tail.
-  quantile_at <- function(z) {
-    z <- pmin(z, 3 / abs(moments$skew))
-    exp(moments$meanlog + moments$sdlog * (z + moments$skew * (z^2 - 1) / 6))
-  }
-  moments[wanted$what][[1]] %||% vapply(z, quantile_at, moments$mean)
-}
-
 row_quantiles <- function(values, probs) {
   sorted <- matrix(values[order(row(values), values)], nrow(values), byrow = TRUE)
   places <- 1 + probs * (ncol(values) - 1)
@@ -102,15 +121,16 @@ row_quantiles <- function(values, probs) {
 }
 
 # A row for each of the `points`, and a column for each of some draws.
-intensity_draws <- function(posterior, points, type) {
-  core <- trend_core(posterior$fit)
+intensity_draws <- function(posterior, core, points, type) {
   total <- nrow(posterior$coefficients)
   evenly <- function(most) unique(round(seq(1, total, length.out = min(total, most))))
   if (type == "intensity" && is_gibbs_core(core)) {
     # The saddlepoint is slow, and that of a constant trend is the same everywhere.
     kinds <- if (is_stationary_core(core)) points$marks %||% (0 * points$x) else seq_along(points$x)
     rows <- which(!duplicated(kinds))
-    at_draw <- function(k) gibbs_intensity_at(core_of(fit_at_draw(posterior, k)), lapply(points, `[`, rows))
+    at_draw <- function(k) {
+      gibbs_intensity_at(replace(core, "coefficients", list(posterior$coefficients[k, ])), lapply(points, `[`, rows))
+    }
     found <- lapply(evenly(if (all(part_field(core$gibbs$parts, "is_pairwise"))) 400 else 40), at_draw)
     return(do.call(cbind, found)[match(kinds, kinds[rows]), , drop = FALSE])
   }

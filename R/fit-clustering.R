@@ -12,7 +12,7 @@ second_step <- function(po, settings, call) {
   lambda <- first_step_intensity(po)
   X <- usable_pattern(po, lambda)
   objective <- switch(settings$method,
-    mincon = contrast_objective(X, lambda, settings),
+    mincon = contrast_objective(X, pair_weighting_intensity(X, po, lambda), settings),
     composite_objective(X, po, settings)
   )
   request <- c(settings[c("start", "tolerance", "evaluations")], objective["criterion"], list(model = settings$family))
@@ -67,8 +67,9 @@ with_model_curve <- function(table, model, statistic, description) {
 observed_summary <- function(X, lambda, settings) {
   estimate <- if (settings$statistic == "K") list(Kest, Kinhom) else list(pcf_ppp, pcfinhom)
   is_long <- isTRUE(settings$rmax > default_rmax(X)) && !any(c("r", "breaks") %in% names(settings$statargs))
-  defaults <- c(list(correction = "best"), if (is.im(lambda)) list(lambda = lambda), if (is_long) settings["rmax"])
-  call_summary_function(estimate[[1 + is.im(lambda)]], X, merge_arguments(settings$statargs, defaults))
+  is_varying <- is.im(lambda) || length(lambda) > 1
+  defaults <- c(list(correction = "best"), if (is_varying) list(lambda = lambda), if (is_long) settings["rmax"])
+  call_summary_function(estimate[[1 + is_varying]], X, merge_arguments(settings$statargs, defaults))
 }
 
 # The pair correlation's estimate is poor at zero, and edge corrections fail at long range.

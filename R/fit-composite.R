@@ -49,18 +49,28 @@ settle_weighting <- function(weightfun, rmax) {
   list(reach = if (is_tapered) rmax else rmax / 2, at = function(r) pmin(1, rmax / 2 / r)^2)
 }
 
-# The fitted intensity `at_points`, and as an `image` that is scaled down where a pixel is partly outside
-# the window.
+# The fitted intensity `at_points`, and an `image` of its mean over each pixel, where it is zero outside the window.
 pair_intensity <- function(X, po, dimyx) {
   core <- core_of(po)
-  raster <- new_raster(Window(X), grid_size(Window(X), NULL, dimyx, fine_grid_size(core, Window(X))))
+  window <- Window(X)
+  raster <- new_raster(window, grid_size(window, NULL, dimyx, pair_grid_size(core, window)))
   if (is.stationary(po)) {
-    lambda <- if (length(core$coefficients) == 0) intensity(po) else npoints(X) / area(Window(X))
-    values <- rep(lambda, prod(raster$size))
-    at_points <- rep(values[1], npoints(X))
-  } else {
-    values <- intensity_on_raster(core, raster)
-    at_points <- intensity_at(core, points_spec(X))
+    lambda <- if (length(core$coefficients) == 0) intensity(po) else npoints(X) / area(window)
+    values <- rep_len(lambda * raster$shares, prod(raster$size))
+    return(list(image = raster_image(raster, values), at_points = rep(lambda, npoints(X))))
   }
-  list(image = raster_image(raster, replace(values, is.na(values), 0) * raster$shares), at_points = at_points)
+  list(
+    image = raster_image(raster, trend_pixel_means(core, window, raster$size)),
+    at_points = intensity_at(core, points_spec(X))
+  )
+}
+
+# At least as fine as the covariates, within reason.
+pair_grid_size <- function(core, window) {
+  if (is.mask(window)) {
+    return(rev(window$dim) * ceiling(256 / rev(window$dim)))
+  }
+  steps <- lapply(Filter(is.im, core$recipe$covariates), function(image) c(image$xstep, image$ystep))
+  finest <- ceiling(region_sides(window) / do.call(pmin, c(list(Inf), unname(steps))) * (1 - 1e-9))
+  pmin(pmax(finest, 256), 2048)
 }

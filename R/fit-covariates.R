@@ -14,10 +14,34 @@ check_covariates <- function(data, name = "data") {
   if (any(!is.null(data) && !is_named_list, is_spatial(data), is_pattern(data))) {
     refuse_value(data, name, "a named list of covariates, or a data frame")
   }
-  for (clash in intersect(if (!is.data.frame(data)) names(data), reserved_variables)) {
-    abort_argument(name, "has a covariate named `", clash, "`, which is reserved for the points' own. Rename it")
+  data
+}
+
+check_reserved_names <- function(variables, data, name) {
+  clashes <- intersect(intersect(variables, reserved_variables), if (!is.data.frame(data)) names(data))
+  if (length(clashes) > 0) {
+    abort_argument(name, "has a covariate named `", clashes[1], "`, which is reserved for the points' own. Rename it")
+  }
+}
+
+# A fit keeps its `data`, and terra's objects would not survive saving. One that cannot be a covariate is replaced by
+# the error that it raises, in case a formula uses it.
+without_pointers <- function(data) {
+  convert <- function(value, name) {
+    tryCatch(covariate_from(value, name), stipple_error = function(error) structure(list(error), class = "stipple_refusal"))
+  }
+  pointers <- if (!is.data.frame(data)) which(vapply(data, is_terra, NA))
+  if (length(pointers) > 0) {
+    data[pointers] <- Map(convert, data[pointers], names(data)[pointers])
   }
   data
+}
+
+covariate_from <- function(value, name) {
+  if (inherits(value, "stipple_refusal")) {
+    stop(value[[1]])
+  }
+  if (is_map_region(value)) map_window(value, name) else image_from(value, name)
 }
 
 # The objects that the `variables` name, from `data` or else from `envir`. A fit keeps them, so that it
@@ -25,7 +49,7 @@ check_covariates <- function(data, name = "data") {
 find_covariates <- function(variables, data, envir, name = "trend") {
   find <- function(variable) {
     found <- if (variable %in% names(data)) data[[variable]] else from_workspace(variable, envir)
-    found <- if (is_map_region(found)) map_window(found, variable) else image_from(found, variable)
+    found <- covariate_from(found, variable)
     if (is.null(found)) {
       abort_argument(name, "uses `", variable, "`, which is neither among the covariates nor in the workspace")
     }
@@ -87,8 +111,11 @@ function_values <- function(f, name, points, covfunargs) {
 }
 
 # The `values` of all the variables, and which points are `complete` in them: `NULL` if all are.
-variables_at <- function(covariates, points, covfunargs) {
-  values <- Map(covariate_values, covariates, names(covariates), list(points), list(covfunargs))
+variables_at <- function(recipe, points) {
+  covariates <- recipe$covariates
+  values <- Map(covariate_values, covariates, names(covariates), list(points), list(recipe$covfunargs))
+  replaced <- names(recipe$prototypes)
+  values[replaced] <- Map(conformed_values, values[replaced], recipe$prototypes, replaced)
   varies <- vapply(covariates, is_varying, NA)
   gappy <- Filter(anyNA, values[varies])
   complete <- complete_rows(gappy)
@@ -119,6 +146,7 @@ settle_subset <- function(expression, data, envir) {
       return(if (!is.null(value)) list(expression = quote(region), covariates = list(region = value)))
     }
   }
+  check_reserved_names(all.vars(expression), data, "data")
   list(expression = expression, covariates = find_covariates(all.vars(expression), data, envir, "subset"))
 }
 

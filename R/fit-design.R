@@ -1,5 +1,5 @@
 # Model matrices. A `recipe` has the `terms`, `covariates` and `covfunargs` of a trend. Once it has met
-# the quadrature points it also has the `levels` and `contrasts` of its factors, and fixed spline bases.
+# the quadrature points it also has the `levels` and `contrasts` of its factors, and what `learn_terms()` adds.
 
 # A one-sided formula with `.` and `polynom()` written out.
 settle_trend <- function(trend, data) {
@@ -24,6 +24,7 @@ with_polynomials <- function(trend) {
 # `found` holds covariates that an earlier fit took from the workspace.
 new_recipe <- function(trend, data, covfunargs, found) {
   workspace <- list2env(merge_arguments(covfunargs, as.list(found)), parent = environment(trend))
+  check_reserved_names(all.vars(trend), data, "data")
   covariates <- find_covariates(all.vars(trend), data, workspace)
   list(terms = stats::terms(trend), covariates = covariates, covfunargs = covfunargs)
 }
@@ -31,11 +32,12 @@ new_recipe <- function(trend, data, covfunargs, found) {
 # The terms' variables at the points where all are known, as a model `frame`. `rows` says which points those
 # are, or is `NULL` for all, and `gappy` names the variables that are missing at the others.
 frame_at <- function(recipe, points) {
-  variables <- variables_at(recipe$covariates, points, recipe$covfunargs)
-  terms <- recipe$terms
+  variables <- variables_at(recipe, points)
   size <- length(variables$values$x)
-  columns <- eval(attr(terms, "predvars") %||% attr(terms, "variables"), variables$values, environment(terms))
-  names(columns) <- vapply(as.list(attr(terms, "variables"))[-1], deparse1, "")
+  labels <- vapply(as.list(attr(recipe$terms, "variables"))[-1], deparse1, "")
+  terms <- as.list(attr(recipe$terms, "predvars") %||% attr(recipe$terms, "variables"))[-1]
+  evaluate <- function(name, term) term_values(term, name, variables, recipe$anchors[[name]], environment(recipe$terms))
+  columns <- stats::setNames(Map(evaluate, labels, terms), labels)
   columns <- Map(as_model_column, columns, names(columns), size, list(recipe$levels))
   gappy <- Filter(anyNA, columns)
   complete <- complete_rows(gappy)
@@ -75,44 +77,14 @@ as_model_column <- function(values, name, size, levels) {
 
 # Fixes what the terms learn from the quadrature points, so that they mean the same elsewhere.
 learn_recipe <- function(recipe, found) {
-  terms <- Map(stats::makepredictcall, found$columns, as.list(attr(recipe$terms, "variables"))[-1])
-  terms <- Map(pointwise_term, terms, found$columns, list(found$variables), list(environment(recipe$terms)))
-  attr(recipe$terms, "predvars") <- as.call(c(quote(list), lapply(unname(terms), `[[`, "term")))
-  recipe$relative <- names(Filter(function(each) !each$is_pointwise, terms))
+  recipe <- learn_terms(recipe, found)
   present <- function(values) levels(values)[tabulate(values, nlevels(values)) > 0]
   recipe$levels <- lapply(Filter(is.factor, found$frame), present)
-  for (name in names(recipe$levels)[lengths(recipe$levels) < 2]) {
-    abort_argument("trend", "has the factor `", name, "`, which takes only one value in the window")
+  constant <- names(recipe$levels)[lengths(recipe$levels) < 2]
+  if (length(constant) > 0) {
+    abort_argument("trend", "has the factor `", constant[1], "`, which takes only one value in the window")
   }
   recipe
-}
-
-# A term such as `I(z - mean(z))` would change its meaning with the points. Its summaries are replaced by
-# their values, and a few points on their own tell whether that was enough.
-pointwise_term <- function(term, column, variables, envir) {
-  few <- seq_len(min(25, length(variables$values$x) - 1))
-  some <- replace(variables$values, variables$varying, lapply(variables$values[variables$varying], rows_of, few))
-  plain <- function(values) if (is.factor(values)) as.character(values) else as.vector(unclass(values))
-  is_pointwise <- function(term) {
-    values <- tryCatch(suppressWarnings(eval(term, some, envir)), error = function(e) NULL)
-    length(values) == 1 || isTRUE(all.equal(plain(values), plain(rows_of(column, few)), tolerance = 1e-9))
-  }
-  if (!is.call(term) || is_pointwise(term)) {
-    return(list(term = term, is_pointwise = TRUE))
-  }
-  term <- with_summaries_fixed(term, variables$values, envir)
-  list(term = term, is_pointwise = is_pointwise(term))
-}
-
-with_summaries_fixed <- function(term, values, envir) {
-  value <- tryCatch(eval(term, values, envir), error = function(e) NULL)
-  if (is.numeric(value) && NROW(value) != length(values$x)) {
-    return(value)
-  }
-  for (k in setdiff(which(vapply(as.list(term), is.call, NA)), 1)) {
-    term[[k]] <- with_summaries_fixed(term[[k]], values, envir)
-  }
-  term
 }
 
 # The model `matrix` of a frame, and its `offset` if it has one.
@@ -128,11 +100,8 @@ design_of <- function(recipe, frame) {
 
 # The same at any points, with the `rows` at which it is known.
 design_at <- function(recipe, points) {
-  for (term in if (!isTRUE(attr(points, "is_scheme"))) recipe$relative) {
-    abort_argument(
-      "trend", "has the term `", term, "`, whose value at one place depends on all the others, so it means nothing at ",
-      "new places. Give its breaks or other settings as numbers"
-    )
+  if (length(recipe$relative) > 0 && !isTRUE(attr(points, "is_scheme"))) {
+    refuse_relative_term(recipe$relative[1])
   }
   found <- frame_at(recipe, points)
   c(design_of(recipe, found$frame), found["rows"])

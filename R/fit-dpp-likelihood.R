@@ -1,44 +1,39 @@
 # The likelihood of a determinantal process, as an objective for `fit_repulsion()`.
 
-# Only some of the points may have a term, and the `inflation` of the variance allows for that.
+# A stationary model in a rectangle is wrapped on a torus. Any other has open edges, which are right in every window.
 likelihood_objective <- function(X, po, settings) {
   check_size(npoints(X)^2, "formula", paste("matrix entries, for", npoints(X), "points"))
   X <- X[order(X$x, X$y)]
-  points <- Map(`-`, points_spec(X), region_ranges(Window(X))[1, ])
-  torus <- torus_of(points, Window(X))
-  edges <- if (is.stationary(po) && !is.null(torus)) torus else list(border = list(is_inner = inner_points(X)))
-  criterion <- function(edges, lambda) list(data = c(list(points = points, intensities = lambda), edges))
-  constant_loss <- function(edges) {
-    search <- kernel_search(settings, intensity(X), criterion(edges, rep(intensity(X), npoints(X))))
-    run_job(start_kernel_fit, search, "Fitting")$loss
+  window <- Window(X)
+  criterion <- function(edges) list(data = c(list(window = window_spec(window), points = points_spec(X)), edges))
+  open_edges <- function(lambda) {
+    criterion(list(surface = if (is_surface(lambda)) lambda else new_surface(new_patches(window), lambda)))
   }
+  on_torus <- function(lambda) criterion(list(intensity = lambda))
+  least_loss <- function(criterion) {
+    run_job(start_kernel_fit, kernel_search(settings, intensity(X), criterion), "Fitting")$loss
+  }
+  can_wrap <- suits_torus(X)
+  is_wrapped <- can_wrap && is.stationary(po)
   # The two treatments of the edge differ by chance. With this shift, a trend can be compared with none.
-  shift <- function() if (is.null(torus) || is.stationary(po)) 0 else constant_loss(torus) - constant_loss(edges)
+  shift <- function() {
+    if (can_wrap && !is_wrapped) least_loss(on_torus(intensity(X))) - least_loss(open_edges(intensity(X))) else 0
+  }
+  lambda <- suppressWarnings(trend_intensity(core_of(po), window), classes = "stipple_gaps")
   list(
-    criterion = criterion(edges, intensity_at(core_of(po), points_spec(X))),
-    inflation = 1 / mean(edges$border$is_inner %||% 1),
+    criterion = if (is_wrapped) on_torus(lambda) else open_edges(lambda),
     record = function(model, loss) list(log_likelihood = core_of(po)$log_likelihood - loss - shift())
   )
 }
 
 # Rounded coordinates may put two points opposite each other on the edge, which a torus would join.
-torus_of <- function(points, window) {
+suits_torus <- function(X) {
+  window <- Window(X)
   sides <- region_sides(window)
-  wrapped <- Map(function(values, side) round(values / side, 9) %% 1, points, sides)
+  wrap <- function(values, low, side) round((values - low) / side, 9) %% 1
+  wrapped <- Map(wrap, points_spec(X), region_ranges(window)[1, ], sides)
   is_even <- is.rectangle(spatstat.geom::rescue.rectangle(window)) && max(sides) <= 20 * min(sides)
-  if (is_even && !anyDuplicated(complex(real = wrapped$x, imaginary = wrapped$y))) list(sides = sides)
-}
-
-inner_points <- function(X) {
-  spacing <- sqrt(area(Window(X)) / npoints(X))
-  is_inner <- boundary_depths(points_spec(X), Window(X), spacing) >= spacing
-  if (sum(is_inner) < 5) {
-    abort_argument(
-      "method", "is \"mle\", which here needs points further from the edge than their mean spacing, and there are ",
-      sum(is_inner), ". Use another method"
-    )
-  }
-  is_inner
+  is_even && !anyDuplicated(complex(real = wrapped$x, imaginary = wrapped$y))
 }
 
 # A root of the variance of the `free` parameters, from the curvature of the loss in their logarithms. Those on

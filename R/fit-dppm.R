@@ -51,6 +51,7 @@ dppm <- function(formula, family, ...) {
   arguments$family <- check_family(if (!missing(family)) family, entry$caller)
   reason <- missing_pattern(formula) %||% foreign_dppm(arguments)
   if (!is.null(reason)) {
+    check_no_window(formula, arguments)
     return(hand_over_fit(quote(dppm), entry, reason, formula, family, ...))
   }
   settings <- settle_repulsion(arguments)

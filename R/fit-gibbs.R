@@ -104,31 +104,6 @@ maximise_pseudolikelihood <- function(core, design, frame) {
   )
 }
 
-# The data share the weights of their tiles, but are no fair sample of the places in them. That biases the
-# interaction by an amount that does not fall as the pattern grows. One Newton step shows where the estimate
-# would be if the grid had all the weight.
-report_coarse_quadrature <- function(result, design, core, weights) {
-  scheme <- core$quadrature
-  columns <- interaction_columns(core$gibbs)
-  if (length(columns) == 0 || !is.null(core$scheme) || !all(names(core$tiling) %in% tiling_arguments)) {
-    return(NULL)
-  }
-  n <- npoints(core$X)
-  grid <- length(scheme$w) - n * max(1, nlevels(core$X$marks))
-  is_grid <- rows_of(rep(c(FALSE, TRUE, FALSE), c(n, grid, length(scheme$w) - n - grid)), core$used)
-  shift <- weights - is_grid * (sum(scheme$w) / grid)
-  root <- result$variance_root
-  step <- root %*% crossprod(root, crossprod(design$matrix, shift * design_intensity(design, result$coefficients)))
-  worst <- max(abs(step[columns]) / sqrt(rowSums(root[columns, , drop = FALSE]^2)))
-  if (isTRUE(worst > 3)) {
-    report_problem(
-      "nd", "gives too few dummy points for this interaction, whose coefficients are biased by up to about ",
-      signif(max(abs(step[columns])), 1), ". That is more than their intervals allow for. Use `method = \"logi\"`, ",
-      "which has no such bias, or a larger `nd`", class = "stipple_caution"
-    )
-  }
-}
-
 # An interaction's coefficient runs off when no pair of the data has its term, which is no fault of the trend.
 gibbs_problems <- function(result, design, core, frame) {
   columns <- interaction_columns(core$gibbs)

@@ -80,6 +80,7 @@ kppm <- function(X, ...) {
   arguments <- Filter(Negate(is.null), arguments)
   reason <- missing_pattern(X) %||% foreign_kppm(arguments)
   if (!is.null(reason)) {
+    check_no_window(X, arguments)
     return(hand_over_fit(quote(kppm), entry, reason, X, ...))
   }
   settings <- settle_clustering(arguments)

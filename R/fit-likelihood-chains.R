@@ -44,15 +44,12 @@ usual_margin <- function(core) {
 
 # The chain at the coefficients of `core`, with its activity multiplied by `thinning`. It records nothing yet.
 likelihood_process <- function(core, setting, thinning = 1) {
-  types <- levels(core$X$marks)
-  thinned <- function(activity) {
-    activity$total <- activity$total * thinning
-    activity$raster$values <- if (!is.null(activity$raster)) activity$raster$values * thinning
-    activity
+  thinned_activity <- function(type, domain) {
+    new_activity(scaled_intensity(trend_intensity(core, domain, type), thinning), domain)
   }
   law <- list(
     parts = core$gibbs$parts, coefficients = interaction_coefficients(core), window = setting$domain,
-    activities = function(domain) lapply(lapply(types %||% list(NULL), fitted_activity, core, domain), thinned)
+    activities = function(domain) lapply(types_of(core), thinned_activity, domain)
   )
   process <- gibbs_process(law, setting$domain, setting$periodic)
   dense <- npoints(core$X) / region_size(region_of(core$X))

@@ -55,7 +55,7 @@ likelihood_start <- function(core, design, name) {
 }
 
 maximise_likelihood <- function(core, design, frame) {
-  core <- likelihood_start(core, design, "method")
+  core <- with_shared_patches(likelihood_start(core, design, "method"))
   core$margin <- if (startsWith(core$likelihood, "missing")) core$margin %||% usual_margin(core)
   settings <- likelihood_settings(core)
   observed <- observed_statistics(core, settings)

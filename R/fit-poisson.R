@@ -47,21 +47,25 @@ is_beyond_border <- function(points, X, border) {
 
 quadrature_of <- function(core) {
   make <- switch(core$method %||% "mpl", mpl = make_scheme, logi = logistic_scheme, fine_scheme)
-  core$quadrature %||% core$scheme %||% make(core$X, core$tiling)
+  core$quadrature %||% core$scheme %||% pixel_scheme(core) %||% make(core$X, core$tiling)
 }
 
 fit_on_quadrature <- function(spec, recipe) {
-  spec$quadrature <- quadrature_of(spec)
+  spec$quadrature <- quadrature_of(replace(spec, "recipe", list(recipe)))
   found <- usable_frame(spec, recipe, scheme_points(spec$quadrature))
   trend <- trend_design(spec, recipe, found)
   n <- trend$points_used
   weights <- rows_of(spec$quadrature$w, found$rows)
   result <- maximise_poisson(trend$design, weights, n, spec$gcontrol)
   empty <- if (!is.null(result$drift)) empty_levels(found$frame, trend$recipe$levels, n)
-  c(trend[names(trend) != "design"], result[c("coefficients", "variance_root", "log_likelihood")], list(
+  fit <- c(trend[names(trend) != "design"], result[c("coefficients", "variance_root", "log_likelihood")], list(
     quadrature = spec$quadrature, saturated = -sum(log(weights[seq_len(n)])) - n,
     problems = poisson_problems(result, trend$design, empty)
   ))
+  if (is.null(fit$problems) && (spec$method %||% "mpl") == "mpl") {
+    warn_if_covariates_are_finer(c(fit, spec), trend$design, weights)
+  }
+  fit
 }
 
 # The `design` of the trend in the rows that were `found` usable, and what a fit keeps about these.

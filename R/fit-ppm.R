@@ -147,9 +147,23 @@ ppm <- function(Q, ...) {
   reason <- foreign_ppm(Q, arguments)
   if (!is.null(reason)) {
     check_foreign_method(arguments[["method"]], reason)
+    check_no_window(Q, arguments)
     return(hand_over_fit(quote(ppm), entry, reason, Q, ...))
   }
   new_ppm(fit_as_asked(ppm_spec(Q, substitute(Q), arguments, entry$caller)), entry$call)
+}
+
+# spatstat has no such argument, and would fail on the table or layer without saying why.
+check_no_window <- function(Q, arguments) {
+  if (is.null(arguments[["window"]])) {
+    return(invisible())
+  }
+  is_two_sided <- inherits(Q, "formula") && length(Q) == 3
+  data <- arguments[["covariates"]] %||% arguments[["data"]]
+  response <- if (is_two_sided) eval(Q[[2]], if (is.list(data)) data, environment(Q)) else Q
+  if (is_map_layer(response) || is.data.frame(response)) {
+    abort_argument("window", "is no argument of a fit. Make the pattern first, with `asPattern(points, window = )`")
+  }
 }
 
 fit_as_asked <- function(spec) {
@@ -250,7 +264,7 @@ poisson_spec <- function(Q, expression, arguments, caller, name, for_ppm = FALSE
   }
   tiling <- merge_arguments(arguments[c("nd", "eps")], check_list(arguments[["quad.args"]], "quad.args"))
   response <- settle_response(fitted_pattern_from(Q, name), arguments[["clipwin"]], name, for_ppm)
-  data <- with_height(data, response$X)
+  data <- with_height(without_pointers(data), response$X)
   c(response, list(
     trend = settle_trend(trend, data), data = data, covfunargs = check_list(arguments[["covfunargs"]], "covfunargs"),
     tiling = Filter(Negate(is.null), tiling), subset = settle_subset(arguments[["subset"]], data, caller),

@@ -17,26 +17,6 @@ of_type <- function(points, type, core) {
   if (is.null(type)) points else c(points, list(marks = factor(rep(type, length(points$x)), levels(core$X$marks))))
 }
 
-# Pixels along the boundary have their centres outside the window, where a covariate may be undefined.
-intensity_on_raster <- function(core, raster, type = NULL) {
-  fill_raster(raster, suppressWarnings(intensity_at(core, of_type(raster_centres(raster), type, core))))
-}
-
-# At least as fine as the covariates, within reason.
-fine_grid_size <- function(core, window) {
-  if (is_box(window)) {
-    return(box_grid_size(window))
-  }
-  finest <- covariate_resolution(core, window)
-  if (is.mask(window)) rev(window$dim) * ceiling(256 / rev(window$dim)) else pmin(pmax(finest, 256), 2048)
-}
-
-# The pixels of the finest image that would cover the window.
-covariate_resolution <- function(core, window) {
-  steps <- lapply(Filter(is.im, core$recipe$covariates), function(image) c(image$xstep, image$ystep))
-  ceiling(region_sides(window) / do.call(pmin, c(list(Inf), unname(steps))) * (1 - 1e-9))
-}
-
 # The trend with other coefficients, or with some of its covariates replaced.
 altered_core <- function(fit, new.coef = NULL, covariates = NULL) {
   core <- trend_core(fit)
@@ -48,15 +28,7 @@ altered_core <- function(fit, new.coef = NULL, covariates = NULL) {
     }
     core$coefficients[] <- if (setequal(names(new.coef), labels)) new.coef[labels] else new.coef
   }
-  checked <- check_covariates(covariates, "covariates")
-  replaced <- intersect(names(core$recipe$covariates), names(checked))
-  kept <- setdiff(names(Filter(is_varying, core$recipe$covariates)), replaced)
-  for (stray in if (length(kept) > 0) setdiff(names(covariates), c(replaced, reserved_variables))) {
-    abort_argument("covariates", "has `", stray, "`, which the model does not use, and lacks ", quote_terms(kept))
-  }
-  core$recipe$covariates[replaced] <- find_covariates(replaced, checked, emptyenv())
-  Map(check_same_projection, list(core$X), core$recipe$covariates[replaced], replaced)
-  core
+  if (is.null(covariates)) core else with_new_covariates(core, covariates)
 }
 
 # The coefficients of a two-step model's full likelihood end with the `estimates` of its other parameters.
@@ -77,7 +49,8 @@ without_kernel <- function(new.coef, estimates, size) {
 predict.stipple_ppm <- function(object, window = NULL, ngrid = NULL, locations = NULL, covariates = NULL,
                                 type = c("trend", "cif", "intensity", "count"), se = FALSE,
                                 interval = c("none", "confidence", "prediction"), level = 0.95, ..., X = NULL,
-                                correction = NULL, dimyx = NULL, eps = NULL, new.coef = NULL) {
+                                correction = NULL, dimyx = NULL, eps = NULL, new.coef = NULL, newdata = NULL) {
+  covariates <- either_covariates(covariates, newdata)
   foreign_types <- c("se", "SE", "covariates")
   types <- c("trend", "cif", "lambda", "intensity", "count", foreign_types)
   type <- check_choice(if (!missing(type)) type, types, "type")
@@ -94,11 +67,40 @@ predict.stipple_ppm <- function(object, window = NULL, ngrid = NULL, locations =
   if (type == "count") {
     return(prediction(predict_counts(core, window %||% region_of(core$X), root), form))
   }
+  locations <- grid_of_locations(locations, core)
   if (!is.null(locations) && !inherits(locations, "owin")) {
-    return(prediction(predict_points(core, omitting_own(check_locations(locations, core), core$given), root), form))
+    points <- omitting_own(check_locations(locations, core), core$given)
+    found <- predict_points(core, points, root)
+    warn_of_unknown_trend(core, points, found$estimate, NULL, "is NA")
+    return(prediction(found, form))
   }
-  mask <- prediction_mask(locations %||% window %||% planar_window(core), ngrid %||% dimyx, eps)
-  predict_images(core, mask, root, form)
+  region <- locations %||% window
+  mask <- prediction_mask(region %||% planar_window(core), ngrid %||% dimyx, eps)
+  without_known_gaps(predict_images(core, mask, root, form), core, is_changed = !is.null(region %||% covariates))
+}
+
+either_covariates <- function(covariates, newdata) {
+  if (!is.null(covariates) && !is.null(newdata)) {
+    abort_argument("newdata", "is another name for `covariates`. Give only one of them")
+  }
+  covariates %||% newdata
+}
+
+# An image or a raster stands for those of its pixels that have a value.
+grid_of_locations <- function(locations, core) {
+  if (is_map_raster(locations)) {
+    locations <- raster_layers(locations, "locations")[[1]]
+  }
+  if (!is.im(locations)) {
+    return(locations)
+  }
+  check_same_projection(core$X, locations, "locations")
+  with_projection(as.owin(locations), projection_of(locations))
+}
+
+# The fit has already warned of the gaps in its own covariates and window.
+without_known_gaps <- function(code, core, is_changed) {
+  if (isTRUE(core$has_gaps) && !is_changed) suppressWarnings(code, classes = "stipple_gaps") else code
 }
 
 planar_window <- function(core) {
@@ -162,7 +164,12 @@ with_location_marks <- function(points, marks, core) {
 }
 
 prediction_mask <- function(window, dimyx, eps) {
-  pixel_grid(check_window(window, "window"), list(dimyx = dimyx, eps = eps))
+  window <- check_window(window, "window")
+  with_projection(pixel_grid(window, list(dimyx = dimyx, eps = eps)), projection_of(window))
+}
+
+fitted_image <- function(values, mask, core) {
+  with_projection(mask_image(mask, values, unitname(core$X)), projection_of(core$X) %||% projection_of(mask))
 }
 
 # The `estimate` and, given the `root` of the coefficients' variance, its `se`.
@@ -179,21 +186,10 @@ predict_points <- function(core, points, root) {
 # The mean number of points of all types in a window, or in each tile of a tessellation.
 predict_counts <- function(core, window, root) {
   regions <- if (inherits(window, "tess")) spatstat.geom::tiles(window) else list(check_region(window, "window"))
+  mean_intensity <- function(points, design) rows_of(intensity_at(core, points), design$rows)
   count <- function(region) {
-    raster <- new_raster(region, fine_grid_size(core, region))
-    areas <- rep_len(raster$shares, prod(raster$size))[raster$touched] * raster$cell
-    of_each <- function(type) {
-      points <- of_type(raster_centres(raster), type, core)
-      design <- model_design(core, points)
-      lambda <- if (isTRUE(core$is_mean)) rows_of(intensity_at(core, points), design$rows)
-      masses <- (lambda %||% design_intensity(design, core$coefficients)) * rows_of(areas, design$rows)
-      c(sum(masses), sum(areas) - sum(rows_of(areas, design$rows)), crossprod(masses, design$matrix))
-    }
-    totals <- Reduce(`+`, lapply(levels(core$X$marks) %||% list(NULL), of_each))
-    if (totals[2] > 0.002 * sum(areas)) {
-      warn_argument("window", "has a part in which a covariate is NA, and the count leaves that out")
-    }
-    c(totals[1], if (is.null(root)) NA else sqrt(sum((totals[-(1:2)] %*% root)^2)))
+    integrals <- trend_integrals(core, region, if (isTRUE(core$is_mean)) mean_intensity)
+    c(integrals$count, if (is.null(root)) NA else sqrt(sum((integrals$total %*% root)^2)))
   }
   counts <- vapply(regions, count, numeric(2))
   list(estimate = counts[1, ], se = counts[2, ])
@@ -212,9 +208,11 @@ prediction <- function(found, form, wrap = identity, bind = function(limits) dro
 }
 
 predict_images <- function(core, mask, root, form) {
-  as_image <- function(values) mask_image(mask, values, unitname(core$X))
+  as_image <- function(values) fitted_image(values, mask, core)
   for_type <- function(type) {
-    found <- predict_points(core, of_type(pixel_centres(mask), type, core), root)
+    points <- of_type(pixel_centres(mask), type, core)
+    found <- predict_points(core, points, root)
+    warn_of_unknown_trend(core, points, found$estimate, rep(1, length(points$x)), "is NA")
     prediction(found, form, as_image, spatstat.geom::as.solist)
   }
   if (is.null(core$X$marks)) {

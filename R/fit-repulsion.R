@@ -9,7 +9,7 @@ fit_repulsion <- function(spec, settings, call) {
   }
   check_term_names(names(stats::coef(po)), if (settings$method == "mle") settings$free, "formula")
   objective <- switch(settings$method,
-    mincon = contrast_objective(X, lambda, settings),
+    mincon = contrast_objective(X, pair_weighting_intensity(X, po, lambda), settings),
     mle = likelihood_objective(X, po, settings),
     composite_objective(X, po, settings)
   )
@@ -23,7 +23,7 @@ fit_repulsion <- function(spec, settings, call) {
   core <- c(list(settings = settings, model = model), objective$record(model, found$loss))
   if (settings$method == "mle") {
     core$estimates <- kernel_parameters(model$kernel)[settings$free]
-    core$kernel_root <- curvature_root(search, found, settings$free, edges) * sqrt(objective$inflation)
+    core$kernel_root <- curvature_root(search, found, settings$free, edges)
   }
   core$problems <- c(if (!found$converged) report_unfinished_search(search$steps), report_kernel_edges(edges, found))
   new_dppm(po, lambda, core, call)
@@ -55,14 +55,14 @@ check_distinct <- function(X) {
   }
 }
 
-# The model must exist wherever it is read: in its image, at the data, and on the pixels of its simulations.
+# The model must exist wherever it is read: in its image, at the data, and on the patches of its simulations.
 highest_intensity <- function(po, lambda) {
   if (!is.im(lambda)) {
     return(lambda)
   }
   core <- core_of(po)
-  simulated <- suppressWarnings(simulation_intensity(core, Window(core$X)), classes = "stipple_gaps")
-  max(lambda$v, simulated$v, intensity_at(core, points_spec(core$X)), na.rm = TRUE)
+  simulated <- suppressWarnings(trend_intensity(core, Window(core$X)), classes = "stipple_gaps")
+  max(lambda$v, peak_intensity(simulated), intensity_at(core, points_spec(core$X)), na.rm = TRUE)
 }
 
 kernel_search <- function(settings, highest, criterion) {

@@ -65,16 +65,22 @@ sampler_result <- function(sampler, nsim, drop) {
 # The data in that part of their window where the fitted intensity is known, and so can be simulated.
 comparable_data <- function(fit) {
   X <- response(fit)
-  if (!isTRUE(trend_core(fit)$has_gaps)) {
+  core <- trend_core(fit)
+  if (!isTRUE(core$has_gaps) || !is.ppp(X)) {
     return(X)
   }
-  lambda <- stats::predict(fit)
-  known <- as.owin(if (is.im(lambda)) lambda else lambda[[1]])
-  if (all(known$m == spatstat.geom::as.mask(Window(X))$m)) {
+  known <- known_mask(core)
+  type <- types_of(core)[[1]]
+  at_points <- !is.na(trend_at(core, points_spec(X), type))
+  if (all(at_points) && known$is_whole) {
     return(X)
   }
-  warn_argument("Y", "has covariates that are NA in part of the window, which the data and the simulations leave out")
-  X[known]
+  comparable <- X[at_points][known$mask]
+  warn_argument(
+    "Y", "has covariates that are NA in part of the window, which the data and the simulations leave out, with ",
+    npoints(X) - npoints(comparable), " of the points"
+  )
+  comparable
 }
 
 # `counts` fixes the number of points, in `part` of the window if that is given. For a multitype model it
@@ -88,11 +94,13 @@ fit_sampler <- function(fit, window, core = trend_core(fit), counts = NULL, part
   }
   model <- core_of(fit)$model
   if (isTRUE(model$is_field)) {
-    return(engine_sampler(with_condition(fitted_field_process(core, model, window), counts, part, window), window))
+    process <- fitted_field_process(core, model, window, counts)
+    return(engine_sampler(with_condition(process, counts, part, window), window))
   }
-  lambda <- simulation_intensity(core, window)
+  lambda <- trend_intensity(core, window)
+  check_can_place(counts, lambda)
   process <- if (is.null(model$kernel)) {
-    mu <- transform_intensity(lambda, function(values) values / model$amount)
+    mu <- scaled_intensity(lambda, 1 / model$amount)
     neyman_scott_process(model$shape, model$scale, model$amount, mu, window, model$weight_shape)
   } else {
     dpp_process(model$kernel, lambda, window, settings)
@@ -111,7 +119,9 @@ gibbs_sampler <- function(fit, window, counts, settings) {
   chain <- fitted_chain(fit, list(window, TRUE, NULL, NULL), counts, settings)
   process <- replace(chain$process, c("saves_patterns", "saves_decisions"), FALSE)
   patterns <- function(draws, seed) run_chains(process, chain$law, draws, seed)
-  list(process = if (is.null(chain$law$types)) process, count = process$count, patterns = patterns)
+  # The engine's own loop over simulations would not report a run that is still drifting.
+  is_quiet <- is.null(process$watch) || !is_attractive(chain$law)
+  list(process = if (is.null(chain$law$types) && is_quiet) process, count = process$count, patterns = patterns)
 }
 
 engine_sampler <- function(process, window) {
@@ -124,32 +134,19 @@ engine_sampler <- function(process, window) {
   list(process = process, count = process$count, patterns = patterns)
 }
 
-is_stationary_core <- function(core) {
-  varying <- names(Filter(is_varying, core$recipe$covariates))
-  !any(all.vars(core$trend) %in% c("x", "y", varying))
-}
-
-# A number, or an image over the window's frame.
-simulation_intensity <- function(core, window, type = NULL, size = fine_grid_size(core, window)) {
-  if (is_stationary_core(core)) {
-    return(constant_intensity(core)[[type %||% 1]])
+poisson_process <- function(core, window, count = NULL, lambda = trend_intensity(core, window)) {
+  if (is.null(count)) {
+    mean <- if (is_surface(lambda)) lambda$total else lambda * area(window)
+    return(independent_points(mean, fixed = FALSE, if (is_surface(lambda)) lambda))
   }
-  raster <- new_raster(window, size)
-  raster_image(raster, trend_on_raster(core, raster, type))
+  check_can_place(check_count(count, "n.cond"), lambda)
+  independent_points(count, fixed = TRUE, if (is_surface(lambda)) lambda)
 }
 
-trend_on_raster <- function(core, raster, type) {
-  values <- intensity_on_raster(core, raster, type)
-  if (isTRUE(core$has_gaps) || !is_same_region(raster$region, region_of(core$X))) {
-    warn_if_missing(raster, values, "covariates")
+check_can_place <- function(counts, intensity) {
+  if (is.numeric(counts) && isTRUE(sum(counts) > 0) && is_surface(intensity) && intensity$mass == 0) {
+    abort_argument("n.cond", "asks for points, but the intensity is zero or unknown throughout the window")
   }
-  values
-}
-
-poisson_process <- function(core, window, count = NULL, lambda = simulation_intensity(core, window)) {
-  mean <- if (is.im(lambda)) image_integral(lambda) else lambda * area(window)
-  is_fixed <- !is.null(count)
-  independent_points(if (is_fixed) check_count(count, "n.cond") else mean, is_fixed, if (is.im(lambda)) lambda)
 }
 
 counts_by_type <- function(counts, types) {
@@ -162,8 +159,8 @@ counts_by_type <- function(counts, types) {
 multitype_sampler <- function(core, window, counts) {
   types <- levels(core$X$marks)
   counts <- counts_by_type(counts, types)
-  intensities <- lapply(types, function(type) simulation_intensity(core, window, type))
-  means <- vapply(intensities, mean_count, 0, window)
+  intensities <- lapply(types, function(type) trend_intensity(core, window, type))
+  means <- vapply(intensities, intensity_mass, 0, window)
   patterns <- function(draws, seed) {
     sizes <- if (length(counts) == 1) stats::rmultinom(length(draws), check_count(counts, "n.cond"), means)
     of_type <- function(k) {
@@ -177,26 +174,17 @@ multitype_sampler <- function(core, window, counts) {
   list(count = sum(counts %||% means), patterns = patterns)
 }
 
-# The pixels along the boundary count for their part inside the window.
-mean_count <- function(lambda, window) {
-  if (!is.im(lambda)) {
-    return(lambda * area(window))
-  }
-  raster <- new_raster(window, rev(lambda$dim))
-  sum(lambda$v * raster$shares, na.rm = TRUE) * raster$cell
-}
-
-# Pixels are at most a sixth of the scale, where that is affordable.
-fitted_field_process <- function(core, model, window) {
+# The field's pixels are at most a sixth of the scale, where that is affordable. The trend varies within them.
+fitted_field_process <- function(core, model, window, counts) {
   sides <- region_sides(window)
   least <- if (is_stationary_core(core)) 64 else 128
   size <- pmin(pmax(ceiling(6 * sides / model$scale), least), 1024)
   if (any(sides / size > model$scale)) {
     warn_argument("object", "has a scale under a thousandth of the window, so its simulated clusters will be too wide")
   }
-  raster <- new_raster(window, size)
-  lambda <- simulation_intensity(core, window, size = size)
-  mean <- if (is.im(lambda)) c(log(lambda$v)) else mean_on_raster(log(lambda), raster)
-  field <- list(shape = model$shape, variance = model$amount, scale = model$scale, raster = raster)
-  log_gaussian_process(field, mean - model$amount / 2)
+  field <- list(shape = model$shape, variance = model$amount, scale = model$scale, raster = new_raster(window, size))
+  lambda <- trend_intensity(core, window, nest = size)
+  check_can_place(counts, lambda)
+  median <- scaled_intensity(lambda, exp(-model$amount / 2))
+  log_gaussian_process(field, if (is_surface(median)) median else mean_on_raster(log(median), field$raster))
 }

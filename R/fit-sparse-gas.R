@@ -34,15 +34,17 @@ maximise_sparse_gas <- function(core, design, frame) {
 # A function of the coefficients. It gives the `log_constant`, and the `crowding`: the neighbours that a point would
 # lose or gain through the interaction. With attraction the sum diverges in the end, and its `tail` tells how soon.
 sparse_gas <- function(core) {
-  region <- region_of(core$X)
-  raster <- new_raster(region, trend_grid_size(core, 400))
-  sizes <- rep_len(raster$shares, prod(raster$size)) * raster$cell
-  designs <- lapply(levels(core$X$marks) %||% list(NULL), raster_design, core = core, raster = raster)
+  patches <- trend_patches(core, region_of(core$X), types_of(core)[[1]])
+  sizes <- patches$sizes
+  designs <- lapply(types_of(core), quiet_design, core = core, points = patches$centres)
+  activity_of <- function(design, coefficients) {
+    pmax(in_all_rows(design_intensity(design, coefficients), design$rows), 0, na.rm = TRUE)
+  }
   trend <- setdiff(seq_along(core$coefficients), interaction_columns(core$gibbs))
   n <- npoints(core$X)
   counts <- 0:(3 * n + 100)
   function(coefficients) {
-    activities <- matrix(vapply(designs, design_intensity, sizes, coefficients[trend]), length(sizes))
+    activities <- matrix(vapply(designs, activity_of, sizes, coefficients[trend]), length(sizes))
     total <- sum(activities * sizes)
     core$coefficients <- coefficients
     kinds <- seq_along(designs)

@@ -4,8 +4,9 @@
 # come from spatstat's own version of the fit, its view. Our methods use only the last field, `stipple`.
 
 # Raise this when the field `stipple` changes, and migrate older fits in `core_of()`.
-# Format 2 adds the fields of Gibbs and determinantal models and of full likelihoods. Format 1 lacks them.
-fit_format <- 2L
+# Format 2 adds the fields of Gibbs and determinantal models and of full likelihoods. Format 3 fixes every summary
+# in a term, and adds a recipe's `anchors` and a log-Gaussian posterior's `within_cells`.
+fit_format <- 3L
 
 new_fit <- function(fields, deferred, core, class) {
   core <- replace(core, c("format", "deferred", "cache"), list(fit_format, deferred, new.env(parent = emptyenv())))
@@ -48,7 +49,7 @@ core_of <- function(fit) {
   if (!isTRUE(core$format <= fit_format)) {
     abort_argument("object", "was fitted by a later version of stipple, or is damaged. Update stipple, or fit it again")
   }
-  core
+  if (core$format < 3) migrated_core(core) else core
 }
 
 # The Poisson fit of the trend.

@@ -68,7 +68,7 @@ new_raster <- function(region, size) {
   if (is_box(region) || is.rectangle(region)) {
     return(c(raster, list(shares = 1, touched = seq_len(prod(size)))))
   }
-  shares <- run_job(start_coverage, list(window = window_spec(region), size = size))
+  shares <- patch_shares(list(region = region, breaks = pixel_edges(region, size), parents = numeric(0)))
   c(raster, list(shares = shares, touched = which(shares > 0)))
 }
 

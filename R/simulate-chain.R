@@ -72,7 +72,10 @@ chain_process <- function(law, start, control) {
   process$start <- chain_start(start, law, domain, process)
   process$count <- max(1, sum(process$start$counts, process$start$proposals, length(process$start$sites$x)))
   check_size(process$count, "start", "points", cost = 4)
-  process$nrep <- control[["nrep"]] %||% max(control[["least"]], automatic_length(process, law))
+  plan <- if (is.null(control[["nrep"]])) plan_run(process, law)
+  process$nrep <- control[["nrep"]] %||% max(control[["least"]], plan$nrep)
+  # A run whose states or decisions are kept must have the length that they are numbered by.
+  process$watch <- if (is.null(control[["nsave"]]) && !control$track) plan$watch
   process$stages <- saving_stages(process$nrep, control[["nsave"]], control[["nburn"]])
   replace(process, c("saves_patterns", "saves_decisions"), list(!is.null(control[["nsave"]]), control$track))
 }
@@ -169,37 +172,6 @@ free_sites <- function(sites, closed) {
     warn_argument("x.start", "has ", sum(is_closed), " point(s) in the window of `x.cond`, which are left out")
   }
   lapply(sites, rows_of, if (any(is_closed)) !is_closed)
-}
-
-# Long enough to replace every point many times, at the rate that a short trial shows. Clusters outlive their
-# points, so an attractive model gets more.
-automatic_length <- function(process, law) {
-  trial <- chain_trial(process, law)
-  lifetimes <- if (is_attractive(law)) 150 else 30
-  most <- 5000 * max(trial$count, 1000)
-  if (lifetimes * trial$lifetime > 2 * most && trial$count >= 1) {
-    warn_argument(
-      "nrep", "is set to ", format(most, digits = 2), ", but the chain accepts so few proposals that it may not have ",
-      "forgotten its start by then. Check it with `rmhTrace()`", class = "stipple_slow_chain"
-    )
-  }
-  ceiling(min(max(lifetimes * trial$lifetime, 5000), most))
-}
-
-chain_trial <- function(process, law) {
-  run_job(start_pilot, list(process = process, window = window_spec(law$window), seed = draw_seed()))
-}
-
-is_attractive <- function(law) {
-  attracts <- function(part, values) {
-    switch(part$kind,
-      ramp = , power = FALSE,
-      "two powers" = values[2] > 0,
-      table = table_effects(part, values)[["attract"]],
-      any(values > 0)
-    )
-  }
-  any(as.logical(Map(attracts, law$parts, by_part(law$parts, law$coefficients))))
 }
 
 # The proposals between saved states: `nburn`, and then those of `nsave` over and over.

@@ -125,16 +125,16 @@ cluster_process <- function(kernel, scale, rate, weights, window, retention = NU
   )
 }
 
-# `mu` is a number or an image. With a `shape`, each cluster's is multiplied by a gamma weight of mean one.
+# `mu` is a number, an image or a surface. With a `shape`, each cluster's is multiplied by a gamma weight of mean one.
 neyman_scott_process <- function(kernel, scale, kappa, mu, window, shape = NULL) {
-  peak <- if (is.im(mu)) max(0, mu$v, na.rm = TRUE) else mu
-  retention <- if (is.im(mu)) image_spec(mu, as.double(mu$v) / peak)
+  mu <- as_intensity(mu)
+  peak <- peak_intensity(mu)
   weights <- if (is.null(shape)) {
     list(law = "fixed", mean = peak)
   } else {
     list(law = "gamma", alpha = -shape, tau = shape / peak)
   }
-  cluster_process(kernel, scale, kappa * peak, weights, window, retention)
+  cluster_process(kernel, scale, kappa * peak, weights, window, retention_of(mu))
 }
 
 neyman_scott <- function(kernel, scale, kappa, kappamax, mu, mumax, run) {

@@ -67,7 +67,8 @@ rLGCP <- function(model = "exponential", mu = 0, param = NULL, ..., win = NULL, 
   }
   window <- check_region(win %||% if (is.im(mu)) spatstat.geom::rescue.rectangle(as.owin(mu)) else owin(), "win")
   field <- settle_field(model, settings, window, if (is.im(mu) && is.null(win)) rev(mu$dim))
-  process <- log_gaussian_process(field, mean_on_raster(mu, field$raster))
+  mean <- if (is.im(mu) && !is_box(window)) exponential_surface(mu, field$raster) else mean_on_raster(mu, field$raster)
+  process <- log_gaussian_process(field, mean)
   cox_result(with_condition(process, n.cond, w.cond, window, settings), field$raster, saveLambda, nsim, drop, "mu")
 }
 
@@ -116,14 +117,22 @@ mean_on_raster <- function(mu, raster) {
     mu
   } else if (is.function(mu)) {
     vectorised_values(mu, raster_centres(raster), "mu")
-  } else if (is.im(mu) && !is_box(raster$region)) {
-    pixel_values(with_rim(check_image(mu, "mu"), raster$region), raster_centres(raster), near = FALSE)
   } else {
     refuse_value(mu, "mu", "one number, a function or, in the plane, a pixel image")
   }
   values <- fill_raster(raster, values)
   warn_if_missing(raster, values, "mu")
   values
+}
+
+# The image keeps its own pixels, whatever those of the field.
+exponential_surface <- function(image, raster) {
+  region <- raster$region
+  image <- with_rim(check_image(image, "mu"), region)
+  patches <- new_patches(region, merge_edges(list(image_edges(image), pixel_edges(region, raster$size))))
+  values <- pixel_values(image, patches$centres, near = FALSE)
+  warn_of_missing_share(sum(patches$sizes[is.na(values)]) / region_size(region), "mu")
+  new_surface(patches, exp(values))
 }
 
 # The engine must run even where no points are expected, to give the intensity.
@@ -134,7 +143,11 @@ field_process <- function(field, count, ...) {
   )
 }
 
+# `mean` is that of the field in its pixels, or a surface of its exponential whose patches lie within them.
 log_gaussian_process <- function(field, mean) {
+  if (is_surface(mean)) {
+    return(field_process(field, mean$total * exp(field$variance / 2), trend = mean))
+  }
   volume <- field$raster$cell * prod(field$raster$size) / length(mean)
   field_process(field, volume * sum(exp(mean + field$variance / 2), na.rm = TRUE), mean = mean)
 }

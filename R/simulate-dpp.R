@@ -108,14 +108,14 @@ covering_intensity <- function(thin, highest, window) {
   image <- crop_image(with_rim(check_density_image(thin, "lambda"), window), window)
   raster <- new_raster(window, c(128, 128))
   warn_if_missing(raster, fill_raster(raster, pixel_values(image, raster_centres(raster))), "lambda")
-  transform_intensity(image, function(values) values * highest)
+  scaled_intensity(image_surface(image), highest)
 }
 
-# `lambda` is a number or an image, and `settings` has any of the `spectral_arguments`. The process has a `record`
+# `lambda` is a number or a surface, and `settings` has any of the `spectral_arguments`. The process has a `record`
 # for its patterns.
 dpp_process <- function(kernel, lambda, window, settings = list()) {
   dimension <- length(axes_of(window))
-  highest <- if (is.im(lambda)) max(0, lambda$v, na.rm = TRUE) else lambda
+  highest <- peak_intensity(lambda)
   peak <- check_kernel_exists(kernel, highest, dimension, "object")
   sides <- torus_sides(kernel, highest, region_sides(window), settings)
   count <- highest * prod(sides)
@@ -123,7 +123,7 @@ dpp_process <- function(kernel, lambda, window, settings = list()) {
   kept <- truncation(kernel, sides, check_positive(settings[["trunc"]] %||% 0.9999, "trunc"))
   list(
     kind = "determinantal", count = count, kernel = kernel, peak = peak, sides = sides, limits = kept$limits,
-    retention = if (is.im(lambda)) image_spec(lambda, as.double(lambda$v) / highest),
+    retention = retention_of(lambda),
     record = list(dpp = list(prec = kept$share, trunc = max(kept$limits)))
   )
 }

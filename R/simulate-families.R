@@ -58,7 +58,10 @@ settle_offspring <- function(mu, mumax, window) {
 
 # Slivers along the boundary are not worth a warning.
 warn_if_missing <- function(raster, values, name) {
-  share <- missing_share(raster, values)
+  warn_of_missing_share(missing_share(raster, values), name)
+}
+
+warn_of_missing_share <- function(share, name) {
   if (share > 0.002) {
     warn_argument(
       name, "has no value in ", signif(100 * share, 2), "% of the window, where it counts as zero",

@@ -91,31 +91,35 @@ without_idle_parts <- function(law) {
   replace(law, c("parts", "coefficients"), list(law$parts[active], as.double(unlist(values[active]))))
 }
 
-uniform_activity <- function(beta, domain) {
-  list(total = beta * region_size(domain))
-}
-
-# `ranges` has the ends of each axis in a column, and the last axis runs fastest in `values`.
-raster_activity <- function(values, ranges, size) {
-  raster <- list(low = ranges[1, ], high = ranges[2, ], size = size, values = as.double(values))
-  list(total = sum(values, na.rm = TRUE) * prod(diff(ranges) / size), raster = raster)
+# `intensity` is a number or a surface.
+new_activity <- function(intensity, domain) {
+  if (is_surface(intensity)) {
+    list(total = intensity$total, surface = intensity)
+  } else {
+    list(total = intensity * region_size(domain))
+  }
 }
 
 trend_activity <- function(beta, trend, domain, window, arguments) {
   if (is.numeric(trend)) {
-    return(uniform_activity(beta * trend, domain))
+    return(new_activity(beta * trend, domain))
   }
   if (is.im(trend)) {
     return(image_activity(beta, trend, domain, window))
   }
-  raster <- new_raster(domain, if (is_box(domain)) box_grid_size(domain) else c(512, 512))
-  with_arguments <- function(...) do.call(trend, c(list(...), arguments))
-  values <- checked_density(with_arguments, "trend")(raster_centres(raster))
-  raster_activity(beta * fill_raster(raster, values), region_ranges(domain), raster$size)
-}
-
-box_grid_size <- function(box) {
-  rep(round(2^(18 / length(axes_of(box)))), length(axes_of(box)))
+  density <- checked_density(function(...) do.call(trend, c(list(...), arguments)), "trend")
+  patches <- if (is_box(domain)) {
+    new_patches(domain, least = box_grid_size(domain))
+  } else {
+    # The function need not be valid at the corners that lie outside.
+    probe <- function(points) {
+      inside <- is_inside(points, domain)
+      in_all_rows(density(lapply(points, `[`, inside)), inside)
+    }
+    refine_patches(new_patches(domain, least = 256), probe)
+  }
+  warn_if_unresolved(patches, "trend")
+  new_activity(new_surface(patches, beta * without_overhang(patches, density(patches$centres))), domain)
 }
 
 image_activity <- function(beta, image, domain, window) {
@@ -129,7 +133,7 @@ image_activity <- function(beta, image, domain, window) {
     abort_argument("expand", "asks for a window that the image of the trend does not cover")
   }
   warn_if_missing(raster, seen, "trend")
-  raster_activity(beta * image$v, region_ranges(image), rev(image$dim))
+  new_activity(scaled_intensity(image_surface(image), beta), domain)
 }
 
 # The law of a fit. One that is no point process is mended if `project` is `TRUE`, and else refused.
@@ -146,18 +150,14 @@ fitted_law <- function(fit, window = NULL, project = TRUE, new.coef = NULL, cova
     parts = as.list(core$gibbs$parts), coefficients = interaction_coefficients(core), types = levels(core$X$marks),
     window = window, is_stationary = is_stationary_core(core),
     density = npoints(core$X) / region_size(region_of(core$X)),
-    activities = function(domain) lapply(levels(core$X$marks) %||% list(NULL), fitted_activity, core, domain)
+    activities = function(domain) lapply(types_of(core), fitted_activity, core, domain)
   )
   check_existence(law$parts, law$coefficients, window, if (is.null(new.coef)) "model" else "new.coef")
   without_idle_parts(with_fitted_cutoffs(law))
 }
 
 fitted_activity <- function(type, core, domain) {
-  if (is_stationary_core(core)) {
-    return(uniform_activity(constant_intensity(core)[[type %||% 1]], domain))
-  }
-  raster <- new_raster(domain, fine_grid_size(core, domain))
-  raster_activity(trend_on_raster(core, raster, type), region_ranges(domain), raster$size)
+  new_activity(trend_intensity(core, domain, type), domain)
 }
 
 # Once its sigma is known, a soft core can be cut off where the rest is negligible.

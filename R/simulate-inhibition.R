@@ -101,7 +101,7 @@ rSSI <- function(r, n = Inf, win = square(1), giveup = 1000, x.init = NULL, ...,
       lapply(seq_len(nsim), function(draw) inhibit_thinned(process, window, thin))
     })
   } else {
-    draw_coordinates(c(process, list(image = arrival_image(f, window))), window, seq_len(nsim))
+    draw_coordinates(c(process, list(density = arrival_density(f, window))), window, seq_len(nsim))
   }
   warn_if_short(count_points(draws, NULL), n, giveup)
   simulation_result(as_patterns(draws, window), check_flag(drop))
@@ -136,14 +136,14 @@ initial_points <- function(x.init, window, r) {
   lapply(points, `[`, inside)
 }
 
-arrival_image <- function(f, window) {
+arrival_density <- function(f, window) {
   if (is.null(f) || (is_number(f) && f > 0)) {
     return(NULL)
   }
   if (!is.im(f) || is_box(window)) {
     refuse_value(f, "f", "a function or, in the plane, a pixel image")
   }
-  image_spec(placement_image(f, window))
+  image_surface(placement_image(f, window))
 }
 
 # R draws the arrivals in batches, since only it can evaluate their density.

@@ -1,9 +1,9 @@
 # Processes as the engine knows them, and their draws.
 
 # Independent points: exactly `count` of them if `fixed`, else a Poisson number with that mean. They
-# are uniform unless an `image` gives their density.
-independent_points <- function(count, fixed, image = NULL) {
-  list(kind = "independent", count = count, fixed = fixed, image = if (!is.null(image)) image_spec(image))
+# are uniform unless an image or a surface gives their `density`.
+independent_points <- function(count, fixed, density = NULL) {
+  list(kind = "independent", count = count, fixed = fixed, density = as_intensity(density))
 }
 
 # Returns the coordinates of each numbered draw, `rows` drawn from so many if there are any, and what was

@@ -89,9 +89,14 @@ rmh <- function(model, start = NULL, control = NULL, ..., w = NULL, project = TR
   }
   seed <- get0(".Random.seed", globalenv())
   chain <- settle_chain(model, start, control, list(...), list(w, project, new.coef, newdata))
-  patterns <- run_chains(chain$process, chain$law, seq_len(check_nsim(nsim)), draw_seed())
-  if (check_flag(saveinfo)) {
-    patterns <- lapply(patterns, structure, info = chain_record(model, chain), seed = seed)
+  patterns <- run_chains(chain$process, chain$law, seq_len(check_nsim(nsim)), draw_seed(), check_flag(saveinfo))
+  if (saveinfo) {
+    info <- chain_record(model, chain)
+    with_info <- function(X, steps) {
+      info$control$nrep <- if (is.null(chain$process$watch)) info$control$nrep else steps
+      structure(X, info = info, seed = seed)
+    }
+    patterns <- Map(with_info, patterns, attr(patterns, "steps"))
   }
   simulation_result(patterns, check_flag(drop))
 }
@@ -127,7 +132,8 @@ observed_counts <- function(X, by_type) {
   if (by_type && !is.null(types)) tabulate(types, nlevels(types)) else npoints(X)
 }
 
-run_chains <- function(process, law, draws, seed) {
+# If it `keeps_steps`, the list of patterns has the length of each run in its attribute `steps`.
+run_chains <- function(process, law, draws, seed, keeps_steps = FALSE) {
   states <- 1 + process$saves_patterns * length(process$stages)
   check_size(length(draws) * states * process$count, if (states > 1) "nsave" else "nsim", "points")
   check_size(length(draws) * process$saves_decisions * process$nrep, "track", "decisions", cost = 2)
@@ -135,11 +141,14 @@ run_chains <- function(process, law, draws, seed) {
   if (any(vapply(found, function(draw) draw$latent$is_impossible > 0, NA))) {
     warn_argument("x.start", "has points that the model forbids, and some outlasted the run. Raise `nrep`")
   }
+  warn_if_drifting(lapply(found, `[[`, "latent"))
   given <- join_coordinates(list(process$fixed, process$start$sites), axes_of(law$window))
   if (length(given$x) > 0) {
     found <- lapply(found, with_exact_coordinates, lapply(given, sort), 4 * .Machine$double.eps * process$extent)
   }
-  Map(with_run, typed_patterns(found, law), lapply(found, `[[`, "latent"), list(process), list(law))
+  runs <- lapply(found, `[[`, "latent")
+  patterns <- Map(with_run, typed_patterns(found, law), runs, list(process), list(law))
+  if (keeps_steps) structure(patterns, steps = part_field(runs, "steps", 0)) else patterns
 }
 
 # The engine moves the origin and moves it back, which may change the last bits of the points that it was `given`.
@@ -201,5 +210,6 @@ simulate_gibbs <- function(fit, nsim, variation, counts, settings) {
   nsave <- sum(chain$control[["nsave"]] %||% if (is.null(chain$control[["nrep"]])) nrep else ceiling(nrep / (nsim + 1)))
   nburn <- chain$control[["nburn"]] %||% if (is.null(chain$control[["nsave"]])) 2 * nsave else nsave
   process <- replace(chain$process, c("stages", "saves_patterns"), list(c(nburn, rep(nsave, nsim - 1)), TRUE))
+  process$watch <- NULL
   unname(unclass(attr(run_chains(process, chain$law, 1, draw_seed())[[1]], "saved"))[-1])
 }

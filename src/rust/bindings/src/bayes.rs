@@ -1,17 +1,19 @@
 //! Posterior samplers, and Laplace's method for a latent field.
 
-use crate::geometry::{coordinates, points, window};
+use crate::geometry::{coordinates, indices, points, surface, window};
 use crate::gibbs::{model, sites};
 use crate::process::{correlation, offspring};
 use crate::runtime::{start, stream};
 use crate::value::Value;
 use extendr_api::prelude::{extendr, extendr_module, Robj};
+use std::sync::Arc;
 use stipple_core::field::Grid;
 use stipple_core::fit::bayes::{
     Centre, ClusterChain, ClusterData, DMatrix, DVector, Draws, Exchange, ExchangeChain, Guess,
-    Kernel, LatentField, Mode, Predictor, Prior, Record, Regression, Schedule, Trend, Walk,
+    Kernel, LatentField, Mode, PooledTrend, Predictor, Prior, Record, Regression, Schedule, Trend,
+    TypeTrend, Walk,
 };
-use stipple_core::geometry::Window;
+use stipple_core::geometry::{PatchSampler, Window};
 use stipple_core::runtime::{map_tasks, Control, Stream};
 use stipple_core::Result;
 
@@ -30,6 +32,26 @@ fn numbers(values: &[f64]) -> Value {
 fn predictor(request: &mut Value) -> Result<Predictor> {
     let offsets = vector(request, "offsets")?;
     Ok(Predictor { design: matrix(request, "design", offsets.len())?, offsets })
+}
+
+fn pooled_trend(request: &mut Value, grid: &Grid<2>) -> Result<PooledTrend> {
+    let cells = indices(request.numbers("cells")?);
+    Ok(PooledTrend { parts: predictor(request)?, cells, cell_count: grid.size[0] * grid.size[1] })
+}
+
+fn gibbs_trend<const D: usize>(request: &mut Value, window: &Window<D>) -> Result<Trend<D>> {
+    let predictor = predictor(request)?;
+    let of_type = |mut spec: Value| {
+        let Some(activity) = spec.optional("surface") else { return Ok(TypeTrend::Constant) };
+        let classes = indices(spec.numbers("classes")?);
+        let sampler =
+            PatchSampler::grouped(surface(activity, window)?, predictor.offsets.len(), |patch| {
+                classes[patch]
+            });
+        Ok(TypeTrend::Varying { sampler: Arc::new(sampler), classes })
+    };
+    let types = request.items("types")?.into_iter().map(of_type).collect::<Result<_>>()?;
+    Ok(Trend { types, predictor })
 }
 
 fn grid<const D: usize>(request: &mut Value, name: &str, window: &Window<D>) -> Result<Grid<D>> {
@@ -93,8 +115,7 @@ fn start_poisson_chains(request: Robj) -> Robj {
 
 fn gibbs_chains<const D: usize>(mut request: Value, control: &Control) -> Result<Value> {
     let window = window::<D>(request.field("window")?)?;
-    let trend =
-        &Trend { grid: grid(&mut request, "size", &window)?, predictor: predictor(&mut request)? };
+    let trend = &gibbs_trend(&mut request, &window)?;
     let (guess, priors, process) =
         (guess(&mut request)?, priors(&mut request)?, request.field("process")?);
     run_chains(request, control, |stream, schedule, control| {
@@ -102,7 +123,7 @@ fn gibbs_chains<const D: usize>(mut request: Value, control: &Control) -> Result
         let exchange = Exchange {
             model: model(&mut process, &window)?,
             trend,
-            free: process.numbers("free")?.iter().map(|&k| k as usize - 1).collect(),
+            free: indices(process.numbers("free")?),
             data: sites(process.field("data")?, &window)?,
             observed: vector(&mut process, "observed")?,
             steps: process.count("steps")?,
@@ -130,11 +151,12 @@ fn start_gibbs_chains(request: Robj) -> Robj {
 }
 
 fn cluster_data(request: &mut Value, window: &Window<2>) -> Result<ClusterData> {
+    let grid = grid(request, "size", window)?;
     Ok(ClusterData {
         points: window.centred(points(request.field("points")?)?),
         frame: *window.frame(),
-        grid: grid(request, "size", window)?,
-        trend: predictor(request)?,
+        trend: pooled_trend(request, &grid)?,
+        grid,
         observed: vector(request, "observed")?,
         offspring: offspring(request.field("shape")?)?,
         weight_shape: request.number("weight_shape").ok(),
@@ -202,16 +224,20 @@ fn start_shot_noise(request: Robj) -> Robj {
 fn start_laplace(request: Robj) -> Robj {
     start(&request, |mut request, control| {
         let (window, mut mode) = (window::<2>(request.field("window")?)?, request.field("mode")?);
+        let grid = grid(&mut request, "size", &window)?;
         let model = LatentField {
-            grid: grid(&mut request, "size", &window)?,
+            grid,
             correlation: correlation(request.field("shape")?)?,
             counts: vector(&mut request, "counts")?,
-            trend: predictor(&mut request)?,
+            trend: pooled_trend(&mut request, &grid)?,
+            observed: vector(&mut request, "observed")?,
             priors: priors(&mut request)?,
             probe_spacing: request.count("probe_spacing")?,
         };
+        let coefficients = vector(&mut mode, "coefficients")?;
         let mode = Mode {
-            coefficients: vector(&mut mode, "coefficients")?,
+            masses: model.trend.masses(coefficients.as_slice()),
+            coefficients,
             sources: vector(&mut mode, "sources")?,
             excess: vector(&mut mode, "excess")?,
         };
@@ -225,6 +251,9 @@ fn start_laplace(request: Robj) -> Robj {
             ("coefficients", numbers(found.mode.coefficients.as_slice())),
             ("sources", numbers(found.mode.sources.as_slice())),
             ("excess", numbers(found.mode.excess.as_slice())),
+            ("masses", numbers(found.mode.masses.as_slice())),
+            ("design", numbers(found.design.as_slice())),
+            ("covariances", numbers(found.covariances.as_slice())),
             ("variances", numbers(found.variances.as_slice())),
             ("third_cumulants", numbers(found.third_cumulants.as_slice())),
             ("precision", numbers(found.precision.as_slice())),

@@ -1,14 +1,17 @@
 //! The kernels of determinantal processes, their sampler, and their fits.
 
 use crate::fit::criterion;
-use crate::geometry::{as_planar, image, points};
+use crate::geometry::{optional_surface, points, surface, window};
 use crate::runtime::start;
 use crate::value::Value;
 use extendr_api::prelude::{extendr, extendr_module, Robj};
 use stipple_core::field::{KernelFamily, SpectralKernel};
-use stipple_core::fit::{Edges, KernelCriterion, KernelSearch, Likelihood, Precision, Repulsion};
+use stipple_core::fit::{
+    Edges, KernelCriterion, KernelSearch, Likelihood, Precision, Repulsion, Surroundings,
+};
 use stipple_core::geometry::Window;
 use stipple_core::process::{Determinantal, Frequencies};
+use stipple_core::runtime::Control;
 use stipple_core::Result;
 
 const FAMILIES: [(&str, KernelFamily); 5] = [
@@ -35,7 +38,6 @@ pub fn determinantal<const D: usize>(
     window: &Window<D>,
 ) -> Result<Determinantal<'_, D>> {
     let ((kernel, unit), sides) = (kernel(spec.field("kernel")?, D)?, spec.array("sides")?);
-    let localised = |spec| Ok(as_planar::<Window<2>>(window)?.localise_image(image(spec)?));
     let frequencies = Frequencies {
         kernel,
         peak: spec.number("peak")?,
@@ -46,7 +48,7 @@ pub fn determinantal<const D: usize>(
         window,
         sides,
         frequencies,
-        retention: spec.optional("retention").map(localised).transpose()?,
+        retention: optional_surface(&mut spec, "retention", window)?,
     })
 }
 
@@ -77,19 +79,20 @@ fn start_kernel_extent(request: Robj) -> Robj {
     })
 }
 
-fn kernel_criterion(mut spec: Value) -> Result<Box<dyn KernelCriterion>> {
+fn kernel_criterion(mut spec: Value, control: &Control) -> Result<Box<dyn KernelCriterion>> {
     let Some(mut data) = spec.optional("data") else { return Ok(Box::new(criterion(spec)?)) };
-    let edges = match data.optional("border") {
-        Some(mut border) => {
-            Edges::Border(border.numbers("is_inner")?.iter().map(|&is| is > 0.0).collect())
+    let window = window::<2>(data.field("window")?)?;
+    let points = window.centred(points(data.field("points")?)?);
+    let edges = match data.optional("surface") {
+        Some(intensity) => {
+            let intensity = surface(intensity, &window)?;
+            Edges::Open(Box::new(Surroundings::new(&window, intensity, &points, control)?))
         }
-        None => Edges::Periodic(data.array("sides")?),
+        None => {
+            Edges::Periodic { sides: window.frame().sides(), intensity: data.number("intensity")? }
+        }
     };
-    Ok(Box::new(Likelihood {
-        points: points(data.field("points")?)?,
-        intensities: data.numbers("intensities")?,
-        edges,
-    }))
+    Ok(Box::new(Likelihood { points, edges }))
 }
 
 /// Gives the `alpha` and `shape` that suit a criterion best, the largest eigenvalue or `peak`, and the `loss`.
@@ -107,7 +110,7 @@ fn start_kernel_fit(request: Robj) -> Robj {
                 most_steps: request.count("steps")?,
             },
         };
-        let fit = search.run(&*kernel_criterion(request.field("criterion")?)?, control)?;
+        let fit = search.run(&*kernel_criterion(request.field("criterion")?, control)?, control)?;
         Ok(Value::record([
             ("alpha", fit.alpha.into()),
             ("shape", fit.shape.into()),

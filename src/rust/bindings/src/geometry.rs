@@ -4,8 +4,7 @@ use crate::runtime::start;
 use crate::value::{malformed, Value};
 use extendr_api::prelude::{extendr, extendr_module, Robj};
 use std::any::Any;
-use stipple_core::field::Grid;
-use stipple_core::geometry::{Cuboid, Image, Window};
+use stipple_core::geometry::{Cuboid, Image, Patches, Surface, Window};
 use stipple_core::neighbours::{close_pairs, NearestTree};
 use stipple_core::runtime::{map_indices, Control};
 use stipple_core::{Points, Result};
@@ -81,6 +80,38 @@ pub fn window<const D: usize>(mut value: Value) -> Result<Window<D>> {
         (true, Some(_)) => Ok(Window::cuboid(frame).admitting_strays()),
         (true, None) => Ok(Window::cuboid(frame)),
     }
+}
+
+/// Positions that R counts from one.
+pub fn indices(numbers: Vec<f64>) -> Vec<usize> {
+    numbers.into_iter().map(|number| number as usize - 1).collect()
+}
+
+/// In the local coordinates of the `window`.
+fn patches<const D: usize>(spec: &mut Value, window: &Window<D>) -> Result<Patches<D>> {
+    let mut breaks: [Vec<f64>; D] =
+        spec.columns("breaks", None)?.try_into().map_err(|_| malformed("breaks"))?;
+    for (axis, ends) in breaks.iter_mut().enumerate() {
+        ends.iter_mut().for_each(|end| *end = window.local([*end; D])[axis]);
+    }
+    Ok(Patches::new(breaks, indices(spec.numbers("parents")?)))
+}
+
+pub fn surface<const D: usize>(mut spec: Value, window: &Window<D>) -> Result<Surface<D>> {
+    let (patches, values) = (patches(&mut spec, window)?, spec.numbers("values")?);
+    if values.len() != patches.count() {
+        return Err(malformed("values"));
+    }
+    Ok(Surface { patches, values })
+}
+
+/// The surface in a field of `spec`, if it has that field.
+pub fn optional_surface<const D: usize>(
+    spec: &mut Value,
+    name: &str,
+    window: &Window<D>,
+) -> Result<Option<Surface<D>>> {
+    spec.optional(name).map(|spec| surface(spec, window)).transpose()
 }
 
 /// An index as R counts it, or NaN for none.
@@ -168,14 +199,12 @@ fn start_containment(request: Robj) -> Robj {
     start(&request, in_dimension!(containment))
 }
 
-/// Gives the share that a window covers of each of `size` pixels over its frame.
+/// Gives the share that a planar window covers of each of some `patches` over its frame.
 #[extendr]
 fn start_coverage(request: Robj) -> Robj {
     start(&request, |mut request, _| {
         let window = window::<2>(request.field("window")?)?;
-        let grid =
-            Grid::filling(window.frame(), request.array("size")?.map(|count| count as usize));
-        Ok(grid.coverage(&window, &window).into())
+        Ok(patches(&mut request.field("patches")?, &window)?.coverage(&window, &window).into())
     })
 }
 

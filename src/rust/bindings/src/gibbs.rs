@@ -1,13 +1,14 @@
 //! The samplers of Gibbs processes, and what their runs leave.
 
-use crate::geometry::{coordinates, in_dimension, points, window};
+use crate::geometry::{coordinates, in_dimension, optional_surface, points, window};
 use crate::interaction::{from_one, interaction, kinds};
 use crate::runtime::{start, stream};
 use crate::value::{malformed, Value};
 use extendr_api::prelude::{extendr, extendr_module, Robj};
-use stipple_core::geometry::{Cuboid, Window};
+use stipple_core::geometry::{PatchSampler, Window};
 use stipple_core::process::gibbs::{
-    Activity, Decision, Gibbs, Metropolis, Perfect, Proposals, Raster, Run, Site, Start, Typed,
+    Activity, Decision, Gibbs, Metropolis, Perfect, Phases, Proposals, Run, Site, Start, Trial,
+    Typed, Watch,
 };
 use stipple_core::runtime::Control;
 use stipple_core::Result;
@@ -23,15 +24,10 @@ pub fn sites<const D: usize>(mut spec: Value, domain: &Window<D>) -> Result<Vec<
 }
 
 fn activity<const D: usize>(mut spec: Value, domain: &Window<D>) -> Result<Activity<D>> {
-    let Some(mut raster) = spec.optional("raster") else {
-        return Ok(Activity::Uniform { total: spec.number("total")? });
-    };
-    let frame = Cuboid {
-        low: domain.local(raster.array("low")?),
-        high: domain.local(raster.array("high")?),
-    };
-    let size = raster.array("size")?.map(|count| count as usize);
-    Ok(Activity::varying(Raster { frame, size, values: raster.numbers("values")? }))
+    Ok(match optional_surface(&mut spec, "surface", domain)? {
+        Some(surface) => Activity::varying(PatchSampler::new(surface)),
+        None => Activity::Uniform { total: spec.number("total")? },
+    })
 }
 
 pub fn model<'w, const D: usize>(spec: &mut Value, clip: &'w Window<D>) -> Result<Gibbs<'w, D>> {
@@ -61,6 +57,10 @@ fn counts(numbers: Vec<f64>) -> Vec<usize> {
     numbers.into_iter().map(|count| count as usize).collect()
 }
 
+fn watch(mut spec: Value) -> Result<Watch> {
+    Ok(Watch { most_steps: spec.count("most")?, counts: spec.array("counts")? })
+}
+
 pub fn metropolis<const D: usize>(mut spec: Value, clip: &Window<D>) -> Result<Metropolis<'_, D>> {
     let (model, mut start) = (model(&mut spec, clip)?, spec.field("start")?);
     let start = match (start.optional("sites"), start.numbers("counts")) {
@@ -78,6 +78,7 @@ pub fn metropolis<const D: usize>(mut spec: Value, clip: &Window<D>) -> Result<M
             keeps_types: spec.flag("fixall")?,
         },
         stages: counts(spec.numbers("stages")?),
+        watch: spec.optional("watch").map(watch).transpose()?,
         saves_patterns: spec.flag("saves_patterns")?,
         saves_statistics: spec.flag("saves_statistics")?,
         saves_decisions: spec.flag("saves_decisions")?,
@@ -111,17 +112,32 @@ pub fn describe_run<const D: usize>(kinds: Vec<u32>, run: Run<D>, window: &Windo
         ("saved", Value::sequence(run.patterns.into_iter().map(pattern))),
         ("statistics", run.statistics.into()),
         ("is_impossible", f64::from(run.is_impossible).into()),
+        ("steps", (run.steps as f64).into()),
+        ("is_drifting", f64::from(run.is_drifting).into()),
     ])
+}
+
+fn describe_trial(Trial { count, lifetime }: Trial) -> Value {
+    Value::record([("count", count.into()), ("lifetime", lifetime.into())])
 }
 
 fn pilot<const D: usize>(mut request: Value, control: &Control) -> Result<Value> {
     let window = window::<D>(request.field("window")?)?;
-    let [count, lifetime] =
-        metropolis(request.field("process")?, &window)?.pilot(stream(&mut request)?, control)?;
-    Ok(Value::record([("count", count.into()), ("lifetime", lifetime.into())]))
+    let (run, stream) = (metropolis(request.field("process")?, &window)?, stream(&mut request)?);
+    let first = run.pilot(stream, control)?;
+    if !request.flag("seeks_phases")? {
+        return Ok(describe_trial(first));
+    }
+    Ok(match run.phases(first.count, stream, control)? {
+        Phases::One { trial, counts, arrival } => describe_trial(trial)
+            .with("counts", Some(counts.to_vec().into()))
+            .with("arrival", Some(arrival.into())),
+        Phases::Two(counts) => describe_trial(first).with("phases", Some(counts.to_vec().into())),
+    })
 }
 
-/// Gives the `count` of points that a chain settles at, and the `lifetime` of one in proposals.
+/// Gives the `count` of points that a chain settles at, and the `lifetime` of one in proposals. If it `seeks_phases`,
+/// it adds the range of the `counts` and the time of `arrival` there, or else the counts of two `phases`.
 #[extendr]
 fn start_pilot(request: Robj) -> Robj {
     start(&request, in_dimension!(pilot))

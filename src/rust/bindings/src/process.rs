@@ -1,14 +1,14 @@
 //! Which process a description stands for.
 
 use crate::determinantal::determinantal;
-use crate::geometry::{as_planar, image, points, window};
+use crate::geometry::{optional_surface, points, window};
 use crate::gibbs::{metropolis, perfect};
 use crate::value::{malformed, Value};
 use stipple_core::field::{Correlation, GaussianField, Grid};
-use stipple_core::geometry::Window;
+use stipple_core::geometry::{PatchSampler, Window};
 use stipple_core::process::{
-    Clusters, Condition, Count, Deletion, FieldCox, ImagePlacement, Independent, Inhibition, Link,
-    MaternThinning, Offspring, Process, Sequential, Weights,
+    Clusters, Condition, Count, Deletion, FieldCox, FineTrend, Independent, Inhibition, Link,
+    MaternThinning, Offspring, Process, Sequential, SurfacePlacement, Weights,
 };
 use stipple_core::runtime::Control;
 use stipple_core::Result;
@@ -41,13 +41,12 @@ pub fn correlation(mut shape: Value) -> Result<Correlation> {
     })
 }
 
-fn image_placement<'w, const D: usize>(
+fn surface_placement<'w, const D: usize>(
     spec: &mut Value,
     window: &'w Window<D>,
-) -> Result<Option<ImagePlacement<'w>>> {
-    spec.optional("image")
-        .map(|spec| Ok(ImagePlacement::new(as_planar(window)?, image(spec)?)))
-        .transpose()
+) -> Result<Option<SurfacePlacement<'w, D>>> {
+    let placement = |density| SurfacePlacement { window, sampler: PatchSampler::new(density) };
+    Ok(optional_surface(spec, "density", window)?.map(placement))
 }
 
 fn independent<const D: usize>(mut spec: Value, window: &Window<D>) -> Prepared<'_, D> {
@@ -55,7 +54,7 @@ fn independent<const D: usize>(mut spec: Value, window: &Window<D>) -> Prepared<
         count if spec.flag("fixed")? => Count::Fixed(count as usize),
         mean => Count::Poisson(mean),
     };
-    Ok(match image_placement(&mut spec, window)? {
+    Ok(match surface_placement(&mut spec, window)? {
         Some(placement) => Box::new(Independent { count, placement }),
         None => Box::new(Independent { count, placement: window }),
     })
@@ -74,7 +73,7 @@ pub fn inhibition<const D: usize>(spec: &mut Value, window: &Window<D>) -> Resul
 
 fn sequential<const D: usize>(mut spec: Value, window: &Window<D>) -> Prepared<'_, D> {
     let rules = inhibition(&mut spec, window)?;
-    Ok(match image_placement(&mut spec, window)? {
+    Ok(match surface_placement(&mut spec, window)? {
         Some(placement) => Box::new(Sequential { rules, placement }),
         None => Box::new(Sequential { rules, placement: window }),
     })
@@ -101,7 +100,6 @@ fn weights(mut spec: Value) -> Result<Weights> {
 }
 
 fn clusters<const D: usize>(mut spec: Value, window: &Window<D>) -> Prepared<'_, D> {
-    let localised = |spec| Ok(as_planar::<Window<2>>(window)?.localise_image(image(spec)?));
     Ok(Box::new(Clusters {
         window,
         count: spec.number("count")?,
@@ -109,7 +107,7 @@ fn clusters<const D: usize>(mut spec: Value, window: &Window<D>) -> Prepared<'_,
         offspring: offspring(spec.field("shape")?)?,
         scale: spec.number("scale")?,
         keeps_parents: spec.optional("keeps_parents").is_some(),
-        retention: spec.optional("retention").map(localised).transpose()?,
+        retention: optional_surface(&mut spec, "retention", window)?,
         most_points: spec.count("limit")?,
     }))
 }
@@ -118,11 +116,16 @@ fn condition<const D: usize>(
     mut spec: Value,
     whole: &Window<D>,
     grid: &Grid<D>,
+    trend: Option<&FineTrend<D>>,
 ) -> Result<Condition<D>> {
     let part = spec.optional("part").map(window::<D>).transpose()?;
+    let region = part.as_ref().unwrap_or(whole);
     Ok(Condition {
         count: spec.count("count")?,
-        coverage: grid.coverage(whole, part.as_ref().unwrap_or(whole)),
+        coverage: match trend {
+            Some(trend) => trend.coverage(whole, region),
+            None => grid.patches().coverage(whole, region),
+        },
         part,
         most_tries: spec.count("tries")?,
     })
@@ -134,9 +137,12 @@ fn field_cox<'w, const D: usize>(
     control: &Control,
 ) -> Prepared<'w, D> {
     let grid = Grid::filling(window.frame(), spec.array("size")?.map(|count| count as usize));
-    let link = match spec.optional("squares") {
-        Some(mut squares) => Link::Squares { fields: squares.count("fields")? },
-        None => Link::Exponential { mean: spec.numbers("mean")? },
+    let trend =
+        optional_surface(&mut spec, "trend", window)?.map(|trend| FineTrend::new(trend, &grid));
+    let link = match (spec.optional("squares"), &trend) {
+        (Some(mut squares), _) => Link::Squares { fields: squares.count("fields")? },
+        (None, Some(trend)) => Link::Exponential { mean: trend.log_means(&grid) },
+        (None, None) => Link::Exponential { mean: spec.numbers("mean")? },
     };
     Ok(Box::new(FieldCox {
         window,
@@ -150,10 +156,11 @@ fn field_cox<'w, const D: usize>(
         link,
         condition: spec
             .optional("condition")
-            .map(|spec| condition(spec, window, &grid))
+            .map(|spec| condition(spec, window, &grid, trend.as_ref()))
             .transpose()?,
         most_points: spec.count("limit")?,
         grid,
+        trend,
     }))
 }
 

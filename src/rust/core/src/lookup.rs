@@ -1,5 +1,7 @@
 //! Constant-time search in an increasing table.
 
+use std::ops::Range;
+
 /// Increasing, non-negative values, with a guide that says where to start looking.
 #[derive(Debug, Clone)]
 pub struct Lookup {
@@ -73,6 +75,15 @@ impl Shares {
         let index = self.running_total.count_below(target).min(totals.len() - 1);
         let before = if index == 0 { 0.0 } else { totals[index - 1] };
         (index, (target - before) / (totals[index] - before))
+    }
+
+    /// The share that lies at `fraction` of the sum of some neighbouring ones.
+    #[inline]
+    pub fn locate_among(&self, shares: Range<usize>, fraction: f64) -> usize {
+        let totals = &self.running_total.values;
+        let before = if shares.start == 0 { 0.0 } else { totals[shares.start - 1] };
+        let target = before + fraction * (totals[shares.end - 1] - before);
+        self.running_total.count_below(target).clamp(shares.start, shares.end - 1)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Regular grids in any dimension.
 
-use crate::geometry::{coverage_within, planar, Cuboid, Segment, Shape, Window};
+use crate::geometry::{Cuboid, Patches};
 use std::array::from_fn;
 
 /// Cells in the order of an image: the last axis runs fastest.
@@ -71,32 +71,12 @@ impl<const D: usize> Grid<D> {
         self.lag_length(self.size.map(|count| count - 1))
     }
 
-    /// For a grid that fills the frame of `whole`, the share of each cell that lies in its `part`.
-    pub fn coverage(&self, whole: &Window<D>, part: &Window<D>) -> Vec<f64> {
-        const ROUNDING: f64 = 1e-9;
-        let offset = part.seen_from(whole, [0.0; D]);
-        if matches!(part.shape(), Shape::Cuboid) {
-            let Cuboid { low, high } = part.frame().shifted(offset);
-            let share = |index: usize| {
-                let (from, to) = (self.place(index, [0.0; D]), self.place(index, [1.0; D]));
-                let along = |axis: usize| {
-                    (to[axis].min(high[axis]) - from[axis].max(low[axis])).max(0.0)
-                        / self.step[axis]
-                };
-                (0..D).map(along).product()
-            };
-            return (0..self.len()).map(share).collect();
-        }
-        let frame = whole.frame().recast::<2>();
-        let moved =
-            |end: [f64; 2]| frame.clamp([0, 1].map(|axis| end[axis] + planar(&offset)[axis]));
-        let edges: Vec<_> = part
-            .edges()
-            .iter()
-            .map(|edge| Segment { from: moved(edge.from), to: moved(edge.to) })
-            .collect();
-        let shares = coverage_within(&frame, &edges, from_fn(|axis| self.size[axis])).values;
-        shares.into_iter().map(|share| if share > ROUNDING { share } else { 0.0 }).collect()
+    /// The same cells, as patches.
+    pub fn patches(&self) -> Patches<D> {
+        let breaks = |axis: usize| {
+            (0..=self.size[axis]).map(|k| self.low[axis] + k as f64 * self.step[axis]).collect()
+        };
+        Patches::new(from_fn(breaks), Vec::new())
     }
 
     pub(super) fn in_units_of(&self, unit: f64) -> Self {

@@ -20,7 +20,9 @@ mod variance;
 
 pub use conditional::{Conditional, Places};
 pub use criteria::{Composite, CompositeKind, Contrast, Criterion, Summary};
-pub use determinantal::{Edges, KernelCriterion, KernelSearch, Likelihood, Repulsion};
+pub use determinantal::{
+    Edges, KernelCriterion, KernelSearch, Likelihood, Repulsion, Surroundings,
+};
 pub use edge_weights::EdgeCorrection;
 pub use exposure::{exposures, Origins};
 pub use j_function::cluster_j;

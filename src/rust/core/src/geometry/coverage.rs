@@ -2,6 +2,9 @@
 
 use super::{Cuboid, Image, Segment};
 
+/// A share below this is rounding error.
+pub(super) const ROUNDING: f64 = 1e-9;
+
 /// Rasterises closed rings of `edges` on `size` pixels that fill their bounding box.
 pub fn coverage(edges: &[Segment], size: [usize; 2]) -> Image<f64> {
     coverage_within(&Segment::bounds(edges), edges, size)
@@ -32,6 +35,37 @@ pub fn coverage_within(bounds: &Cuboid<2>, edges: &[Segment], size: [usize; 2]) 
         }
     }
     image
+}
+
+/// The same for the cells between uneven `breaks`, which must span the edges. Stretching a cell leaves its share as it
+/// is, so the edges are cut at the breaks and moved to even pixels.
+pub(super) fn coverage_between(breaks: [&[f64]; 2], edges: &[Segment]) -> Vec<f64> {
+    let size = breaks.map(|ends| ends.len() - 1);
+    let in_cells = |point: [f64; 2]| {
+        [0, 1].map(|axis| {
+            let ends = breaks[axis];
+            let cell = ends.partition_point(|&end| end <= point[axis]).clamp(1, size[axis]) - 1;
+            cell as f64
+                + ((point[axis] - ends[cell]) / (ends[cell + 1] - ends[cell])).clamp(0.0, 1.0)
+        })
+    };
+    let mut pieces = Vec::new();
+    for &Segment { from, to } in edges {
+        let mut cuts = vec![0.0, 1.0];
+        for axis in 0..2 {
+            let [first, last] = [from[axis].min(to[axis]), from[axis].max(to[axis])]
+                .map(|end| breaks[axis].partition_point(|&other| other < end));
+            let crossed = &breaks[axis][first..last];
+            cuts.extend(crossed.iter().map(|line| (line - from[axis]) / (to[axis] - from[axis])));
+        }
+        cuts.sort_by(f64::total_cmp);
+        let at =
+            |share: f64| in_cells([0, 1].map(|axis| (1.0 - share) * from[axis] + share * to[axis]));
+        pieces.extend(cuts.windows(2).map(|ends| Segment { from: at(ends[0]), to: at(ends[1]) }));
+    }
+    let bounds = Cuboid { low: [0.0; 2], high: size.map(|count| count as f64) };
+    let shares = coverage_within(&bounds, &pieces, size).values;
+    shares.into_iter().map(|share| if share > ROUNDING { share } else { 0.0 }).collect()
 }
 
 /// Cuts a segment wherever its coordinate on `axis` is a whole number.

@@ -8,9 +8,11 @@ mod cuboid;
 mod image;
 mod mask;
 mod overlap;
+mod patches;
 mod polygon;
 mod segment;
 mod spheres;
+mod surface;
 mod trapezoids;
 mod window;
 
@@ -20,8 +22,10 @@ pub use cuboid::Cuboid;
 pub use image::{Image, PixelSampler};
 pub use mask::Mask;
 pub use overlap::Overlap;
+pub use patches::Patches;
 pub use polygon::Polygon;
 pub use segment::{LinearMap, Segment};
+pub use surface::{PatchSampler, Surface};
 pub use window::{Shape, Window};
 
 /// The volume of the ball of radius one.

@@ -9,7 +9,7 @@
 
 use super::poisson::{in_blocks, poisson_count};
 use super::{Latent, Offspring, Process, Realisation};
-use crate::geometry::{planar, Cuboid, Image, Window};
+use crate::geometry::{Cuboid, Surface, Window};
 use crate::lookup::Shares;
 use crate::runtime::{unit_cube_point, Control, Generator, Stream};
 use crate::{Error, Points, Result};
@@ -57,8 +57,8 @@ pub struct Clusters<'w, const D: usize> {
     pub weights: Weights,
     pub offspring: Offspring,
     pub scale: f64,
-    /// In the plane and in local coordinates, the chance that a point is kept.
-    pub retention: Option<Image<f64>>,
+    /// In local coordinates, the chance that a point is kept.
+    pub retention: Option<Surface<D>>,
     /// Random weights can make a pattern far larger than its mean.
     pub most_points: usize,
     pub keeps_parents: bool,
@@ -96,8 +96,7 @@ impl<const D: usize> Nursery<'_, D> {
 
     #[inline(always)]
     fn offer(&mut self, point: [f64; D]) {
-        let survives =
-            |image: &Image<f64>| self.generator.random::<f64>() < image.value_under(planar(&point));
+        let survives = |chance: &Surface<D>| self.generator.random::<f64>() < chance.at(point);
         if self.process.retention.as_ref().is_none_or(survives) {
             self.families.points.push(point);
         }

@@ -1,9 +1,9 @@
-//! Cox processes driven by Gaussian fields. The intensity is constant within each pixel.
+//! Cox processes driven by Gaussian fields. The field is constant within each pixel, and a trend need not be.
 
 use super::poisson::MOST_TRIES;
 use super::{Latent, Process, Realisation};
 use crate::field::{GaussianField, Grid};
-use crate::geometry::Window;
+use crate::geometry::{PatchSampler, Surface, Window};
 use crate::lookup::Shares;
 use crate::runtime::{unit_cube_point, Control, Generator, Stream};
 use crate::simd::{dot, exponentiate};
@@ -20,12 +20,49 @@ pub enum Link {
     Squares { fields: usize },
 }
 
+/// A trend on patches that nest within the pixels of the field.
+pub struct FineTrend<const D: usize> {
+    /// The pixel of each patch.
+    pixels: Vec<usize>,
+    masses: Vec<f64>,
+    sampler: PatchSampler<D>,
+}
+
+impl<const D: usize> FineTrend<D> {
+    pub fn new(surface: Surface<D>, grid: &Grid<D>) -> Self {
+        let patches = 0..surface.patches.count();
+        let pixel_of = |patch: usize| grid.index_of(surface.patches.bounds(patch).place([0.5; D]));
+        let pixels: Vec<usize> = patches.clone().map(pixel_of).collect();
+        let masses = patches.map(|patch| surface.mass(patch)).collect();
+        let sampler = PatchSampler::grouped(surface, grid.len(), |patch| pixels[patch]);
+        Self { pixels, masses, sampler }
+    }
+
+    /// The logarithm of its mean over each pixel.
+    pub fn log_means(&self, grid: &Grid<D>) -> Vec<f64> {
+        self.sampler.group_masses().iter().map(|mass| (mass / grid.cell_volume()).ln()).collect()
+    }
+
+    /// The share of each pixel's mass that is in a `part` of the window.
+    pub fn coverage(&self, whole: &Window<D>, part: &Window<D>) -> Vec<f64> {
+        let totals = self.sampler.group_masses();
+        let mut covered = vec![0.0; totals.len()];
+        let shares = self.sampler.patches().coverage(whole, part);
+        for ((&pixel, &mass), share) in self.pixels.iter().zip(&self.masses).zip(shares) {
+            if mass > 0.0 {
+                covered[pixel] += share * mass / totals[pixel];
+            }
+        }
+        covered
+    }
+}
+
 /// The pattern has exactly `count` points in a part of the window.
 pub struct Condition<const D: usize> {
     pub count: usize,
     /// `None` stands for the whole window.
     pub part: Option<Window<D>>,
-    /// The share of each pixel that is in that part.
+    /// The share of each pixel's mass that is in that part.
     pub coverage: Vec<f64>,
     pub most_tries: usize,
 }
@@ -37,6 +74,8 @@ pub struct FieldCox<'w, const D: usize> {
     pub field: GaussianField,
     pub deviation: f64,
     pub link: Link,
+    /// It says where in a pixel the points go. The link's mean must say how many.
+    pub trend: Option<FineTrend<D>>,
     pub condition: Option<Condition<D>>,
     pub most_points: usize,
 }
@@ -63,6 +102,15 @@ impl<const D: usize> FieldCox<'_, D> {
                 }
                 Ok(totals)
             }
+        }
+    }
+
+    fn place(&self, pixel: usize, generator: &mut Generator) -> [f64; D] {
+        match &self.trend {
+            Some(trend) => {
+                trend.sampler.choose_in(pixel, generator.random()).place(unit_cube_point(generator))
+            }
+            None => self.grid.place(pixel, unit_cube_point(generator)),
         }
     }
 
@@ -104,10 +152,7 @@ impl<const D: usize> FieldCox<'_, D> {
             wait -= value * volume;
             while wait < 0.0 {
                 control.check()?;
-                points.extend(
-                    Some(self.grid.place(pixel, unit_cube_point(generator)))
-                        .filter(|&p| is_free(p)),
-                );
+                points.extend(Some(self.place(pixel, generator)).filter(|&p| is_free(p)));
                 wait += Distribution::<f64>::sample(&Exp1, generator);
             }
         }
@@ -138,10 +183,7 @@ impl<const D: usize> FieldCox<'_, D> {
         let shares = Shares::new(pixels.iter().map(|&pixel| intensity[pixel]));
         for _ in 0..condition.count {
             control.check()?;
-            let propose = |_| {
-                self.grid
-                    .place(pixels[shares.locate(generator.random()).0], unit_cube_point(generator))
-            };
+            let propose = |_| self.place(pixels[shares.locate(generator.random()).0], generator);
             let found =
                 (0..MOST_TRIES).map(propose).find(|&point| is_inside(point) && is_in_part(point));
             points.push(found.ok_or(Error::UnlikelyCount { tries: MOST_TRIES })?);

@@ -10,12 +10,12 @@ mod poisson;
 mod sequential;
 
 pub use cluster::{Clusters, Weights};
-pub use cox::{Condition, FieldCox, Link};
+pub use cox::{Condition, FieldCox, FineTrend, Link};
 pub use determinantal::{Determinantal, Frequencies};
 pub use hard_core::{Deletion, MaternThinning};
 pub use offspring::Offspring;
 pub(crate) use poisson::poisson_count;
-pub use poisson::{Count, ImagePlacement, Independent, Placement};
+pub use poisson::{Count, Independent, Placement, SurfacePlacement};
 pub use sequential::{Inhibition, Sequential};
 
 use crate::runtime::{Control, Stream};

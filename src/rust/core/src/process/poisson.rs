@@ -1,11 +1,10 @@
 //! Independent points: Poisson and binomial processes.
 
 use super::{Latent, Process, Realisation};
-use crate::geometry::{Image, PixelSampler, Window};
+use crate::geometry::{PatchSampler, Window};
 use crate::runtime::{map_parallel, unit_cube_point, Control, Generator, Stream};
 use crate::{Error, Points, Result};
 use rand_distr::{Distribution, Poisson};
-use std::array::from_fn;
 
 /// The law of one point.
 pub trait Placement<const D: usize>: Sync {
@@ -20,24 +19,17 @@ impl<const D: usize> Placement<D> for &Window<D> {
     }
 }
 
-/// A density given by an image, kept to a window.
-pub struct ImagePlacement<'w> {
-    window: &'w Window<2>,
-    sampler: PixelSampler,
+/// A density given by a surface in local coordinates, kept to a window.
+pub struct SurfacePlacement<'w, const D: usize> {
+    pub window: &'w Window<D>,
+    pub sampler: PatchSampler<D>,
 }
 
-impl<'w> ImagePlacement<'w> {
-    pub fn new(window: &'w Window<2>, image: Image<f64>) -> Self {
-        Self { window, sampler: PixelSampler::new(&window.localise_image(image), |value| value) }
-    }
-}
-
-/// It is generic only so that generic code can name it: `D` is always 2.
-impl<const D: usize> Placement<D> for ImagePlacement<'_> {
+impl<const D: usize> Placement<D> for SurfacePlacement<'_, D> {
     #[inline]
     fn propose(&self, generator: &mut Generator) -> Option<[f64; D]> {
-        let point = self.sampler.place(unit_cube_point(generator));
-        self.window.reaches(point, 0.0).then(|| from_fn(|axis| point[axis]))
+        Some(self.sampler.place(unit_cube_point(generator)))
+            .filter(|&point| self.window.reaches(point, 0.0))
     }
 }
 

@@ -5,16 +5,25 @@
 //! run from the data (Liang 2010).
 
 use super::{Predictor, Sampler, Walk};
-use crate::field::Grid;
-use crate::process::gibbs::{Activity, Gibbs, Raster, Site};
+use crate::geometry::PatchSampler;
+use crate::process::gibbs::{Activity, Gibbs, Site};
 use crate::runtime::{Control, Stream};
 use crate::{Error, Result};
 use nalgebra::{DMatrix, DVector};
+use std::sync::Arc;
 
-/// The logarithm of the activity in each cell of a grid over the frame, for one type after another.
+/// The activity. Patches with about the same design form a class, and the predictor has a row for each class.
 pub struct Trend<const D: usize> {
-    pub grid: Grid<D>,
+    pub types: Vec<TypeTrend<D>>,
     pub predictor: Predictor,
+}
+
+pub enum TypeTrend<const D: usize> {
+    /// The predictor gives the activity itself, in the row of the type.
+    Constant,
+    /// It gives the factor for the surface of a sampler whose groups are the `classes` of the patches. So a new
+    /// position costs no more for a fine raster than for a coarse one.
+    Varying { sampler: Arc<PatchSampler<D>>, classes: Vec<usize> },
 }
 
 /// A position has the coefficients of the trend, and then those of the interaction that are `free`.
@@ -36,15 +45,15 @@ pub struct Exchange<'a, const D: usize> {
 impl<const D: usize> Exchange<'_, D> {
     fn move_to(&mut self, position: &[f64]) {
         let (trend, interaction) = position.split_at(self.trend.predictor.design.ncols());
-        let (values, Grid { size, .. }) =
-            (self.trend.predictor.intensities(trend), self.trend.grid);
-        let (frame, volume) = (*self.model.domain.frame(), self.model.domain.volume());
-        let activity = |values: &[f64]| match values {
-            [value] => Activity::Uniform { total: value * volume },
-            _ => Activity::varying(Raster { frame, size, values: values.to_vec() }),
+        let (values, volume) =
+            (self.trend.predictor.intensities(trend), self.model.domain.volume());
+        let activity = |(kind, trend): (usize, &TypeTrend<D>)| match trend {
+            TypeTrend::Constant => Activity::Uniform { total: values[kind] * volume },
+            TypeTrend::Varying { sampler, .. } => {
+                Activity::reweighted(sampler.clone(), values.as_slice())
+            }
         };
-        self.model.activities =
-            values.as_slice().chunks(self.trend.grid.len()).map(activity).collect();
+        self.model.activities = self.trend.types.iter().enumerate().map(activity).collect();
         self.free
             .iter()
             .zip(interaction)
@@ -52,9 +61,12 @@ impl<const D: usize> Exchange<'_, D> {
     }
 
     fn statistics(&self, sites: &[Site<D>]) -> DVector<f64> {
-        let Trend { grid, predictor } = self.trend;
-        let rows: Vec<usize> =
-            sites.iter().map(|site| site.1 as usize * grid.len() + grid.index_of(site.0)).collect();
+        let Trend { types, predictor } = self.trend;
+        let row_of = |&Site(place, kind): &Site<D>| match &types[kind as usize] {
+            TypeTrend::Constant => kind as usize,
+            TypeTrend::Varying { sampler, classes } => classes[sampler.patches().index_of(place)],
+        };
+        let rows: Vec<usize> = sites.iter().map(row_of).collect();
         let trend =
             predictor.design.column_iter().map(|column| rows.iter().map(|&row| column[row]).sum());
         let interaction = self.model.statistics(sites);

@@ -7,13 +7,15 @@ mod clusters;
 mod exchange;
 mod field;
 mod poisson;
+mod pooled;
 mod prior;
 mod walk;
 
 pub use clusters::{Centre, ClusterChain, ClusterData, Kernel, Record};
-pub use exchange::{Exchange, ExchangeChain, Trend};
+pub use exchange::{Exchange, ExchangeChain, Trend, TypeTrend};
 pub use field::{Approximation, LatentField, Mode};
 pub use poisson::{Predictor, Regression};
+pub use pooled::PooledTrend;
 pub use prior::Prior;
 pub use walk::{Guess, Walk};
 

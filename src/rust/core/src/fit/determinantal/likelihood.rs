@@ -4,6 +4,7 @@
 //! the eigenvalue `e`, `L` has `e / (1 - e)`. Here it is divided by the intensity, so that it is the kernel's own
 //! correlation plus a smoother remainder.
 
+use super::surroundings::Surroundings;
 use super::torus::LongWaves;
 use super::{KernelCriterion, ScaleLoss};
 use crate::dense::{for_columns, pivots};
@@ -15,15 +16,13 @@ use nalgebra::DMatrix;
 
 pub enum Edges {
     /// A rectangle with these sides is a torus, and the intensity is constant.
-    Periodic([f64; 2]),
-    /// With the points in order along an axis, the log determinant is a sum of a term for each, given the
-    /// earlier ones. Only those of these inner points are free of the edge, and they stand for all.
-    Border(Vec<bool>),
+    Periodic { sides: [f64; 2], intensity: f64 },
+    /// The process goes on outside the window, unseen.
+    Open(Box<Surroundings>),
 }
 
 pub struct Likelihood {
     pub points: Points<2>,
-    pub intensities: Vec<f64>,
     pub edges: Edges,
 }
 
@@ -60,7 +59,7 @@ impl Tables {
     }
 }
 
-/// Levels at even steps of `-ln(1 - peak)`, between which `L` changes gently. A constant intensity has one.
+/// Levels at even steps of `-ln(1 - peak)`, between which `L` changes gently. A single peak needs only one.
 struct Ladder {
     levels: Vec<Level>,
     first: f64,
@@ -92,6 +91,12 @@ impl Ladder {
             .map(|(level, weight)| weight * value(level))
             .sum()
     }
+}
+
+/// Minus infinity unless the matrix is positive definite.
+fn log_determinant(mut matrix: DMatrix<f64>, control: &Control) -> Result<f64> {
+    let sum_of_logs = |pivots: Vec<f64>| pivots.iter().map(|pivot| pivot.ln()).sum();
+    Ok(pivots(&mut matrix, control)?.map_or(f64::NEG_INFINITY, sum_of_logs))
 }
 
 impl Likelihood {
@@ -126,29 +131,29 @@ impl Likelihood {
         let constant = waves.add_to(&mut matrix, &self.points, control)?;
         let mean_count = waves.peak * waves.sides[0] * waves.sides[1];
         let excess = constant + mean_count * level.as_ref().map_or(-1.0, |level| level.excess);
-        let log_determinant = |pivots: Vec<f64>| pivots.iter().map(|pivot| pivot.ln()).sum::<f64>();
-        Ok(pivots(&mut matrix, control)?
-            .map_or(f64::INFINITY, |found| excess - log_determinant(found)))
+        Ok(excess - log_determinant(matrix, control)?)
     }
 
-    fn within_border(
+    fn in_window(
         &self,
         tables: &Tables,
         unit: f64,
-        is_inner: &[bool],
+        surroundings: &Surroundings,
         control: &Control,
     ) -> Result<f64> {
-        let roots: Vec<f64> = self.intensities.iter().map(|lambda| lambda.sqrt() * unit).collect();
-        let ladder = Ladder::new(tables, roots.iter().map(|root| root * root));
+        let local_peak = surroundings.local_peak(&tables.correlation, unit);
+        let [at_points, at_nodes] = [&surroundings.at_points, &surroundings.at_nodes]
+            .map(|places| places.iter().map(&local_peak).collect::<Vec<f64>>());
+        let ladder = Ladder::new(tables, at_points.iter().chain(&at_nodes).copied());
+        // With the geometric mean of two points' peaks, every term of the series stays positive definite.
+        let roots: Vec<f64> = at_points.iter().map(|peak| peak.sqrt()).collect();
         let entry = |[x, y]: [f64; 2], [i, j]: [usize; 2]| {
-            ladder.at(roots[i] * roots[j], |level| level.entries.at((x * x + y * y).sqrt() / unit))
+            let distance = (x * x + y * y).sqrt() / unit;
+            ladder.at(roots[i] * roots[j], |level| level.entries.at(distance))
         };
-        let Some(pivots) = pivots(&mut self.matrix(entry, control)?, control)? else {
-            return Ok(f64::INFINITY);
-        };
-        let inner = (0..roots.len()).filter(|&i| is_inner[i]);
-        let term = |i: usize| ladder.at(roots[i] * roots[i], |level| level.excess) - pivots[i].ln();
-        Ok(inner.clone().map(term).sum::<f64>() * roots.len() as f64 / inner.count() as f64)
+        let excesses = at_nodes.iter().map(|&peak| ladder.at(peak, |level| level.excess));
+        let excess = surroundings.mean_count * excesses.sum::<f64>() / at_nodes.len() as f64;
+        Ok(excess - log_determinant(self.matrix(entry, control)?, control)?)
     }
 }
 
@@ -159,12 +164,10 @@ impl KernelCriterion for Likelihood {
             spectrum: RadialSpectrum::new(&kernel),
         };
         Box::new(move |unit, control| match &self.edges {
-            Edges::Periodic(sides) => self.on_torus(
-                &tables,
-                &LongWaves::new(kernel, *sides, unit, self.intensities[0]),
-                control,
-            ),
-            Edges::Border(is_inner) => self.within_border(&tables, unit, is_inner, control),
+            Edges::Periodic { sides, intensity } => {
+                self.on_torus(&tables, &LongWaves::new(kernel, *sides, unit, *intensity), control)
+            }
+            Edges::Open(surroundings) => self.in_window(&tables, unit, surroundings, control),
         })
     }
 

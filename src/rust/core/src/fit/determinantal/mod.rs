@@ -4,9 +4,11 @@
 //! interval. The shape has a search of its own around that one, since each shape needs new tables.
 
 mod likelihood;
+mod surroundings;
 mod torus;
 
 pub use likelihood::{Edges, Likelihood};
+pub use surroundings::Surroundings;
 
 use super::line_search::{least_on_interval, Precision};
 use super::{Criterion, PairCurves};

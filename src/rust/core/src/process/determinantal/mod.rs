@@ -11,7 +11,7 @@ mod waves;
 pub use frequencies::Frequencies;
 
 use super::{Process, Realisation};
-use crate::geometry::{planar, Image, Window};
+use crate::geometry::{Surface, Window};
 use crate::runtime::{Control, Stream};
 use crate::{Points, Result};
 use rand::RngExt;
@@ -22,8 +22,8 @@ pub struct Determinantal<'w, const D: usize> {
     /// Of a torus with the same centre as the window, which covers it.
     pub sides: [f64; D],
     pub frequencies: Frequencies<D>,
-    /// In the plane and in local coordinates, the chance that a point is kept.
-    pub retention: Option<Image<f64>>,
+    /// In local coordinates, the chance that a point is kept.
+    pub retention: Option<Surface<D>>,
 }
 
 impl<const D: usize> Process<D> for Determinantal<'_, D> {
@@ -33,8 +33,7 @@ impl<const D: usize> Process<D> for Determinantal<'_, D> {
         let mut points = Points::default();
         for shares in projection::sample(&waves, stream, control)? {
             let place = from_fn(|axis| (shares[axis] - 0.5) * self.sides[axis]);
-            let chance =
-                self.retention.as_ref().map_or(1.0, |image| image.value_under(planar(&place)));
+            let chance = self.retention.as_ref().map_or(1.0, |chance| chance.at(place));
             if generator.random::<f64>() < chance && self.window.reaches(place, 0.0) {
                 points.push(place);
             }

@@ -1,41 +1,45 @@
 //! The conditional intensity of a point with no neighbours. New points are proposed in proportion to it,
 //! so it cancels from every acceptance ratio but for its total.
 
-use crate::geometry::{Cuboid, Window};
+use crate::geometry::{PatchSampler, Window};
 use crate::lookup::Shares;
 use crate::runtime::{unit_cube_point, Generator};
 use rand::RngExt;
-
-/// Values that are constant in each of `size` cells over a `frame`. The last axis runs fastest.
-pub struct Raster<const D: usize> {
-    pub frame: Cuboid<D>,
-    pub size: [usize; D],
-    pub values: Vec<f64>,
-}
+use std::sync::Arc;
 
 pub enum Activity<const D: usize> {
     Uniform { total: f64 },
-    Varying { frame: Cuboid<D>, size: [usize; D], cells: Vec<u32>, shares: Shares },
+    Varying(Varying<D>),
+}
+
+pub struct Varying<const D: usize> {
+    sampler: Arc<PatchSampler<D>>,
+    /// Among the groups of patches, if those have been given new weights.
+    groups: Option<KindChoice>,
+    total: f64,
 }
 
 impl<const D: usize> Activity<D> {
-    /// Cells whose value is NaN have no points.
-    pub fn varying(Raster { frame, size, values }: Raster<D>) -> Self {
-        let volume = frame.volume() / values.len() as f64;
-        let cells: Vec<u32> =
-            (0..values.len() as u32).filter(|&cell| values[cell as usize] > 0.0).collect();
-        if cells.is_empty() {
-            return Self::Uniform { total: 0.0 };
-        }
-        let shares = Shares::new(cells.iter().map(|&cell| values[cell as usize] * volume));
-        Self::Varying { frame, size, cells, shares }
+    pub fn varying(sampler: PatchSampler<D>) -> Self {
+        Self::Varying(Varying { total: sampler.total(), sampler: Arc::new(sampler), groups: None })
     }
 
-    /// Its integral, with the parts of any cells that are outside the window.
+    /// The sampler's surface, times one of the `factors` in each of its groups.
+    pub fn reweighted(sampler: Arc<PatchSampler<D>>, factors: &[f64]) -> Self {
+        let weighted = |(&mass, factor): (&f64, &f64)| if mass > 0.0 { mass * factor } else { 0.0 };
+        let masses: Vec<f64> = sampler.group_masses().iter().zip(factors).map(weighted).collect();
+        Self::Varying(Varying {
+            sampler,
+            groups: Some(KindChoice::new(&masses)),
+            total: masses.iter().sum(),
+        })
+    }
+
+    /// Its integral, with the parts of any patches that are outside the window.
+    #[inline(always)]
     pub fn total(&self) -> f64 {
         match self {
-            Self::Uniform { total } => *total,
-            Self::Varying { shares, .. } => shares.total(),
+            Self::Uniform { total } | Self::Varying(Varying { total, .. }) => *total,
         }
     }
 
@@ -46,21 +50,33 @@ impl<const D: usize> Activity<D> {
         window: &Window<D>,
         generator: &mut Generator,
     ) -> Option<[f64; D]> {
-        let mut fractions = unit_cube_point(generator);
-        let (frame, size, cells, shares) = match self {
-            Self::Uniform { total } => return (*total > 0.0).then(|| window.place(fractions)),
-            Self::Varying { frame, size, cells, shares } => (frame, size, cells, shares),
-        };
-        let mut cell = cells[shares.locate(generator.random()).0] as usize;
-        for axis in (0..D).rev() {
-            fractions[axis] = ((cell % size[axis]) as f64 + fractions[axis]) / size[axis] as f64;
-            cell /= size[axis];
+        let fractions = unit_cube_point(generator);
+        match self {
+            _ if self.total() <= 0.0 => None,
+            Self::Uniform { .. } => Some(window.place(fractions)),
+            Self::Varying(varying) => varying.propose(fractions, window, generator),
         }
-        Some(frame.place(fractions)).filter(|&place| window.reaches(place, 0.0))
     }
 }
 
-/// A choice among the types.
+impl<const D: usize> Varying<D> {
+    fn propose(
+        &self,
+        fractions: [f64; D],
+        window: &Window<D>,
+        generator: &mut Generator,
+    ) -> Option<[f64; D]> {
+        let patch = match &self.groups {
+            Some(groups) => {
+                self.sampler.choose_in(groups.draw(generator) as usize, generator.random())
+            }
+            None => self.sampler.choose(generator.random()).0,
+        };
+        Some(patch.place(fractions)).filter(|&place| window.reaches(place, 0.0))
+    }
+}
+
+/// A choice among the types, or among other things with weights.
 pub(super) struct KindChoice {
     kinds: Vec<u32>,
     shares: Shares,

@@ -24,6 +24,13 @@ pub struct Proposals {
     pub keeps_types: bool,
 }
 
+impl Proposals {
+    #[inline(always)]
+    pub(super) fn is_count_fixed(&self) -> bool {
+        self.shift == 1.0
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Move {
     Birth,
@@ -99,6 +106,10 @@ impl<'a, const D: usize> Chain<'a, D> {
         }
     }
 
+    pub fn is_count_fixed(&self) -> bool {
+        self.proposals.is_count_fixed()
+    }
+
     #[inline(always)]
     fn draw(&mut self, most_points: u32) -> Draw<D> {
         let Proposals { shift, death, keeps_types, .. } = self.proposals;
@@ -169,7 +180,7 @@ impl<'a, const D: usize> Chain<'a, D> {
             _ if !accepted => {}
             (Some(site), Some((index, _))) => {
                 self.state.replace(index, site);
-                self.renewals += usize::from(self.proposals.shift == 1.0);
+                self.renewals += usize::from(self.is_count_fixed());
             }
             (Some(site), None) => self.state.add(site),
             (None, Some((index, _))) => {

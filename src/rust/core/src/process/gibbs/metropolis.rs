@@ -3,7 +3,7 @@
 use super::activity::KindChoice;
 use super::chain::{Chain, Decision, Proposals};
 use super::state::State;
-use super::{Gibbs, Site, Typed};
+use super::{Gibbs, Site, Typed, Watch};
 use crate::process::poisson::MOST_TRIES;
 use crate::process::{Process, Realisation};
 use crate::runtime::{Control, Generator, Stream};
@@ -25,6 +25,8 @@ pub struct Metropolis<'w, const D: usize> {
     pub proposals: Proposals,
     /// The number of proposals in each stage of the run.
     pub stages: Vec<usize>,
+    /// With this, a stage is made longer while the chain drifts.
+    pub watch: Option<Watch>,
     /// What is kept: the pattern, or the count of each type and the statistics, at the start and after each
     /// stage; and every decision.
     pub saves_patterns: bool,
@@ -39,11 +41,14 @@ pub struct Run<const D: usize> {
     pub decisions: Vec<Decision>,
     /// Whether the last state still has points of a given start that the model forbids.
     pub is_impossible: bool,
+    /// The proposals that were made, and whether a watched chain had to stop while it drifted.
+    pub steps: usize,
+    pub is_drifting: bool,
 }
 
 impl<const D: usize> Metropolis<'_, D> {
-    fn is_count_fixed(&self) -> bool {
-        self.proposals.shift == 1.0
+    pub(super) fn is_count_fixed(&self) -> bool {
+        self.proposals.is_count_fixed()
     }
 
     fn place(&self, kind: u32, generator: &mut Generator) -> Result<Site<D>> {
@@ -53,9 +58,15 @@ impl<const D: usize> Metropolis<'_, D> {
     }
 
     /// Adds one point of the start. If it must go where it is forbidden, the chain may yet move it.
-    fn seed(&self, state: &mut State<D>, kind: u32, generator: &mut Generator) -> Result<()> {
+    fn seed(
+        &self,
+        start: &Start<D>,
+        state: &mut State<D>,
+        kind: u32,
+        generator: &mut Generator,
+    ) -> Result<()> {
         const TRIES: usize = 30;
-        let (threshold, tries) = match self.start {
+        let (threshold, tries) = match start {
             Start::Thinned(_) => (generator.random::<f64>().ln(), 1),
             _ => (f64::NEG_INFINITY, if self.is_count_fixed() { TRIES } else { 1 }),
         };
@@ -71,14 +82,15 @@ impl<const D: usize> Metropolis<'_, D> {
         Ok(())
     }
 
-    fn begin(
+    pub(super) fn begin(
         &self,
+        start: &Start<D>,
         proposals: Proposals,
         stream: Stream,
         control: &Control,
     ) -> Result<Chain<'_, D>> {
         let mut generator = stream.generator();
-        let counts = match &self.start {
+        let counts = match start {
             Start::Given(sites) => {
                 let mut state = State::new(&self.model, sites.len(), self.saves_statistics);
                 for &site in sites {
@@ -96,7 +108,7 @@ impl<const D: usize> Metropolis<'_, D> {
             for _ in 0..count {
                 control.check()?;
                 let kind = if counts.len() == 1 { kinds.draw(&mut generator) } else { kind as u32 };
-                self.seed(&mut state, kind, &mut generator)?;
+                self.seed(start, &mut state, kind, &mut generator)?;
             }
         }
         Ok(Chain::new(&self.model, proposals, state, generator))
@@ -115,43 +127,20 @@ impl<const D: usize> Metropolis<'_, D> {
             run.statistics.extend(counts.iter().chain(statistics));
         }
     }
-
-    /// A short trial. Gives the number of free points that the chain settles at, and the mean number of
-    /// proposals for which a point lives, or stays in its place if the number is fixed.
-    pub fn pilot(&self, stream: Stream, control: &Control) -> Result<[f64; 2]> {
-        const ROUNDS: std::ops::RangeInclusive<usize> = 3..=100;
-        let shift = if self.is_count_fixed() { 1.0 } else { 0.0 };
-        let mut chain =
-            self.begin(Proposals { shift, ..self.proposals.clone() }, stream, control)?;
-        let mut round = 0;
-        loop {
-            let before = chain.state.members.len();
-            let steps = 2 * before.max(2000);
-            (chain.renewals, round) = (0, round + 1);
-            let mut count = 0.0;
-            for _ in 0..100 {
-                chain.run(steps / 100, 0.0, control)?;
-                count += chain.state.members.len() as f64 / 100.0;
-            }
-            let drift = chain.state.members.len().abs_diff(before) as f64;
-            if round == *ROUNDS.end()
-                || (ROUNDS.contains(&round) && drift <= 0.05 * count + 3.0 * count.sqrt())
-            {
-                let share = if self.is_count_fixed() { 1.0 } else { 1.0 - self.proposals.shift };
-                return Ok([count, count * steps as f64 / chain.renewals.max(1) as f64 / share]);
-            }
-        }
-    }
 }
 
 impl<const D: usize> Process<D> for Metropolis<'_, D> {
     fn realise(&self, stream: Stream, control: &Control) -> Result<Realisation<D>> {
-        let mut chain = self.begin(self.proposals.clone(), stream, control)?;
+        let mut chain = self.begin(&self.start, self.proposals.clone(), stream, control)?;
         chain.history = self.saves_decisions.then(Vec::new);
         let (mut run, share) = (Run::default(), 1.0 / self.stages.iter().sum::<usize>() as f64);
         self.record(&chain.state, &mut run);
         for &steps in &self.stages {
-            chain.run(steps, share, control)?;
+            let (made, is_drifting) = match self.watch {
+                Some(watch) => chain.run_watched(steps, watch, control)?,
+                None => chain.run(steps, share, control).map(|()| (steps, false))?,
+            };
+            (run.steps, run.is_drifting) = (run.steps + made, is_drifting);
             self.record(&chain.state, &mut run);
         }
         match self.start {

@@ -2,14 +2,18 @@
 
 mod activity;
 mod chain;
+mod drift;
 mod metropolis;
 mod perfect;
+mod pilot;
 mod state;
 
-pub use activity::{Activity, Raster};
+pub use activity::Activity;
 pub use chain::{Decision, Move, Proposals};
+pub use drift::Watch;
 pub use metropolis::{Metropolis, Run, Start};
 pub use perfect::Perfect;
+pub use pilot::{Phases, Trial};
 
 use super::{Latent, Realisation};
 use crate::geometry::Window;

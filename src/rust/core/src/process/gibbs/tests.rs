@@ -26,6 +26,7 @@ fn chain(model: Gibbs<'static, 2>, shift: f64, start: Start<2>) -> Metropolis<'s
         start,
         proposals: Proposals { shift, death: 0.3, types: vec![1.0], keeps_types: false },
         stages: vec![300],
+        watch: None,
         saves_patterns: false,
         saves_statistics: false,
         saves_decisions: false,

@@ -13,7 +13,7 @@ pub use kernel::Kernel;
 
 use super::prior::log_prior;
 use super::walk::{accepts, normals, Stride};
-use super::{Guess, Predictor, Prior, Sampler};
+use super::{Guess, PooledTrend, Prior, Sampler};
 use crate::field::Grid;
 use crate::geometry::Cuboid;
 use crate::process::Offspring;
@@ -33,9 +33,9 @@ const SLOPES: usize = 3;
 pub struct ClusterData {
     pub points: Points<2>,
     pub frame: Cuboid<2>,
-    /// The trend over `mu` in each cell. The offsets include the logarithm of its share in the window.
     pub grid: Grid<2>,
-    pub trend: Predictor,
+    /// Its masses are the means of the trend over `mu` in the cells, with zero outside the window.
+    pub trend: PooledTrend,
     /// The mean of the slopes' design over the points.
     pub observed: DVector<f64>,
     pub offspring: Offspring,
@@ -53,7 +53,7 @@ impl ClusterData {
     }
 
     fn exposure(&self, position: &DVector<f64>) -> Exposure {
-        let values = self.trend.intensities(&position.as_slice()[SLOPES..]);
+        let values = self.trend.masses(&position.as_slice()[SLOPES..]);
         Exposure::new(self.grid, values.data.into(), self.offspring)
     }
 
@@ -261,7 +261,7 @@ impl Sampler for ClusterChain<'_> {
         }
         let moves = (ROUNDS.len() * self.updates * self.copies.len()) as f64;
         let visits = std::mem::take(&mut self.visits);
-        let cells = if has_slopes { self.data.grid.len() } else { 0 };
+        let cells = if has_slopes { self.data.trend.cells.len() } else { 0 };
         Ok((2 * visits + cells) as f64 + moves * (40.0 + self.exposure.cost(&self.kernel)))
     }
 

@@ -4,14 +4,18 @@
 //! expansion is about the mean: the `weights`, which are the expected counts, allow for each cell's posterior
 //! variance, as in a variational fit. The leading term that this leaves out, from the skewness, is added.
 //!
+//! Only the field is constant in a cell. The trend is integrated over the parts of each cell, and read at the
+//! points themselves.
+//!
 //! The field is the covariance `K` times its `sources`, so `K` is never inverted. All solving is with
 //! `I + W^(1/2) K W^(1/2)`, by conjugate gradients.
 
 mod covariance;
 mod krylov;
 
+use super::pooled::DesignMoments;
 use super::prior::log_prior;
-use super::{Predictor, Prior};
+use super::{PooledTrend, Prior};
 use crate::field::{Correlation, Grid};
 use crate::runtime::{map_tasks, Control, Stream};
 use crate::Result;
@@ -24,8 +28,10 @@ pub struct LatentField {
     pub grid: Grid<2>,
     pub correlation: Correlation,
     pub counts: DVector<f64>,
-    /// The mean count of each cell, before the data are seen.
-    pub trend: Predictor,
+    /// Its masses are the mean counts of the cells, before the data are seen.
+    pub trend: PooledTrend,
+    /// The sum of the design over the points.
+    pub observed: DVector<f64>,
     pub priors: Vec<Prior>,
     /// Cells this many apart along both axes share a probe of the log determinant.
     pub probe_spacing: usize,
@@ -38,6 +44,15 @@ pub struct Mode {
     pub sources: DVector<f64>,
     /// The logarithm of the posterior mean count of each cell, over its trend.
     pub excess: DVector<f64>,
+    /// The integral of the trend over each cell, at these coefficients.
+    pub masses: DVector<f64>,
+}
+
+impl Mode {
+    /// The expected counts.
+    fn weights(&self) -> DVector<f64> {
+        self.masses.component_mul(&self.excess.map(f64::exp))
+    }
 }
 
 pub struct Approximation {
@@ -49,6 +64,9 @@ pub struct Approximation {
     /// Of the log intensity in each cell.
     pub variances: DVector<f64>,
     pub third_cumulants: DVector<f64>,
+    /// The mean of the design in each cell, and the covariances of its log intensity with the coefficients.
+    pub design: DMatrix<f64>,
+    pub covariances: DMatrix<f64>,
     pub converged: bool,
 }
 
@@ -59,6 +77,8 @@ struct Step {
     precision: DMatrix<f64>,
     /// How the sources fall as each coefficient rises.
     responses: DMatrix<f64>,
+    /// The mean of the design in each cell.
+    design: DMatrix<f64>,
 }
 
 struct Search<'a> {
@@ -74,13 +94,6 @@ fn over_roots(values: &DVector<f64>, roots: &DVector<f64>) -> DVector<f64> {
 }
 
 impl Search<'_> {
-    fn weights(&self, mode: &Mode) -> DVector<f64> {
-        self.model
-            .trend
-            .intensities(mode.coefficients.as_slice())
-            .component_mul(&mode.excess.map(f64::exp))
-    }
-
     fn product(&self, roots: &DVector<f64>, x: &DVector<f64>) -> Result<DVector<f64>> {
         Ok(self.covariance.times(&x.component_mul(roots), self.control)?.component_mul(roots) + x)
     }
@@ -110,7 +123,9 @@ impl Search<'_> {
         lift: &DVector<f64>,
         last: Option<&Step>,
     ) -> Result<Step> {
-        let (design, weights) = (&self.model.trend.design, self.weights(mode));
+        let weights = mode.weights();
+        let DesignMoments { means: design, scatter } =
+            self.model.trend.moments(mode.coefficients.as_slice(), &weights);
         let (roots, size) = (weights.map(f64::sqrt), design.ncols());
         let slopes = over_roots(&(&self.model.counts - &weights - &mode.sources), &roots);
         let own = slopes + (&mode.excess - field - lift).component_mul(&roots);
@@ -129,17 +144,26 @@ impl Search<'_> {
         };
         let information = design.tr_mul(&responses);
         let precision = (information.transpose() + information) / 2.0
+            + scatter
             + DMatrix::from_diagonal(&of_prior(Prior::curvature));
-        let slope = design.tr_mul(&(&mode.sources + &own)) + of_prior(Prior::slope);
+        // Where the points are within their cells also tells of the coefficients, and the field has no part in that.
+        let within_cells = &self.model.observed - design.tr_mul(&self.model.counts);
+        let slope = design.tr_mul(&(&mode.sources + &own)) + within_cells + of_prior(Prior::slope);
         let coefficients =
             precision.clone().cholesky().map_or(&slope * 0.0, |factor| factor.solve(&slope));
-        Ok(Step { sources: own - &responses * &coefficients, coefficients, precision, responses })
+        Ok(Step {
+            sources: own - &responses * &coefficients,
+            coefficients,
+            precision,
+            responses,
+            design,
+        })
     }
 
     /// The log density of the data and the `field`, as it would be if the lift were fixed.
     fn objective(&self, mode: &Mode, field: &DVector<f64>) -> f64 {
-        let linear = &self.model.trend.design * &mode.coefficients + field;
-        self.model.counts.dot(&linear) - self.weights(mode).sum() - mode.sources.dot(field) / 2.0
+        let at_points = self.model.observed.dot(&mode.coefficients) + self.model.counts.dot(field);
+        at_points - mode.weights().sum() - mode.sources.dot(field) / 2.0
     }
 
     /// Takes as much of a step as gains. Gives the new mode and its field.
@@ -156,6 +180,7 @@ impl Search<'_> {
             let coefficients = &mode.coefficients + &step.coefficients * share;
             (
                 Mode {
+                    masses: self.model.trend.masses(coefficients.as_slice()),
                     coefficients,
                     sources: &mode.sources + &step.sources * share,
                     excess: &field + lift,
@@ -167,11 +192,12 @@ impl Search<'_> {
             self.objective(mode, field)
                 + log_prior(&self.model.priors, mode.coefficients.as_slice())
         };
-        let before = value(&at(0.0));
+        let unmoved = (Mode { excess: field + lift, ..mode.clone() }, field.clone());
+        let before = value(&unmoved);
         Ok((0..30)
             .map(|halvings| at(0.5f64.powi(halvings)))
             .find(|new| value(new) >= before - 0.01)
-            .unwrap_or_else(|| at(0.0)))
+            .unwrap_or(unmoved))
     }
 
     /// Each probe has random signs on a sparse lattice, and the lattices together cover the grid.
@@ -194,15 +220,16 @@ impl Search<'_> {
         Ok(forms.iter().sum())
     }
 
-    /// What the uncertainty of the trend adds to the variance of each cell.
-    fn trend_variances(&self, step: &Step) -> Result<DVector<f64>> {
-        let mut effects = self.model.trend.design.clone();
+    /// What the uncertainty of the trend adds to the variance of each cell, and the covariances with the coefficients.
+    fn trend_variances(&self, step: &Step) -> Result<(DVector<f64>, DMatrix<f64>)> {
+        let mut effects = step.design.clone();
         for (mut effect, response) in effects.column_iter_mut().zip(step.responses.column_iter()) {
             effect -= self.covariance.times(&response.into(), self.control)?;
         }
         let variance =
             step.precision.clone().try_inverse().unwrap_or_else(|| &step.precision * 0.0);
-        Ok((&effects * variance).component_mul(&effects).column_sum())
+        let covariances = &effects * variance;
+        Ok((covariances.component_mul(&effects).column_sum(), covariances))
     }
 
     fn conclude(
@@ -213,18 +240,20 @@ impl Search<'_> {
         step: Step,
         converged: bool,
     ) -> Result<Approximation> {
-        let weights = self.weights(&mode);
+        let weights = mode.weights();
         let corrections = weights.dot(&spread.variances) / 2.0 + weights.dot(&spread.cubes) / 12.0;
         let log_likelihood = self.objective(&mode, field)
             - self.model.counts.sum() * self.variance / 2.0
             + corrections
             - self.log_determinant(&weights)? / 2.0;
-        let variances = spread.variances + self.trend_variances(&step)?;
+        let (added, covariances) = self.trend_variances(&step)?;
         Ok(Approximation {
             mode,
             log_likelihood,
             precision: step.precision,
-            variances,
+            variances: spread.variances + added,
+            design: step.design,
+            covariances,
             third_cumulants: -spread.cubes,
             converged,
         })
@@ -243,16 +272,16 @@ impl LatentField {
         let covariance = Covariance::new(self.correlation, variance, scale, &self.grid, control)?;
         let mut search = Search { model: self, covariance, variance, control };
         let mut field = search.covariance.times(&mode.sources, control)?;
-        let mut spread = search.covariance.spread(&search.weights(&mode), control)?;
+        let mut spread = search.covariance.spread(&mode.weights(), control)?;
         // A large variance and the weights would otherwise push each other back and forth.
         let (damping, mut steps) = (1.0 / (1.0 + (variance / 16.0).powi(2)), 0);
         let mut last = None;
         loop {
             let lift = spread.variances.add_scalar(-variance) / 2.0;
             let (step, before) =
-                (search.step(&mode, &field, &lift, last.as_ref())?, search.weights(&mode));
+                (search.step(&mode, &field, &lift, last.as_ref())?, mode.weights());
             (mode, field) = search.advance(&mode, &field, &lift, &step)?;
-            let weights = search.weights(&mode);
+            let weights = mode.weights();
             let moved = (weights.map(f64::sqrt) - before.map(f64::sqrt)).norm_squared() * 4.0;
             let new = search.covariance.spread(&weights, control)?;
             let drift =

@@ -1,0 +1,73 @@
+# Whether the default quadrature is too coarse for a model. Its estimates are spatstat's, so they stay, with a warning.
+
+has_default_grid <- function(core) {
+  is.null(core$scheme) && all(names(core$tiling) %in% tiling_arguments)
+}
+
+# The data share the weights of their tiles, but are no fair sample of the places in them. One Newton step shows where
+# the estimate would be if the grid had all the weight.
+step_to_grid <- function(result, design, core, weights) {
+  scheme <- core$quadrature
+  n <- npoints(core$X)
+  grid <- length(scheme$w) - n * max(1, nlevels(core$X$marks))
+  is_grid <- rows_of(rep(c(FALSE, TRUE, FALSE), c(n, grid, length(scheme$w) - n - grid)), core$used)
+  shift <- weights - is_grid * (sum(scheme$w) / grid)
+  newton_step(result, crossprod(design$matrix, shift * design_intensity(design, result$coefficients)))
+}
+
+# The `change` in each coefficient that a `score` asks for, and that in standard `errors`.
+newton_step <- function(result, score) {
+  root <- result$variance_root
+  change <- c(root %*% crossprod(root, score))
+  list(change = change, errors = abs(change) / sqrt(rowSums(root^2)))
+}
+
+has_spatial_covariates <- function(core) {
+  is.ppp(core$X) && any(vapply(core$recipe$covariates, is_spatial, NA)) && !has_pointwise_covariates(core)
+}
+
+# For a Gibbs model. The bias of the interaction does not fall as the pattern grows.
+report_coarse_quadrature <- function(result, design, core, weights) {
+  columns <- interaction_columns(core$gibbs)
+  if (!has_default_grid(core) || (length(columns) == 0 && !has_spatial_covariates(core))) {
+    return(NULL)
+  }
+  step <- step_to_grid(result, design, core, weights)
+  remedy <- "Use `method = \"logi\"`, which has no such bias, or a larger `nd`"
+  slopes <- setdiff(which(names(result$coefficients) != "(Intercept)"), columns)
+  if (isTRUE(any(step$errors[columns] > 3))) {
+    report_problem(
+      "nd", "gives too few dummy points for this interaction, whose coefficients are biased by up to about ",
+      signif(max(abs(step$change[columns])), 1), ". That is more than their intervals allow for. ", remedy,
+      class = "stipple_caution"
+    )
+  } else if (has_spatial_covariates(core) && isTRUE(any(step$errors[slopes] > 3))) {
+    warn_of_coarse_trend(result, step, slopes, remedy)
+    NULL
+  }
+}
+
+# For a Poisson model, whose exact integrals are known. They cost more than the fit, so the grid is asked first.
+warn_if_covariates_are_finer <- function(core, design, weights) {
+  is_checkable <- has_default_grid(core) && has_spatial_covariates(core) && is.null(core$subset) &&
+    is.null(core$excluded) && core$border == 0 && length(core$coefficients) > 0
+  if (!is_checkable || !isTRUE(any(step_to_grid(core, design, core, weights)$errors > 0.7))) {
+    return(invisible())
+  }
+  exact <- suppressWarnings(trend_integrals(core, Window(core$X)))$total
+  step <- newton_step(core, colSums(design$matrix[seq_len(core$points_used), , drop = FALSE]) - exact)
+  if (isTRUE(any(step$errors > 1))) {
+    remedy <- "Use a larger `nd`, or `method = \"mle\"`, which integrates images exactly"
+    warn_of_coarse_trend(core, step, seq_along(step$errors), remedy)
+  }
+}
+
+warn_of_coarse_trend <- function(result, step, columns, remedy) {
+  worst <- columns[which.max(step$errors[columns])]
+  warn_argument(
+    "nd", "gives too few dummy points for the detail in the covariates. A finer grid would move `",
+    names(result$coefficients)[worst], "` by about ", signif(step$change[worst], 1), ", which is ",
+    signif(step$errors[worst], 2), " times its Poisson standard error. ", remedy,
+    class = c("stipple_coarse_quadrature", "stipple_caution")
+  )
+}

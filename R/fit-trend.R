@@ -1,0 +1,148 @@
+# A fitted trend over a region, for every simulator, count and likelihood.
+#
+# The region is cut along the edges of every covariate's own pixels, so a trend of images is exactly constant on each
+# patch. Coordinates, functions and polygons add finer cuts, and more wherever they make the trend jump.
+
+is_stationary_core <- function(core) {
+  varying <- names(Filter(is_varying, core$recipe$covariates))
+  !any(all.vars(core$trend) %in% c("x", "y", varying))
+}
+
+# One item for each type, or a single `NULL`.
+types_of <- function(core) {
+  levels(core$X$marks) %||% list(NULL)
+}
+
+trend_coefficients <- function(core) {
+  core$coefficients[!seq_along(core$coefficients) %in% interaction_columns(core$gibbs)]
+}
+
+# The lines between which a covariate is constant, or `NULL` if there are none.
+covariate_edges <- function(covariate) {
+  if (inherits(covariate, "tess")) {
+    return(switch(covariate$type,
+      rect = list(covariate$xgrid, covariate$ygrid),
+      image = image_edges(covariate$image)
+    ))
+  }
+  if (is.im(covariate) || is.mask(covariate)) {
+    image_edges(covariate)
+  } else if (inherits(covariate, "owin") && is.rectangle(covariate)) {
+    list(covariate$xrange, covariate$yrange)
+  }
+}
+
+# The `edges` of all the covariates, and whether these `are_all` the places where the trend changes.
+trend_edges <- function(core) {
+  each <- lapply(Filter(is_varying, core$recipe$covariates), covariate_edges)
+  list(edges = merge_edges(each), are_all = all(lengths(each) > 0) && !any(c("x", "y") %in% all.vars(core$trend)))
+}
+
+# The patches of one type's trend. If there is a `nest`, each lies within one of that many pixels along each axis.
+trend_patches <- function(core, region, type = NULL, nest = NULL) {
+  key <- list(region, type, nest)
+  shared <- Find(function(each) identical(each$key, key), core$shared$patches)
+  if (!is.null(shared)) {
+    return(shared$patches)
+  }
+  patches <- cut_for_trend(core, region, type, nest)
+  if (!is.null(core$shared)) {
+    core$shared$patches <- utils::head(c(list(list(key = key, patches = patches)), core$shared$patches), 64)
+  }
+  patches
+}
+
+# For a call that evaluates one trend at many coefficients, and need cut each region only once. No fit keeps this.
+with_shared_patches <- function(core) {
+  replace(core, "shared", list(new.env(parent = emptyenv())))
+}
+
+cut_for_trend <- function(core, region, type, nest) {
+  if (is_box(region)) {
+    return(new_patches(region, least = if (is_stationary_core(core)) 1 else box_grid_size(region)))
+  }
+  cuts <- trend_edges(core)
+  edges <- merge_edges(list(cuts$edges, if (!is.null(nest)) pixel_edges(region, nest)))
+  if (cuts$are_all) {
+    return(new_patches(region, edges))
+  }
+  # Many points can tell a smooth trend from its steps.
+  least <- if (npoints(core$X) > 2000) 256 else 160
+  patches <- refine_patches(new_patches(region, edges, least), function(points) trend_at(core, points, type))
+  warn_if_unresolved(patches, "trend")
+  patches
+}
+
+box_grid_size <- function(box) {
+  rep(round(2^(18 / length(axes_of(box)))), length(axes_of(box)))
+}
+
+# Patches along the boundary have their centres outside the window, where a covariate may be undefined.
+quiet_design <- function(core, points, type) {
+  suppressWarnings(design_at(core$recipe, of_type(points, type, core)))
+}
+
+# The trend at some `points`, and NA where it is not known.
+trend_at <- function(core, points, type = NULL) {
+  in_block <- function(block) {
+    design <- quiet_design(core, block, type)
+    in_all_rows(design_intensity(design, trend_coefficients(core)), design$rows)
+  }
+  unlist(lapply(point_blocks(points), in_block), use.names = FALSE)
+}
+
+# A model matrix for every pixel of a large raster would not fit in memory.
+point_blocks <- function(points, most = 2^20) {
+  count <- length(points$x)
+  if (count <= most) {
+    return(list(points))
+  }
+  lapply(seq(1, count, by = most), function(first) lapply(points, `[`, first:min(first + most - 1, count)))
+}
+
+# A number if the trend is constant, and else a surface. It warns of any part where the trend is not known.
+trend_intensity <- function(core, region, type = NULL, nest = NULL) {
+  if (is_stationary_core(core)) {
+    return(constant_intensity(core)[[type %||% 1]])
+  }
+  patches <- trend_patches(core, region, type, nest)
+  values <- trend_at(core, patches$centres, type)
+  if (any(values == Inf, na.rm = TRUE)) {
+    abort_argument("object", "has a trend that is infinite in part of the window")
+  }
+  warn_of_unknown_trend(core, of_type(patches$centres, type, core), values, patches$sizes, "counts as zero")
+  new_surface(patches, without_overhang(patches, values))
+}
+
+# The integral over the region that it was made for.
+intensity_mass <- function(intensity, region) {
+  if (is_surface(intensity)) intensity$mass else intensity * region_size(region)
+}
+
+# The mean of the trend in each of `size` pixels over the frame, where it is zero outside the window.
+trend_pixel_means <- function(core, window, size) {
+  patches <- trend_patches(core, window, nest = size)
+  masses <- trend_at(core, patches$centres) * patches$sizes
+  group_totals(masses, pixel_of(patches$centres, window, size), prod(size)) / prod(region_sides(window) / size)
+}
+
+# For a Poisson process of all types in the patches: the mean `count`, and the mean `total` of the design over its
+# points. `intensity(points, design)` can stand in for the trend.
+trend_integrals <- function(core, region, intensity = NULL) {
+  for_type <- function(type) {
+    patches <- trend_patches(core, region, type)
+    blocks <- point_blocks(c(patches$centres, list(size = patches$sizes)))
+    found <- lapply(blocks, function(block) {
+      points <- of_type(block[names(patches$centres)], type, core)
+      design <- suppressWarnings(model_design(core, points))
+      values <- if (is.null(intensity)) design_intensity(design, core$coefficients) else intensity(points, design)
+      masses <- values * rows_of(block$size, design$rows)
+      list(values = in_all_rows(values, design$rows), sums = c(sum(masses), crossprod(masses, design$matrix)))
+    })
+    values <- unlist(lapply(found, `[[`, "values"))
+    warn_of_unknown_trend(core, of_type(patches$centres, type, core), values, patches$sizes, "counts as zero")
+    Reduce(`+`, lapply(found, `[[`, "sums"))
+  }
+  sums <- Reduce(`+`, lapply(types_of(core), for_type))
+  list(count = sums[1], total = sums[-1])
+}

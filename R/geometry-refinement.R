@@ -1,0 +1,141 @@
+# Splitting planar patches in which a function jumps or is steep, as along the edge of a polygon.
+#
+# A patch is judged by its corners alone, and later takes the value at its centre. A feature that is too narrow to be
+# found is then still met by a fair share of the centres, so its integral is not biased.
+#
+# `boxes` have the patches' `number`, the middles `x` and `y`, `width` and `height`, and a matrix of the values at their
+# `corners`, in the engine's order for children.
+
+# A patch is even if its corners are within this share of the highest.
+even_spread <- 0.2
+# Splitting stops when the uneven patches leave this share of the integral in doubt. The tolerance grows once there
+# have been many splits, so a long, ragged edge costs no more than the most.
+doubt_tolerance <- 2e-3
+many_splits <- 2.5e4
+most_splits <- 1.5e5
+
+corner_signs <- list(x = c(-1, -1, 1, 1), y = c(-1, 1, -1, 1))
+
+# `intensity(points)` is non-negative, and NA where it is not known. The result says which leaves still `straddle` an
+# edge beyond which it is zero, and what share of the integral is left in `doubt`.
+refine_patches <- function(patches, intensity) {
+  probe <- function(points) {
+    values <- intensity(points)
+    missing <- which(is.na(values))
+    # A function need not be defined outside the window, so no value there is no jump.
+    replace(values, missing[is_inside(lapply(points, `[`, missing), patches$region)], 0)
+  }
+  # A fixed, irregular order makes the first cells a fair sample, which is all that a smooth function needs.
+  order <- order((seq_along(patches$leaves) * (sqrt(5) - 1) / 2) %% 1)
+  sample <- probed_cells(patches, utils::head(order, 4000), probe)
+  if (all(box_doubts(sample) == 0)) {
+    return(patches)
+  }
+  boxes <- join_boxes(sample, probed_cells(patches, order[-seq_along(sample$number)], probe))
+  total <- sum(rowMeans(boxes$corners, na.rm = TRUE) * boxes$width * boxes$height, na.rm = TRUE)
+  repeat {
+    doubts <- box_doubts(boxes)
+    splits <- length(patches$parents)
+    chosen <- worst_boxes(doubts, doubt_tolerance * max(1, splits / many_splits)^2 * total, most_splits - splits)
+    if (length(chosen) == 0) {
+      return(c(with_leaves(patches, boxes), list(doubt = sum(doubts) / total)))
+    }
+    parents <- some_boxes(boxes, chosen)
+    boxes <- join_boxes(some_boxes(boxes, -chosen), child_boxes(parents, patches$count, probe))
+    patches$parents <- c(patches$parents, parents$number)
+    patches$count <- patches$count + 4 * length(chosen)
+  }
+}
+
+# `which` picks among the leaves.
+probed_cells <- function(patches, which, probe) {
+  places <- cell_places(patches$breaks, patches$leaves[which])
+  boxes <- list(
+    number = patches$leaves[which], x = patches$centres$x[which], y = patches$centres$y[which],
+    width = diff(patches$breaks[[1]])[places[[1]]], height = diff(patches$breaks[[2]])[places[[2]]]
+  )
+  c(boxes, list(corners = probe_boxes(boxes, corner_signs, probe)))
+}
+
+# A column for each of the `signs`. The probes stay just inside, since an image jumps at the very edge.
+probe_boxes <- function(boxes, signs, probe) {
+  if (length(boxes$x) == 0) {
+    return(matrix(0, 0, length(signs$x)))
+  }
+  points <- list(
+    x = c(boxes$x + outer(boxes$width, 0.499 * signs$x)), y = c(boxes$y + outer(boxes$height, 0.499 * signs$y))
+  )
+  matrix(probe(points), length(boxes$x))
+}
+
+corner_extreme <- function(boxes, extreme) {
+  corners <- boxes$corners
+  extreme(corners[, 1], corners[, 2], corners[, 3], corners[, 4], na.rm = TRUE)
+}
+
+# How much of the integral each box may put in the wrong place.
+box_doubts <- function(boxes) {
+  highest <- corner_extreme(boxes, pmax)
+  spread <- highest - corner_extreme(boxes, pmin)
+  ifelse(is.finite(spread) & spread > even_spread * highest, spread * boxes$width * boxes$height, 0)
+}
+
+# The boxes to split next: at most `room` of them, and none once the doubt is within the `tolerance`.
+worst_boxes <- function(doubts, tolerance, room) {
+  if (sum(doubts) <= tolerance) {
+    return(integer(0))
+  }
+  large <- which(doubts >= mean(doubts[doubts > 0]) / 2)
+  utils::head(large[order(-doubts[large])], room)
+}
+
+some_boxes <- function(boxes, rows) {
+  lapply(boxes, rows_of, rows)
+}
+
+join_boxes <- function(first, second) {
+  Map(function(one, other) if (is.matrix(one)) rbind(one, other) else c(one, other), first, second)
+}
+
+# The children's corners make a lattice of three by three, of which the parent has four.
+child_boxes <- function(parents, count, probe) {
+  lattice <- matrix(0, length(parents$x), 9)
+  lattice[, c(1, 3, 7, 9)] <- parents$corners
+  lattice[, c(2, 4, 5, 6, 8)] <- probe_boxes(parents, list(x = c(-1, 0, 0, 0, 1), y = c(0, -1, 0, 1, 0)), probe)
+  first_corners <- c(1, 2, 4, 5)
+  corner <- function(step) c(t(lattice[, first_corners + step, drop = FALSE]))
+  width <- rep(parents$width / 2, each = 4)
+  height <- rep(parents$height / 2, each = 4)
+  list(
+    number = count + seq_along(width), x = rep(parents$x, each = 4) + corner_signs$x * width / 2,
+    y = rep(parents$y, each = 4) + corner_signs$y * height / 2, width = width, height = height,
+    corners = vapply(first_corners - 1, corner, width)
+  )
+}
+
+with_leaves <- function(patches, boxes) {
+  boxes <- some_boxes(boxes, order(boxes$number))
+  patches$leaves <- boxes$number
+  patches$centres <- boxes[c("x", "y")]
+  patches$volumes <- boxes$width * boxes$height
+  patches$sizes <- patches$volumes * patch_shares(patches)[boxes$number]
+  patches$straddle <- which(corner_extreme(boxes, pmin) == 0 & corner_extreme(boxes, pmax) > 0)
+  patches
+}
+
+# The `values` of the leaves, without what little of them might put a point where the function is zero.
+without_overhang <- function(patches, values) {
+  masses <- values * patches$sizes
+  is_little <- sum(masses[patches$straddle], na.rm = TRUE) <= doubt_tolerance * sum(masses, na.rm = TRUE)
+  if (is_little) replace(values, patches$straddle, 0 * values[patches$straddle]) else values
+}
+
+# About a quarter of the doubt ends up on the wrong side of an edge.
+warn_if_unresolved <- function(patches, name) {
+  if (isTRUE(patches$doubt > 0.08)) {
+    warn_argument(
+      name, "changes over distances too short to follow, which blurs about ", round(25 * min(patches$doubt, 4)),
+      "% of the intensity. Give fine detail as a pixel image, which is followed exactly", class = "stipple_caution"
+    )
+  }
+}
