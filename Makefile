@@ -4,13 +4,15 @@ CACHE := $(CURDIR)/.cache
 CARGO := cargo
 MANIFEST := --manifest-path src/rust/Cargo.toml
 WITH_LIBRARY := R_LIBS="$(CACHE)/library:$$R_LIBS"
+# Runs a command in the R and spatstat of tools/dev/environment.yml, which it installs on first use.
+IN_CURRENT := sh tools/dev/current.sh "$(CACHE)/current"
 
 export PATH := $(PATH):$(HOME)/.cargo/bin
 export STIPPLE_TARGET_DIR ?= $(CACHE)/target
 export CARGO_TARGET_DIR ?= $(STIPPLE_TARGET_DIR)
 
 .NOTPARALLEL:
-.PHONY: demo install test bench calibrate compat document site dist clean
+.PHONY: demo install test test-current bench calibrate compat document site dist clean
 .PHONY: setup setup-dev setup-docs build check-configure check-rust check-generated lint check-r test-r
 
 demo: install
@@ -27,14 +29,20 @@ test: setup-dev check-configure check-generated
 	$(MAKE) check-r; status=$$?; \
 	wait $$beside && exit $$status
 
+# `make test` has the linters, the Rust tests and the vignettes. This has the statistical studies.
+test-current: setup
+	STIPPLE_LONG_TESTS=true $(IN_CURRENT) Rscript tools/dev/check.R "$(CACHE)/check-current" --no-vignettes
+
 bench: setup build
 	$(WITH_LIBRARY) Rscript inst/bench/compare.R $(ONLY)
 
 calibrate: setup build
 	$(WITH_LIBRARY) Rscript inst/bench/calibration.R $(ONLY)
 
-compat: setup build
-	$(WITH_LIBRARY) Rscript tools/dev/compat.R $(ONLY)
+compat: setup
+	mkdir -p "$(CACHE)/library-current"
+	$(IN_CURRENT) R CMD INSTALL --preclean --no-docs --no-byte-compile --library="$(CACHE)/library-current" .
+	$(IN_CURRENT) env R_LIBS="$(CACHE)/library-current" Rscript tools/dev/compat.R $(ONLY)
 
 document: build
 	Rscript tools/dev/document.R

@@ -3,6 +3,7 @@
 expect_close <- function(found, expected, tolerance = 1e-9) {
   expect_identical(is.finite(as.vector(found)), is.finite(as.vector(expected)))
   known <- is.finite(found) & is.finite(expected)
+  expect(any(known), "There is no finite value to compare.")
   size <- pmax(abs(expected[known]), stats::median(abs(expected[known])), 1e-300)
   expect_lte(max(0, abs(found[known] - expected[known]) / size), tolerance)
 }
@@ -48,7 +49,7 @@ expect_same_table <- function(found, expected, tolerance = 1e-9) {
   expect_identical(all.equal(unclass(found), unclass(expected), tolerance = tolerance), TRUE)
 }
 
-# The longest simulation studies would take `make test` past twenty minutes.
+# The statistical studies run in `make test-current` and `make test-r`.
 skip_unless_long <- function() {
-  skip_if_not(nzchar(Sys.getenv("STIPPLE_LONG_TESTS")), "a long study: run `make test-r`")
+  skip_if_not(nzchar(Sys.getenv("STIPPLE_LONG_TESTS")), "a long study: run `make test-current`")
 }

@@ -1,9 +1,11 @@
 # Builds the tarball and checks it, in the folder named on the command line. A warning is a failure.
 # With `--dist` after it, the tarball carries its crates, is checked as CRAN would, and is left beside DESCRIPTION.
+# With `--no-vignettes`, those are not run.
 
 package <- getwd()
 folder <- commandArgs(trailingOnly = TRUE)[1]
 is_dist <- "--dist" %in% commandArgs(trailingOnly = TRUE)
+has_vignettes <- !"--no-vignettes" %in% commandArgs(trailingOnly = TRUE)
 unlink(folder, recursive = TRUE)
 dir.create(folder, recursive = TRUE)
 
@@ -34,12 +36,13 @@ saveRDS(cbind(Package = character(), Maintainer = character()), "repository/web/
 writeLines(sprintf("options(repos = c(CRAN = %s))", deparse(paste0("file://", getwd(), "/repository"))), "profile.R")
 Sys.setenv(R_PROFILE_USER = normalizePath("profile.R"), NOT_CRAN = tolower(!is_dist))
 Sys.setenv("_R_CHECK_CRAN_INCOMING_REMOTE_" = "false", "_R_CHECK_SYSTEM_CLOCK_" = "false")
-# The comparison with GET is skipped where that package is not installed.
+# Not every suggested package is at hand for every R.
 Sys.setenv("_R_CHECK_FORCE_SUGGESTS_" = "false")
 
 # The build runs the vignettes, so the everyday check need not.
 flags <- c(if (is_dist) "--as-cran" else "--no-vignettes", if (!is_dist || Sys.which("pdflatex") == "") "--no-manual")
-passed <- r_cmd("build", "stipple") && r_cmd("check", flags, Sys.glob("stipple_*.tar.gz"))
+built <- r_cmd("build", if (!has_vignettes) "--no-build-vignettes", "stipple")
+passed <- built && r_cmd("check", flags, if (!has_vignettes) "--ignore-vignettes", Sys.glob("stipple_*.tar.gz"))
 for (output in Sys.glob("stipple.Rcheck/tests/testthat.Rout*")) {
   writeLines(utils::tail(readLines(output), if (passed) 8 else 200))
 }

@@ -1,0 +1,29 @@
+strip <- owin(c(0, 2), c(0, 0.5))
+
+test_that("the usual run of an attractive model reaches the crowded state, from a sparse start", {
+  skip_unless_long()
+  withr::local_seed(1)
+  model <- list(cif = "geyer", par = list(beta = 25, gamma = 1.6, r = 0.04, sat = 8), w = strip)
+  said <- capture_warnings(usual <- counts_of(rmh(model, nsim = 4)))
+  crowded <- counts_of(rmh(model, start = list(n.start = 3000), nsim = 2, nrep = 1e6, p = 0.2))
+  expect_gt(mean(crowded), 1500)
+  expect_length(said, 0)
+  expect_equal(mean(usual), mean(crowded), tolerance = 0.15)
+})
+
+test_that("a model with two phases says so", {
+  withr::local_seed(1)
+  model <- list(cif = "geyer", par = list(beta = 2, gamma = 1.3, r = 0.05, sat = 16), w = square(0.3))
+  expect_warning(rmh(model), "depends on the start", class = "stipple_slow_chain")
+})
+
+test_that("a chain runs on while it drifts, and says when it must stop", {
+  withr::local_seed(1)
+  model <- list(cif = "strauss", par = list(beta = 100, gamma = 0.5, r = 0.03), w = square(1))
+  chain <- settle_chain(model, list(n.start = 20000), NULL, list(), list(NULL, TRUE, NULL, NULL))
+  too_short <- replace(chain$process, c("nrep", "stages"), 5000)
+  patterns <- expect_silent(run_chains(too_short, chain$law, 1:3, draw_seed(), keeps_steps = TRUE))
+  expect_true(all(counts_of(patterns) < 150 & attr(patterns, "steps") > 20000))
+  too_short$watch$most <- 5000
+  expect_warning(run_chains(too_short, chain$law, 1:3, draw_seed()), "3 of the 3 chain", class = "stipple_slow_chain")
+})
