@@ -26,7 +26,7 @@ box_ranges <- function(box) {
 }
 
 region_size <- function(region) {
-  if (is_box(region)) prod(region_sides(region)) else area(region)
+  if (is_box(region)) prod(region_sides(region)) else area(with_doubles(region))
 }
 
 axes_of <- function(region) {
@@ -34,7 +34,7 @@ axes_of <- function(region) {
 }
 
 region_ranges <- function(region) {
-  if (is_box(region)) box_ranges(region) else cbind(region$xrange, region$yrange)
+  if (is_box(region)) box_ranges(region) else cbind(as.double(region$xrange), as.double(region$yrange))
 }
 
 region_sides <- function(region) {

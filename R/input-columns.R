@@ -21,6 +21,7 @@ table_points <- function(x, coords, dimension, name) {
     axes <- without_idle_height(axes, dimension)
   }
   check_dimension(axes, dimension)
+  warn_of_summary_row(columns[-taken], axes, name)
   list(
     axes = axes, sources = lapply(chosen[seq_along(axes)], function(k) names(columns)[k]), other = columns[-taken],
     row_names = row_name_columns(columns)
@@ -34,7 +35,7 @@ axis_values <- function(columns, name) {
   }
   lower <- columns[[1]]
   upper <- columns[[2]]
-  reversed <- which(lower > upper)
+  reversed <- which(lower > upper & is.finite(lower + upper))
   if (length(reversed) > 0) {
     abort_argument(
       name, "has `", names(columns)[1], "` above `", names(columns)[2], "` in row ", reversed[1],
@@ -61,6 +62,22 @@ check_header <- function(columns, name) {
       name, "has the names of its columns in row ", row, ": ", quote_words(utils::head(cells[row, ], 8)),
       ". Read the file again with that line as the header, and `skip =` the number of lines above it"
     )
+  }
+}
+
+# A spreadsheet's totals, or the rows that ImageJ's "Summarize" adds, have numbers under the coordinates too.
+warn_of_summary_row <- function(other, axes, name) {
+  last_rows <- utils::tail(which(is.finite(axes$x + axes$y)), 6)
+  for (values in Filter(function(values) is.character(values) || is.factor(values), other)) {
+    labels <- as.character(values[last_rows])
+    is_summary <- grepl("^ *((grand )?totals?|sum|mean|average):? *$", labels, ignore.case = TRUE, useBytes = TRUE)
+    label <- labels[is_summary][1]
+    if (any(is_summary) && sum(values == label, na.rm = TRUE) == 1) {
+      return(warn_argument(
+        name, "has ", quote_words(label), " in row ", last_rows[is_summary][1], ", which is taken as a point. ",
+        "Remove any rows that sum up the others", class = "stipple_summary_row"
+      ))
+    }
   }
 }
 
@@ -188,6 +205,9 @@ box_stems <- function(stems) {
 }
 
 ask_for_columns <- function(labels, candidates, name) {
+  if (length(labels) == 0) {
+    abort_argument(name, "has no columns")
+  }
   if (length(labels) == 1) {
     abort_argument(name, "has only the column ", quote_words(labels), ". Was it read with the wrong separator")
   }

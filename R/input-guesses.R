@@ -13,9 +13,9 @@ some_names <- function(labels, most = 6) {
 
 # A phrase for the columns of `rows` that the user's `marks` and `coords` left open, or `NULL`.
 describe_guesses <- function(rows, marks, coords) {
-  columns <- if (is.null(coords)) unlist(rows$sources)
+  columns <- if (is.null(coords) && !has_evident_coordinates(rows)) unlist(rows$sources)
   mark_names <- if (is.null(marks)) rows$mark_names
-  if (length(mark_names) == 0 && are_evident_coordinates(columns, rows)) {
+  if (length(mark_names) == 0 && length(columns) == 0) {
     return(NULL)
   }
   place_role <- if (length(columns) > length(rows$axes)) "as boxes round the points" else "as the coordinates"
@@ -28,10 +28,11 @@ describe_guesses <- function(rows, marks, coords) {
 }
 
 # There is no guess in a table of nothing else, or in `x` and `y` where no other column is named after an axis.
-are_evident_coordinates <- function(columns, rows) {
+has_evident_coordinates <- function(rows) {
+  columns <- unlist(rows$sources)
   is_whole_table <- length(rows$other) == 0 && length(columns) == length(rows$axes)
   has_rivals <- any(grepl(" [xy] ", spaced_words(names(rows$other))))
-  length(columns) == 0 || is_whole_table || (identical(columns, c("x", "y")) && !has_rivals)
+  is_whole_table || (identical(columns, c("x", "y")) && !has_rivals)
 }
 
 # `guesses` has a phrase for each table, and their names if there are several.

@@ -27,13 +27,10 @@ label_keys <- function(labels) {
   text <- vapply(valid_text(labels), repaired_encoding, "", USE.NAMES = FALSE)
   keys <- tolower(gsub("[\\h\\v\u200b\ufeff]", "", text, perl = TRUE))
   # R cannot compose accents, so a letter with combining accents matches any one letter that is not ASCII.
-  for (k in grep("\\p{M}", keys, perl = TRUE)) {
-    pieces <- strsplit(gsub("\\P{M}\\p{M}+", "\n", keys[k], perl = TRUE), "")[[1]]
-    is_accented <- pieces == "\n"
-    is_composed_form <- function(letters) {
-      length(letters) == length(pieces) && all(ifelse(is_accented, nchar(letters, "bytes") > 1, letters == pieces))
-    }
-    keys[k] <- c(keys[vapply(strsplit(keys, ""), is_composed_form, NA)], keys[k])[1]
+  accented_letter <- ".[\u0300-\u036f]+"
+  for (k in grep(accented_letter, keys, perl = TRUE)) {
+    literal <- paste0("^\\Q", gsub(accented_letter, "\\\\E[^[:ascii:]]\\\\Q", keys[k], perl = TRUE), "\\E$")
+    keys[k] <- c(grep(literal, keys, perl = TRUE, value = TRUE), keys[k])[1]
   }
   keys
 }

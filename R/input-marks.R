@@ -71,7 +71,11 @@ are_type_codes <- function(values) {
   }
   codes <- unique(values[!is.na(values)])
   is_whole <- all(codes == round(codes) & abs(codes) <= .Machine$integer.max)
-  is_whole && length(codes) %in% seq_len(most_type_codes) && sum(!is.na(values)) >= 2 * length(codes)
+  is_whole && repeat_like_codes(codes, values)
+}
+
+repeat_like_codes <- function(distinct, values) {
+  length(distinct) %in% seq_len(most_type_codes) && sum(!is.na(values)) >= 2 * length(distinct)
 }
 
 # The distinct codes in their order. As integers they are written in full: 100000, not 1e+05.

@@ -59,11 +59,16 @@ read_decimal <- function(text, decimal, thousands) {
 }
 
 # Text such as "12,5" or "n/a" makes a reader give a whole column of measurements as text. Returns its numbers, or
-# `NULL` if it holds anything else. Whole numbers alone may be labels.
+# `NULL` if it holds anything else. Whole numbers may be labels, and so may a few like "1.1" and "1.10" that repeat.
 measurements_in_text <- function(text) {
   numbers_of <- function(text) tryCatch(text_numbers(text, identity, "x"), stipple_error = function(error) NULL)
   could_be_number <- function(text) grepl("^[^[:alpha:]]*$|[0-9][eE]", text) | tolower(text) %in% c(missing_words, NA)
   # A look at the first values spares a long column of labels the full reading.
   numbers <- if (all(could_be_number(trimws(valid_text(utils::head(text, 100)))))) numbers_of(text)
-  if (any(numbers %% 1 != 0, na.rm = TRUE)) numbers
+  if (!any(numbers %% 1 != 0, na.rm = TRUE)) {
+    return(NULL)
+  }
+  labels <- unique(text[!is.na(text)])
+  are_codes <- repeat_like_codes(labels, text) && all(grepl("^[0-9.]*$", labels, useBytes = TRUE))
+  if (!are_codes) numbers
 }

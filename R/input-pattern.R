@@ -23,12 +23,13 @@
 #' in degrees, and are taken as planar. For smaller ones, remove the projection with `sf::st_set_crs(x, NA)`.
 #'
 #' Rows that lack a coordinate or lie outside the window are left out, and a warning counts them. It also
-#' counts the points whose mark is missing, which stay in.
+#' counts the points whose mark is missing, which stay in. A row near the foot that is labelled as a total or a mean
+#' stays in too, with a warning of its own.
 #'
 #' @section Marks and types:
 #' By default the marks are the column of types, if just one column is a factor or has text that repeats, not
 #' counting constant ones. Otherwise they are all the other columns. Row names and empty columns are left out, and
-#' text that holds numbers with decimals is read as numbers.
+#' text that holds measurements, such as `12,5` or `n/a`, is read as numbers.
 #'
 #' Text becomes a factor, without the spaces round each label. Labels that differ only in case, in inner spaces
 #' or in the encoding of an accent stay separate types, with a warning of class `stipple_similar_labels`.
@@ -88,22 +89,6 @@ planar_pattern_from <- function(X, name = "X") {
     abort_argument(name, "has three coordinates, and this is for the plane. Choose two with `asPattern(coords =)`")
   }
   X
-}
-
-# spatstat's fitters take no table, and would fail on one without saying why. `Q` is a pattern or a formula.
-refuse_table_for_spatstat <- function(Q, data, reason, name) {
-  if (inherits(Q, "formula")) {
-    # Any other function on the left might draw random numbers, and so must be called only once.
-    selectors <- c("$", "[[", "[", "::", "(", "subset", "==", "!=", "<", ">", "<=", ">=", "&", "|", "!", "%in%")
-    is_lookup <- length(Q) == 3 && all(setdiff(all.names(Q[[2]]), all.vars(Q[[2]])) %in% selectors)
-    Q <- if (is_lookup) eval(Q[[2]], if (is.list(data)) data, environment(Q))
-  }
-  if (is_point_table(Q) || is.matrix(Q)) {
-    abort_argument(
-      name, "has a table of points, which cannot go with ", reason,
-      ". Make a pattern of it first, and give its window there: `asPattern(table, window =)`"
-    )
-  }
 }
 
 read_pattern <- function(x, window, marks, coords, name) {

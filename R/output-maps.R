@@ -5,10 +5,10 @@
 #'
 #' @section Projections:
 #' A pattern made from sf or terra, or in a window made from them, remembers its projection. So do the images that
-#' [density()], [Smooth()], [relrisk()], `predict()` and the simulators make for it.
+#' [density()], [Smooth()], [relrisk()] and `predict()` make for it.
 #'
-#' Many of spatstat's own operations forget it, such as `log(image)`, `subset(X, ...)` and `X[window]`. Then
-#' give the original pattern as `crs`. An image without a projection gives a raster without one.
+#' Many of spatstat's own operations forget it, such as `log(image)` and `X[window]`. For such an image, or any
+#' other, give the original pattern or the fit as `crs`. An image without a projection gives a raster without one.
 #'
 #' Nothing is reprojected or moved. An image that was shifted or rescaled is no longer in its projection, even if it
 #' remembers one, so undo the change first or give `crs = NA`.

@@ -48,14 +48,15 @@ Every GeoJSON file is read as degrees, even an outline in pixels. Shapes with a 
 in degrees, and are taken as planar. For smaller ones, remove the projection with \code{sf::st_set_crs(x, NA)}.
 
 Rows that lack a coordinate or lie outside the window are left out, and a warning counts them. It also
-counts the points whose mark is missing, which stay in.
+counts the points whose mark is missing, which stay in. A row near the foot that is labelled as a total or a mean
+stays in too, with a warning of its own.
 }
 
 \section{Marks and types}{
 
 By default the marks are the column of types, if just one column is a factor or has text that repeats, not
 counting constant ones. Otherwise they are all the other columns. Row names and empty columns are left out, and
-text that holds numbers with decimals is read as numbers.
+text that holds measurements, such as \verb{12,5} or \code{n/a}, is read as numbers.
 
 Text becomes a factor, without the spaces round each label. Labels that differ only in case, in inner spaces
 or in the encoding of an accent stay separate types, with a warning of class \code{stipple_similar_labels}.

@@ -25,10 +25,10 @@ with its projection. \code{terra::writeRaster()} then saves it for a GIS, and \c
 \section{Projections}{
 
 A pattern made from sf or terra, or in a window made from them, remembers its projection. So do the images that
-\code{\link[=density]{density()}}, \code{\link[=Smooth]{Smooth()}}, \code{\link[=relrisk]{relrisk()}}, \code{predict()} and the simulators make for it.
+\code{\link[=density]{density()}}, \code{\link[=Smooth]{Smooth()}}, \code{\link[=relrisk]{relrisk()}} and \code{predict()} make for it.
 
-Many of spatstat's own operations forget it, such as \code{log(image)}, \code{subset(X, ...)} and \code{X[window]}. Then
-give the original pattern as \code{crs}. An image without a projection gives a raster without one.
+Many of spatstat's own operations forget it, such as \code{log(image)} and \code{X[window]}. For such an image, or any
+other, give the original pattern or the fit as \code{crs}. An image without a projection gives a raster without one.
 
 Nothing is reprojected or moved. An image that was shifted or rescaled is no longer in its projection, even if it
 remembers one, so undo the change first or give \code{crs = NA}.

@@ -14,21 +14,21 @@ as_raster <- function(image, crs = "EPSG:32631") {
 
 test_that("points and polygons from sf and terra give the pattern", {
   for (convert in list(identity, terra::vect)) {
-    X <- asPattern(convert(as_layer(in_letter)), convert(outline))
+    X <- quiet_pattern(convert(as_layer(in_letter)), convert(outline))
     expect_equal(as.data.frame(X), as.data.frame(in_letter))
     expect_close(area(X), area(letter))
     expect_close(Kest(X)$iso, Kest(in_letter)$iso)
-    two_pieces <- asPattern(as.data.frame(scatter(50, islands)), convert(sf::st_as_sfc(islands)))
+    two_pieces <- quiet_pattern(as.data.frame(scatter(50, islands)), convert(sf::st_as_sfc(islands)))
     expect_close(area(two_pieces), area(islands))
   }
-  expect_equal(coords(asPattern(as_layer(solid), block)), coords(solid), ignore_attr = TRUE)
-  expect_true(is.rectangle(Window(asPattern(as_layer(typed), sf::st_bbox(sf::st_as_sfc(oblong))))))
+  expect_equal(coords(quiet_pattern(as_layer(solid), block)), coords(solid), ignore_attr = TRUE)
+  expect_true(is.rectangle(Window(quiet_pattern(as_layer(typed), sf::st_bbox(sf::st_as_sfc(oblong))))))
   expect_close(area(runifpoint(5, outline)), area(letter))
 })
 
 test_that("rows with several points or none keep their marks", {
   shapes <- sf::st_sfc(sf::st_multipoint(rbind(1:2, 3:4)), sf::st_point(), sf::st_point(5:6))
-  X <- expect_one_warning(asPattern(sf::st_sf(size = 7:9, shapes), square(9)), "1 row")
+  X <- expect_one_warning(quiet_pattern(sf::st_sf(size = 7:9, shapes), square(9)), "1 row")
   expect_equal(as.data.frame(X), data.frame(x = c(1, 3, 5), y = c(2, 4, 6), marks = c(7, 7, 9)))
 })
 
@@ -57,11 +57,11 @@ test_that("degrees, mixed projections and other shapes are refused", {
     expect_refusal(asPattern(convert(outline)), "x", "points only")
     expect_refusal(asPattern(as_layer(typed), convert(as_layer(typed))), "window", "polygons")
   }
-  X <- asPattern(as_layer(observed), oblong)
+  X <- quiet_pattern(as_layer(observed), oblong)
   elsewhere <- as_raster(height + 9, "EPSG:32632")
   expect_refusal(ppm(X ~ elsewhere), "elsewhere", "projection")
   expect_refusal(ppm(quadscheme(X[-1]) ~ elsewhere), "elsewhere", "projection")
-  with_types <- asPattern(as_layer(typed), oblong)
+  with_types <- quiet_pattern(as_layer(typed), oblong)
   expect_refusal(Kcross.inhom(with_types, "a", "b", elsewhere, elsewhere), "lambdaI", "projection")
   fit <- ppm(X ~ z, data = list(z = height))
   expect_refusal(predict(fit, covariates = list(z = elsewhere)), "z", "projection")
