@@ -42,10 +42,11 @@ batchTest <- function(x, by = NULL, nperm = 999) {
   }
   of_cell <- function(cell) data.frame(cell[c("from", "to")], permutation_test(cell$value, curves$r, groups, nperm))
   tests <- do.call(rbind, lapply(curves$cells, of_cell))
-  for (k in utils::head(which(!is.na(tests$worst)), 1)) {
+  gappy <- tests$worst[!is.na(tests$worst)]
+  if (length(gappy) > 0) {
     warn_argument(
-      "x", "lacks values for some patterns, such as ", quote_words(curves$patterns[tests$worst[k]]), ", so ",
-      sum(!is.na(tests$worst)), " test(s) use fewer distances. See the column `rmax`, or leave such patterns out"
+      "x", "lacks values for some patterns, such as ", quote_words(curves$patterns[gappy[1]]), ", so ",
+      length(gappy), " test(s) use fewer distances. See the column `rmax`, or leave such patterns out"
     )
   }
   cbind(tests[1:4], p.adjusted = stats::p.adjust(tests$p.value, "holm"), tests[c("patterns", "rmax")])
@@ -118,7 +119,8 @@ batch_design <- function(formula, data, patterns, covariates) {
   variables <- merge_arguments(
     lapply(data, rows_of, rows), lapply(covariates, `[`, match(patterns, covariates$pattern))
   )
-  for (unknown in setdiff(all.vars(formula), names(variables))) {
+  unknown <- setdiff(all.vars(formula), names(variables))[1]
+  if (!is.na(unknown)) {
     abort_argument("formula", "uses `", unknown, "`, which is not among the covariates ", quote_words(names(variables)))
   }
   frame <- stats::model.frame(formula, list2DF(variables), na.action = stats::na.pass, drop.unused.levels = TRUE)

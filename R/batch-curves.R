@@ -5,7 +5,8 @@ k_function_of <- function(fun) {
   own <- own_summary_functions()
   theirs <- asNamespace("spatstat.explore")
   for (name in grep("^L", names(own), value = TRUE)) {
-    for (home in Filter(function(home) identical(home[[name]], fun), list(own, theirs))) {
+    home <- Find(function(home) identical(home[[name]], fun), list(own, theirs))
+    if (!is.null(home)) {
       return(home[[sub("L", "K", name)]])
     }
   }

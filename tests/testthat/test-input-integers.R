@@ -123,7 +123,8 @@ test_that("fits, envelopes and batches are the same in integers", {
     predict(ppm(X ~ x), window = W), simulate(ppm(X ~ x), window = W), residuals(ppm(X ~ x))$val,
     parameters(kppm(X ~ 1, "Thomas", rmax = h)), parameters(kppm(X ~ 1, "Thomas", method = "palm", rmax = h)),
     parameters(dppm(X ~ 1, dppGauss)), envelope(X, Lest, nsim = 3, verbose = FALSE), envelopeRank(X, nsim = 19),
-    envelope(X, Kest, nsim = 3, simulate = list(X, X, X), verbose = FALSE), lohboot(X, "Kest", nsim = 9),
+    envelope(X, Kest, nsim = 3, simulate = list(X, X, X), verbose = FALSE),
+    batchSummary(list(X, X), pcf, r = r),
     dclf.test(X, nsim = 3, verbose = FALSE)$statistic, batchSummary(list(X, outlined), Lest, r = r),
     batchSummary(hyperframe(points = list(X, X)), Gest), batchSummary(table, Kcross, by = "slide", window = W),
     pool(batchSummary(table, by = "slide", rmax = h)), batchSummary(list(X3, X3), K3est)
