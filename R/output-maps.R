@@ -14,7 +14,7 @@
 #' remembers one, so undo the change first or give `crs = NA`.
 #'
 #' @param x An image of class `"im"` that holds numbers, logical values, a factor or text. Or a list of images on the
-#'   same pixels, such as the result of [relrisk()] or one with standard errors. It may hold further lists.
+#'   same pixels, to within a hundredth of one, such as the result of [relrisk()]. The list may hold further lists.
 #' @param crs The projection, if `x` has none: a pattern, window, image or fit that has one, an object of sf, terra or
 #'   stars, a string such as `"EPSG:32630"`, or an EPSG number. `NA` gives a raster without one.
 #' @return A `"SpatRaster"` with a layer for each image. The layers have the list's names, joined by a dot in nested
@@ -34,7 +34,8 @@ asRaster <- function(x, crs = NULL) {
   names(images) <- make.unique(names(images))
   check_same_pixels(images)
   projection <- raster_projection(images, crs)
-  raster <- do.call(c, unname(Map(raster_layer, images, names(images), projection)))
+  layers <- Map(raster_layer, images, names(images), list(pixel_extent(images[[1]])), projection)
+  raster <- do.call(c, unname(layers))
   `names<-`(raster, names(images))
 }
 
@@ -62,7 +63,8 @@ pixel_extent <- function(image) {
 
 check_same_pixels <- function(images) {
   first <- images[[1]]
-  rounding <- 1e-6 * min(first$xstep, first$ystep)
+  # Layers that were saved by different programs often differ in the last digits of their extents.
+  rounding <- 0.01 * min(first$xstep, first$ystep)
   is_alike <- function(image) {
     all(image$dim == first$dim) && all(abs(pixel_extent(image) - pixel_extent(first)) < rounding)
   }
@@ -118,7 +120,7 @@ named_projection <- function(crs) {
   found
 }
 
-raster_layer <- function(image, label, projection) {
+raster_layer <- function(image, label, extent, projection) {
   if (image$type == "complex") {
     abort_argument("x", "has complex values, which a raster cannot hold. Take `Re()` or `Mod()` of the image")
   }
@@ -127,7 +129,7 @@ raster_layer <- function(image, label, projection) {
   values <- `dim<-`(image$v, NULL)[as.vector(order)]
   values <- if (is.character(values)) factor(values) else values
   layer <- terra::rast(
-    terra::ext(pixel_extent(image)), nrows = image$dim[1], ncols = image$dim[2], crs = projection,
+    terra::ext(extent), nrows = image$dim[1], ncols = image$dim[2], crs = projection,
     vals = if (is.logical(values)) values else as.double(values)
   )
   if (is.factor(values) && nlevels(values) > 0) {

@@ -8,7 +8,7 @@ asRaster(x, crs = NULL)
 }
 \arguments{
 \item{x}{An image of class \code{"im"} that holds numbers, logical values, a factor or text. Or a list of images on the
-same pixels, such as the result of \code{\link[=relrisk]{relrisk()}} or one with standard errors. It may hold further lists.}
+same pixels, to within a hundredth of one, such as the result of \code{\link[=relrisk]{relrisk()}}. The list may hold further lists.}
 
 \item{crs}{The projection, if \code{x} has none: a pattern, window, image or fit that has one, an object of sf, terra or
 stars, a string such as \code{"EPSG:32630"}, or an EPSG number. \code{NA} gives a raster without one.}

@@ -41,7 +41,7 @@ test_that("rasters are covariates and intensities", {
     expect_close(coef(ppm(observed ~ z)), expected)
     expect_close(coef(ppm(observed ~ z, data = z)), expected)
   }
-  expect_close(Kinhom(observed, as_raster(height + 9))$iso, Kinhom(observed, height + 9)$iso)
+  expect_close(Kinhom(observed, as_raster(height + 39))$iso, Kinhom(observed, height + 39)$iso)
   expect_close(Ginhom(observed, as_raster(height + 39))$bord, Ginhom(observed, height + 39)$bord)
   soil <- as_raster(eval.im(1 + (height > 2)))
   levels(soil) <- data.frame(id = 1:2, soil = c("sand", "clay"))

@@ -33,6 +33,14 @@ test_that("factors, text and flags keep their labels", {
   expect_equal(as.logical(terra::values(asRaster(tilted > 15))), high)
 })
 
+test_that("layers whose extents differ by rounding share a raster", {
+  covariates <- spatstat.data::gorillas.extra
+  pixels <- terra::values(asRaster(covariates), dataframe = TRUE)
+  expect_named(pixels, names(covariates))
+  expect_equal(c(table(pixels$vegetation)), c(table(covariates$vegetation$v)))
+  expect_equal(pixels$elevation, as.vector(t(covariates$elevation$v[149:1, ])))
+})
+
 test_that("smoothers keep the projection, and lists give named layers", {
   X <- on_map(typed)
   results <- list(
@@ -73,7 +81,7 @@ test_that("a projection may be given in many forms, but never replaces another",
 test_that("bad input is refused", {
   expect_refusal(asRaster(observed), "x", "pixel image")
   expect_refusal(asRaster(list()), "x", "pixel image")
-  expect_refusal(asRaster(list(a = tilted, b = shift(tilted, c(1, 0)))), "x", "other pixels in \"b\"")
+  expect_refusal(asRaster(list(a = tilted, b = shift(tilted, c(0.04, 0)))), "x", "other pixels in \"b\"")
   expect_refusal(asRaster(eval.im(tilted * 1i)), "x", "complex")
   expect_refusal(asRaster(tilted, observed), "crs", "no projection")
   expect_refusal(asRaster(tilted, "nowhere"), "crs", "terra knows")
