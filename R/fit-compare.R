@@ -107,7 +107,9 @@ refit_trend <- function(core, changes) {
 #' @export
 update.stipple_ppm <- function(object, ..., subset = NULL, evaluate = TRUE) {
   core <- core_of(object)
-  changes <- name_changes(list(...), parent.frame())
+  # `step()` sends its formulas as text, and its own variables, such as `direction`, are not the user's covariates.
+  is_from_step <- identical(topenv(parent.frame()), asNamespace("stats"))
+  changes <- name_changes(list(...), if (is_from_step) environment(stats::formula(object)) else parent.frame())
   if (!missing(subset)) {
     changes["subset"] <- list(substitute(subset))
   }
@@ -214,6 +216,10 @@ updated_spec <- function(core, changes, caller) {
   }
   if (!is.null(formula)) {
     new[c("trend", "found")] <- updated_trend(core$trend, formula)
+  }
+  if (isTRUE(changes$.same_rows)) {
+    # Models that are to be compared must share their covariates too, whatever the workspace now holds.
+    new$found <- new$found[!names(new$found) %in% names(core$recipe$covariates)]
   }
   tiling <- c(changes[names(changes) %in% c("nd", "eps")], check_list(changes[["quad.args"]], "quad.args"))
   if (length(tiling) > 0) {

@@ -1,30 +1,49 @@
 # Tests between Gibbs models that were fitted by their likelihood.
 
 likelihood_anova <- function(fits, test) {
-  cores <- on_common_likelihood(if (length(fits) == 1) growing_trends(core_of(fits[[1]])) else lapply(fits, core_of))
+  is_wald <- identical(test, "Wald")
+  is_sequence <- length(fits) == 1 && !is_wald
+  cores <- on_common_likelihood(if (is_sequence) growing_trends(core_of(fits[[1]])) else lapply(fits, core_of))
   if (anyNA(unlist(lapply(cores, `[[`, "variance_root")))) {
     abort_argument("...", "holds a model whose information was not found. Fit it again with a larger `nsim`")
   }
-  size <- vapply(cores, function(core) length(core$coefficients), 0)
-  is_wald <- identical(test, "Wald")
-  compare <- function(k) {
-    pair <- cores[k - 1:0][order(size[k - 1:0])]
-    pair[[1]]$quadrature <- pair[[2]]$quadrature <- quadrature_of(pair[[2]])
-    nesting <- nesting_of(pair[[1]], pair[[2]], all_rows = TRUE)
-    if (!is_wald) {
-      return(2 * likelihood_gain(pair[[1]], pair[[2]], nesting) * c(if (size[k] < size[k - 1]) -1 else 1, 1))
-    }
-    estimate <- solve(pair[[2]]$variance_root, pair[[2]]$coefficients, tol = 0)
-    c(sum((nesting$tested %*% (estimate - nesting$estimate))^2), NA)
+  if (is_wald && length(fits) == 1) {
+    return(wald_anova(fits, "Wald Tests\n"))
   }
-  found <- cbind(NA, vapply(seq_along(cores)[-1], compare, c(0, 0)))
+  size <- vapply(cores, model_size, 0)
   table <- data.frame(Npar = size, Df = c(NA, diff(size)))
-  table[if (is_wald) "Chisq" else c("Deviance", "MC.S.E.")] <- if (is_wald) found[1, ] else t(found)
-  if (!is.null(test)) {
-    table[["Pr(>Chi)"]] <- chi_squared_tail(found[1, ] * if (is_wald) 1 else sign(table$Df), abs(table$Df))
+  later <- seq_along(cores)[-1]
+  if (is_wald) {
+    table$Chisq <- c(NA, vapply(later, likelihood_wald, 0, cores))
+  } else {
+    table[c("Deviance", "MC.S.E.")] <- t(cbind(NA, vapply(later, likelihood_deviance, c(0, 0), cores)))
   }
-  rownames(table) <- if (length(fits) == 1) c("NULL", labels(core_of(fits[[1]])$recipe$terms))
+  if (!is.null(test)) {
+    statistic <- if (is_wald) table$Chisq else table$Deviance * sign(table$Df)
+    table[["Pr(>Chi)"]] <- chi_squared_tail(statistic, abs(table$Df))
+  }
+  rownames(table) <- if (is_sequence) c("NULL", labels(core_of(fits[[1]])$recipe$terms))
   as_anova(table, if (is_wald) "Wald Tests\n" else "Analysis of Deviance Table\n", fits)
+}
+
+# A full likelihood involves the model throughout the window, so nesting is judged in the border too.
+likelihood_wald <- function(k, cores) {
+  nesting <- required_nesting(cores, k, "Wald test", all_rows = TRUE)
+  large <- cores[[smaller_first(cores, k)[2]]]
+  wald_statistic(large$coefficients, large$variance_root, nesting$contrasts, nesting$values)
+}
+
+# Twice the gain in log likelihood from model `k - 1` to model `k`, and its Monte Carlo error.
+likelihood_deviance <- function(k, cores) {
+  pair <- smaller_first(cores, k)
+  small <- cores[[pair[1]]]
+  large <- cores[[pair[2]]]
+  nesting <- nesting_of(small, large, all_rows = TRUE)
+  if (is.null(nesting)) {
+    warn_not_nested(k)
+  }
+  direction <- if (pair[2] == k) 1 else -1
+  2 * likelihood_gain(small, large, nesting) * c(direction, 1)
 }
 
 # Refits those that lack the widest border or margin.
@@ -46,12 +65,13 @@ on_common_likelihood <- function(cores) {
 }
 
 # The log of the likelihood ratio and its Monte Carlo error. A path straight from one estimate to the other has far
-# less error than the two paths behind their own likelihoods.
+# less error than the two paths behind their own likelihoods, but there is one only if the models have a `nesting`.
 likelihood_gain <- function(small, large, nesting) {
-  if (is.null(large$monte_carlo)) {
-    return(c(large$log_likelihood - small$log_likelihood, 0))
+  if (is.null(large$monte_carlo) || is.null(nesting)) {
+    errors <- c(0, small$monte_carlo$logLik, large$monte_carlo$logLik)
+    return(c(large$log_likelihood - small$log_likelihood, sqrt(sum(errors^2))))
   }
-  from <- c(large$variance_root %*% nesting$estimate)
+  from <- nesting$coefficients
   direction <- large$coefficients - from
   settings <- likelihood_settings(large)
   rule <- gauss_legendre(6)

@@ -26,9 +26,25 @@
 #' @section Comparing models:
 #' `anova()` gives likelihood ratio tests for Poisson models and Gibbs likelihoods. For a pseudolikelihood the ratio
 #' is adjusted to be chi-squared, and `AIC()` has Takeuchi's penalty. Other fits get Wald tests.
-#' `logLik()`, `AIC()` and `step()` need a likelihood, so they refuse minimum contrast, `"tf"` and `"variational"`.
-#' For `"clik2"` and `"palm"` they use the composite likelihood and count the trend's coefficients, which is too
-#' light a penalty for choosing covariates. `step()` and `drop1()` keep out the points that the first model left out.
+#'
+#' Two models are nested if the smaller is a restriction \eqn{\theta = A \phi + b} of the larger one's coefficients.
+#' That is judged from their covariates, offsets and interactions at the quadrature points, whatever their names. So
+#' `~ offset(log(pop))` against `~ log(pop)` tests that the exponent is 1, `~ I(a + b)` against `~ a + b` that two
+#' slopes are equal, and a factor may be tested against one with merged levels. If the models are not nested, a Wald
+#' test or an adjusted ratio is an error, and a likelihood ratio or a score test comes with a warning.
+#'
+#' For a single fit, likelihood ratios add the terms in order. Wald tests are of type II: each term is tested given
+#' all the others but those that contain it. `x` is contained in `x:y`, `I(x^2)` and `I(x * y)`, and so in the higher
+#' terms of `polynom()`. If the trend has the lower terms of each of its products and powers, the table does not
+#' depend on the origin, the units or the reference levels. In `~ marks - 1` the test is that the types are alike.
+#'
+#' `logLik()`, `AIC()`, `drop1()`, `add1()` and `step()` need a likelihood, so they refuse minimum contrast, `"tf"` and
+#' `"variational"`. For `"clik2"` and `"palm"` they use the composite likelihood and count the trend's coefficients,
+#' which is too light a penalty for choosing covariates. `step()`, `drop1()` and `add1()` keep the covariates of the
+#' first model, and keep out the points that it left out. With `test = "Chisq"` they give the tests of `anova()`, or
+#' the likelihood ratio of a log-Gaussian `"mle"`. A test that would depend on the origin, as of `x` beside `I(x^2)`,
+#' is `NA` unless the `scope` of `drop1()` names the term, or that of `add1()` is given as text. `step()` may still
+#' drop `x` and keep `I(x^2)`, as in spatstat. `poly()` keeps a polynomial together.
 #'
 #' @section Simulation:
 #' A trend is simulated on pixels: at least 256 along each axis, and as fine as the covariates up to 2,048. A

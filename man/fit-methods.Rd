@@ -254,9 +254,25 @@ the patterns along one chain. \code{reach()}, \code{fitin()}, \code{valid()} and
 
 \code{anova()} gives likelihood ratio tests for Poisson models and Gibbs likelihoods. For a pseudolikelihood the ratio
 is adjusted to be chi-squared, and \code{AIC()} has Takeuchi's penalty. Other fits get Wald tests.
-\code{logLik()}, \code{AIC()} and \code{step()} need a likelihood, so they refuse minimum contrast, \code{"tf"} and \code{"variational"}.
-For \code{"clik2"} and \code{"palm"} they use the composite likelihood and count the trend's coefficients, which is too
-light a penalty for choosing covariates. \code{step()} and \code{drop1()} keep out the points that the first model left out.
+
+Two models are nested if the smaller is a restriction \eqn{\theta = A \phi + b} of the larger one's coefficients.
+That is judged from their covariates, offsets and interactions at the quadrature points, whatever their names. So
+\code{~ offset(log(pop))} against \code{~ log(pop)} tests that the exponent is 1, \code{~ I(a + b)} against \code{~ a + b} that two
+slopes are equal, and a factor may be tested against one with merged levels. If the models are not nested, a Wald
+test or an adjusted ratio is an error, and a likelihood ratio or a score test comes with a warning.
+
+For a single fit, likelihood ratios add the terms in order. Wald tests are of type II: each term is tested given
+all the others but those that contain it. \code{x} is contained in \code{x:y}, \code{I(x^2)} and \code{I(x * y)}, and so in the higher
+terms of \code{polynom()}. If the trend has the lower terms of each of its products and powers, the table does not
+depend on the origin, the units or the reference levels. In \code{~ marks - 1} the test is that the types are alike.
+
+\code{logLik()}, \code{AIC()}, \code{drop1()}, \code{add1()} and \code{step()} need a likelihood, so they refuse minimum contrast, \code{"tf"} and
+\code{"variational"}. For \code{"clik2"} and \code{"palm"} they use the composite likelihood and count the trend's coefficients,
+which is too light a penalty for choosing covariates. \code{step()}, \code{drop1()} and \code{add1()} keep the covariates of the
+first model, and keep out the points that it left out. With \code{test = "Chisq"} they give the tests of \code{anova()}, or
+the likelihood ratio of a log-Gaussian \code{"mle"}. A test that would depend on the origin, as of \code{x} beside \code{I(x^2)},
+is \code{NA} unless the \code{scope} of \code{drop1()} names the term, or that of \code{add1()} is given as text. \code{step()} may still
+drop \code{x} and keep \code{I(x^2)}, as in spatstat. \code{poly()} keeps a polynomial together.
 }
 
 \section{Simulation}{
