@@ -5,7 +5,8 @@
 anova.stipple_ppm <- function(object, ..., test = NULL, adjust = TRUE, warn = TRUE, fine = FALSE) {
   fits <- list(object, ...)
   test <- if (!is.null(test)) check_choice(test, c("Chisq", "LRT", "Rao", "score", "Wald"))
-  if (!all(vapply(fits, inherits, NA, "stipple_ppm")) || isTRUE(test %in% c("Rao", "score"))) {
+  test <- if (identical(test, "score")) "Rao" else test
+  if (!all(vapply(fits, has_own_test, NA, test))) {
     return(anova_in_spatstat(fits, list(test = test, adjust = adjust, warn = warn, fine = fine)))
   }
   if (length(unique(vapply(fits, `[[`, "", "method"))) > 1) {
@@ -18,6 +19,11 @@ anova.stipple_ppm <- function(object, ..., test = NULL, adjust = TRUE, warn = TR
     return(wald_anova(fits, "Wald Tests\n"))
   }
   deviance_anova(fits, test, adjust, fine)
+}
+
+# Our score test is for the likelihood of a Poisson model.
+has_own_test <- function(fit, test) {
+  inherits(fit, "stipple_ppm") && (!identical(test, "Rao") || (fit$method == "mpl" && !is_gibbs_fit(fit)))
 }
 
 anova_in_spatstat <- function(fits, arguments) {
@@ -47,11 +53,29 @@ deviance_anova <- function(fits, test, adjust, fine) {
   if (length(fits) == 1) {
     table <- data.frame(table[c("Df", "Deviance", "Npar")], row.names = c("NULL", labels(core_of(object)$recipe$terms)))
   }
+  if (identical(test, "Rao")) {
+    table$Rao <- c(NA, vapply(seq_along(cores)[-1], score_statistic, 0, cores))
+  }
   if (!is.null(test)) {
-    table[["Pr(>Chi)"]] <- chi_squared_tail(table$Deviance * sign(table$Df), abs(table$Df))
+    table[["Pr(>Chi)"]] <- chi_squared_tail((table$Rao %||% table$Deviance) * sign(table$Df), abs(table$Df))
   }
   names(table)[names(table) == "Deviance"] <- if (is_adjusted) "AdjDeviance" else "Deviance"
   as_anova(table, "Analysis of Deviance Table\n", fits)
+}
+
+# Rao's statistic for Poisson models `k - 1` and `k`, which share their points. It is the part of the smaller model's
+# Pearson residuals that the larger one's columns explain, and has the sign of the change in size.
+score_statistic <- function(k, cores) {
+  pair <- smaller_first(cores, k)
+  small <- scheme_rows(cores[[pair[1]]])
+  large <- cores[[pair[2]]]
+  expected <- small$lambda * small$weights
+  residuals <- ((seq_along(expected) <= large$points_used) - expected) / sqrt(expected)
+  columns <- scheme_rows(large)$matrix[, !is.na(large$coefficients), drop = FALSE] * sqrt(expected)
+  is_possible <- expected > 0
+  basis <- column_basis(columns[is_possible, , drop = FALSE])
+  explained <- sum(crossprod(basis$columns, residuals[is_possible])^2) / sum(is_possible)
+  if (pair[2] == k) explained else -explained
 }
 
 # The factor that makes a pseudolikelihood ratio chi-squared (Pace, Salvan and Sartori 2011): the ratio of two
@@ -101,7 +125,10 @@ growing_trends <- function(core) {
   with_first <- function(count) {
     parts <- c(attr(terms, "intercept"), offsets, labels(terms)[seq_len(count)])
     trend <- stats::reformulate(parts, env = environment(terms))
-    changes <- list(trend = trend, scheme = core$quadrature, excluded = if (!is.null(core$used)) !core$used)
+    # The weights need not sum to the area, so even a constant is fitted on the scheme.
+    changes <- list(
+      trend = trend, scheme = core$quadrature, forcefit = TRUE, excluded = if (!is.null(core$used)) !core$used
+    )
     suppressWarnings(refit_trend(core, changes), classes = "stipple_bad_fit")
   }
   c(lapply(seq_along(labels(terms)) - 1, with_first), list(core))

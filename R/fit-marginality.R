@@ -14,7 +14,8 @@ containing_terms <- function(recipe) {
   constants <- Filter(function(value) is.numeric(value) && !is_varying(value), recipe$covariates)
   variables <- lapply(as.list(attr(terms, "variables"))[-1], monomials_of, constants)
   positions <- seq_along(labels(terms))
-  monomials <- lapply(positions, function(term) Reduce(monomial_products, variables[attr(terms, "factors")[, term] > 0]))
+  factors <- attr(terms, "factors")
+  monomials <- lapply(positions, function(term) Reduce(monomial_products, variables[factors[, term] > 0]))
   directly <- lapply(monomials, function(lower) which(vapply(monomials, has_multiple_of, NA, lower)))
   all_above <- function(term) {
     found <- term

@@ -93,7 +93,8 @@
 #' @param approx A string. `"DPP"` hands the call over.
 #' @param subset As for [ppm()].
 #' @param evaluate Logical: whether to fit the new model, or return a call that will.
-#' @param test A string: `"Chisq"` adds p-values, and `"Wald"` uses that test. `"Rao"` hands the call over.
+#' @param test A string: `"Chisq"` adds p-values, `"Wald"` uses that test, and `"Rao"` the score test. That hands the
+#'   call over unless the models are Poisson and fitted by `"mpl"`.
 #' @param nsim A whole number: how many patterns to draw.
 #' @param seed A number for [set.seed()]. The state of the generator is restored afterwards.
 #' @param n.cond,w.cond A number of points that each pattern must have, or one for each type, and in which

@@ -20,7 +20,19 @@ smaller_first <- function(cores, k) {
 # estimate as such `coefficients`. It is `NULL` if the models are not nested. They are compared where the large one
 # was fitted, or in `all_rows` of its scheme.
 nesting_of <- function(small, large, all_rows = FALSE) {
-  designs <- common_designs(small, large, all_rows)
+  restriction_between(small, large, common_designs(small, large, all_rows))
+}
+
+# Most often the small model's columns are simply among the large one's, which is far quicker to see.
+is_nested <- function(small, large) {
+  designs <- common_designs(small, large, all_rows = FALSE)
+  positions <- match(colnames(designs$small$matrix), colnames(designs$large$matrix))
+  is_subset <- !anyNA(positions) && identical(designs$small$offset, designs$large$offset) &&
+    all(designs$small$matrix == designs$large$matrix[, positions, drop = FALSE])
+  is_subset || !is.null(restriction_between(small, large, designs))
+}
+
+restriction_between <- function(small, large, designs) {
   is_possible <- designs$large$offset > -Inf
   # No finite coefficient gives an intensity of zero, or takes one away.
   if (!any(is_possible) || any(is_possible != (designs$small$offset > -Inf))) {
@@ -32,9 +44,9 @@ nesting_of <- function(small, large, all_rows = FALSE) {
   directions <- project_on(outer, inner$columns)
   shift <- project_on(outer, offsets %*% c(1, -1))
   offset_rounding <- .Machine$double.eps * sum(root_mean_squares(offsets))
-  is_nested <- ncol(outer$columns) == model_size(large) &&
+  is_explained <- ncol(outer$columns) == model_size(large) &&
     is_in_span(directions, inner$rounding) && is_in_span(shift, offset_rounding)
-  if (!is_nested) {
+  if (!is_explained) {
     return(NULL)
   }
   tested <- orthogonal_complement(directions$coordinates)
@@ -173,7 +185,7 @@ warn_not_nested <- function(k) {
 warn_unless_nested <- function(cores) {
   for (k in seq_along(cores)[-1]) {
     pair <- smaller_first(cores, k)
-    if (is.null(nesting_of(cores[[pair[1]]], cores[[pair[2]]]))) {
+    if (!is_nested(cores[[pair[1]]], cores[[pair[2]]])) {
       warn_not_nested(k)
     }
   }

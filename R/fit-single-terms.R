@@ -89,7 +89,7 @@ with_term_changed <- function(fit, term, sign) {
     )
   }
   rows_left_out <- function(model) sum(!(trend_core(model)$used %||% TRUE))
-  if (rows_left_out(other) > rows_left_out(fit)) {
+  if (isTRUE(trend_core(other)$has_gaps) && rows_left_out(other) > rows_left_out(fit)) {
     warn_argument(
       "scope", "has `", term, "`, which is missing in part of the window, so its AIC is for a smaller region and ",
       "cannot be compared. Fit the first model to a `subset` where every covariate is known"

@@ -135,7 +135,8 @@ glance.stipple_ppm(x, ...)
 these, the original call is run again. For \code{anova()}: further fits. For \code{plot()}: graphical parameters.
 Elsewhere, other arguments hand the call over to spatstat: see \link{stipple-package}.}
 
-\item{test}{A string: \code{"Chisq"} adds p-values, and \code{"Wald"} uses that test. \code{"Rao"} hands the call over.}
+\item{test}{A string: \code{"Chisq"} adds p-values, \code{"Wald"} uses that test, and \code{"Rao"} the score test. That hands the
+call over unless the models are Poisson and fitted by \code{"mpl"}.}
 
 \item{adjust, warn}{Logical: whether pseudolikelihood ratios are adjusted. \code{warn} matters only in a hand-over.}
 

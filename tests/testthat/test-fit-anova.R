@@ -24,3 +24,27 @@ test_that("cluster models get Wald tests", {
   expect_equal(anova(kppm(redwood ~ 1), fit)$Chisq[2], c(slopes %*% solve(vcov(fit)[2:3, 2:3], slopes)))
   expect_refusal(anova(kppm(redwood ~ x), kppm(redwood ~ y)), "...", "nested")
 })
+
+test_that("score tests agree with spatstat, whether or not the models are nested", {
+  fits <- both_fits(ppm(bei ~ elev + grad, data = bei.extra))
+  uses <- expression(
+    anova(fit, test = "Rao"), anova(update(fit, ~1), fit, update(fit, ~grad), test = "score"),
+    anova(update(fit, ~x), fit, test = "Rao")
+  )
+  # `glm()` takes its weights from the last step but one.
+  expect_same_uses(fits, uses, 1e-3, ignore_attr = c("heading", "row.names"))
+  logistic <- ppm(cells ~ x, method = "logi")
+  expect_hand_over(anova(logistic, test = "Rao"))
+  withr::local_options(stipple.fallback = "quiet")
+  expect_warning(anova(update(logistic, ~ I(y^2)), logistic, test = "Rao"), class = "stipple_not_nested")
+})
+
+test_that("the first term is tested on the scheme, whose weights may not sum to the area", {
+  X <- scatter(300, letter)
+  fit <- ppm(X ~ x)
+  weights <- w.quad(quadscheme(X))
+  expect_gt(abs(sum(weights) / area(letter) - 1), 1e-4)
+  expected <- 2 * (c(logLik(fit)) - npoints(X) * (log(npoints(X) / sum(weights)) - 1))
+  expect_equal(anova(fit)$Deviance[2], expected)
+  expect_equal(drop1(fit, test = "Chisq")$LRT[2], expected)
+})

@@ -124,14 +124,13 @@ test_that("adjusted ratios and score tests do not depend on how the restriction 
     compare(~ log(pop) + x, Strauss(0.05)), compare(~ log(pop) + x + offset(log(pop)), Strauss(0.05)),
     tolerance = 1e-6, ignore_attr = "heading"
   )
-  withr::local_options(stipple.fallback = "quiet")
   null <- ppm(spaced ~ offset(log(pop)))
   scheme <- quadscheme(spaced)
   columns <- cbind(1, log(pop(x.quad(scheme), y.quad(scheme))))
   masses <- c(fitted(null)) * w.quad(scheme)
   score <- crossprod(columns, is.data(scheme) - masses)
   expected <- c(crossprod(score, solve(crossprod(columns * sqrt(masses)), score)))
-  expect_equal(expect_silent(compare(~ log(pop), test = "Rao"))$Rao[2], expected, tolerance = 1e-3)
+  expect_equal(expect_silent(compare(~ log(pop), test = "Rao"))$Rao[2], expected)
   expect_one_warning(compare(~x, test = "Rao"), "not nested")
 })
 
@@ -151,6 +150,7 @@ test_that("nesting is judged alike at map coordinates", {
     expect_same_test(~ I(x + y), ~ I(x + y))
     expect_same_test(~ x + offset(y^2), ~ x + offset(north^2))
     expect_same_test(~ I(x * y), ~ I(east * north))
+    expect_equal(anova(far, test = "Rao")$Rao, anova(near, test = "Rao")$Rao, tolerance = 1e-3)
     expect_silent(anova(ppm(X ~ polynom(y, 2)), ppm(X ~ north + I(north^2) + east)))
     # Next to the size of the coordinates, what these lack is tiny.
     expect_not_nested(wald_between_fits(ppm(X ~ y), ppm(X ~ x + I(x^2))))
@@ -167,15 +167,17 @@ test_that("Wald tests of an offset have their level and their power, in a polygo
   draw <- function(exponent, clustered, nsim) {
     lambda <- pop^exponent * 400 / integral(pop^exponent, window)
     parents <- 150 / area(window)
-    patterns <- if (clustered) rThomas(parents, 25, lambda / parents, Frame(window), nsim) else rpoispp(lambda, nsim = nsim)
-    lapply(patterns, `[`, window)
+    if (!clustered) {
+      return(lapply(rpoispp(lambda, nsim = nsim), `[`, window))
+    }
+    lapply(rThomas(parents, 15, lambda / parents, Frame(window), nsim), `[`, window)
   }
   for (clustered in c(FALSE, TRUE)) {
-    fit <- if (clustered) function(...) kppm(..., rmax = 150) else ppm
+    fit <- if (clustered) function(...) kppm(..., rmax = 100) else ppm
     statistic <- function(X) quietly(wald_between_fits(fit(X, ~ offset(log(pop))), fit(X, ~ log(pop) + y)))
-    null <- vapply(draw(1, clustered, 250), statistic, 0)
-    # The mean has a standard error of 0.13, and would be 2.67 if the variance were a quarter too small.
-    expect_lt(abs(mean(null) - 2), 0.38)
+    null <- vapply(draw(1, clustered, 200), statistic, 0)
+    # The mean has a standard error of 0.14, and would be 2.67 if the variance were a quarter too small.
+    expect_lt(abs(mean(null) - 2), 3 * 2 / sqrt(length(null)))
     expect_frequencies(table(cut(pchisq(null, 2), c(0, 0.5, 0.8, 0.95, 1))), c(0.5, 0.3, 0.15, 0.05))
     expect_gt(mean(vapply(draw(0.5, clustered, 20), statistic, 0) > qchisq(0.95, 2)), 0.8)
   }

@@ -56,6 +56,7 @@ test_that("a term that loses part of the window is reported", {
   warnings <- capture_warnings(table <- add1(ppm(X ~ 1), ~gappy, test = "Chisq"))
   expect_match(warnings, "cannot be compared", all = FALSE)
   expect_equal(table$LRT[2], anova(suppressWarnings(ppm(X ~ gappy)))$Deviance[2])
+  expect_silent(add1(ppm(observed ~ 1, rbord = 0.1), ~x, test = "Chisq"))
 })
 
 test_that("a bad scope or test is refused", {
