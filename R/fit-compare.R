@@ -208,7 +208,8 @@ updated_spec <- function(core, changes, caller) {
   formula <- changes[["trend"]]
   data <- check_covariates(changes[["covariates"]] %||% changes[["data"]]) %||% core$data
   new <- list(
-    data = with_height(data, core$X), excluded = if (isTRUE(changes$.same_rows) && !is.null(core$used)) !core$used
+    data = with_height(without_pointers(data), core$X),
+    excluded = if (isTRUE(changes$.same_rows) && !is.null(core$used)) !core$used
   )
   if (length(formula) == 3 && !identical(formula[[2]], quote(.))) {
     changes$Q <- eval(formula[[2]], data, environment(formula))

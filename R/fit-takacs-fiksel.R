@@ -59,9 +59,13 @@ takacs_fiksel_test <- function(core, reach = new.env()) {
   if (!is.null(core$testfuns)) {
     function(rows) do.call(cbind, lapply(core$testfuns, test_values, rows, core, "testfuns", reach))
   } else if (has_indicator_tests(core)) {
+    # Any basis of the trend gives the same equations, and this one keeps them well conditioned on a map.
+    root <- core$variance_root[-columns, , drop = FALSE]
+    basis <- if (nrow(root) > 0) t(qr.R(qr(t(root), tol = 0))) else diag(0)
     function(rows) {
       counts <- rows$matrix[, columns, drop = FALSE]
-      cbind(rows$matrix[, -columns, drop = FALSE] * (rowSums(counts) == 0), counts * (rowSums(counts) == 1))
+      trend <- rows$matrix[, -columns, drop = FALSE] %*% basis
+      cbind(trend * (rowSums(counts) == 0), counts * (rowSums(counts) == 1))
     }
   } else {
     function(rows) rows$matrix %*% core$variance_root

@@ -23,25 +23,37 @@ portable_term <- function(term, column, variables, envir) {
   if (!is.call(term)) {
     return(list(term = term, is_relative = FALSE))
   }
-  # NA if the term cannot be evaluated at just these rows.
   holds_at <- function(term, rows) {
-    values <- tryCatch(suppressWarnings(eval(term, variables_in_rows(variables, rows), envir)), error = function(e) NULL)
-    if (is.null(values)) NA else length(values) == 1 || is_same_column(values, rows_of(column, rows))
+    some <- variables_in_rows(variables, rows)
+    values <- tryCatch(suppressWarnings(eval(term, some, envir)), error = function(e) NULL)
+    !is.null(values) && (length(values) == 1 || is_same_column(values, rows_of(column, rows)))
   }
   few <- seq_len(min(25, length(variables$values$x) - 1))
   if (all(setdiff(all.names(term), all.vars(term)) %in% pointwise_functions)) {
-    return(list(term = term, is_relative = !isTRUE(holds_at(term, few))))
+    return(list(term = term, is_relative = !holds_at(term, few)))
   }
+  used <- variables$values[intersect(all.vars(term), variables$varying)]
+  extremes <- extreme_rows(used)
   fixed <- with_summaries_fixed(term, variables$values, envir)
-  extremes <- extreme_rows(variables$values[intersect(all.vars(term), variables$varying)])
-  term <- if (isTRUE(holds_at(fixed, c(few, extremes)))) fixed else term
-  if (!isTRUE(holds_at(term, c(few, extremes)))) {
+  term <- if (holds_at(fixed, c(few, extremes))) fixed else term
+  if (!holds_at(term, c(few, extremes))) {
     return(list(term = term, is_relative = TRUE))
   }
-  # A function of the user's may hide a summary that these few points happen to share with the whole.
-  stands_alone <- vapply(utils::head(extremes, 8), function(row) isTRUE(holds_at(term, rep(row, 3))), NA)
-  anchors <- list(variables = variables_in_rows(variables, extremes)[variables$varying], values = rows_of(column, extremes))
-  list(term = term, is_relative = FALSE, anchors = if (!all(stands_alone)) anchors)
+  # A function may hide a summary. If that is an extreme, anchors restore it. A mean or a median shows in low values.
+  if (all(vapply(utils::head(extremes, 8), function(row) holds_at(term, rep(row, 3)), NA))) {
+    return(list(term = term, is_relative = FALSE))
+  }
+  if (!all(vapply(low_rows(used), function(rows) holds_at(term, c(rows, extremes)), NA))) {
+    return(list(term = term, is_relative = TRUE))
+  }
+  anchors <- list(variables = variables_in_rows(variables, extremes)[names(used)], values = rows_of(column, extremes))
+  list(term = term, is_relative = FALSE, anchors = anchors)
+}
+
+# For each column of numbers, the rows of its lowest third.
+low_rows <- function(columns) {
+  numbers <- Filter(function(values) is.numeric(values) && is.null(dim(values)), columns)
+  lapply(numbers, function(values) utils::head(order(values), ceiling(length(values) / 3)))
 }
 
 variables_in_rows <- function(variables, rows) {

@@ -15,7 +15,9 @@ test_that("a basis keeps its meaning at new places", {
   expect_close(at_places(ppm(observed ~ I(x > mean(range(x))))), at_places(ppm(observed ~ I(x > 1))))
   banded <- ppm(observed ~ cut(x, 3))
   expect_identical(fitted(banded, dataonly = TRUE), fitted(banded)[1:80])
-  expect_refusal(at_places(banded), "trend", "`cut\\(x, 3\\)`")
+  expect_close(at_places(banded), at_places(ppm(observed ~ cut(x, c(-1, 2, 4, 7) / 3))))
+  expect_refusal(predict(banded, locations = list(x = 3, y = 1.5)), "trend", "`cut\\(x, 3\\)`")
+  expect_refusal(at_places(ppm(observed ~ rank(x))), "trend", "`rank\\(x\\)`")
 })
 
 test_that("bad terms are named", {

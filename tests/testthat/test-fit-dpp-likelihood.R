@@ -17,6 +17,40 @@ test_that("the likelihood in a rectangle is the sum over the frequencies of its 
   }
 })
 
+test_that("in a polygon with a hole, with or without a trend, it is close to Fredholm's determinant", {
+  withr::local_seed(1)
+  lambda <- as.im(function(x, y) 110 * exp(-0.5 * x), square(1))
+  unit_estate <- affine(shift(estate, -map_corner), diag(1e-3, 2))
+  X <- simulate(dppGauss(lambda = lambda, alpha = 0.04, d = 2), W = unit_estate)
+  nodes <- as.data.frame(pixellate(unit_estate, dimyx = 40))
+  nodes <- nodes[nodes$value > 0, ]
+  # Nystrom's method for the resolvent of the kernel on the window itself.
+  by_nystrom <- function(fit) {
+    alpha <- coef(fit)[["alpha"]]
+    places <- list(x = c(X$x, nodes$x), y = c(X$y, nodes$y))
+    roots <- sqrt(predict(fit, locations = places) * c(rep(1, X$n), nodes$value))
+    kernel <- outer(roots, roots) * exp(-(pairdist(cbind(places$x, places$y)) / alpha)^2)
+    own <- seq_len(X$n)
+    rest <- diag(nrow(nodes)) - kernel[-own, -own]
+    resolvent <- kernel[own, own] + kernel[own, -own] %*% solve(rest, kernel[-own, own])
+    c(determinant(resolvent)$modulus + determinant(rest)$modulus)
+  }
+  for (trend in c(X ~ 1, X ~ x)) {
+    fit <- quietly(dppm(trend, dppGauss, method = "mle"))
+    expect_gt(by_nystrom(fit), c(logLik(ppm(trend))) + 2)
+    expect_lt(abs(logLik(fit) - by_nystrom(fit)), 0.3)
+  }
+})
+
+test_that("Poisson patterns in a polygon show repulsion no more often than chance allows", {
+  skip_unless_long()
+  withr::local_seed(1)
+  gain <- function(X) 2 * c(logLik(quietly(dppm(X ~ 1, dppGauss, method = "mle"))) - logLik(ppm(X ~ 1)))
+  ratios <- vapply(rpoispp(27, win = letter, nsim = 300), gain, 0)
+  # On the boundary the ratio is half the time zero, and else chi-squared.
+  expect_frequencies(table(cut(ratios, c(-Inf, 0.5, 2, Inf))), diff(c(0, 0.5 + pchisq(c(0.5, 2), 1) / 2, 1)))
+})
+
 test_that("the hamster cells have the published estimate, at the top of the likelihood", {
   X <- unmark(hamster)
   fit <- dppm(X ~ 1, dppGauss, method = "mle")
@@ -60,9 +94,8 @@ test_that("a large pattern tells the shape too", {
   expect_equal(attr(logLik(fit), "df"), 3)
 })
 
-test_that("too many points, or too few inside the border, are refused", {
+test_that("too many points are refused", {
   expect_refusal(dppm(scatter(10001) ~ 1, dppGauss, method = "mle"), "formula", "limit")
-  expect_refusal(dppm(scatter(20, letter) ~ 1, dppGauss, method = "mle"), "method", "mean spacing")
 })
 
 test_that("in a rectangle, a trend that is not there gains what chance allows", {

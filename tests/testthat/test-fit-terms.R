@@ -23,6 +23,8 @@ test_that("a summary that a function hides is kept too, or else refused", {
   expect_refusal(predict(fit, covariates = list(score = score + 1)), "trend", "depends on all the others")
   centred <- function(values) values - mean(values)
   expect_refusal(predict(ppm(sample_pattern ~ centred(score)), locations = low), "trend", "depends on all the others")
+  is_high <- function(values) values > median(values)
+  expect_refusal(predict(ppm(sample_pattern ~ is_high(x)), locations = low), "trend", "depends on all the others")
   expect_close(predict(ppm(sample_pattern ~ as.numeric(factor(score))), locations = low), by_score, 1e-6)
   expect_close(
     predict(ppm(sample_pattern ~ relevel(factor(score), "4")), locations = low),
