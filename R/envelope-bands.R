@@ -47,7 +47,7 @@ band_limits <- function(band, summary, curves) {
   } else if (band$VARIANCE) {
     variance_band(band, summary$table[[summary$value]], theory, finite_only(curves))
   } else {
-    pointwise_band(band, theory, curves)
+    pointwise_band(band, summary, theory, curves)
   }
   open_side <- switch(band$alternative, less = c(hi = Inf, hiCI = Inf), greater = c(lo = -Inf, loCI = -Inf))
   for (name in intersect(names(open_side), names(limits$columns))) {
@@ -69,12 +69,15 @@ reference_column <- function(theory, mean) {
   if (is.null(theory)) list(mmean = mean) else list(theo = theory)
 }
 
-pointwise_band <- function(band, theory, curves) {
+pointwise_band <- function(band, summary, theory, curves) {
   ends <- run_job(start_pointwise_band, list(values = curves, rows = nrow(curves), rank = band$nrank))
+  is_complete <- !is.na(ends$low)
+  ends <- with_lower_ranks(ends, curves, band$nrank)
+  warn_of_missing_band(summary, ends$low)
   list(
     kind = "pointwise", rows = TRUE,
     columns = c(reference_column(theory, mean_curve(curves)), lapply(list(lo = ends$low, hi = ends$high), finite_only)),
-    pwrong = if (band$do.pwrong) share_ranked_extreme(curves[!is.na(ends$low), , drop = FALSE], band)
+    pwrong = if (band$do.pwrong) share_ranked_extreme(curves[is_complete, , drop = FALSE], band)
   )
 }
 
@@ -100,7 +103,10 @@ global_band <- function(band, r, theory, curves) {
   deviations <- vapply(own, function(k) max(gaps[, k], least, na.rm = TRUE), numeric(1))
   blank <- sum(colSums(!is.na(gaps)) == 0)
   if (blank > 0) {
-    warn_argument("fun", "has no finite value for ", blank, " simulation(s), which narrows the band. See `rejectNA`")
+    warn_argument(
+      "fun", "has no finite value for ", blank, " simulation(s), which narrows the band. See `rejectNA`",
+      class = "stipple_narrowed_band"
+    )
   }
   width <- scale * sort(deviations, decreasing = TRUE)[band$nrank]
   columns <- c(reference_column(theory[rows], reference), list(lo = reference - width, hi = reference + width))
@@ -129,7 +135,7 @@ variance_band <- function(band, observed, theory, curves) {
     if (!is.null(theory)) list(mmean = centre),
     list(
       var = variance, res = observed - centre, stdres = finite_only((observed - centre) / sqrt(variance)),
-      loCI = centre - width / sqrt(band$nsim), hiCI = centre + width / sqrt(band$nsim)
+      loCI = centre - width / sqrt(counts), hiCI = centre + width / sqrt(counts)
     )
   )
   pwrong <- if (band$do.pwrong) share_outside(curves < columns$lo, curves > columns$hi, band$alternative)

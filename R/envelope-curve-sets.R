@@ -15,7 +15,7 @@ simulated_curve_sets <- function(.Y, .funs, .nsim, .origin, .caller, ..., funarg
                                  simulate = NULL, fix.n = FALSE, fix.marks = FALSE, verbose = TRUE, clipdata = TRUE,
                                  transform = NULL, ginterval = NULL, use.theory = NULL, theoryfun = NULL,
                                  alternative = NULL, savefuns = FALSE, savepatterns = FALSE, Yname = NULL,
-                                 maxnerr = .nsim, rejectNA = TRUE, silent = FALSE, envir.simul = .caller) {
+                                 maxnerr = .nsim, rejectNA = NULL, silent = FALSE, envir.simul = .caller) {
   band_arguments <- c("nrank", "global", "scale", "clamp", "nsim2", "VARIANCE", "nSD", "do.pwrong")
   for (name in intersect(...names(), c(band_arguments, spatstat_envelope_arguments))) {
     abort_argument(name, "has no meaning for a rank envelope")
@@ -31,11 +31,13 @@ simulated_curve_sets <- function(.Y, .funs, .nsim, .origin, .caller, ..., funarg
   summaries <- lapply(.funs, function(fun) {
     fun <- find_summary_function(fun, data, .caller)
     summary <- summarise_data(data, fun, list(...)[!for_chain], funargs, funYargs)
-    with_transform(with_reference(summary, source$csr, use.theory, theoryfun), transform, .caller)
+    summary <- with_transform(with_reference(summary, source$csr, use.theory, theoryfun), transform, .caller)
+    replace(summary, "interval", list(settings$ginterval))
   })
   simulated <- simulate_curves(source, summaries, .nsim, run)
   origin <- replace(.origin, "Yname", check_string(Yname %||% .origin$Yname, "Yname"))
   Map(function(summary, curves) {
+    warn_of_missed_theory(summary, curves)
     record <- function(table, band) {
       with_envelope_record(
         table, origin, band, source, summary, replace(simulated, "curves", list(curves)), run, pattern
@@ -58,20 +60,23 @@ saved_curve_set <- function(E, ..., alternative = attr(E, "einfo")$alternative, 
   for (name in c(...names(), character(...length()))) {
     abort_argument(if (nzchar(name)) name else "...", "cannot be given with an envelope, whose curves are already made")
   }
-  curves <- without_blank_curves(saved_curves(E, "Y"), "Y")
+  settings <- test_settings(alternative, ginterval)
+  rows <- telling_rows(E[[fvnames(E, ".x")]], settings$ginterval)
+  if (length(rows) == 0) {
+    abort_argument("ginterval", "holds none of the distances")
+  }
+  curves <- without_blank_curves(saved_curves(E, "Y"), rows, "Y")
   info <- attr(E, "einfo")
   summary <- list(table = E, argument = fvnames(E, ".x"), value = "obs", use_theory = "theo" %in% names(E))
   record <- function(table, band) {
     structure(table, einfo = replace(info, names(band), band), simfuns = attr(E, "simfuns"))
   }
-  c(
-    test_settings(alternative, ginterval),
-    list(summary = summary, curves = curves, csr = isTRUE(info$csr), record = record)
-  )
+  c(settings, list(summary = summary, curves = curves, csr = isTRUE(info$csr), record = record))
 }
 
-without_blank_curves <- function(curves, name) {
-  is_blank <- colSums(is.finite(curves)) == 0
+# A curve is blank if it has no value in the `rows`.
+without_blank_curves <- function(curves, rows, name) {
+  is_blank <- colSums(is.finite(curves[rows, , drop = FALSE])) == 0
   if (all(is_blank)) {
     abort_argument(name, "gives no simulated curve with a finite value")
   }

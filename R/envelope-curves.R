@@ -2,50 +2,95 @@
 
 settle_run <- function(maxnerr, rejectNA, silent, verbose, savefuns, savepatterns) {
   list(
-    maxnerr = check_number(maxnerr, infinite = TRUE), rejectNA = check_flag(rejectNA), silent = check_flag(silent),
-    verbose = check_flag(verbose), savefuns = check_flag(savefuns), savepatterns = check_flag(savepatterns)
+    maxnerr = check_number(maxnerr, infinite = TRUE), rejectNA = if (!is.null(rejectNA)) check_flag(rejectNA),
+    silent = check_flag(silent), verbose = check_flag(verbose), savefuns = check_flag(savefuns),
+    savepatterns = check_flag(savepatterns)
   )
 }
 
-# Returns a matrix of `count` `curves` for each of the `summaries`, and their `patterns` if these are to be
-# saved. A pattern for which any curve fails is replaced by the next draw.
-simulate_curves <- function(source, summaries, count, run) {
+# Returns a matrix of `curves` for each of the `summaries`, their `patterns` if these are to be saved, and the
+# `cursor` from which more can be drawn. A pattern for which any curve fails or is blank is replaced by the next
+# draw. There are `count` curves unless the replacements for blank ones run out.
+simulate_curves <- function(source, summaries, count, run, cursor = first_cursor(source)) {
   check_size(count * sum(vapply(summaries, function(summary) nrow(summary$table), 0)), "nsim", "function values")
   if (run$savepatterns) {
     check_size(count * (source$process$count %||% 0), "savepatterns", "points")
   }
   report <- local_progress("Simulating", run$verbose)
+  is_wanted <- lapply(summaries, curve_filter, run$rejectNA)
   patterns <- vector("list", count)
   curves <- rep(list(patterns), length(summaries))
-  done <- drawn <- 0
-  while (done < count) {
-    check_supply(source, drawn + count - done)
-    batch <- evaluate_batch(source, summaries, drawn, count - done, run, function(k) report((done + k) / count))
-    outcomes <- if (run$rejectNA) lapply(batch$outcomes, lapply, reject_missing) else batch$outcomes
-    good <- Reduce(`&`, lapply(outcomes, vapply, is.numeric, NA))
-    curves <- Map(function(kept, new) replace(kept, done + seq_len(sum(good)), new[good]), curves, outcomes)
+  tally <- list(done = 0, blank = 0, failed = 0)
+  check_supply(source, cursor$drawn + count)
+  while ((wanted <- next_draw_count(source, cursor, count, tally)) > 0) {
+    batch <- evaluate_batch(source, summaries, cursor, wanted, run, function(k) report((tally$done + k) / count))
+    outcomes <- Map(finished_outcomes, batch$outcomes, summaries, list(run$rejectNA))
+    has_curves <- Reduce(`&`, lapply(outcomes, vapply, is.numeric, NA))
+    good <- has_curves
+    good[has_curves] <- Reduce(`&`, Map(function(own, test) vapply(own[has_curves], test, NA), outcomes, is_wanted))
+    places <- tally$done + seq_len(sum(good))
+    curves <- Map(function(kept, new) replace(kept, places, new[good]), curves, outcomes)
     if (run$savepatterns) {
-      patterns[done + seq_len(sum(good))] <- batch$patterns[good]
+      patterns[places] <- batch$patterns[good]
     }
-    done <- done + sum(good)
-    drawn <- drawn + length(good)
-    if (!all(good)) {
-      failure <- Find(Negate(is.numeric), lapply(outcomes, `[[`, which(!good)[1]))
-      check_failures(drawn - done, failure, run$maxnerr)
+    tally <- Map(`+`, tally, list(sum(good), sum(has_curves & !good), sum(!has_curves)))
+    cursor$drawn <- cursor$drawn + length(good)
+    if (!all(has_curves)) {
+      failure <- Find(Negate(is.numeric), lapply(outcomes, `[[`, which(!has_curves)[1]))
+      check_failures(tally$failed, failure, run$maxnerr)
+      check_supply(source, cursor$drawn + count - tally$done - tally$blank)
     }
-    report(done / count)
+    report(tally$done / count)
   }
-  if (drawn > done && !run$silent) {
-    warn_argument("fun", "failed on ", drawn - done, " pattern(s), which were replaced", quote_failure(failure))
+  if (tally$failed > 0 && !run$silent) {
+    warn_argument(
+      "fun", "failed on ", tally$failed, " pattern(s), which were replaced", quote_failure(failure),
+      class = "stipple_failures"
+    )
   }
-  list(curves = Map(bind_curves, curves, summaries), patterns = patterns)
+  report_blank_curves(tally, count, run$silent)
+  kept <- seq_len(tally$done)
+  list(curves = Map(bind_curves, lapply(curves, `[`, kept), summaries), patterns = patterns[kept], cursor = cursor)
+}
+
+# A cursor has the number of patterns `drawn` so far, and the `seed` of any random numbers that a summary draws.
+# Reading that leaves R's generator in place, so the patterns are those that a plain loop would make. A list of
+# patterns never moves the generator, which must move if the next call is to get other numbers.
+first_cursor <- function(source) {
+  seed <- function() sample.int(.Machine$integer.max, 1)
+  list(drawn = 0, seed = if (is.null(source$available)) keeping_generator(seed()) else seed())
+}
+
+keeping_generator <- function(code) {
+  kept <- get0(".Random.seed", globalenv())
+  on.exit(if (!is.null(kept)) assign(".Random.seed", kept, globalenv()))
+  code
+}
+
+# Each draw has its own seed. The long step keeps those of successive draws far apart.
+seeds_of_draws <- function(cursor, count) {
+  step <- 1327217885
+  (cursor$seed + step * (cursor$drawn + seq_len(count))) %% .Machine$integer.max
+}
+
+next_draw_count <- function(source, cursor, count, tally) {
+  most_blank <- 20 * max(count, 50)
+  min(count - tally$done, most_blank - tally$blank, (source$available %||% Inf) - cursor$drawn)
+}
+
+finished_outcomes <- function(outcomes, summary, rejectNA) {
+  if (isTRUE(rejectNA)) {
+    outcomes <- lapply(outcomes, reject_missing)
+  }
+  if (!is.null(summary$transform)) {
+    is_curve <- vapply(outcomes, is.numeric, NA)
+    outcomes[is_curve] <- lapply(outcomes[is_curve], function(curve) as.double(summary$transform(curve)))
+  }
+  outcomes
 }
 
 bind_curves <- function(curves, summary) {
-  if (!is.null(summary$transform)) {
-    curves <- lapply(curves, summary$transform)
-  }
-  structure(unlist(curves, use.names = FALSE), dim = c(nrow(summary$table), length(curves)))
+  structure(as.double(unlist(curves, use.names = FALSE)), dim = c(nrow(summary$table), length(curves)))
 }
 
 check_supply <- function(source, needed) {
@@ -68,9 +113,9 @@ reject_missing <- function(outcome) {
   if (is.numeric(outcome) && !any(is.finite(outcome))) simpleError("the curve has no finite value") else outcome
 }
 
-# Evaluates up to `most` draws after the first `drawn`. Returns for each summary their `outcomes`, each a
+# Evaluates up to `most` draws after the `cursor`. Returns for each summary their `outcomes`, each a
 # curve or an error, and their `patterns` unless the engine could do without. `report` takes a number of draws.
-evaluate_batch <- function(source, summaries, drawn, most, run, report) {
+evaluate_batch <- function(source, summaries, cursor, most, run, report) {
   in_engine <- !any(vapply(summaries, function(summary) is.null(summary$statistic), NA))
   in_turn <- function(evaluate) {
     Map(
@@ -79,7 +124,7 @@ evaluate_batch <- function(source, summaries, drawn, most, run, report) {
     )
   }
   if (in_engine && !is.null(source$process)) {
-    draws <- drawn + seq_len(most)
+    draws <- cursor$drawn + seq_len(most)
     outcomes <- in_turn(function(summary, so_far) {
       request <- c(
         source[c("process", "seed", "resample")], list(draws = draws, marks = engine_marks(summary, source$data))
@@ -89,9 +134,10 @@ evaluate_batch <- function(source, summaries, drawn, most, run, report) {
     return(list(outcomes = outcomes, patterns = if (run$savepatterns) source$patterns(draws)))
   }
   in_bulk <- all(vapply(summaries, function(summary) !is.null(summary$statistic) || is_for_workers(summary), NA))
-  patterns <- next_patterns(source, drawn, most, in_bulk, report)
+  patterns <- next_patterns(source, cursor$drawn, most, in_bulk, report)
+  seeds <- seeds_of_draws(cursor, length(patterns))
   outcomes <- in_turn(function(summary, so_far) {
-    pattern_curves(summary, patterns, function(share) report(length(patterns) * (1 + so_far(share)) / 2))
+    pattern_curves(summary, patterns, seeds, function(share) report(length(patterns) * (1 + so_far(share)) / 2))
   })
   list(outcomes = outcomes, patterns = patterns)
 }
@@ -101,7 +147,7 @@ engine_marks <- function(summary, X) {
 }
 
 # R takes the patterns that do not suit the engine, and so reports what is wrong with them.
-pattern_curves <- function(summary, patterns, report) {
+pattern_curves <- function(summary, patterns, seeds, report) {
   for_engine <- function(X) {
     if (!is.null(summary$statistic) && is_same_region(region_of(X), summary$window)) {
       tryCatch(list(points = points_spec(X), marks = engine_marks(summary, X)), error = function(e) NULL)
@@ -114,28 +160,32 @@ pattern_curves <- function(summary, patterns, report) {
     outcomes[suited] <- engine_curves(summary, list(patterns = requests[suited]), report)
   }
   if (!all(suited)) {
-    outcomes[!suited] <- curves_in_r(summary, patterns[!suited], report)
+    outcomes[!suited] <- curves_in_r(summary, patterns[!suited], seeds[!suited], report)
   }
   outcomes
 }
 
-# A function that draws random numbers stays here, where it gets those of a plain loop.
+# A function that draws random numbers for the data stays here, where it gets those of a plain loop.
 is_for_workers <- function(summary) {
   worker_count() > 0 && !summary$is_random
 }
 
-curves_in_r <- function(summary, patterns, report) {
+# Any other may still draw some for a simulation, so each has a seed that holds wherever it is evaluated.
+curves_in_r <- function(summary, patterns, seeds, report) {
+  if (summary$is_random) {
+    return(try_curves(list(patterns = patterns), summary$curve, report))
+  }
   if (is_for_workers(summary) && length(patterns) > 1) {
-    shares <- lapply(even_parts(length(patterns)), function(part) patterns[part])
+    shares <- lapply(even_parts(length(patterns)), function(part) list(patterns = patterns[part], seeds = seeds[part]))
     return(do.call(c, spread_calls(try_curves, shares, list(curve = summary$curve), report, summary$functions)))
   }
-  try_curves(patterns, summary$curve, report)
+  keeping_generator(try_curves(list(patterns = patterns, seeds = seeds), summary$curve, report))
 }
 
 # As many patterns as are worth evaluating together. If R both makes and evaluates them, that is one,
 # so that the two use random numbers in the order of a plain loop.
 next_patterns <- function(source, drawn, most, in_bulk, report) {
-  most_points <- 1e6 * max(1, min(worker_count(), 16))
+  most_points <- 1e6 * if (in_bulk) max(1, min(worker_count(), 16)) else 1
   if (!is.null(source$process)) {
     return(source$patterns(drawn + seq_len(min(most, ceiling(most_points / (source$process$count + 1000))))))
   }
@@ -157,10 +207,14 @@ engine_curves <- function(summary, request, report) {
   lapply(outcomes, function(outcome) if (is.list(outcome)) engine_condition(outcome) else outcome)
 }
 
-try_curves <- function(patterns, curve, report = identity) {
-  lapply(seq_along(patterns), function(k) {
-    outcome <- tryCatch(curve(patterns[[k]]), error = identity)
-    report(k / length(patterns))
+# `share` has `patterns`, and perhaps their `seeds`.
+try_curves <- function(share, curve, report = identity) {
+  lapply(seq_along(share$patterns), function(k) {
+    if (!is.null(share$seeds)) {
+      set.seed(share$seeds[k])
+    }
+    outcome <- tryCatch(curve(share$patterns[[k]]), error = identity)
+    report(k / length(share$patterns))
     if (inherits(outcome, "stipple_mismatch")) stop(outcome) else outcome
   })
 }

@@ -7,7 +7,7 @@
 #' \deqn{u = \int (H(r) - H_0(r))^2 \, dr, \qquad \mathrm{mad} = \max_r |H(r) - H_0(r)|.}
 #' \eqn{H_0} is the theoretical curve where [envelope()] would use it, and else a mean of the curves. The
 #' p-value is the data's rank among \eqn{s} simulations, over \eqn{s + 1}. Values that are not finite are left
-#' out, with a warning unless they are at distance zero.
+#' out, with a warning unless they are at distance zero. A simulation with no curve is replaced, as in [envelope()].
 #'
 #' @param X A point pattern, a fitted model, or an envelope with saved functions or patterns.
 #' @param ... Arguments of [envelope()], such as `fun` and `nsim`. `tie.rule = "mean"` gives tied statistics
@@ -76,7 +76,8 @@ envelope_to_test <- function(X, name, caller, dots) {
     return(X)
   }
   arguments <- merge_arguments(list(X, savefuns = TRUE), dots, list(Yname = name))
-  do.call(envelope, arguments, quote = TRUE, envir = caller)
+  # The test has no use for the band.
+  suppressWarnings(do.call(envelope, arguments, quote = TRUE, envir = caller), classes = "stipple_missing_band")
 }
 
 deviation_test <- function(X, test, name, caller, dots) {
@@ -119,7 +120,8 @@ deviation_statistics <- function(E, test) {
     rows[which(rows)[1]] <- FALSE
     rinterval[1] <- min(r[rows])
   }
-  curves <- finite_only(cbind(E$obs[rows], without_blank_curves(saved_curves(E, "X")[rows, , drop = FALSE], "fun")))
+  simulated <- without_blank_curves(saved_curves(E, "X")[rows, , drop = FALSE], telling_rows(r[rows]), "fun")
+  curves <- finite_only(cbind(E$obs[rows], simulated))
   if (anyNA(curves[r[rows] > 0, ])) {
     warn_argument(
       "fun", "is not finite for some curves at some distances, which they leave out. Consider a shorter `rinterval`"
@@ -146,7 +148,11 @@ curve_deviations <- function(curves, theory, leaveout) {
   if (leaveout < 2) {
     return((curves - (theory %||% mean_curve(curves))) * (1 + leaveout / nsim))
   }
-  curves - (nsim * mean_curve(curves[, -1, drop = FALSE]) - curves[, c(2, 1 + seq_len(nsim))]) / (nsim - 1)
+  simulated <- curves[, -1, drop = FALSE]
+  left_out <- simulated[, c(1, seq_len(nsim)), drop = FALSE]
+  sums <- rowSums(simulated, na.rm = TRUE) - replace(left_out, is.na(left_out), 0)
+  counts <- rowSums(!is.na(simulated)) - !is.na(left_out)
+  curves - sums / counts
 }
 
 describe_deviation_test <- function(E, test, found) {

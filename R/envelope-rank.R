@@ -24,7 +24,8 @@
 #'
 #' @section Missing values:
 #' A simulation whose curve has no finite value is replaced, or left out of a saved envelope, with a warning.
-#' Distances at which any remaining curve is not finite take no part in the test, and the band is `NA` there.
+#' Where a curve has a gap, it takes the median rank. The data's curve is treated alike, so the test stays exact.
+#' Distances at which more than half of the curves have a gap take no part in the test, and the band is `NA` there.
 #' A warning counts them, other than zero.
 #'
 #' @param Y A point pattern, to be tested for complete spatial randomness or against `simulate`. It may also
@@ -116,17 +117,21 @@ with_tested_rows <- function(set) {
   interval <- set$ginterval %||% range(r)
   wanted <- r >= interval[1] & r <= interval[2]
   set$rows <- wanted & is.finite(rowSums(values))
-  if (!any(set$rows)) {
-    abort_argument(if (any(wanted)) "fun" else "ginterval", "leaves no distance at which every curve is finite")
+  with_gaps <- wanted & !set$rows
+  set$rows[with_gaps] <- rowMeans(is.finite(values[with_gaps, , drop = FALSE])) >= least_share_with_value
+  if (!any(is.finite(values[set$rows, 1]))) {
+    abort_argument(
+      if (any(wanted)) "fun" else "ginterval", "leaves no distance at which the data and most simulations have a value"
+    )
   }
   lost <- wanted & !set$rows & r != 0
   if (any(lost)) {
     warn_argument(
-      "fun", "is not finite for some curve at ", sum(lost), " of ", sum(wanted), " distances, from ",
+      "fun", "is not finite for most curves at ", sum(lost), " of ", sum(wanted), " distances, from ",
       paste(signif(range(r[lost]), 3), collapse = " to "), ", which take no part in the test"
     )
   }
-  c(set, list(values = values[set$rows, , drop = FALSE], shown = wanted))
+  c(set, list(values = with_gaps_at_median(values[set$rows, , drop = FALSE]), shown = wanted))
 }
 
 rank_measures <- function(values, type, alternative) {

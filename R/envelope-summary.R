@@ -134,6 +134,7 @@ with_reference <- function(summary, csr, use.theory, theoryfun) {
   }
   summary$has_theory <- "theo" %in% names(summary$table)
   summary$use_theory <- !is.null(theoryfun) || (check_flag(use.theory %||% csr, "use.theory") && summary$has_theory)
+  summary$is_theory_assumed <- summary$use_theory && is.null(use.theory) && is.null(theoryfun)
   summary$theoryfun <- theoryfun
   summary
 }

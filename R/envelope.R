@@ -6,7 +6,7 @@
 #' A pointwise envelope runs from the \eqn{k}th lowest to the \eqn{k}th highest of the \eqn{m}
 #' simulated values at each distance, where \eqn{k} is `nrank` and \eqn{m} is `nsim`. At a distance
 #' chosen in advance, the data fall outside it with probability \eqn{2k / (m + 1)} under the null
-#' model. It is `NA` where any simulated value is not finite.
+#' model.
 #'
 #' A global envelope is \eqn{H_0(r) \pm D_{(k)}}, where \eqn{D_{(k)}} is the \eqn{k}th largest of the
 #' simulations' deviations \eqn{D = \max_r |H(r) - H_0(r)|}. The data leave it at some distance with
@@ -17,13 +17,30 @@
 #' simulations of the fit. For anything else but a point pattern in the plane or in a box, it calls
 #' [spatstat.explore::envelope()].
 #'
+#' @section Missing values:
+#' A simulation may have no curve, as when it has fewer than two points of a rare type. The data do have one, so such
+#' a simulation is replaced, with a warning, and the level holds among the patterns that have a curve. If a list of
+#' patterns runs out, or about 95% of the simulations have no curve, the envelope is made of those that do, and
+#' records their number as its `nsim`.
+#'
+#' A curve may also have gaps, as the border correction does at long distances. A pointwise envelope fills them from
+#' further simulations, which are not saved, so that it has `nsim` values at each distance. It does so where the data
+#' and at least half of the simulations have a value, if that gains a tenth of the plotted distances. Elsewhere its
+#' rank is lowered until its level is no higher than stated, and it is `NA` if no rank will do. A global or variance
+#' envelope uses the values that each curve has.
+#'
+#' @section The reference curve:
+#' A warning says if the theoretical curve is more than two standard deviations from the mean of the simulations at a
+#' third of the distances or more. That comes from a biased estimator, or from a theory that depends on the pattern,
+#' as that of [Ginhom()] does. There is no check if you give `use.theory` or `theoryfun`.
+#'
 #' @section Speed:
 #' If `fun` is one of stipple's own functions, and the model is complete spatial randomness or one of its
 #' fits without types, the whole loop runs in the engine, in parallel, and no pattern is kept. For other
 #' models, R makes the patterns and the engine evaluates them in parallel. Any other `fun` is called from R
 #' once per pattern, and so is one of ours if its settings must be worked out in R for each, as for a fitted
 #' model as `lambda`.
-#' All routes give the same result from the same seed.
+#' All routes give the same result from the same seed, with or without workers, even if `fun` draws random numbers.
 #'
 #' @param Y A point pattern, of class `"ppp"`, `"pp3"` or `"ppx"`, or a fitted model.
 #' @param fun A function, or its name: by default [Kest()], or [K3est()] for a `"pp3"`. It takes a pattern
@@ -62,8 +79,9 @@
 #' @param Yname A string: the name of the data in printed output.
 #' @param maxnerr A number: how many patterns on which `fun` fails may be replaced by new ones. A
 #'   warning counts them.
-#' @param rejectNA Logical: whether a curve with no finite value counts as a failure.
-#' @param silent Logical: whether to leave out that warning.
+#' @param rejectNA By default, a pattern whose curve has no finite value is replaced. With `TRUE` it also counts
+#'   towards `maxnerr`. With `FALSE` it is kept and no gap is filled, as in spatstat.
+#' @param silent Logical: whether to leave out the warnings that patterns were replaced.
 #' @param do.pwrong Logical: whether to estimate how often a simulated curve leaves the pointwise
 #'   envelope at some distance, as the attribute `pwrong`.
 #' @param envir.simul The environment in which to evaluate the expression `simulate`.
@@ -124,7 +142,7 @@ envelope_ppp <- function(Y, fun = NULL, nsim = 99, nrank = 1, ..., funargs = lis
                          ginterval = NULL, use.theory = NULL, theoryfun = NULL,
                          alternative = c("two.sided", "less", "greater"), scale = NULL,
                          clamp = FALSE, savefuns = FALSE, savepatterns = FALSE, nsim2 = nsim,
-                         VARIANCE = FALSE, nSD = 2, Yname = NULL, maxnerr = nsim, rejectNA = FALSE,
+                         VARIANCE = FALSE, nSD = 2, Yname = NULL, maxnerr = nsim, rejectNA = NULL,
                          silent = FALSE, do.pwrong = FALSE, envir.simul = NULL) {
   caller <- parent.frame()
   origin <- list(call = short_text(sys.call()), Yname = Yname %||% short_text(substitute(Y)))
@@ -150,9 +168,14 @@ envelope_ppp <- function(Y, fun = NULL, nsim = 99, nrank = 1, ..., funargs = lis
   summary <- summarise_data(data, find_summary_function(fun, Y, caller), list(...)[!for_chain], funargs, funYargs)
   summary <- with_transform(with_reference(summary, source$csr, use.theory, theoryfun), transform, caller)
   band <- fit_band_to_summary(band, summary)
+  summary$interval <- if (band$global) band$ginterval
   simulated <- simulate_curves(source, list(summary), band$Nsim, run)
   simulated$curves <- simulated$curves[[1]]
-  result <- envelope_table(summary, band_limits(band, summary, simulated$curves), source$csr)
+  band <- with_curve_count(band, ncol(simulated$curves))
+  warn_of_missed_theory(summary, simulated$curves)
+  is_pointwise <- !band$global && !band$VARIANCE
+  values <- if (is_pointwise) with_gaps_filled(simulated, source, summary, run) else simulated$curves
+  result <- envelope_table(summary, band_limits(band, summary, values), source$csr)
   with_envelope_record(result, origin, band, source, summary, simulated, run, Y)
 }
 

@@ -104,13 +104,17 @@ functions_within <- function(x) {
 }
 
 worker_setting <- function(workers) {
-  shared <- c("stipple.fallback", "stipple.size.limit")
   list(
     workers = workers, host = Sys.info()[["nodename"]], threads = max(1, thread_count() %/% workers),
     is_scheduled = inherits(future::plan("next"), "batchtools"), version = getNamespaceVersion("stipple"),
-    options = c(sapply(shared, getOption, simplify = FALSE), stipple.progress = Inf),
-    spatstat = spatstat.options()[c("maxedgewt", "npixel", "ndummy.min")], generator = RNGkind()
+    options = shared_options(), spatstat = spatstat.options(), generator = RNGkind()
   )
+}
+
+# All of our options that are set, but for the two that each process has for itself.
+shared_options <- function() {
+  all <- options()
+  all[setdiff(names(all)[startsWith(names(all), "stipple.")], c("stipple.threads", "stipple.progress"))]
 }
 
 # Workers on this machine share its threads. Elsewhere only a scheduler says how many cores are a worker's own.
@@ -128,13 +132,17 @@ run_on_worker <- function(job) {
   if (!identical(getNamespaceVersion("stipple"), setting$version)) {
     stop("it has version ", getNamespaceVersion("stipple"), " of stipple, not ", setting$version, call. = FALSE)
   }
-  previous <- options(c(setting$options, stipple.threads = worker_threads(setting)))
+  unset <- lapply(shared_options(), function(value) NULL)
+  own <- list(stipple.threads = worker_threads(setting), stipple.progress = Inf)
+  previous <- options(merge_arguments(own, setting$options, unset))
+  # Another version of spatstat may have other options.
+  previous_spatstat <- spatstat.options(setting$spatstat[names(setting$spatstat) %in% names(spatstat.options())])
   state$is_worker <- TRUE
   on.exit({
     options(previous)
+    spatstat.options(previous_spatstat)
     state$is_worker <- NULL
   })
-  spatstat.options(setting$spatstat)
   suppressWarnings(do.call(RNGkind, as.list(setting$generator)))
   work <- function(...) job$work(job$task, ...)
   tryCatch(list(value = do.call(work, job$arguments, quote = TRUE)), error = function(error) list(error = error))

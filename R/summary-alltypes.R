@@ -9,7 +9,11 @@
 #' and [pcfcross()].
 #'
 #' A type with fewer than two points gives `NA` for its pairs, with one warning for all such types.
-#' Types keep their names as they are.
+#' Points of no type are left out, with a warning. Types keep their names as they are. A message or a kind of warning
+#' that several cells would give comes from the first of them alone.
+#'
+#' A pattern with more than 400 types is refused, since these are more often identifiers of the points.
+#' `options(stipple.types.limit)` sets that limit.
 #'
 #' @param X A point pattern, of class `"ppp"`, which is marked by a factor or not at all.
 #' @param fun A function or its name, or one of the strings `"F"`, `"G"`, `"J"`, `"K"`, `"L"` and `"pcf"`.
@@ -35,13 +39,18 @@ alltypes <- function(X, fun = "K", ..., dataname = NULL, verb = FALSE, envelope 
     ))
   }
   title <- if (is.character(fun)) fun[1] else if (is.name(substitute(fun))) deparse(substitute(fun)) else "'fun'"
-  types <- if (!is.null(check_pattern(X)$marks)) check_multitype(X)
+  if (!is.null(check_pattern(X)$marks)) {
+    check_type_count(levels(check_type_marks(X)))
+    X <- without_untyped(X)
+  }
+  types <- X$marks
   fun <- function_for_types(fun, !is.null(types), parent.frame())
   cells <- type_cells(levels(types), fun)
   scarce <- if (!is.null(types)) scarce_types(types)
   estimate <- function(cell) apply_to_cell(fun, X, cell, list(...))
-  tables <- without_cautions(when = length(scarce) > 0, if (check_flag(envelope)) {
-    envelopes_by_type(X, fun, cells, list(..., Yname = dataname, verbose = verb), check_flag(reuse), parent.frame())
+  caller <- parent.frame()
+  tables <- saying_once(has_scarce = length(scarce) > 0, if (check_flag(envelope)) {
+    envelopes_by_type(X, fun, cells, list(..., Yname = dataname, verbose = verb), check_flag(reuse), caller)
   } else {
     tables_from_one_pass(X, fun, list(...)) %||% lapply(cells$arguments, estimate)
   })
@@ -53,6 +62,33 @@ alltypes <- function(X, fun = "K", ..., dataname = NULL, verb = FALSE, envelope 
     " function", if (several) "s", " for ", dataname, "."
   )
   spatstat.explore::fasp(tables, cells$which, dataname = dataname, title = title, checkfv = FALSE)
+}
+
+# Warnings whose numbers differ from cell to cell, though their cause is the same.
+warnings_of_cells <- c(
+  "stipple_blank_curves", "stipple_failures", "stipple_missing_band", "stipple_narrowed_band", "stipple_missed_theory",
+  "stipple_wrong_scale"
+)
+
+# Runs `code`, which fills the cells, and lets each message and each kind of warning through once. If the pattern
+# `has_scarce` types, these have had their warning, and the cautions of their cells would repeat it.
+saying_once <- function(code, has_scarce) {
+  said <- character()
+  is_repeat <- function(key) {
+    on.exit(said <<- union(said, key))
+    key %in% said
+  }
+  withCallingHandlers(
+    code,
+    message = function(message) if (is_repeat(conditionMessage(message))) tryInvokeRestart("muffleMessage"),
+    warning = function(warning) {
+      kind <- intersect(class(warning), warnings_of_cells)
+      is_of_scarce <- has_scarce && inherits(warning, "stipple_caution") && length(kind) == 0
+      if (is_of_scarce || is_repeat(c(kind, conditionMessage(warning))[1])) {
+        tryInvokeRestart("muffleWarning")
+      }
+    }
+  )
 }
 
 function_for_types <- function(fun, is_marked, caller) {
@@ -83,7 +119,7 @@ type_cells <- function(types, fun) {
 }
 
 pattern_of_cell <- function(X, cell) {
-  if (is.null(cell$pattern)) X else spatstat.geom::unmark(X[X$marks == cell$pattern])
+  if (is.null(cell$pattern)) X else spatstat.geom::unmark(X[which(X$marks == cell$pattern)])
 }
 
 apply_to_cell <- function(fun, X, cell, arguments) {

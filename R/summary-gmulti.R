@@ -29,7 +29,7 @@ Gcross <- function(X, i = NULL, j = NULL, r = NULL, breaks = NULL, ..., rmax = N
                    correction = c("rs", "km", "han")) {
   X <- pattern_from(X)
   between_types(
-    X, i, j, function(I, J) Gmulti(X, I, J, r, breaks, ..., rmax = rmax, correction = correction),
+    X, i, j, function(X, I, J) Gmulti(X, I, J, r, breaks, ..., rmax = rmax, correction = correction),
     function(X) Gest(X, r, breaks, ..., rmax = rmax, correction = correction)
   )
 }
@@ -63,7 +63,7 @@ Gmulti <- function(X, I, J, r = NULL, breaks = NULL, ..., rmax = NULL, disjoint 
 Jcross <- function(X, i = NULL, j = NULL, eps = NULL, r = NULL, breaks = NULL, ..., rmax = NULL, correction = NULL) {
   X <- pattern_from(X)
   between_types(
-    X, i, j, function(I, J) Jmulti(X, I, J, eps, r, breaks, ..., rmax = rmax, correction = correction),
+    X, i, j, function(X, I, J) Jmulti(X, I, J, eps, r, breaks, ..., rmax = rmax, correction = correction),
     function(X) Jest(X, eps = eps, r = r, breaks = breaks, ..., rmax = rmax, correction = correction)
   )
 }

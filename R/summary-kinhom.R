@@ -24,6 +24,9 @@
 #' An image is read at the pixel under each point, or at the nearest pixel that has a value. A
 #' warning counts the points for which that is more than two pixels away.
 #'
+#' An intensity is in points per unit area. A warning says if the one that is given implies over 1.8 times too many
+#' or too few points, and chance cannot explain that. There is none with `normpower = 2`, which cancels the scale.
+#'
 #' @inheritParams Kest
 #' @param lambda The intensity: a numeric vector with one value per point, a pixel image, a
 #'   `function(x, y)`, a fitted model (`ppm`, `kppm`, `dppm` or `slrm`), or `NULL` to estimate it.
@@ -76,6 +79,7 @@ Kinhom <- function(X, lambda = NULL, ..., r = NULL, rmax = NULL, breaks = NULL,
   smoothing <- c(list(sigma = sigma, varcov = varcov), list(...))
   intensity <- settle_intensity(X, lambda, reciplambda, update, leaveoneout, smoothing)
   intensity$renormalisation <- renormalisation_rule(renormalise, normpower, diagonal)
+  check_own_scale(X, intensity, lambda, reciplambda)
   fname <- c("K", "inhom")
   K <- summary_table(X, plan$distances, estimate_k(X, plan, fname, intensity), fname, plan$preferred, ratio)
   # An envelope warns if these arguments were fixed, since the simulations would then be unlike the data.

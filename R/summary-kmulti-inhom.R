@@ -7,7 +7,8 @@
 #' With the intensities \eqn{\lambda_I} of the centres and \eqn{\lambda_J} of the neighbours,
 #' \deqn{\hat K(r) = \frac{1}{|W|} \sum_{i \in I} \sum_{j \in J, j \ne i}
 #'   \frac{1(d_{ij} \le r) \, e_{ij}}{\lambda_I(x_i) \, \lambda_J(x_j)}.}
-#' An intensity that is not given is estimated from that subset's points, as in [Kinhom()].
+#' An intensity that is not given is estimated from that subset's points, as in [Kinhom()]. One that is given
+#' gets a warning if its scale is plainly wrong for the subset, as that of the whole pattern would be.
 #'
 #' @inheritParams Kcross
 #' @inheritParams Kinhom
@@ -16,7 +17,10 @@
 #'   the forms of `lambda` in [Kinhom()]. A vector has one value for each point of that subset.
 #' @param lambdaX The intensities of all types, in place of those: a list of images, a
 #'   `function(x, y, marks)`, a matrix with a row for each point and a column for each type, or a
-#'   fitted multitype model. A single intensity for the whole pattern serves for both subsets.
+#'   fitted multitype model. A single image, `function(x, y)`, vector or unmarked model is judged by the
+#'   number of points that it implies. If that is nearest to the number in the whole pattern, each subset gets its
+#'   share, which assumes that the types mix in the same proportions everywhere. Otherwise it serves as it is for
+#'   both subsets. There is a warning if it suits neither meaning.
 #' @param Ilevels,Jlevels Character vectors: the types whose intensities add up to those of the two
 #'   subsets. By default they are the types that occur there.
 #' @param lambdaIJ,lambdaIdot A matrix of products of intensities, which hands the call over to spatstat.
@@ -33,7 +37,7 @@ Kcross.inhom <- function(X, i = NULL, j = NULL, lambdaI = NULL, lambdaJ = NULL, 
                          varcov = NULL, lambdaIJ = NULL, lambdaX = NULL, update = TRUE, leaveoneout = TRUE) {
   X <- pattern_from(X)
   correction <- if (!missing(correction)) correction
-  between_types(X, i, j, function(I, J) {
+  between_types(X, i, j, function(X, I, J) {
     Kmulti.inhom(
       X, I, J, lambdaI, lambdaJ, ...,
       r = r, breaks = breaks, rmax = rmax, correction = correction, sigma = sigma, varcov = varcov,
@@ -72,7 +76,7 @@ Kmulti.inhom <- function(X, I, J, lambdaI = NULL, lambdaJ = NULL, ..., r = NULL,
     X, subsets, r, rmax, breaks, if (!missing(correction)) correction, inhomogeneous_layouts$general
   )
   plan <- with_tolerance(plan, tolerance)
-  intensity <- settle_intensities(X, subsets, given, update, leaveoneout, list(sigma = sigma, varcov = varcov, ...))
+  intensity <- scaled_intensities(X, subsets, given, update, leaveoneout, list(sigma = sigma, varcov = varcov, ...))
   fname <- c("K", "list(inhom,I,J)")
   pairs <- sum(subsets$marks$from) * as.double(subsets$count) - sum(subsets$marks$from & subsets$marks$to)
   columns <- lapply(estimate_k(X, plan, fname, intensity), replace, "sample_sizes", pairs)

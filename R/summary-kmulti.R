@@ -11,7 +11,8 @@
 #' points, or a subset with none, gives `NA` and a warning.
 #'
 #' @inheritParams Kest
-#' @param X A point pattern, of class `"ppp"`. Types are the levels of the factor that marks it.
+#' @param X A point pattern, of class `"ppp"`. Types are the levels of the factor that marks it. Points whose type
+#'   is `NA` are left out, with a warning. So are they from a subset whose flags are `NA` for them.
 #' @param i,j,from,to The type of the centres and that of their neighbours: by default the first and
 #'   the second. `from` and `to` are other names for `i` and `j`.
 #' @param I,J The centres and the neighbours: logical flags, indices, a window, a logical image, or a
@@ -42,7 +43,8 @@ Kcross <- function(X, i = NULL, j = NULL, r = NULL, breaks = NULL,
     do.call(fun, c(data, list(r = r, breaks = breaks, correction = correction, rmax = rmax, ratio = ratio, ...)))
   }
   between_types(
-    X, i %||% from, j %||% to, function(I, J) estimate(Kmulti, list(X, I, J)), function(X) estimate(Kest, list(X))
+    X, i %||% from, j %||% to, function(X, I, J) estimate(Kmulti, list(X, I, J)),
+    function(X) estimate(Kest, list(X))
   )
 }
 
@@ -52,7 +54,7 @@ Kdot <- function(X, i = NULL, r = NULL, breaks = NULL, correction = c("border", 
                  ..., rmax = NULL, ratio = FALSE, from = NULL) {
   X <- pattern_from(X)
   correction <- if (!missing(correction)) correction
-  between_types(X, i %||% from, NA, function(I, J) {
+  between_types(X, i %||% from, NA, function(X, I, J) {
     Kmulti(X, I, J, r, breaks, correction, ..., rmax = rmax, ratio = ratio)
   })
 }

@@ -132,6 +132,7 @@ pcfinhom <- function(X, lambda = NULL, ..., r = NULL, rmax = NULL, adaptive = FA
   settings <- list(sigma = sigma, varcov = varcov, adjust = check_positive(adjust.sigma), ...)
   intensity <- settle_intensity(X, lambda, reciplambda, update, leaveoneout, settings)
   intensity$renormalisation <- renormalisation_rule(renormalise, normpower)
+  check_own_scale(X, intensity, lambda, reciplambda)
   g <- estimate_pcf(X, plan, smoothing, c("g", "inhom"), intensity = intensity)
   attr(g, "dangerous") <- if (intensity$fixed) c("lambda", "reciplambda")
   g

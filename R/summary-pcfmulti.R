@@ -25,7 +25,7 @@
 #' @export
 pcfcross <- function(X, i = NULL, j = NULL, ..., correction = NULL, divisor = NULL, zerocor = NULL) {
   X <- pattern_from(X)
-  between_types(X, i, j, function(I, J) {
+  between_types(X, i, j, function(X, I, J) {
     pcfmulti(X, I, J, ..., correction = correction, divisor = divisor, zerocor = zerocor)
   })
 }
@@ -60,7 +60,7 @@ pcfmulti <- function(X, I, J, ..., r = NULL, rmax = NULL, adaptive = FALSE, kern
 pcfcross.inhom <- function(X, i = NULL, j = NULL, lambdaI = NULL, lambdaJ = NULL, ..., correction = NULL,
                            divisor = NULL, zerocor = NULL) {
   X <- pattern_from(X)
-  between_types(X, i, j, function(I, J) {
+  between_types(X, i, j, function(X, I, J) {
     pcfmulti.inhom(X, I, J, lambdaI, lambdaJ, ..., correction = correction, divisor = divisor, zerocor = zerocor)
   })
 }
@@ -96,7 +96,7 @@ pcfmulti.inhom <- function(X, I, J, lambdaI = NULL, lambdaJ = NULL, ..., lambdaX
   check_positive(adjust)
   smoothing <- settle_pcf_smoothing(X, plan, environment(), check_positive(adjust.bw))
   settings <- list(sigma = sigma, varcov = varcov, adjust = check_positive(adjust.sigma), ...)
-  intensity <- settle_intensities(X, subsets, given, update, leaveoneout, settings)
+  intensity <- scaled_intensities(X, subsets, given, update, leaveoneout, settings)
   g <- estimate_pcf(X, plan, smoothing, c("g", "list(inhom,I,J)"), intensity = intensity)
   structure(g, dangerous = intensity$dangerous)
 }

@@ -38,6 +38,7 @@ Finhom <- function(X, lambda = NULL, lmin = NULL, ..., sigma = NULL, varcov = NU
     return(hand_over(spatstat.explore::Finhom, reason))
   }
   thinning <- settle_thinning(X, lambda, lmin, list(sigma = sigma, varcov = varcov, ...), update, warn.bias)
+  check_own_scale(X, thinning$intensity, lambda)
   step <- if (!is.null(list(...)[["eps"]])) probe_step(thinning$grid, list(...)[["eps"]])
   r <- settle_distances(X, r, rmax, breaks, nearest_rmax(X), step)$r
   with_thinning_record(thinned_function(X, r, thinning, "F", check_flag(ratio)), thinning, savelambda)
@@ -53,6 +54,7 @@ Ginhom <- function(X, lambda = NULL, lmin = NULL, ..., sigma = NULL, varcov = NU
     return(hand_over(spatstat.explore::Ginhom, reason))
   }
   thinning <- settle_thinning(X, lambda, lmin, list(sigma = sigma, varcov = varcov, ...), update, warn.bias)
+  check_own_scale(X, thinning$intensity, lambda)
   r <- settle_distances(X, r, rmax, breaks, nearest_rmax(X))$r
   with_thinning_record(thinned_function(X, r, thinning, "G", check_flag(ratio)), thinning, savelambda)
 }

@@ -20,7 +20,7 @@ test_that("curves with no value are replaced, or left out of a saved envelope", 
   sparse <- observed[1:4]
   E <- expect_one_warning(envelopeRank(sparse, nsim = 99, savefuns = TRUE), "were replaced")
   expect_false(anyNA(saved_curves(E)))
-  holed <- envelope(sparse, Lest, savefuns = TRUE)
+  holed <- expect_one_warning(envelope(sparse, Lest, savefuns = TRUE, rejectNA = FALSE), "the band is NA")
   E <- expect_one_warning(envelopeRank(holed), "left out")
   expect_identical(attr(E, "einfo")$nsim, sum(!is.na(saved_curves(holed)[2, ])))
 })

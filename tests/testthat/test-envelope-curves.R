@@ -29,8 +29,20 @@ test_that("patterns on which the function fails are replaced and counted", {
   expect_refusal(seeded_envelope(observed, fussy, nsim = 19, maxnerr = 1), "fun", "maxnerr")
 })
 
-test_that("curves with no finite value can be rejected", {
+test_that("curves with no finite value can be kept, or counted as failures", {
   sparse <- scatter(2)
-  expect_true(all(is.na(seeded_envelope(sparse, nsim = 19)$hi)))
+  kept <- expect_one_warning(seeded_envelope(sparse, nsim = 19, rejectNA = FALSE), "the band is NA")
+  expect_true(all(is.na(kept$hi)))
+  expect_refusal(seeded_envelope(sparse, nsim = 19, rejectNA = TRUE, maxnerr = 1), "fun", "maxnerr")
   expect_false(anyNA(seeded_envelope(sparse, nsim = 19, rejectNA = TRUE, maxnerr = 99, silent = TRUE)$hi))
+})
+
+test_that("a function that is random for some patterns only has new numbers for each, and for each call", {
+  curves <- function() {
+    noisy <- function(X, ...) Kest(if (npoints(X) > 80) X[sample(npoints(X), 40)] else X, ...)
+    saved_curves(envelope(observed, noisy, 3, simulate = rep(list(scatter(90)), 3), savefuns = TRUE))[513, ]
+  }
+  found <- withr::with_seed(1, c(curves(), curves()))
+  expect_length(unique(found), 6)
+  expect_identical(withr::with_seed(1, curves()), found[1:3])
 })

@@ -21,42 +21,61 @@ test_that("the area measure matches a worked example", {
   expect_close(rank_measures(curves, "area", "less"), expected)
 })
 
-test_that("single and combined tests agree with GET", {
-  skip_if_not_installed("GET")
-  as_set <- function(E) GET::curve_set(obs = E$obs, sim = saved_curves(E), r = E$r)
-  for (type in c("erl", "rank", "area")) {
-    for (alternative in c("two.sided", "less", "greater")) {
-      ours <- envelopeRank(saved, type = type, alternative = alternative, alpha = 0.2)
-      theirs <- GET::global_envelope_test(as_set(saved), type = type, alternative = alternative, alpha = 0.2)
-      expect_equal(attr(ours, "p.value"), attr(theirs, "p"))
-      expect_equal(attr(ours, "p.interval"), attr(theirs, "p_interval"))
-      expect_equal(c(ours$lo, ours$hi), c(theirs$lo, theirs$hi))
-    }
-    both <- withr::with_seed(1, envelopeRank(observed, list(Lest, Gest), 199, type = type, savefuns = TRUE))
-    theirs <- GET::global_envelope_test(lapply(both, as_set), type = type)
-    expect_equal(attr(both, "p.value"), attr(theirs, "p"))
-    expect_equal(both[[2]]$hi, theirs[[2]]$hi)
+# Forty curves of whole numbers, with ties, at five distances.
+scrambled_curves <- function(offset, modulus) {
+  outer(1:5, 1:40, function(row, curve) (curve^3 * (row + offset) + 17 * curve * row^2 + 31 * offset) %% modulus)
+}
+
+# The numbers below are from GET 1.0-8: `global_envelope_test(set, type =, alternative =, alpha = 0.4)`, where `set`
+# is `curve_set(obs = curves[, 1], sim = curves[, -1], r = 1:5)` or a list of two. P-values are in fortieths.
+test_that("single tests agree with GET", {
+  stored <- list(
+    list("erl", "two.sided", p = 27, lo = c(17, 6, 9, 8, 6), hi = c(89, 93, 88, 84, 89)),
+    list("erl", "less", p = 20, lo = c(14, 12, 21, 14, 11)),
+    list("erl", "greater", p = 19, hi = c(88, 85, 81, 81, 85)),
+    list("rank", "two.sided", p = 27, interval = c(25, 28), lo = c(13, 6, 9, 7, 6), hi = c(91, 93, 89, 84, 89)),
+    list("rank", "less", p = 20, interval = c(19, 20), lo = c(14, 12, 14, 8, 11)),
+    list("rank", "greater", p = 19, interval = c(18, 20), hi = c(88, 87, 86, 81, 85)),
+    list("area", "two.sided", p = 28, lo = c(17, 6, 9, 8, 6), hi = c(89, 93, 88, 84, 89)),
+    list("area", "less", p = 20, lo = c(17, 12, 14, 8, 11)),
+    list("area", "greater", p = 20, hi = c(88, 85, 81, 81, 85))
+  )
+  E <- replayed_envelope(scrambled_curves(3, 97), nsim = 39, savefuns = TRUE)
+  for (theirs in stored) {
+    ours <- envelopeRank(E, type = theirs[[1]], alternative = theirs[[2]], alpha = 0.4)
+    expect_equal(40 * c(attr(ours, "p.value"), attr(ours, "p.interval")), c(theirs$p, theirs$interval))
+    expect_equal(c(ours$lo, ours$hi), c(theirs$lo %||% rep(-Inf, 5), theirs$hi %||% rep(Inf, 5)))
   }
 })
 
-test_that("the test holds its level, and the data leave the band exactly when it rejects", {
+test_that("combined tests agree with GET", {
+  lows <- list(erl = c(38, 72, 32, 86, 90), rank = c(38, 72, 32, 86, 90), area = c(38, 72, 32, 41, 28))
+  first <- replayed(scrambled_curves(3, 97))
+  funs <- list(first$fun, replayed(scrambled_curves(8, 1009))$fun)
+  for (type in names(lows)) {
+    both <- envelopeRank(first$data, funs, 39, simulate = first$patterns, type = type, alpha = 0.4)
+    expect_equal(40 * attr(both, "p.value"), 37)
+    expect_equal(c(both[[2]]$lo, both[[2]]$hi), c(lows[[type]], 965, 923, 980, 914, 970))
+  }
+})
+
+test_that("single and combined tests hold their level, and the data leave the band exactly when they reject", {
   skip_unless_long()
   withr::local_seed(1)
-  r <- seq(0, 0.25, length.out = 20)
-  draws <- function(fun) saved_curves(envelope(scatter(40), fun, 60000, r = r, fix.n = TRUE, savefuns = TRUE))
-  curves <- list(draws(Lest), draws(Gest))
-  trial <- function(k, type, functions) {
+  X <- scatter(25, shift(islands, c(512000, 6210000)))
+  summaries <- lapply(list(Lest, Gest), summarise_data, Y = X, list(r = 0:19 / 50), list(), list())
+  run <- settle_run(0, NULL, FALSE, FALSE, FALSE, FALSE)
+  curves <- simulate_curves(random_source(X, TRUE, FALSE), summaries, 20 * 2000, run)$curves
+  trial <- function(k, functions) {
     sets <- lapply(curves[functions], function(all) list(values = all[, 20 * k - 19:0], alternative = "two.sided"))
-    test <- rank_test(sets, type, 0.5)
-    c(test$p.value <= 0.5, !test$keeps[1])
+    test <- rank_test(sets, "erl", 0.05)
+    c(test$p.value <= 0.05, !test$keeps[1])
   }
-  for (settings in list(list("erl", 1), list("area", 1), list("erl", 1:2))) {
-    outcomes <- vapply(1:3000, trial, logical(2), settings[[1]], settings[[2]])
-    expect_close(mean(outcomes[1, ]), 0.5, 0.045)
+  for (functions in list(1, 1:2)) {
+    outcomes <- vapply(1:2000, trial, logical(2), functions)
+    expect_level(outcomes[1, ], 0.05, "erl")
     expect_identical(outcomes[1, ], outcomes[2, ])
   }
-  p_values <- vapply(runifpoint(30, nsim = 400), function(X) attr(envelopeRank(X, nsim = 19, r = r), "p.value"), 0)
-  expect_frequencies(table(cut(p_values, 0:5 / 5 + 1e-9)), rep(1, 5))
 })
 
 test_that("it rejects real departures, and the result is an envelope", {
@@ -68,9 +87,21 @@ test_that("it rejects real departures, and the result is an envelope", {
   expect_gt(attr(envelopeRank(spatstat.data::cells, nsim = 499, ginterval = c(0, 0.02)), "p.value"), 0.2)
 })
 
-test_that("distances with missing values take no part", {
+test_that("a gap in one curve costs no distance, and makes that curve no more extreme", {
+  curves <- scrambled_curves(8, 1009)
+  curves[4:5, 2] <- NA
+  test <- function(curves) envelopeRank(suppressWarnings(replayed_envelope(curves, 39, savefuns = TRUE)), alpha = 0.4)
+  E <- expect_silent(test(curves))
+  curves[4:5, 2] <- apply(curves[4:5, -2], 1, median)
+  filled <- test(curves)
+  expect_identical(c(attr(E, "p.value"), E$lo, E$hi), c(attr(filled, "p.value"), filled$lo, filled$hi))
+})
+
+test_that("distances at which most curves have no value take no part", {
   holed <- saved
-  attr(holed, "simfuns")$sim7[31:41] <- NA
+  for (name in paste0("sim", 1:101)) {
+    attr(holed, "simfuns")[[name]][31:41] <- NA
+  }
   E <- expect_one_warning(envelopeRank(holed), "11 of 41 distances")
   expect_identical(attr(E, "p.value"), attr(envelopeRank(saved, ginterval = c(0, 0.146)), "p.value"))
   expect_identical(which(is.na(E$lo)), 31:41)

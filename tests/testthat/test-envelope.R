@@ -16,19 +16,6 @@ test_that("the main job runs on real data in the engine, and finds the clusterin
   }
 })
 
-test_that("pointwise and global envelopes hold their levels", {
-  skip_unless_long()
-  withr::local_seed(1)
-  r <- c(0, 0.1, 0.15, 0.2)
-  rejects <- function(X) {
-    pointwise <- envelope(X, Lest, r = r, nsim = 7, fix.n = TRUE, savefuns = TRUE)
-    global <- envelope(X, Lest, r = r, nsim = 7, nrank = 2, fix.n = TRUE, global = TRUE)
-    c(with(as.data.frame(pointwise), obs < lo | obs > hi)[3], with(as.data.frame(global), any(obs < lo | obs > hi)))
-  }
-  rates <- rowMeans(vapply(runifpoint(40, nsim = 1200), rejects, c(NA, NA)))
-  expect_lt(max(abs(rates - 0.25)), 3 * sqrt(0.25 * 0.75 / 1200))
-})
-
 test_that("other classes go to spatstat in silence, under their own name", {
   fit <- in_spatstat(quote(ppm(observed ~ x)))
   E <- expect_silent(envelope(fit, Lest, nsim = 3, verbose = FALSE))

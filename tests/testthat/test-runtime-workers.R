@@ -14,7 +14,12 @@ constant_summary <- function(value) {
 test_that("workers give the bits of a local run, and leave the generator where it does", {
   own <- function(X, r = NULL) Kest(X, r = r, correction = "border")
   random <- function(X, r = NULL) Kest(rthin(X, 0.8), r = r)
+  capped <- function(X, r = NULL) Kest(if (npoints(X) > 80) X[sample(npoints(X), 80)] else X, r = r)
+  rare <- rare_pattern(60, 3)
   uses <- expression(
+    envelope(observed, capped, nsim = 9),
+    envelope(observed, capped, nsim = 9, simulate = expression(rpoispp(42, win = oblong))),
+    envelope(rare, Lcross, nsim = 19, correction = "border"),
     envelope(observed, Lest, nsim = 19, savefuns = TRUE, verbose = FALSE),
     envelope(observed, own, nsim = 9, verbose = FALSE), envelope(observed, random, nsim = 9, verbose = FALSE),
     envelope(typed, Kcross, simulate = expression(rlabel(typed)), nsim = 9, verbose = FALSE),
@@ -41,6 +46,19 @@ test_that("global variables deep in a fit, and rasters, reach the workers", {
   skip_if_not_installed("terra")
   flat <- terra::rast(matrix(42, 4, 4), extent = terra::ext(0, 1, 0, 1))
   expect_false(anyNA(batchSummary(list(cells, cells), Kinhom, lambda = flat)$value))
+})
+
+test_that("workers have all the options of spatstat and of stipple, for the length of the work", {
+  local_workers()
+  withr::local_options(stipple.types.limit = 7)
+  previous <- spatstat.options(nvoxel = 1000, n.bandwidth = 5, rmh.p = 0.3)
+  withr::defer(spatstat.options(previous))
+  numbers <- Filter(is.numeric, spatstat.options())
+  has_options <- constant_summary(function(X) {
+    as.numeric(identical(spatstat.options()[names(numbers)], numbers) && identical(getOption("stipple.types.limit"), 7))
+  })
+  expect_identical(unique(batchSummary(simulated[1:4], has_options)$value), 1)
+  expect_identical(future::value(future::future(spatstat.geom::spatstat.options("nvoxel"))), previous$nvoxel)
 })
 
 test_that("the work is done elsewhere, on a share of the threads", {

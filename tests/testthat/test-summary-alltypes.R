@@ -21,3 +21,24 @@ test_that("envelopes share their patterns", {
     expect_identical(attr(array$fns[[2]], "simpatterns"), attr(array$fns[[9]], "simpatterns"))
   }
 })
+
+test_that("a rare type has its bands, with one warning for the array", {
+  withr::local_seed(1)
+  array <- expect_one_warning(alltypes(rare_pattern(60, 3), "L", envelope = TRUE, nsim = 39), "replaced")
+  expect_true(all(vapply(array$fns, function(E) all(is.finite(E$hi)), NA)))
+})
+
+test_that("the border message comes once", {
+  X <- setmarks(scatter(6400), factor(rep(c("a", "b"), 3200)))
+  for (fun in list("L", Kest)) {
+    expect_length(capture_messages(alltypes(X, fun, r = c(0, 0.01))), 1)
+  }
+})
+
+test_that("identifiers are refused as types, though one pair of them can be had", {
+  X <- setmarks(scatter(802), factor(rep(1:401, 2)))
+  expect_refusal(alltypes(X), "X", "401 types, and the limit is 400")
+  expect_s3_class(Kcross(X), "fv")
+  withr::local_options(stipple.types.limit = 2)
+  expect_refusal(alltypes(typed, "G"), "X", "3 types")
+})

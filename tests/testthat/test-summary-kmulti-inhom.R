@@ -1,7 +1,7 @@
 test_that("inhomogeneous cross and dot functions match spatstat", {
   two <- c("translate", "isotropic")
   expect_parity(Kcross.inhom(typed, sigma = 0.3, correction = two), 1e-6, labels = FALSE)
-  expect_parity(Ldot.inhom(typed, "b", slope, slope, correction = two), labels = FALSE)
+  expect_parity(Ldot.inhom(typed, "b", function(x, y) slope(x, y) / 3, slope, correction = two), labels = FALSE)
 })
 
 test_that("envelopes run in the engine, and warn of a fixed intensity", {
