@@ -34,13 +34,13 @@ simulated_curve_sets <- function(.Y, .funs, .nsim, .origin, .caller, ..., funarg
     summary <- with_transform(with_reference(summary, source$csr, use.theory, theoryfun), transform, .caller)
     replace(summary, "interval", list(settings$ginterval))
   })
-  simulated <- simulate_curves(source, summaries, .nsim, run)
+  simulated <- comparable_curves(source, summaries, .nsim, run)
   origin <- replace(.origin, "Yname", check_string(Yname %||% .origin$Yname, "Yname"))
   Map(function(summary, curves) {
     warn_of_missed_theory(summary, curves)
     record <- function(table, band) {
       with_envelope_record(
-        table, origin, band, source, summary, replace(simulated, "curves", list(curves)), run, pattern
+        table, origin, band, simulated$source, summary, replace(simulated, "curves", list(curves)), run, pattern
       )
     }
     c(settings, list(summary = summary, curves = curves, csr = source$csr, record = record))

@@ -10,8 +10,9 @@ settle_run <- function(maxnerr, rejectNA, silent, verbose, savefuns, savepattern
 
 # Returns a matrix of `curves` for each of the `summaries`, their `patterns` if these are to be saved, and the
 # `cursor` from which more can be drawn. A pattern for which any curve fails or is blank is replaced by the next
-# draw. There are `count` curves unless the replacements for blank ones run out.
-simulate_curves <- function(source, summaries, count, run, cursor = first_cursor(source)) {
+# draw. There are `count` curves unless the replacements for blank ones run out. With `stop_at_blank`, the result
+# is `NULL` if there is any.
+simulate_curves <- function(source, summaries, count, run, stop_at_blank = FALSE) {
   check_size(count * sum(vapply(summaries, function(summary) nrow(summary$table), 0)), "nsim", "function values")
   if (run$savepatterns) {
     check_size(count * (source$process$count %||% 0), "savepatterns", "points")
@@ -21,13 +22,18 @@ simulate_curves <- function(source, summaries, count, run, cursor = first_cursor
   patterns <- vector("list", count)
   curves <- rep(list(patterns), length(summaries))
   tally <- list(done = 0, blank = 0, failed = 0)
-  check_supply(source, cursor$drawn + count)
+  failure <- NULL
+  cursor <- first_cursor(source)
+  check_supply(source, count)
   while ((wanted <- next_draw_count(source, cursor, count, tally)) > 0) {
     batch <- evaluate_batch(source, summaries, cursor, wanted, run, function(k) report((tally$done + k) / count))
     outcomes <- Map(finished_outcomes, batch$outcomes, summaries, list(run$rejectNA))
     has_curves <- Reduce(`&`, lapply(outcomes, vapply, is.numeric, NA))
     good <- has_curves
     good[has_curves] <- Reduce(`&`, Map(function(own, test) vapply(own[has_curves], test, NA), outcomes, is_wanted))
+    if (stop_at_blank && any(has_curves & !good)) {
+      return(NULL)
+    }
     places <- tally$done + seq_len(sum(good))
     curves <- Map(function(kept, new) replace(kept, places, new[good]), curves, outcomes)
     if (run$savepatterns) {
@@ -42,15 +48,18 @@ simulate_curves <- function(source, summaries, count, run, cursor = first_cursor
     }
     report(tally$done / count)
   }
-  if (tally$failed > 0 && !run$silent) {
-    warn_argument(
-      "fun", "failed on ", tally$failed, " pattern(s), which were replaced", quote_failure(failure),
-      class = "stipple_failures"
-    )
-  }
+  report_failures(tally$failed, failure, run$silent)
   report_blank_curves(tally, count, run$silent)
   kept <- seq_len(tally$done)
   list(curves = Map(bind_curves, lapply(curves, `[`, kept), summaries), patterns = patterns[kept], cursor = cursor)
+}
+
+report_failures <- function(count, failure, silent) {
+  if (count > 0 && !silent) {
+    warn_argument(
+      "fun", "failed on ", count, " pattern(s), which were replaced", quote_failure(failure), class = "stipple_failures"
+    )
+  }
 }
 
 # A cursor has the number of patterns `drawn` so far, and the `seed` of any random numbers that a summary draws.

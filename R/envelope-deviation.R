@@ -7,7 +7,7 @@
 #' \deqn{u = \int (H(r) - H_0(r))^2 \, dr, \qquad \mathrm{mad} = \max_r |H(r) - H_0(r)|.}
 #' \eqn{H_0} is the theoretical curve where [envelope()] would use it, and else a mean of the curves. The
 #' p-value is the data's rank among \eqn{s} simulations, over \eqn{s + 1}. Values that are not finite are left
-#' out, with a warning unless they are at distance zero. A simulation with no curve is replaced, as in [envelope()].
+#' out, with a warning unless they are at distance zero. For a simulation with no curve, see [envelope()].
 #'
 #' @param X A point pattern, a fitted model, or an envelope with saved functions or patterns.
 #' @param ... Arguments of [envelope()], such as `fun` and `nsim`. `tie.rule = "mean"` gives tied statistics

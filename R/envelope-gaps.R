@@ -18,6 +18,25 @@ curve_filter <- function(summary, rejectNA) {
   if (!isFALSE(rejectNA) && has_value(summary$table[[summary$value]])) has_value else function(curve) TRUE
 }
 
+# As `simulate_curves()`, with the `source` that was used. If the model took its mean counts from the data, then
+# replacing the blank curves would leave simulations with more points than the data, whose curves vary less: with two
+# points of a type, a test at 5% would reject 8% of the time. Given the data's counts, it is exact.
+comparable_curves <- function(source, summaries, count, run) {
+  can_fix_counts <- is.null(run$rejectNA) && !is.null(source$with_data_counts)
+  simulated <- simulate_curves(source, summaries, count, run, stop_at_blank = can_fix_counts)
+  if (is.null(simulated)) {
+    source <- source$with_data_counts()
+    if (!run$silent) {
+      warn_argument(
+        "fun", "has no value for simulations with too few points. So each was given the data's number of points of ",
+        "every type, as with `fix.n = TRUE, fix.marks = TRUE`", class = "stipple_fixed_counts"
+      )
+    }
+    simulated <- simulate_curves(source, summaries, count, run)
+  }
+  c(simulated, list(source = source))
+}
+
 report_blank_curves <- function(tally, count, silent) {
   if (tally$done < count) {
     warn_argument(

@@ -3,7 +3,8 @@
 # A source describes itself with `simtype`, `csr`, `pois`, `constraints` and `sim.realisations`. Its
 # function `patterns(draws)` returns the numbered draws, of which there are `available`. A source
 # that the engine can run also has a `process`, a `window` and a `seed`, and takes the marks of its `data`
-# as they are unless it should `resample` them.
+# as they are unless it should `resample` them. If its counts are random and some are small, it may have a function
+# `with_data_counts()`, which returns the same source with the counts of the data.
 
 new_source <- function(simtype, description, patterns, csr = FALSE, pois = csr, constraints = "", ...) {
   list(
@@ -75,10 +76,9 @@ marks_of_pattern <- function(X) {
 }
 
 # Complete spatial randomness.
-random_source <- function(Y, fix.n, fix.marks) {
+random_source <- function(Y, fix.n, fix.marks, seed = draw_seed()) {
   process <- independent_points(npoints(Y), fixed = fix.n)
   window <- region_of(Y)
-  seed <- draw_seed()
   marks <- marks_of_pattern(Y)
   resample <- !is.null(marks) && !fix.marks
   patterns <- function(draws) {
@@ -89,8 +89,20 @@ random_source <- function(Y, fix.n, fix.marks) {
   new_source(
     "csr", paste("simulated realisations of", if (fix.n) "binomial process" else "CSR"), patterns,
     csr = TRUE, constraints = if (fix.n) paste0("with fixed number of points", fixed) else "",
-    process = process, window = window, seed = seed, data = Y, resample = resample
+    process = process, window = window, seed = seed, data = Y, resample = resample,
+    with_data_counts = if (has_small_random_count(Y, fix.n, fix.marks)) {
+      function() random_source(Y, TRUE, is.factor(marks) || fix.marks, seed)
+    }
   )
+}
+
+# Whether a simulation like `X` may well have under two points, in all or of some type of which `X` has more.
+has_small_random_count <- function(X, fix.n, fix.marks) {
+  types <- marks_of_pattern(X)
+  counts <- c(if (!fix.n) npoints(X), if (!fix.marks && is.factor(types)) tabulate(types, nlevels(types)))
+  # A Poisson count with this mean is under two once in two thousand times.
+  safe_count <- 10
+  any(counts >= least_of_a_type & counts < safe_count)
 }
 
 # The engine can run the whole loop if the model has no types, and is in the window of `Y`.
@@ -117,8 +129,15 @@ fitted_source <- function(Y, fit, fix.n, fix.marks, chain) {
     ),
     function(draws) sampler$patterns(draws, seed),
     csr = csr, pois = is.poisson(fit), constraints = if (fix.n) "with fixed number of points" else "",
-    process = if (in_engine) sampler$process, window = window, seed = seed, data = X, resample = FALSE, batch = 50
+    process = if (in_engine) sampler$process, window = window, seed = seed, data = X, resample = FALSE, batch = 50,
+    with_data_counts = if (is_poisson_fit_to(fit, Y) && has_small_random_count(X, fix.n, fix.marks)) {
+      function() fitted_source(Y, fit, TRUE, !is.null(marks_of_pattern(X)), chain)
+    }
   )
+}
+
+is_poisson_fit_to <- function(fit, Y) {
+  inherits(fit, "ppm") && is.poisson(fit) && identical(points_spec(response(fit)), points_spec(Y))
 }
 
 posterior_source <- function(posterior, fix.n, fix.marks) {

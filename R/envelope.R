@@ -18,10 +18,13 @@
 #' [spatstat.explore::envelope()].
 #'
 #' @section Missing values:
-#' A simulation may have no curve, as when it has fewer than two points of a rare type. The data do have one, so such
-#' a simulation is replaced, with a warning, and the level holds among the patterns that have a curve. If a list of
-#' patterns runs out, or about 95% of the simulations have no curve, the envelope is made of those that do, and
-#' records their number as its `nsim`.
+#' A simulation may have no curve, as when it has fewer than two points of a rare type. If the model is complete spatial
+#' randomness or a Poisson fit, and the data have under ten points in all or of some type, the simulations are then
+#' made again with the data's counts, as with `fix.n = TRUE, fix.marks = TRUE`. A warning says so.
+#'
+#' Otherwise such a simulation is replaced, with a warning. The data do have a curve, so the level holds among the
+#' patterns that have one. If a list of patterns runs out, or about 95% of the simulations have no curve, the envelope
+#' is made of those that do, and records their number as its `nsim`.
 #'
 #' A curve may also have gaps, as the border correction does at long distances. A pointwise envelope fills them from
 #' further simulations, which are not saved, so that it has `nsim` values at each distance. It does so where the data
@@ -79,9 +82,10 @@
 #' @param Yname A string: the name of the data in printed output.
 #' @param maxnerr A number: how many patterns on which `fun` fails may be replaced by new ones. A
 #'   warning counts them.
-#' @param rejectNA By default, a pattern whose curve has no finite value is replaced. With `TRUE` it also counts
-#'   towards `maxnerr`. With `FALSE` it is kept and no gap is filled, as in spatstat.
-#' @param silent Logical: whether to leave out the warnings that patterns were replaced.
+#' @param rejectNA `NULL` or logical: what to do with a curve that has no finite value. For `NULL`, see the section
+#'   on missing values. With `TRUE` it is a failure, which counts towards `maxnerr`. With `FALSE` it is kept and no
+#'   gap is filled, as in spatstat.
+#' @param silent Logical: whether to leave out the warnings that patterns were replaced or counts were fixed.
 #' @param do.pwrong Logical: whether to estimate how often a simulated curve leaves the pointwise
 #'   envelope at some distance, as the attribute `pwrong`.
 #' @param envir.simul The environment in which to evaluate the expression `simulate`.
@@ -169,7 +173,8 @@ envelope_ppp <- function(Y, fun = NULL, nsim = 99, nrank = 1, ..., funargs = lis
   summary <- with_transform(with_reference(summary, source$csr, use.theory, theoryfun), transform, caller)
   band <- fit_band_to_summary(band, summary)
   summary$interval <- if (band$global) band$ginterval
-  simulated <- simulate_curves(source, list(summary), band$Nsim, run)
+  simulated <- comparable_curves(source, list(summary), band$Nsim, run)
+  source <- simulated$source
   simulated$curves <- simulated$curves[[1]]
   band <- with_curve_count(band, ncol(simulated$curves))
   warn_of_missed_theory(summary, simulated$curves)

@@ -12,8 +12,8 @@
 #' Points of no type are left out, with a warning. Types keep their names as they are. A message or a kind of warning
 #' that several cells would give comes from the first of them alone.
 #'
-#' A pattern with more than 400 types is refused, since these are more often identifiers of the points.
-#' `options(stipple.types.limit)` sets that limit.
+#' A pattern with more than 400 types is refused, since these are more often identifiers of the points. So is one
+#' with more than 30 points, no two of which share a type. `options(stipple.types.limit)` sets the first limit.
 #'
 #' @param X A point pattern, of class `"ppp"`, which is marked by a factor or not at all.
 #' @param fun A function or its name, or one of the strings `"F"`, `"G"`, `"J"`, `"K"`, `"L"` and `"pcf"`.
@@ -23,7 +23,8 @@
 #' @param dataname A string: the name of the data in the title.
 #' @param verb Logical: whether long envelopes show progress bars.
 #' @param envelope Logical: whether to make an envelope of each function.
-#' @param reuse Logical: whether all the envelopes have the same simulated patterns.
+#' @param reuse Logical: whether all the envelopes have the same simulated patterns. Those of a rare type may have
+#'   others: see the section on missing values in [envelope()].
 #' @return A function array, of class `"fasp"`.
 #' @inherit Kcross references
 #' @examples
@@ -41,6 +42,7 @@ alltypes <- function(X, fun = "K", ..., dataname = NULL, verb = FALSE, envelope 
   title <- if (is.character(fun)) fun[1] else if (is.name(substitute(fun))) deparse(substitute(fun)) else "'fun'"
   if (!is.null(check_pattern(X)$marks)) {
     check_type_count(levels(check_type_marks(X)))
+    check_not_identifiers(X$marks)
     X <- without_untyped(X)
   }
   types <- X$marks
@@ -64,10 +66,22 @@ alltypes <- function(X, fun = "K", ..., dataname = NULL, verb = FALSE, envelope 
   spatstat.explore::fasp(tables, cells$which, dataname = dataname, title = title, checkfv = FALSE)
 }
 
+# Even below the limit on types, an array for identifiers takes minutes, and holds nothing but `NA`.
+check_not_identifiers <- function(types) {
+  most_alone <- 30
+  counts <- tabulate(types, nlevels(types))
+  if (sum(counts) > most_alone && all(counts < least_of_a_type)) {
+    abort_argument(
+      "X", "has a type of its own for each of its ", sum(counts), " points, so nothing can be estimated. Take the ",
+      "types from another column", class = "stipple_too_many_types"
+    )
+  }
+}
+
 # Warnings whose numbers differ from cell to cell, though their cause is the same.
 warnings_of_cells <- c(
   "stipple_blank_curves", "stipple_failures", "stipple_missing_band", "stipple_narrowed_band", "stipple_missed_theory",
-  "stipple_wrong_scale"
+  "stipple_wrong_scale", "stipple_two_meanings"
 )
 
 # Runs `code`, which fills the cells, and lets each message and each kind of warning through once. If the pattern

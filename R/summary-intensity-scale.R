@@ -144,18 +144,26 @@ total_count <- function(X, parts, source, update) {
   totals <- c(X$n, max(X$n, length(attr(X, "is_typed"))))
   total <- totals[which.min(abs(log(implied$whole / totals)))]
   errors <- abs(log(implied$parts / counts))
-  is_nearer <- abs(log(implied$whole / total)) < max(errors)
-  if (is_nearer && implied$could_be_total) {
-    if (is_off_count(implied$whole, total, tolerated_factor)) {
-      warn_of_count("lambdaX", implied$whole, total, "the pattern")
-    }
-    return(total)
-  }
   worst <- which.max(errors)
-  if (is_off_count(implied$parts[worst], counts[worst], tolerated_factor)) {
+  is_total <- implied$could_be_total && abs(log(implied$whole / total)) < errors[worst]
+  suits_total <- implied$could_be_total && !is_off_count(implied$whole, total, tolerated_factor)
+  suits_parts <- !is_off_count(implied$parts[worst], counts[worst], tolerated_factor)
+  if (is_total && !suits_total) {
+    warn_of_count("lambdaX", implied$whole, total, "the pattern")
+  } else if (!is_total && !suits_parts) {
     warn_of_count("lambdaX", implied$parts[worst], counts[worst], paste("the subset of", names(parts)[worst]))
+  } else if (suits_total && suits_parts && total / min(counts) > tolerated_factor) {
+    warn_of_two_meanings(is_total)
   }
-  NULL
+  if (is_total) total
+}
+
+warn_of_two_meanings <- function(is_total) {
+  warn_argument(
+    "lambdaX", "could be the intensity of the whole pattern or of each type, and there are too few points to tell. ",
+    "It is taken as that of ", if (is_total) "the whole pattern" else "each type", ". Give one for each type to be sure",
+    class = c("stipple_two_meanings", "stipple_caution")
+  )
 }
 
 image_of_fitted_intensity <- function(model) {

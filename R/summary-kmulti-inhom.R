@@ -20,7 +20,7 @@
 #'   fitted multitype model. A single image, `function(x, y)`, vector or unmarked model is judged by the
 #'   number of points that it implies. If that is nearest to the number in the whole pattern, each subset gets its
 #'   share, which assumes that the types mix in the same proportions everywhere. Otherwise it serves as it is for
-#'   both subsets. There is a warning if it suits neither meaning.
+#'   both subsets. There is a warning if it suits neither meaning, or if there are too few points to tell.
 #' @param Ilevels,Jlevels Character vectors: the types whose intensities add up to those of the two
 #'   subsets. By default they are the types that occur there.
 #' @param lambdaIJ,lambdaIdot A matrix of products of intensities, which hands the call over to spatstat.

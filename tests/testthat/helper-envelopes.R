@@ -14,7 +14,7 @@ seeded_envelope <- function(...) {
 # The engine must give the curves that a loop in R gives for the same patterns.
 expect_engine_route <- function(X, fun, ...) {
   expect_false(is.null(summarise_data(X, fun, list(...), list(), list())$statistic))
-  for (simulate in list(NULL, if (is.marked(X)) rlabel)) {
+  for (simulate in list(NULL, if (!is.null(marks_of_pattern(X))) rlabel)) {
     curves <- function(fun) {
       as.matrix(as.data.frame(attr(seeded_envelope(X, fun, 4, ..., simulate = simulate, savefuns = TRUE), "simfuns")))
     }
@@ -42,10 +42,10 @@ is_at_level <- function(rejects, level) {
   abs(mean(rejects) - level) < 3.3 * sqrt(level * (1 - level) / length(rejects))
 }
 
-# The study must also be large enough to tell the level from 1.6 times it, nineteen times in twenty or more.
+# The study must also be large enough to tell the level from 1.4 times it, nineteen times in twenty or more.
 expect_level <- function(rejects, level, label) {
   error <- function(level) sqrt(level * (1 - level) / length(rejects))
-  expect_gt(0.6 * level, 3.3 * error(level) + 1.65 * error(1.6 * level))
+  expect_gt(0.4 * level, 3.3 * error(level) + 1.65 * error(1.4 * level))
   expect_true(is_at_level(rejects, level), label = paste(label, "at", mean(rejects), "is at level", level))
 }
 

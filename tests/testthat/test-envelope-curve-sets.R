@@ -15,10 +15,10 @@ test_that("a fitted model supplies the data and the simulations", {
   expect_close(mean(unlist(lapply(attr(E, "simpatterns"), `[[`, "x"))), mean(X$x), 0.02)
 })
 
-test_that("curves with no value are replaced, or left out of a saved envelope", {
+test_that("curves with no value are avoided, or left out of a saved envelope", {
   withr::local_seed(1)
   sparse <- observed[1:4]
-  E <- expect_one_warning(envelopeRank(sparse, nsim = 99, savefuns = TRUE), "were replaced")
+  E <- expect_one_warning(envelopeRank(sparse, nsim = 99, savefuns = TRUE), "fix.n = TRUE")
   expect_false(anyNA(saved_curves(E)))
   holed <- expect_one_warning(envelope(sparse, Lest, savefuns = TRUE, rejectNA = FALSE), "the band is NA")
   E <- expect_one_warning(envelopeRank(holed), "left out")

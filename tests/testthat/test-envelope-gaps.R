@@ -1,27 +1,57 @@
 rare <- rare_pattern(60, 2)
 r <- seq(0, 0.25, length.out = 11)
 
-test_that("a simulation with too few points of a type is replaced, in every kind of envelope and in both loops", {
-  in_r <- function(X, ...) Lcross(X, ...)
-  for (kind in list(list(), list(global = TRUE), list(global = TRUE, use.theory = FALSE), list(VARIANCE = TRUE))) {
-    make <- function(fun) do.call(seeded_envelope, c(list(rare, fun, 19, r = r, savepatterns = TRUE), kind))
+kinds <- list(list(), list(global = TRUE), list(global = TRUE, use.theory = FALSE), list(VARIANCE = TRUE))
+rare_counts <- function(E) vapply(attr(E, "simpatterns"), function(X) sum(marks(X) == "rare"), 0)
+
+test_that("a rare type fixes the counts of the default simulations, in every kind of envelope and in both loops", {
+  for (kind in kinds) {
+    make <- function(fun, ...) do.call(seeded_envelope, c(list(rare, fun, 19, r = r, savepatterns = TRUE, ...), kind))
+    E <- expect_one_warning(make(Lcross), "fix.marks = TRUE")
+    expect_true(all(is.finite(c(E$lo, E$hi))))
+    expect_identical(unique(rare_counts(E)), 2)
+    expect_identical(attr(E, "einfo")$constraints, "with fixed number of points of each type")
+    expect_identical(E$hi, expect_silent(make(Lcross, fix.marks = TRUE))$hi)
+    expect_close(expect_one_warning(make(function(X, ...) Lcross(X, ...), fix.n = TRUE), "fix.marks")$hi, E$hi)
+  }
+  expect_gt(var(rare_counts(expect_silent(seeded_envelope(rare, Lest, 19, savepatterns = TRUE)))), 0)
+  expect_false(anyNA(expect_one_warning(seeded_envelope(scatter(3), Kest, 39), "fix.n = TRUE")$hi))
+})
+
+test_that("so it does for a Poisson fit to the data, but not for a model from elsewhere", {
+  fit <- ppm(rare ~ marks + x)
+  E <- expect_one_warning(seeded_envelope(fit, Lcross, 19, r = r, savepatterns = TRUE), "fix.marks = TRUE")
+  expect_identical(unique(rare_counts(E)), 2)
+  expect_one_warning(seeded_envelope(rare_pattern(50, 4), Lcross, 19, r = r, simulate = fit), "They were replaced")
+})
+
+test_that("a user's simulation with too few points of a type is replaced", {
+  relabelled <- function(X) with_rare_type(X, 2 / 60)
+  for (kind in kinds) {
+    arguments <- c(list(nsim = 19, r = r, simulate = relabelled, savepatterns = TRUE), kind)
+    make <- function(fun) do.call(seeded_envelope, c(list(rare, fun), arguments))
     E <- expect_one_warning(make(Lcross), "They were replaced")
     expect_true(all(is.finite(c(E$lo, E$hi))))
-    expect_gte(min(vapply(attr(E, "simpatterns"), function(X) sum(marks(X) == "rare"), 0)), 2)
+    expect_gte(min(rare_counts(E)), 2)
     expect_length(attr(E, "simpatterns"), attr(E, "einfo")$Nsim)
-    expect_close(expect_one_warning(make(in_r), "They were replaced")$hi, E$hi)
+    expect_close(expect_one_warning(make(function(X, ...) Lcross(X, ...)), "They were replaced")$hi, E$hi)
   }
 })
 
-test_that("tests keep all their simulations, however many must be replaced", {
+test_that("tests keep all their simulations, however many have no curve", {
   withr::local_seed(1)
   both_rare <- setmarks(observed, factor(rep(c("a", "b", "c"), c(2, 2, 76))))
-  for (test in list(dclf.test, mad.test)) {
-    expect_identical(attr(expect_one_warning(test(both_rare, Lcross, nsim = 39), "replaced"), "nsim"), 39L)
+  resampled <- function(X) setmarks(X, sample(marks(X), replace = TRUE))
+  for (simulate in list(NULL, resampled)) {
+    cause <- if (is.null(simulate)) "fix.marks" else "replaced"
+    for (test in list(dclf.test, mad.test)) {
+      found <- expect_one_warning(test(both_rare, Lcross, nsim = 39, simulate = simulate), cause)
+      expect_identical(attr(found, "nsim"), 39L)
+    }
+    E <- expect_one_warning(envelopeRank(both_rare, Gcross, 99, simulate = simulate), cause)
+    expect_identical(attr(E, "einfo")$nsim, 99L)
+    expect_silent(envelope(both_rare, Lcross, 19, simulate = simulate, silent = TRUE))
   }
-  E <- expect_one_warning(envelopeRank(both_rare, Gcross, 99), "replaced")
-  expect_identical(attr(E, "einfo")$nsim, 99L)
-  expect_silent(envelope(both_rare, Lcross, 19, silent = TRUE))
 })
 
 test_that("if replacements run out, the record has the number of curves that make the band", {

@@ -52,12 +52,12 @@ expect_levels <- function(rejects) {
   }
 }
 
-trials <- 2000
+trials <- 4000
 distances <- c(0, 0.2, 0.3, 0.4)
 
-test_that("the studies tell 8% from 5%", {
+test_that("the studies tell 6.5% from 5%", {
   expect_true(is_at_level(seq_len(trials) <= 0.05 * trials, 0.05))
-  expect_false(is_at_level(seq_len(trials) <= 0.07 * trials, 0.05))
+  expect_false(is_at_level(seq_len(trials) <= 0.065 * trials, 0.05))
 })
 
 test_that("levels hold in a polygon with a hole, at map coordinates", {
@@ -74,7 +74,8 @@ test_that("levels hold in a mask", {
   expect_levels(rejections(patterns, scatter(30, letter_mask), Lest, fix.n = FALSE, r = 1.5 * distances))
 })
 
-test_that("levels hold for a type so rare that two simulations in five have no curve", {
+# The model has two points of the rare type on average, and so has the pattern that stands for it.
+test_that("levels hold under a given model, where two simulations in five have no curve and are replaced", {
   skip_unless_long()
   withr::local_seed(3)
   patterns <- lapply(uniform_patterns(rpois(2 * trials, 40), oblong), with_rare_type, 2 / 40)
@@ -82,12 +83,28 @@ test_that("levels hold for a type so rare that two simulations in five have no c
   expect_levels(rejections(patterns, rare_pattern(40, 2), Lcross, fix.n = FALSE, r = distances, correction = "trans"))
 })
 
-# A wider level needs fewer trials for the same power, so these can be whole calls.
+test_that("whole calls hold their levels with two points of a type, in a polygon with a hole at map coordinates", {
+  skip_unless_long()
+  withr::local_seed(5)
+  window <- shift(islands, c(512000, 6210000))
+  patterns <- lapply(uniform_patterns(rep(30, 1300), window), setmarks, marks(rare_pattern(30, 2)))
+  trial <- function(X) {
+    E <- envelope(X, Lcross, 19, r = distances, correction = "isotropic", savefuns = TRUE, silent = TRUE)
+    ranked <- envelopeRank(E, type = "area", alpha = 0.15)
+    c(area = attr(ranked, "p.value"), dclf = dclf.test(E)$p.value, mad = mad.test(E)$p.value) <= 0.15
+  }
+  rejects <- vapply(patterns, trial, logical(3))
+  for (kind in rownames(rejects)) {
+    expect_level(rejects[kind, ], 0.15, kind)
+  }
+})
+
+# A wider level needs fewer trials for the same power.
 test_that("whole calls hold their levels where a rare type leaves gaps in the curves", {
   skip_unless_long()
   withr::local_seed(4)
   types <- marks(rare_pattern(200, 3))
-  patterns <- lapply(uniform_patterns(rep(200, 330), square(1)), setmarks, types)
+  patterns <- lapply(uniform_patterns(rep(200, 600), square(1)), setmarks, types)
   patterns <- Filter(function(X) any(bdist.points(X)[types == "rare"] > 0.1), patterns)
   trial <- function(X) {
     E <- envelope(X, Lcross, 11, 3, r = c(0, 0.1, 0.2), correction = "border", fix.marks = TRUE, savefuns = TRUE)

@@ -59,20 +59,56 @@ test_that("combined tests agree with GET", {
   }
 })
 
+# Two hundred random walks of thirty steps, which have no ties.
+random_walks <- function(seed) {
+  withr::with_seed(seed, apply(matrix(stats::rnorm(30 * 200), 30), 2, cumsum))
+}
+
+# From the same calls of GET, with `alpha = 0.05`. `rank` is 200 times the p-value, and `lo` and `hi` are the sums
+# of the limits over the distances, for the second set where two are combined.
+test_that("tests of smooth curves at the usual level agree with GET", {
+  stored <- utils::read.table(header = TRUE, text = "
+    type alternative sets rank            lo           hi
+    erl  two.sided      1  144 -285.97531175 250.34328126
+    erl  less           1  111 -273.39474425          Inf
+    erl  greater        1   84          -Inf 234.41711471
+    erl  two.sided      2  154 -260.03200525 299.17423991
+    rank two.sided      1  144 -315.65430140 305.10397869
+    rank less           1  111 -315.65430140          Inf
+    rank greater        1   84          -Inf 259.95504371
+    rank two.sided      2  154 -269.22491713 277.97114770
+    area two.sided      1  144 -283.69306646 253.40795071
+    area less           1  111 -271.66878428          Inf
+    area greater        1   85          -Inf 237.37450817
+    area two.sided      2  154 -256.72641180 299.17423991
+  ")
+  first <- replayed(random_walks(1))
+  funs <- list(first$fun, replayed(random_walks(2))$fun)
+  for (theirs in split(stored, seq_len(nrow(stored)))) {
+    ours <- envelopeRank(
+      first$data, funs[seq_len(theirs$sets)], 199,
+      simulate = first$patterns, type = theirs$type, alternative = theirs$alternative
+    )
+    band <- ours[[theirs$sets]]
+    expect_equal(200 * attr(ours, "p.value"), theirs$rank)
+    expect_equal(c(sum(band$lo), sum(band$hi)), c(theirs$lo, theirs$hi), tolerance = 1e-10)
+  }
+})
+
 test_that("single and combined tests hold their level, and the data leave the band exactly when they reject", {
   skip_unless_long()
   withr::local_seed(1)
   X <- scatter(25, shift(islands, c(512000, 6210000)))
   summaries <- lapply(list(Lest, Gest), summarise_data, Y = X, list(r = 0:19 / 50), list(), list())
   run <- settle_run(0, NULL, FALSE, FALSE, FALSE, FALSE)
-  curves <- simulate_curves(random_source(X, TRUE, FALSE), summaries, 20 * 2000, run)$curves
+  curves <- simulate_curves(random_source(X, TRUE, FALSE), summaries, 20 * 4000, run)$curves
   trial <- function(k, functions) {
     sets <- lapply(curves[functions], function(all) list(values = all[, 20 * k - 19:0], alternative = "two.sided"))
     test <- rank_test(sets, "erl", 0.05)
     c(test$p.value <= 0.05, !test$keeps[1])
   }
   for (functions in list(1, 1:2)) {
-    outcomes <- vapply(1:2000, trial, logical(2), functions)
+    outcomes <- vapply(1:4000, trial, logical(2), functions)
     expect_level(outcomes[1, ], 0.05, "erl")
     expect_identical(outcomes[1, ], outcomes[2, ])
   }

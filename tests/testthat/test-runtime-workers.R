@@ -51,7 +51,7 @@ test_that("global variables deep in a fit, and rasters, reach the workers", {
 test_that("workers have all the options of spatstat and of stipple, for the length of the work", {
   local_workers()
   withr::local_options(stipple.types.limit = 7)
-  previous <- spatstat.options(nvoxel = 1000, n.bandwidth = 5, rmh.p = 0.3)
+  previous <- spatstat.options(nvoxel = 5000, n.bandwidth = 5, rmh.p = 0.3)
   withr::defer(spatstat.options(previous))
   numbers <- Filter(is.numeric, spatstat.options())
   has_options <- constant_summary(function(X) {

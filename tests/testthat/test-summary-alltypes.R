@@ -24,7 +24,7 @@ test_that("envelopes share their patterns", {
 
 test_that("a rare type has its bands, with one warning for the array", {
   withr::local_seed(1)
-  array <- expect_one_warning(alltypes(rare_pattern(60, 3), "L", envelope = TRUE, nsim = 39), "replaced")
+  array <- expect_one_warning(alltypes(rare_pattern(60, 3), "L", envelope = TRUE, nsim = 39), "fix.marks")
   expect_true(all(vapply(array$fns, function(E) all(is.finite(E$hi)), NA)))
 })
 
@@ -39,6 +39,7 @@ test_that("identifiers are refused as types, though one pair of them can be had"
   X <- setmarks(scatter(802), factor(rep(1:401, 2)))
   expect_refusal(alltypes(X), "X", "401 types, and the limit is 400")
   expect_s3_class(Kcross(X), "fv")
+  expect_refusal(alltypes(setmarks(observed, factor(1:80))), "X", "each of its 80 points")
   withr::local_options(stipple.types.limit = 2)
   expect_refusal(alltypes(typed, "G"), "X", "3 types")
 })

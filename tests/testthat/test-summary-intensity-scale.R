@@ -14,7 +14,7 @@ test_that("the intensity of the whole pattern is shared out among the types", {
   for (form in list(total, total(mixed$x), as.im(total, square(1), dimyx = 1000))) {
     expect_close(expect_silent(Lcross.inhom(mixed, "a", "b", lambdaX = form, r = r))$iso, expected, 0.01)
   }
-  fit <- ppm(unmark(mixed) ~ log(x))
+  fit <- ppm(unmark(mixed) ~ offset(log(x)))
   for (update in c(TRUE, FALSE)) {
     expect_close(expect_silent(Lcross.inhom(mixed, "a", "b", lambdaX = fit, update = update, r = r))$iso, expected, 0.05)
   }
@@ -77,4 +77,12 @@ test_that("a true intensity gets none, however uneven, nor does a scale that can
   nests <- unmark(spatstat.data::gorillas)
   expect_silent(Kinhom(nests, density(nests, 200, at = "points"), r = c(0, 100)))
   expect_silent(pcfinhom(mixed, scaled(3)))
+})
+
+test_that("with too few points to tell the two meanings apart, a warning names the one that is taken", {
+  X <- setmarks(scatter(30), factor(rep(c("a", "b"), 15)))
+  expected <- function(each) Kcross.inhom(X, lambdaI = each, lambdaJ = each)$iso
+  flat <- function(count) function(x, y) rep(count / 2, length(x))
+  expect_close(expect_one_warning(Kcross.inhom(X, lambdaX = flat(26)), "that of the whole")$iso, expected(26 / 4))
+  expect_close(expect_one_warning(Kcross.inhom(X, lambdaX = flat(18)), "that of each type")$iso, expected(18 / 2))
 })

@@ -7,7 +7,7 @@ test_that("inhomogeneous K and L match spatstat", {
   expect_parity(Linhom(X, slope(X$x, X$y), renormalise = FALSE))
   expect_parity(Kinhom(X, slope, correction = c("none", "border")), labels = FALSE)
   X <- scatter(100, letter)
-  expect_parity(Kinhom(X, slope, correction = "isotropic"))
+  expect_parity(Kinhom(X, function(x, y) slope(x, y) / 4, correction = "isotropic"))
 })
 
 test_that("inhomogeneous K matches its definition, with uneven distances and a domain", {

@@ -16,7 +16,9 @@ test_that("K between overlapping subsets matches its definition", {
   expect_close(K$border, 2 * totals("none", deep) / (sum(J) * vapply(r, function(r) sum(deep(r)), 0)))
   expect_close(K$bord.modif, 4 * totals("none", deep) / (sum(I) * sum(J) * eroded.areas(oblong, r)))
   for (own in list(X$x + 1, exp(30 * X$x))) {
-    inhomogeneous <- Kmulti.inhom(X, I, J, 1 / own[I], 1 / X$y[J], r = r)
+    inhomogeneous <- suppressWarnings(
+      Kmulti.inhom(X, I, J, 1 / own[I], 1 / X$y[J], r = r), classes = "stipple_wrong_scale"
+    )
     expect_close(inhomogeneous$iso, totals("isotropic", own = own, other = X$y) / 2)
     expect_close(inhomogeneous$border, totals("none", deep, own, X$y) / vapply(r, function(r) sum(own[deep(r)]), 0))
   }

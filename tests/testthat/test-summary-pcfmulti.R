@@ -9,9 +9,10 @@ test_that("pair correlations between types match their definition", {
   estimate <- function(fun, ...) fun(typed, ..., r = r, h = 0.03, zerocor = "none")$iso
   expect_close(estimate(pcfcross, "a", "c"), 2 * smoothed(is_of("a"), is_of("c")) / (40 * 60), 3e-4)
   expect_close(estimate(pcfdot, "a"), 2 * smoothed(is_of("a"), rep(1, 150)) / (40 * 149), 3e-4)
-  reciprocals <- 1 / slope(typed$x)
+  third <- function(x, y) slope(x, y) / 3
+  reciprocals <- 1 / third(typed$x)
   expected <- smoothed(is_of("a") * reciprocals, is_of("c") * reciprocals) / 2
-  expect_close(estimate(pcfcross.inhom, "a", "c", slope, slope), expected, 3e-4)
+  expect_close(estimate(pcfcross.inhom, "a", "c", third, third), expected, 3e-4)
 })
 
 test_that("the default bandwidth is that of the neighbours, and one type has its own pcf", {
