@@ -28,12 +28,13 @@ simulated_curve_sets <- function(.Y, .funs, .nsim, .origin, .caller, ..., funarg
   for_chain <- is_for_chain(list(...), simulate)
   source <- settle_source(pattern, simulate, fix.n, fix.marks, envir.simul, list(...)[for_chain])
   data <- if (check_flag(clipdata)) clip_to_source(pattern, source) else pattern
-  summaries <- lapply(.funs, function(fun) {
+  summarise <- function(fun) {
     fun <- find_summary_function(fun, data, .caller)
     summary <- summarise_data(data, fun, list(...)[!for_chain], funargs, funYargs)
     summary <- with_transform(with_reference(summary, source$csr, use.theory, theoryfun), transform, .caller)
     replace(summary, "interval", list(settings$ginterval))
-  })
+  }
+  summaries <- saying_once(lapply(.funs, summarise), has_scarce = FALSE)
   simulated <- comparable_curves(source, summaries, .nsim, run)
   origin <- replace(.origin, "Yname", check_string(Yname %||% .origin$Yname, "Yname"))
   Map(function(summary, curves) {

@@ -85,7 +85,7 @@ random_source <- function(Y, fix.n, fix.marks, seed = draw_seed()) {
     coordinates <- draw_coordinates(process, window, draws, seed, rows = resample * npoints(Y))
     Map(with_marks, as_patterns(coordinates, window), list(marks), lapply(coordinates, `[[`, "rows"))
   }
-  fixed <- if (!fix.marks) "" else if (spatstat.geom::is.multitype(Y)) " of each type" else " and fixed marks"
+  fixed <- if (!fix.marks) "" else if (is.factor(marks)) " of each type" else " and fixed marks"
   new_source(
     "csr", paste("simulated realisations of", if (fix.n) "binomial process" else "CSR"), patterns,
     csr = TRUE, constraints = if (fix.n) paste0("with fixed number of points", fixed) else "",
@@ -130,14 +130,20 @@ fitted_source <- function(Y, fit, fix.n, fix.marks, chain) {
     function(draws) sampler$patterns(draws, seed),
     csr = csr, pois = is.poisson(fit), constraints = if (fix.n) "with fixed number of points" else "",
     process = if (in_engine) sampler$process, window = window, seed = seed, data = X, resample = FALSE, batch = 50,
-    with_data_counts = if (is_poisson_fit_to(fit, Y) && has_small_random_count(X, fix.n, fix.marks)) {
-      function() fitted_source(Y, fit, TRUE, !is.null(marks_of_pattern(X)), chain)
-    }
+    with_data_counts = fit_with_data_counts(Y, fit, fix.n, fix.marks)
   )
 }
 
-is_poisson_fit_to <- function(fit, Y) {
-  inherits(fit, "ppm") && is.poisson(fit) && identical(points_spec(response(fit)), points_spec(Y))
+# Only for a Poisson fit to `Y` itself. A model from other data is a null hypothesis as it stands.
+fit_with_data_counts <- function(Y, fit, fix.n, fix.marks) {
+  is_poisson <- inherits(fit, "ppm") && is.poisson(fit)
+  if (is_poisson && has_small_random_count(Y, fix.n, fix.marks) && is_same_points(response(fit), Y)) {
+    function() fitted_source(Y, fit, TRUE, !is.null(marks_of_pattern(response(fit))), list())
+  }
+}
+
+is_same_points <- function(one, other) {
+  identical(points_spec(one), points_spec(other))
 }
 
 posterior_source <- function(posterior, fix.n, fix.marks) {

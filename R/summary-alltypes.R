@@ -84,8 +84,8 @@ warnings_of_cells <- c(
   "stipple_wrong_scale", "stipple_two_meanings"
 )
 
-# Runs `code`, which fills the cells, and lets each message and each kind of warning through once. If the pattern
-# `has_scarce` types, these have had their warning, and the cautions of their cells would repeat it.
+# Runs `code`, which makes several estimates, and lets each message and each kind of warning through once. If the
+# pattern `has_scarce` types, these have had their warning, and the cautions of their cells would repeat it.
 saying_once <- function(code, has_scarce) {
   said <- character()
   is_repeat <- function(key) {

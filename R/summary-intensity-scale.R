@@ -88,7 +88,7 @@ scaled_intensities <- function(X, subsets, given, update, leaveoneout, smoothing
   }
   per_point <- c("X", if (all(subsets$marks$to)) "J")
   given[per_point] <- lapply(given[per_point], at_typed_points, X)
-  given["X"] <- list(image_from(given[["X"]], "lambdaX"))
+  given["X"] <- list(without_options(image_from(given[["X"]], "lambdaX")))
   intensity <- settle_intensities(X, subsets, given, update, leaveoneout, smoothing)
   parts <- list(
     centres = list(chosen = subsets$marks$from, intensity = intensity$centres, source = given[["I"]], name = "lambdaI"),
@@ -104,6 +104,11 @@ scaled_intensities <- function(X, subsets, given, update, leaveoneout, smoothing
     intensity$here$reciprocals <- intensity$here$reciprocals * total / sum(subsets$marks$to)
   }
   intensity
+}
+
+# The third argument of a function from `densityfun()` is an option, which must not be taken for the marks.
+without_options <- function(source) {
+  if (inherits(source, "densityfun")) function(x, y) source(x, y) else source
 }
 
 # Values for each point of a pattern that has since lost those of no type.
@@ -143,27 +148,33 @@ total_count <- function(X, parts, source, update) {
   # The intensity may have been estimated before the points of no type were left out.
   totals <- c(X$n, max(X$n, length(attr(X, "is_typed"))))
   total <- totals[which.min(abs(log(implied$whole / totals)))]
-  errors <- abs(log(implied$parts / counts))
-  worst <- which.max(errors)
-  is_total <- implied$could_be_total && abs(log(implied$whole / total)) < errors[worst]
-  suits_total <- implied$could_be_total && !is_off_count(implied$whole, total, tolerated_factor)
-  suits_parts <- !is_off_count(implied$parts[worst], counts[worst], tolerated_factor)
-  if (is_total && !suits_total) {
-    warn_of_count("lambdaX", implied$whole, total, "the pattern")
-  } else if (!is_total && !suits_parts) {
-    warn_of_count("lambdaX", implied$parts[worst], counts[worst], paste("the subset of", names(parts)[worst]))
-  } else if (suits_total && suits_parts && total / min(counts) > tolerated_factor) {
-    warn_of_two_meanings(is_total)
+  worst <- which.max(abs(log(implied$parts / counts)))
+  as_total <- list(implied = implied$whole, count = total, points = "the pattern")
+  as_own <- list(
+    implied = implied$parts[[worst]], count = counts[[worst]], points = paste("the subset of", names(parts)[worst])
+  )
+  misfit <- function(meaning) abs(log(meaning$implied / meaning$count))
+  is_total <- implied$could_be_total && misfit(as_total) < misfit(as_own)
+  if (is_total) {
+    check_meaning(as_total, as_own, "the whole pattern")
+    return(total)
   }
-  if (is_total) total
+  check_meaning(as_own, if (implied$could_be_total) as_total, "each type")
+  NULL
 }
 
-warn_of_two_meanings <- function(is_total) {
-  warn_argument(
-    "lambdaX", "could be the intensity of the whole pattern or of each type, and there are too few points to tell. ",
-    "It is taken as that of ", if (is_total) "the whole pattern" else "each type", ". Give one for each type to be sure",
-    class = c("stipple_two_meanings", "stipple_caution")
-  )
+# Warns if the meaning of `lambdaX` that was `taken` does not suit the points, or if a quite `other` one does too.
+check_meaning <- function(taken, other, description) {
+  suits <- function(meaning) !is_off_count(meaning$implied, meaning$count, tolerated_factor)
+  if (!suits(taken)) {
+    warn_of_count("lambdaX", taken$implied, taken$count, taken$points)
+  } else if (!is.null(other) && suits(other) && abs(log(taken$count / other$count)) > log(tolerated_factor)) {
+    warn_argument(
+      "lambdaX", "could be the intensity of the whole pattern or of each type, and there are too few points to tell. ",
+      "It is taken as that of ", description, ". Give one for each type to be sure",
+      class = c("stipple_two_meanings", "stipple_caution")
+    )
+  }
 }
 
 image_of_fitted_intensity <- function(model) {

@@ -79,7 +79,8 @@ Jmulti(
 )
 }
 \arguments{
-\item{X}{A point pattern, of class \code{"ppp"}. Types are the levels of the factor that marks it.}
+\item{X}{A point pattern, of class \code{"ppp"}. Types are the levels of the factor that marks it. Points whose type
+is \code{NA} are left out, with a warning. So are they from a subset whose flags are \code{NA} for them.}
 
 \item{i, j}{The type of the centres and that of their neighbours: by default the first and the second.}
 

@@ -52,7 +52,8 @@ Lcross(X, i = NULL, j = NULL, ..., from = NULL, to = NULL, correction = NULL)
 Ldot(X, i = NULL, ..., from = NULL, correction = NULL)
 }
 \arguments{
-\item{X}{A point pattern, of class \code{"ppp"}. Types are the levels of the factor that marks it.}
+\item{X}{A point pattern, of class \code{"ppp"}. Types are the levels of the factor that marks it. Points whose type
+is \code{NA} are left out, with a warning. So are they from a subset whose flags are \code{NA} for them.}
 
 \item{i, j, from, to}{The type of the centres and that of their neighbours: by default the first and
 the second. \code{from} and \code{to} are other names for \code{i} and \code{j}.}

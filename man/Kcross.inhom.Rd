@@ -73,7 +73,8 @@ Lcross.inhom(X, i = NULL, j = NULL, ..., correction = NULL)
 Ldot.inhom(X, i = NULL, ..., correction = NULL)
 }
 \arguments{
-\item{X}{A point pattern, of class \code{"ppp"}. Types are the levels of the factor that marks it.}
+\item{X}{A point pattern, of class \code{"ppp"}. Types are the levels of the factor that marks it. Points whose type
+is \code{NA} are left out, with a warning. So are they from a subset whose flags are \code{NA} for them.}
 
 \item{i, j}{The type of the centres and that of their neighbours: by default the first and the second.}
 
@@ -102,7 +103,10 @@ pattern that gives these. The default is an eighth of the shorter side of the wi
 
 \item{lambdaX}{The intensities of all types, in place of those: a list of images, a
 \verb{function(x, y, marks)}, a matrix with a row for each point and a column for each type, or a
-fitted multitype model. A single intensity for the whole pattern serves for both subsets.}
+fitted multitype model. A single image, \verb{function(x, y)}, vector or unmarked model is judged by the
+number of points that it implies. If that is nearest to the number in the whole pattern, each subset gets its
+share, which assumes that the types mix in the same proportions everywhere. Otherwise it serves as it is for
+both subsets. There is a warning if it suits neither meaning, or if there are too few points to tell.}
 
 \item{update}{Logical: whether to refit a model given as \code{lambda} to \code{X}.}
 
@@ -132,7 +136,8 @@ The functions of \code{\link[=Kcross]{Kcross()}} for types whose intensities var
 With the intensities \eqn{\lambda_I} of the centres and \eqn{\lambda_J} of the neighbours,
 \deqn{\hat K(r) = \frac{1}{|W|} \sum_{i \in I} \sum_{j \in J, j \ne i}
   \frac{1(d_{ij} \le r) \, e_{ij}}{\lambda_I(x_i) \, \lambda_J(x_j)}.}
-An intensity that is not given is estimated from that subset's points, as in \code{\link[=Kinhom]{Kinhom()}}.
+An intensity that is not given is estimated from that subset's points, as in \code{\link[=Kinhom]{Kinhom()}}. One that is given
+gets a warning if its scale is plainly wrong for the subset, as that of the whole pattern would be.
 }
 \examples{
 plot(Lcross.inhom(lansing, "hickory", "maple", sigma = 0.15))

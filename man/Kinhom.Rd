@@ -117,6 +117,9 @@ rectangle and otherwise comes from pixel coverages. \code{...} may hold these se
 }
 An image is read at the pixel under each point, or at the nearest pixel that has a value. A
 warning counts the points for which that is more than two pixels away.
+
+An intensity is in points per unit area. A warning says if the one that is given implies over 1.8 times too many
+or too few points, and chance cannot explain that. There is none with \code{normpower = 2}, which cancels the scale.
 }
 
 \examples{

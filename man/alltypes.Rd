@@ -29,7 +29,8 @@ and any other gets the pattern of each type.}
 
 \item{envelope}{Logical: whether to make an envelope of each function.}
 
-\item{reuse}{Logical: whether all the envelopes have the same simulated patterns.}
+\item{reuse}{Logical: whether all the envelopes have the same simulated patterns. Those of a rare type may have
+others: see the section on missing values in \code{\link[=envelope]{envelope()}}.}
 }
 \value{
 A function array, of class \code{"fasp"}.
@@ -45,7 +46,11 @@ or bandwidths differ take turns, and still no pair is met twice. The estimates a
 and \code{\link[=pcfcross]{pcfcross()}}.
 
 A type with fewer than two points gives \code{NA} for its pairs, with one warning for all such types.
-Types keep their names as they are.
+Points of no type are left out, with a warning. Types keep their names as they are. A message or a kind of warning
+that several cells would give comes from the first of them alone.
+
+A pattern with more than 400 types is refused, since these are more often identifiers of the points. So is one
+with more than 30 points, no two of which share a type. \code{options(stipple.types.limit)} sets the first limit.
 }
 \examples{
 plot(alltypes(amacrine, "L"))

@@ -59,7 +59,7 @@ For the function \eqn{H} and the reference \eqn{H_0}, the statistics are
 \deqn{u = \int (H(r) - H_0(r))^2 \, dr, \qquad \mathrm{mad} = \max_r |H(r) - H_0(r)|.}
 \eqn{H_0} is the theoretical curve where \code{\link[=envelope]{envelope()}} would use it, and else a mean of the curves. The
 p-value is the data's rank among \eqn{s} simulations, over \eqn{s + 1}. Values that are not finite are left
-out, with a warning unless they are at distance zero.
+out, with a warning unless they are at distance zero. For a simulation with no curve, see \code{\link[=envelope]{envelope()}}.
 }
 \examples{
 dclf.test(cells, Lest, nsim = 999)

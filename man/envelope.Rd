@@ -36,7 +36,7 @@ envelope(Y, fun, ...)
   nSD = 2,
   Yname = NULL,
   maxnerr = nsim,
-  rejectNA = FALSE,
+  rejectNA = NULL,
   silent = FALSE,
   do.pwrong = FALSE,
   envir.simul = NULL
@@ -105,9 +105,11 @@ deviations.}
 \item{maxnerr}{A number: how many patterns on which \code{fun} fails may be replaced by new ones. A
 warning counts them.}
 
-\item{rejectNA}{Logical: whether a curve with no finite value counts as a failure.}
+\item{rejectNA}{\code{NULL} or logical: what to do with a curve that has no finite value. For \code{NULL}, see the section
+on missing values. With \code{TRUE} it is a failure, which counts towards \code{maxnerr}. With \code{FALSE} it is kept and no
+gap is filled, as in spatstat.}
 
-\item{silent}{Logical: whether to leave out that warning.}
+\item{silent}{Logical: whether to leave out the warnings that patterns were replaced or counts were fixed.}
 
 \item{do.pwrong}{Logical: whether to estimate how often a simulated curve leaves the pointwise
 envelope at some distance, as the attribute \code{pwrong}.}
@@ -127,7 +129,7 @@ complete spatial randomness.
 A pointwise envelope runs from the \eqn{k}th lowest to the \eqn{k}th highest of the \eqn{m}
 simulated values at each distance, where \eqn{k} is \code{nrank} and \eqn{m} is \code{nsim}. At a distance
 chosen in advance, the data fall outside it with probability \eqn{2k / (m + 1)} under the null
-model. It is \code{NA} where any simulated value is not finite.
+model.
 
 A global envelope is \eqn{H_0(r) \pm D_{(k)}}, where \eqn{D_{(k)}} is the \eqn{k}th largest of the
 simulations' deviations \eqn{D = \max_r |H(r) - H_0(r)|}. The data leave it at some distance with
@@ -138,6 +140,30 @@ further simulations.
 simulations of the fit. For anything else but a point pattern in the plane or in a box, it calls
 \code{\link[spatstat.explore:envelope]{spatstat.explore::envelope()}}.
 }
+\section{Missing values}{
+
+A simulation may have no curve, as when it has fewer than two points of a rare type. If the model is complete spatial
+randomness or a Poisson fit, and the data have under ten points in all or of some type, the simulations are then
+made again with the data's counts, as with \verb{fix.n = TRUE, fix.marks = TRUE}. A warning says so.
+
+Otherwise such a simulation is replaced, with a warning. The data do have a curve, so the level holds among the
+patterns that have one. If a list of patterns runs out, or about 95\% of the simulations have no curve, the envelope
+is made of those that do, and records their number as its \code{nsim}.
+
+A curve may also have gaps, as the border correction does at long distances. A pointwise envelope fills them from
+further simulations, which are not saved, so that it has \code{nsim} values at each distance. It does so where the data
+and at least half of the simulations have a value, if that gains a tenth of the plotted distances. Elsewhere its
+rank is lowered until its level is no higher than stated, and it is \code{NA} if no rank will do. A global or variance
+envelope uses the values that each curve has.
+}
+
+\section{The reference curve}{
+
+A warning says if the theoretical curve is more than two standard deviations from the mean of the simulations at a
+third of the distances or more. That comes from a biased estimator, or from a theory that depends on the pattern,
+as that of \code{\link[=Ginhom]{Ginhom()}} does. There is no check if you give \code{use.theory} or \code{theoryfun}.
+}
+
 \section{Speed}{
 
 If \code{fun} is one of stipple's own functions, and the model is complete spatial randomness or one of its
@@ -145,7 +171,7 @@ fits without types, the whole loop runs in the engine, in parallel, and no patte
 models, R makes the patterns and the engine evaluates them in parallel. Any other \code{fun} is called from R
 once per pattern, and so is one of ours if its settings must be worked out in R for each, as for a fitted
 model as \code{lambda}.
-All routes give the same result from the same seed.
+All routes give the same result from the same seed, with or without workers, even if \code{fun} draws random numbers.
 }
 
 \examples{

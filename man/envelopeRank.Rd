@@ -72,8 +72,9 @@ the data it is usually conservative.
 }
 \section{Missing values}{
 
-A simulation whose curve has no finite value is replaced, or left out of a saved envelope, with a warning.
-Distances at which any remaining curve is not finite take no part in the test, and the band is \code{NA} there.
+A simulation with no curve is dealt with as in \code{\link[=envelope]{envelope()}}, or left out of a saved envelope, with a warning.
+Where a curve has a gap, it takes the median rank. The data's curve is treated alike, so the test stays exact.
+Distances at which more than half of the curves have a gap take no part in the test, and the band is \code{NA} there.
 A warning counts them, other than zero.
 }
 

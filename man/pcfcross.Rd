@@ -115,7 +115,8 @@ pcfmulti.inhom(
 )
 }
 \arguments{
-\item{X}{A point pattern, of class \code{"ppp"}. Types are the levels of the factor that marks it.}
+\item{X}{A point pattern, of class \code{"ppp"}. Types are the levels of the factor that marks it. Points whose type
+is \code{NA} are left out, with a warning. So are they from a subset whose flags are \code{NA} for them.}
 
 \item{i, j}{The type of the centres and that of their neighbours: by default the first and the second.}
 
@@ -178,7 +179,10 @@ the forms of \code{lambda} in \code{\link[=Kinhom]{Kinhom()}}. A vector has one 
 
 \item{lambdaX}{The intensities of all types, in place of those: a list of images, a
 \verb{function(x, y, marks)}, a matrix with a row for each point and a column for each type, or a
-fitted multitype model. A single intensity for the whole pattern serves for both subsets.}
+fitted multitype model. A single image, \verb{function(x, y)}, vector or unmarked model is judged by the
+number of points that it implies. If that is nearest to the number in the whole pattern, each subset gets its
+share, which assumes that the types mix in the same proportions everywhere. Otherwise it serves as it is for
+both subsets. There is a warning if it suits neither meaning, or if there are too few points to tell.}
 
 \item{breaks}{An alternative to \code{r}: one negative number followed by the distances.}
 

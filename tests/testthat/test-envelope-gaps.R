@@ -60,7 +60,7 @@ test_that("if replacements run out, the record has the number of curves that mak
   expect_identical(c(E$lo, E$hi, attr(E, "einfo")$nsim, ncol(saved_curves(E))), c(1, 2, 6, 12, 4, 4))
   expect_output(print(summary(E)), "2/5 = 0.4")
   only_data <- function(X, ...) if (identical(X, observed)) Kest(X, ...) else Kest(X[1], ...)
-  expect_refusal(suppressWarnings(envelope(observed, only_data, 3, r = 0:1 / 9, simulate = simulated)), "fun", "too few")
+  expect_refusal(suppressWarnings(envelope(observed, only_data, 3, r = r, simulate = simulated)), "fun", "too few")
 })
 
 test_that("a curve is blank if it has no value in the interval that is tested", {

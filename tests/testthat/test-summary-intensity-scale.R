@@ -14,9 +14,12 @@ test_that("the intensity of the whole pattern is shared out among the types", {
   for (form in list(total, total(mixed$x), as.im(total, square(1), dimyx = 1000))) {
     expect_close(expect_silent(Lcross.inhom(mixed, "a", "b", lambdaX = form, r = r))$iso, expected, 0.01)
   }
+  smooth <- spatstat.explore::densityfun(unmark(typed), 0.3)
+  expect_close(Kcross.inhom(typed, lambdaX = smooth)$iso, Kcross.inhom(typed, lambdaX = smooth(typed$x, typed$y))$iso)
   fit <- ppm(unmark(mixed) ~ offset(log(x)))
   for (update in c(TRUE, FALSE)) {
-    expect_close(expect_silent(Lcross.inhom(mixed, "a", "b", lambdaX = fit, update = update, r = r))$iso, expected, 0.05)
+    found <- expect_silent(Lcross.inhom(mixed, "a", "b", lambdaX = fit, update = update, r = r))
+    expect_close(found$iso, expected, 0.05)
   }
   for (fun in list(Kdot.inhom, pcfdot.inhom)) {
     expect_same_table(fun(mixed, "a", lambdaX = total)$iso, fun(mixed, "a", scaled(shares[["a"]]), total)$iso)

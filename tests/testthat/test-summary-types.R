@@ -68,6 +68,7 @@ test_that("so are they from subsets, from values for each point, and from simula
     Kdot.inhom(typed[is_typed], "a", 16, rowSums(by_type)[is_typed])$iso
   )
   expect_one_warning(envelope(partly_typed, Ldot, 3), "no type")
+  expect_one_warning(envelopeRank(partly_typed, list(Ldot, Lcross), 19, fix.marks = TRUE), "no type")
   for (fun in list(Ldot, Jdot, pcfcross)) {
     suppressWarnings(expect_engine_route(partly_typed, fun), classes = "stipple_caution")
   }
