@@ -72,7 +72,7 @@ warn_of_count <- function(name, implied, count, points) {
 # For a function of one pattern, whose `intensity` comes from `settle_intensity()`.
 check_own_scale <- function(X, intensity, lambda, reciplambda = NULL) {
   scale_cancels <- isTRUE(intensity$renormalisation %in% c("square", "distinct"))
-  if (intensity$fixed && !scale_cancels) {
+  if (intensity$fixed && !scale_cancels && X$n >= 2) {
     name <- if (is.null(reciplambda)) "lambda" else "reciplambda"
     warn_of_wrong_scale(X, intensity$here$reciprocals, if (is.null(reciplambda)) lambda, name)
   }

@@ -13,7 +13,7 @@ test_that("an empty pattern does not spoil a pooled estimate", {
 })
 
 test_that("numerator over denominator is the estimate", {
-  X <- scatter(60)
+  X <- scatter(140)
   for (table in list(Kest(X, ratio = TRUE), Kinhom(X, slope, ratio = TRUE), pcf(X, ratio = TRUE))) {
     expect_s3_class(table, "rat")
     expect_close(attr(table, "numerator")$iso / attr(table, "denominator")$iso, table$iso)
