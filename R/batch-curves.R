@@ -67,8 +67,11 @@ check_batch_types <- function(members, types) {
 # A row for each pair of types, with `NA` in a role that the function lacks.
 batch_cells <- function(plan, arguments) {
   chosen <- function(role, synonym) {
-    given <- arguments[[role]] %||% arguments[[synonym]] %||% plan$types
-    if (role %in% plan$roles) unique(vapply(given, check_type, "", plan$types, role)) else NA_character_
+    if (!role %in% plan$roles) {
+      return(NA_character_)
+    }
+    given <- arguments[[role]] %||% arguments[[synonym]] %||% check_type_count(plan$types, "patterns")
+    unique(vapply(given, check_type, "", plan$types, role))
   }
   roles <- list(to = chosen("j", "to"), from = chosen("i", "from"))
   rev(expand.grid(roles, stringsAsFactors = FALSE, KEEP.OUT.ATTRS = FALSE))

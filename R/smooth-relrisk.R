@@ -138,6 +138,7 @@ bw_relrisk_ppp <- function(X, method = "likelihood", ..., nh = spatstat.options(
 
 type_indicators <- function(X) {
   types <- check_multitype(X)
+  check_type_count(levels(types))
   if (nlevels(types) < 2) {
     abort_argument("X", "must have at least two types")
   }

@@ -19,6 +19,8 @@
 #'     `1e8` by default. A call may also have at most a hundredth of this many distances or
 #'     simulations. A point takes up to 48 bytes while it is being made, and R ends abruptly if the
 #'     engine runs out of memory, so raise the limit with care.}
+#'   \item{`stipple.types.limit`}{The most types that [alltypes()], [batchSummary()] and [relrisk()] work through,
+#'     400 by default. More are usually identifiers of the points.}
 #' }
 #'
 #' @section Random numbers:

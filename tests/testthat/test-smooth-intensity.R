@@ -58,8 +58,8 @@ test_that("a spatial logistic regression is refitted to the pattern", {
 
 test_that("an image serves points just outside its pixels, and warns about those further out", {
   X <- scatter(500, letter)
-  expect_close(expect_silent(k_with(X, as.im(7, letter))), k_with(X, 7))
-  expect_warning(k_with(X, as.im(7, erosion(letter, 0.15))), "no value near")
+  expect_close(expect_silent(k_with(X, as.im(135, letter))), k_with(X, 135))
+  expect_warning(k_with(X, as.im(135, erosion(letter, 0.15))), "no value near")
 })
 
 test_that("bad intensities are refused", {

@@ -11,7 +11,9 @@ test_that("every form of the types' intensities gives the same estimate", {
 })
 
 test_that("a single intensity serves for both types", {
-  expect_close(Kcross.inhom(typed, lambdaX = slope)$iso, Kcross.inhom(typed, lambdaI = slope, lambdaJ = slope)$iso)
+  each <- function(x, y) slope(x, y) / 3
+  expected <- Kcross.inhom(typed, lambdaI = each, lambdaJ = each)$iso
+  expect_close(Kcross.inhom(typed, lambdaX = each)$iso, expected)
 })
 
 test_that("a multitype model gives its fitted intensities", {
