@@ -151,6 +151,7 @@ envelope_ppp <- function(Y, fun = NULL, nsim = 99, nrank = 1, ..., funargs = lis
   caller <- parent.frame()
   origin <- list(call = short_text(sys.call()), Yname = Yname %||% short_text(substitute(Y)))
   envir.simul <- envir.simul %||% caller
+  Y <- with_doubles(Y)
   reason <- unknown_argument(list(...)[...names() %in% spatstat_envelope_arguments]) %||% missing_pattern(Y)
   if (is_own_fit(Y) && !is.null(reason)) {
     Y <- spatstat_view(Y, reason)

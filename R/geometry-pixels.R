@@ -99,5 +99,6 @@ raster_image <- function(raster, values) {
   if (is_box(region)) {
     return(aperm(values))
   }
-  spatstat.geom::im(values, xrange = region$xrange, yrange = region$yrange, unitname = unitname(region))
+  image <- spatstat.geom::im(values, xrange = region$xrange, yrange = region$yrange, unitname = unitname(region))
+  with_projection(image, projection_of(region))
 }

@@ -30,7 +30,8 @@
 #' @section Conditions:
 #' Errors have the class `stipple_error`, and name the argument at fault in their `argument` field.
 #' Warnings have the class `stipple_warning`. A hand-over to spatstat is a message, or an error, of
-#' class `stipple_hand_over`. An interrupt stops the engine and returns to the prompt.
+#' class `stipple_hand_over`. A message that says what was assumed of a table has the class `stipple_guess`.
+#' An interrupt stops the engine and returns to the prompt.
 #'
 #' @examples
 #' previous <- options(stipple.threads = 1, stipple.fallback = "error")

@@ -33,7 +33,7 @@
 #' @export
 alltypes <- function(X, fun = "K", ..., dataname = NULL, verb = FALSE, envelope = FALSE, reuse = TRUE) {
   dataname <- check_string(dataname %||% short_text(substitute(X)), "dataname")
-  X <- pattern_from(X)
+  X <- typed_pattern_from(X)
   if (inherits(X, c("lpp", "NAobject"))) {
     return(as_called_from(spatstat.explore::alltypes, parent.frame())(
       X, fun, ..., dataname = dataname, verb = verb, envelope = envelope, reuse = reuse

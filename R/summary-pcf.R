@@ -98,6 +98,7 @@ pcf_ppp <- function(X, ..., r = NULL, rmax = NULL, adaptive = FALSE, kernel = "e
                     zerocor = NULL, nsmall = 300, gref = NULL, tau = 0, fast = TRUE,
                     var.approx = FALSE, domain = NULL, ratio = FALSE, close = NULL,
                     convert.bw = TRUE, tolerance = NULL) {
+  X <- pattern_from(X)
   reason <- unknown_argument(list(...)) %||% missing_pattern(X) %||%
     unknown_pcf_feature(adaptive, var.approx, close, bw %||% h, convert.bw)
   if (!is.null(reason)) {

@@ -119,12 +119,16 @@ between_types <- function(X, i, j, between, within = NULL) {
   if (!is.null(missing_pattern(X))) {
     return(getExportedValue("spatstat.geom", "NAobject")("fv"))
   }
-  X <- without_untyped(X)
+  X <- without_untyped(typed_pattern_from(X))
   types <- X$marks
   i <- check_type(i %||% levels(types)[1], levels(types), "i")
   j <- if (!identical(j, NA)) check_type(j %||% second_type(types), levels(types), "j")
   is_within <- identical(i, j) && !is.null(within)
-  marks_of <- function(X) type_flags(check_type_marks(X), i, j)[if (is_within) 1 else 1:2]
+  # An envelope's simulations have the marks that the data came with, which may be codes.
+  types_of <- function(X) {
+    if (is.numeric(X$marks) || is.logical(X$marks)) types_of_codes(X$marks) else check_type_marks(X)
+  }
+  marks_of <- function(X) type_flags(types_of(X), i, j)[if (is_within) 1 else 1:2]
   flags <- marks_of(X)
   scarce <- scarce_types(types, c(i, j))
   table <- without_cautions(

@@ -67,6 +67,7 @@ test_that("summaries are the same in integers", {
   expect_same_in_integers(
     Kest(X), Kest(X, r = r, var.approx = TRUE), Lest(outlined, rmax = h), Kest(X, domain = W, ratio = TRUE),
     Kest(X, rmax = h, tolerance = 0.01), Kinhom(X, sigma = h), Linhom(X, Z, r = r), pcf(X, bw = h),
+    pcf(X, r = r), envelope(X, spatstat.explore::Gest, r = r, nsim = 3, verbose = FALSE),
     pcfinhom(X, sigma = h), Gest(X, r = r), Fest(X), Fest(outlined, eps = h), Jest(X), allstats(X),
     Ginhom(X, sigma = h), Finhom(X, sigma = h), Jinhom(X, sigma = h), Kcross(cells, r = r), Ldot(cells),
     Kcross.inhom(cells, sigma = h), Kdot.inhom(cells, sigma = h), pcfcross(cells), pcfdot(cells),

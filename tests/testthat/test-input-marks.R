@@ -51,3 +51,19 @@ test_that("codes stay numbers in a pattern, and are types to `relrisk()`", {
   expect_close(risk$v, relrisk(typed, 0.3)$a$v)
   expect_refusal(relrisk(measured, 0.3), "X", "factor")
 })
+
+test_that("cross-type functions and their envelopes take codes as types", {
+  X <- quiet_pattern(coded, oblong, marks = "cluster")
+  uses <- expression(
+    Kcross(X, 10, 0), Lcross(X, 2, 2), Kdot(X, 2), Gcross(X), Jdot(X), pcfcross(X), Kcross.inhom(X, sigma = 0.3),
+    alltypes(X)$fns[[2]], envelope(X, Lcross, i = 10, j = 0, nsim = 9, verbose = FALSE),
+    envelopeRank(X, Kdot, nsim = 39, fix.marks = TRUE, verbose = FALSE)
+  )
+  for (use in uses) {
+    answer <- function(X) withr::with_seed(1, c(unclass(eval(use))))
+    said <- capture_messages(found <- answer(X))
+    expect_equal(sum(grepl("codes of the types", said)), 1, label = deparse1(use))
+    expect_equal(found, answer(setmarks(X, factor(coded$cluster))), label = deparse1(use))
+  }
+  expect_refusal(Kcross(measured), "X", "factor")
+})

@@ -46,7 +46,8 @@ test_that("smoothers keep the projection, and lists give named layers", {
   results <- list(
     density(X, 0.3), density(X[1:50], 0.3, eps = 0.1), density(X, 0.3, kernel = "disc"), density(X, 0.3, se = TRUE),
     density(split(X), 0.3), Smooth(on_map(measured), 0.3), Smooth(on_map(measured), 0.3, se = TRUE), relrisk(X, 0.3),
-    density(on_map(scatter(30, letter)), 0.3)
+    density(on_map(scatter(30, letter)), 0.3),
+    attr(rLGCP("gauss", 1, var = 1, scale = 0.2, win = Window(X), dimyx = 16), "Lambda")
   )
   for (result in results) {
     expect_identical(epsg_of(asRaster(result)), 32631L)

@@ -36,11 +36,7 @@ saveRDS(cbind(Package = character(), Maintainer = character()), "repository/web/
 writeLines(sprintf("options(repos = c(CRAN = %s))", deparse(paste0("file://", getwd(), "/repository"))), "profile.R")
 Sys.setenv(R_PROFILE_USER = normalizePath("profile.R"), NOT_CRAN = tolower(!is_dist))
 Sys.setenv("_R_CHECK_CRAN_INCOMING_REMOTE_" = "false", "_R_CHECK_SYSTEM_CLOCK_" = "false")
-<<<<<<< ours
-# Not every suggested package is at hand for every R.
-=======
 # A test is skipped where a package that it needs is not installed.
->>>>>>> theirs
 Sys.setenv("_R_CHECK_FORCE_SUGGESTS_" = "false")
 
 # The build runs the vignettes, so the everyday check need not.
