@@ -74,10 +74,13 @@ field_moments_at <- function(posterior, core, points) {
   mean <- moments$mean * exp(shift + added / 2)
   relative_square <- (1 + (moments$sd / moments$mean)^2) * exp(added)
   sdlog <- sqrt(pmax(moments$sdlog^2 + added, 1e-12))
-  list(
+  found <- list(
     mean = mean, sd = mean * sqrt(pmax(relative_square - 1, 0)), meanlog = moments$meanlog + shift, sdlog = sdlog,
     skew = moments$skew * (moments$sdlog / sdlog)^3
   )
+  # An offset may rule out a whole cell, which then has no moments of its own.
+  nowhere <- list(mean = 0, sd = 0, meanlog = -Inf, sdlog = 0, skew = 0)
+  Map(replace, found, list(which(predictor$offsets == -Inf)), nowhere)
 }
 
 field_statistic <- function(moments, wanted) {

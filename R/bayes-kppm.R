@@ -13,10 +13,11 @@
 #' The chains mix slowly if clusters have hundreds of points or overlap much, and a warning then says so.
 #'
 #' @section Log-Gaussian models:
-#' The field and the covariates are constant in each pixel. At each variance `var` and `scale`, the field and the trend
-#' are integrated out by Laplace's method, with Fourier products and conjugate gradients. The expansion is about the
-#' posterior mean and has a term for skewness, which removes most of the bias that few points in a pixel would
-#' give. The result is integrated over `var` and `scale` on an adaptive lattice, so the draws are independent.
+#' The field is constant in each pixel. The covariates keep their own resolution within it, so a narrow feature keeps
+#' its effect. At each variance `var` and `scale`, the field and the trend are integrated out by Laplace's method, with
+#' Fourier products and conjugate gradients. The expansion is about the posterior mean and has a term for skewness,
+#' which removes most of the bias that few points in a pixel would give. The result is integrated over `var` and
+#' `scale` on an adaptive lattice, so the draws are independent.
 #'
 #' Beside a long Hamiltonian chain, posterior means are within about a quarter of a standard deviation, and the
 #' standard deviations of the field within about a tenth. The coefficients are those of the mean intensity, as in
@@ -33,7 +34,7 @@
 #'   \item{`kernel`, `alpha`}{For `"ShotNoise"`: the string `"gauss"`, the default, or `"ball"`; and a negative
 #'     number, by default -1, which makes the mean sizes exponential.}
 #'   \item{`model`, `alpha`, `beta`, `nu`}{For `"LGCP"`: the covariance and its fixed shape, as in [rLGCP()].}
-#'   \item{`dimyx`}{One or two numbers: the pixels of the field, or of the window and trend of a cluster model. By
+#'   \item{`dimyx`}{One or two numbers: the pixels of the field, or those over which a cluster is integrated. By
 #'     default a field has from about 1,000 to 16,000 square pixels.}
 #' }
 #' @return An object of class `"kppmBayes"`: see [posterior-methods].

@@ -16,10 +16,14 @@
 #'   `"trend"` is the mean over all that the model might give. Those of a Gibbs model are as in [fit-methods].
 #'   `"centres"` is the posterior intensity of the cluster centres, over the window's frame.
 #' @param what A string: the posterior `"mean"`, `"sd"` or `"quantile"`. They come from up to 400 draws, or 1,000 for a
-#'   trend. A log-Gaussian intensity has its own pixels, and its quantiles come from three moments of its logarithm.
+#'   trend. The quantiles of a log-Gaussian intensity come from three moments of its logarithm.
 #' @param probs Numbers between 0 and 1: the probabilities of the quantiles.
-#' @param locations Where to predict: a pattern, or a list with `x`, `y` and any `marks`. The default is an image.
-#' @param dimyx One or two numbers: the pixels of that image.
+#' @param locations Where to predict: a pattern, or a list with `x`, `y` and any `marks`. A mask, an image or a raster
+#'   gives an image on its pixels. The default is an image of the window.
+#' @param dimyx One or two numbers: the pixels of that image. A log-Gaussian intensity has by default those of its
+#'   field, or of a finer covariate.
+#' @param covariates,newdata A named list that replaces some of the covariates, as in [fit-methods]. The latent field
+#'   or centres stay those of the data.
 #' @param nsim A whole number: how many patterns to draw.
 #' @param seed A number for [set.seed()]. The state of the generator is restored afterwards.
 #' @param drop Logical: whether a single pattern is returned by itself.

@@ -3,8 +3,9 @@
 #' Draws from the posterior of the coefficients of a [ppm()] model. The chains tune themselves, and choose how long
 #' to warm up and how much to thin.
 #'
-#' A Poisson model has the likelihood of [ppm()], on the same quadrature. The chain alternates independent proposals
-#' from a fitted t law with small steps. For `~ 1` with a gamma prior, the draws are exact.
+#' A Poisson likelihood is integrated over the covariates' own pixels, as in [fit-methods], or on the quadrature of
+#' [ppm()] if `nd` or `eps` is given. The chain alternates independent proposals from a fitted t law with small steps.
+#' For `~ 1` with a gamma prior, the draws are exact.
 #'
 #' A Gibbs likelihood has a constant that cannot be computed. The exchange method cancels it with a pattern drawn at
 #' each proposal, and is exact if that draw is. So [rPerfect()]'s method draws it, unless a trial after the warm-up

@@ -58,10 +58,10 @@ contrast_objective <- function(X, lambda, settings) {
   )
 }
 
-# The estimates in `table`, with the model's own `statistic` as the preferred column.
+# The estimates in `table`, with a column for the model's own `statistic`.
 with_model_curve <- function(table, model, statistic, description) {
   label <- if (length(attr(table, "fname")) > 1) "{%s[%s]^{fit}}(r)" else "%s[fit](r)"
-  spatstat.explore::bind.fv(table, data.frame(fit = model_curve(model, statistic, table$r)), label, description, "fit")
+  spatstat.explore::bind.fv(table, data.frame(fit = model_curve(model, statistic, table$r)), label, description)
 }
 
 observed_summary <- function(X, lambda, settings) {

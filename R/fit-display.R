@@ -221,7 +221,7 @@ plot.stipple_ppm <- function(x, ngrid = NULL, superimpose = TRUE, trend = TRUE, 
     )
     draw_surfaces(surfaces, titles, if (check_flag(superimpose)) response(x), how, list(...))
   }
-  invisible(surfaces)
+  invisible(structure(surfaces, class = "plotppm", mrkvals = levels(response(x)$marks) %||% 1))
 }
 
 draw_surfaces <- function(surfaces, titles, X, how, settings) {

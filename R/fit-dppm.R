@@ -14,10 +14,11 @@
 #' \eqn{\log \det L(x_i, x_j) + \sum \log(1 - e)}, which `AIC()` can compare with that of a Poisson [ppm()].
 #'
 #' For a constant intensity in a rectangle, the eigenvalues are those of the Fourier approximation, in which opposite
-#' sides meet. With a trend, in any other window, or with sides more unequal than 20 to 1, the sum becomes an integral
-#' and each pair has the \eqn{L} of its own intensity. The log determinant is then a sum over the points in order,
-#' and those further from the edge than the mean spacing stand for all. So that `AIC()` can judge a trend in a
-#' rectangle, its log-likelihood is that of the constant intensity plus the gain that this second form finds.
+#' sides meet. With a trend, in any other window, or with sides more unequal than 20 to 1, the process goes on unseen
+#' beyond the edge. \eqn{L} is then a series of convolutions of the kernel over the window, each approximated from the
+#' mean intensity around a place. For a Gaussian kernel and 60 to 220 points in a polygon, the log-likelihood is within
+#' about 0.5 of that from Fredholm's determinant. So that `AIC()` can judge a trend in a rectangle, its log-likelihood
+#' is that of the constant intensity plus the gain that this second form finds.
 #'
 #' The kernel's parameters follow the trend's in `coef()`, `vcov()`, `confint()` and `summary()`. Their standard
 #' errors come from the curvature of the likelihood, are `NA` on the edge of the region, and are taken to be

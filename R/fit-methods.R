@@ -46,10 +46,19 @@
 #' is `NA` unless the `scope` of `drop1()` names the term, or that of `add1()` is given as text. `step()` may still
 #' drop `x` and keep `I(x^2)`, as in spatstat. `poly()` keeps a polynomial together.
 #'
-#' @section Simulation:
-#' A trend is simulated on pixels: at least 256 along each axis, and as fine as the covariates up to 2,048. A
-#' log-Gaussian field has pixels of a sixth of its scale or less, up to 1,024 along each axis. There are
-#' no points where a covariate is `NA`, so envelopes leave that part of the data out too, with a warning.
+#' @section Simulation and counts:
+#' Images and masks keep their own pixels, so a trend of these is simulated and integrated exactly. Coordinates,
+#' functions and polygons are read on at least 160 cells along each axis, or 64 in a box. In the plane a cell is split
+#' wherever the trend jumps, until about 0.2% of its integral is in doubt, or more for a very long edge. A warning says
+#' when about 2% may be misplaced. A log-Gaussian field has pixels of a sixth of its scale or less, up to 1,024 along
+#' each axis, and the trend varies within them. There are no points where a covariate is `NA`, so envelopes leave that
+#' part of the data out too, with a warning.
+#'
+#' @section New places and covariates:
+#' A new covariate must be of the fitted kind. Labels are matched by name, in any order, and labels that are numbers
+#' may stand for numbers. Anything else is an error. Where a covariate is `NA`, or has a level that was not fitted, the
+#' prediction is `NA` and no point is simulated, and a warning of class `stipple_gaps` gives the share and the cause.
+#' Images keep the projection of the data, and [asRaster()] takes them to terra.
 #'
 #' @param object,model,x A fit from [ppm()], [kppm()] or [dppm()].
 #' @param X For `intensity()`, a fit. For `predict()`, the pattern on which a `"cif"` is conditional, by default the
@@ -62,8 +71,9 @@
 #'   `type = "count"` it may be a tessellation.
 #' @param ngrid,dimyx,eps One or two numbers: the pixels along `y` and `x`, or their size.
 #' @param locations Where to predict: a pattern, points from sf or terra, a list with `x`, `y` and any `marks`, or a
-#'   mask.
-#' @param covariates,newdata A named list, or a data frame, that replaces some of the covariates.
+#'   mask. An image or a raster stands for its pixels that have a value.
+#' @param covariates,newdata A named list, a raster with named layers, or a data frame, that replaces some of the
+#'   covariates.
 #' @param type A string. For `predict()`, the `"trend"`, the conditional intensity `"cif"`, the `"intensity"`, or the
 #'   mean `"count"` in the window. The first three differ only for a Gibbs model. For `residuals()`, `"raw"`,
 #'   `"inverse"`, `"pearson"` or `"score"`, or else a test function as for [ppm()].

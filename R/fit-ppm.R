@@ -19,8 +19,13 @@
 #'   \item{a tessellation}{It is a factor with a level for each tile.}
 #' }
 #' `polynom()`, `offset()`, `I()` and spline bases work as usual, and `.` stands for everything in `data`.
-#' A summary inside a term, as in `I(z - mean(z))`, is taken over the quadrature points and then kept for
-#' predictions.
+#' A summary inside a term, as in `I(z - mean(z))` or `I(z / max(z))`, is taken over the quadrature points and then
+#' kept for predictions. A term that cannot be carried to new places, such as `rank(z)`, is an error there.
+#'
+#' The default dummy points can be too few for a fine raster or a narrow feature, whose effect then comes out too weak.
+#' A warning of class `stipple_coarse_quadrature` says when an exact integral would move a coefficient by more than its
+#' standard error, or for a Gibbs model when the grid is out by about three. Raise `nd`. Or, for a Poisson model, use
+#' `method = "mle"`, which has a dummy point in every pixel, and for a Gibbs model `"logi"`.
 #'
 #' @section Gibbs models:
 #' The conditional intensity \eqn{\lambda(u \mid x)} is the trend times \eqn{\exp(\phi^\top T(u, x))}, where \eqn{T}

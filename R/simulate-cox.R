@@ -18,9 +18,10 @@
 #' }
 #'
 #' @section Method:
-#' The intensity is constant within each pixel, so pixels should be well under the `scale`. There is a
+#' The field is constant within each pixel, so pixels should be well under the `scale`. There is a
 #' warning if the default ones are wider than it. At the pixels' centres, every correlation is within
-#' \eqn{10^{-6}} of the model's, or else the call fails.
+#' \eqn{10^{-6}} of the model's, or else the call fails. An image `mu` keeps its own pixels, and the saved
+#' intensity is then the mean over each of the field's.
 #'
 #' Up to 100 pixels, the method is Cholesky factorisation. Beyond that it is circulant embedding, on a
 #' torus that is enlarged if need be. Where the range is too long for that, the correlation is written as

@@ -27,8 +27,8 @@
 #' may have a [spatstat.geom::box3()] for `w`, if its interactions are pairwise.
 #'
 #' Area interaction uses exact areas. `"sftcr"` and `"lennard"` are cut off where the rest would change the
-#' conditional intensity by about a thousandth. A trend that is a function is read on 512 by 512 pixels, or 64
-#' along each axis of a box.
+#' conditional intensity by about a thousandth. A trend that is a function is read on 256 by 256 cells, which are
+#' split where it jumps, or on 64 along each axis of a box.
 #'
 #' @section The length of a run:
 #' Without `nrep`, a short trial finds how many proposals a point lives for. The run is 30 times that, or 150
@@ -37,8 +37,11 @@
 #' of 500,000 proposals is lengthened in the same way if that is too few, unless it saves or tracks. Its `p` and `q`
 #' then have our defaults, if they were left at spatstat's.
 #'
-#' No length suits every model: near a phase transition a chain can stay in one phase for very long. Check with
-#' [rmhTrace()], or use [rPerfect()].
+#' Unless it saves or tracks, such a run also watches its number of points, and goes on for as long as that drifts.
+#' `info` has the length that it reached. For an attractive model the trial runs one chain from no points and one from a
+#' crowd until they meet, and every run must reach the state where they did. That can take minutes near a phase
+#' transition. If they do not meet, or a run must stop while it drifts, there is a warning of class
+#' `stipple_slow_chain`. Then check with [rmhTrace()], or use [rPerfect()]. An `nrep` that you give is run as it is.
 #'
 #' @param model A model: see below.
 #' @param start A list, or an [spatstat.random::rmhstart()], with a pattern `x.start` or a number of points

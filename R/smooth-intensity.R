@@ -63,7 +63,10 @@ image_at_points <- function(image, X, name) {
   if (found$far > 0 && !anyNA(found$values)) {
     warn_argument(name, "has no value near ", found$far, " point(s), which take that of the nearest pixel")
   }
-  found$values
+  # On the edge between two pixels, `image[X]` takes the other one than `ppm()` and the engine do.
+  # spatstat's summary functions follow `image[X]`.
+  direct <- spatstat.geom::lookup.im(image, X$x, X$y, naok = TRUE)
+  ifelse(is.na(direct), found$values, direct)
 }
 
 # Returns values at the points, or an image.

@@ -72,7 +72,8 @@ glance.stipple_ppm(x, ...)
   correction = NULL,
   dimyx = NULL,
   eps = NULL,
-  new.coef = NULL
+  new.coef = NULL,
+  newdata = NULL
 )
 
 \method{intensity}{stipple_ppm}(X, ..., approx = "Poisson")
@@ -161,9 +162,10 @@ the data on top.}
 \item{plot.it}{Logical: whether to draw, or only to return the images.}
 
 \item{locations}{Where to predict: a pattern, points from sf or terra, a list with \code{x}, \code{y} and any \code{marks}, or a
-mask.}
+mask. An image or a raster stands for its pixels that have a value.}
 
-\item{covariates, newdata}{A named list, or a data frame, that replaces some of the covariates.}
+\item{covariates, newdata}{A named list, a raster with named layers, or a data frame, that replaces some of the
+covariates.}
 
 \item{what}{For \code{vcov()}, a string: \code{"vcov"}, \code{"corr"}, or the inverse \code{"fisher"}. For \code{plot()}, any of
 \code{"intensity"}, \code{"statistic"} and \code{"cluster"}, by default those that apply.}
@@ -276,11 +278,22 @@ is \code{NA} unless the \code{scope} of \code{drop1()} names the term, or that o
 drop \code{x} and keep \code{I(x^2)}, as in spatstat. \code{poly()} keeps a polynomial together.
 }
 
-\section{Simulation}{
+\section{Simulation and counts}{
 
-A trend is simulated on pixels: at least 256 along each axis, and as fine as the covariates up to 2,048. A
-log-Gaussian field has pixels of a sixth of its scale or less, up to 1,024 along each axis. There are
-no points where a covariate is \code{NA}, so envelopes leave that part of the data out too, with a warning.
+Images and masks keep their own pixels, so a trend of these is simulated and integrated exactly. Coordinates,
+functions and polygons are read on at least 160 cells along each axis, or 64 in a box. In the plane a cell is split
+wherever the trend jumps, until about 0.2\% of its integral is in doubt, or more for a very long edge. A warning says
+when about 2\% may be misplaced. A log-Gaussian field has pixels of a sixth of its scale or less, up to 1,024 along
+each axis, and the trend varies within them. There are no points where a covariate is \code{NA}, so envelopes leave that
+part of the data out too, with a warning.
+}
+
+\section{New places and covariates}{
+
+A new covariate must be of the fitted kind. Labels are matched by name, in any order, and labels that are numbers
+may stand for numbers. Anything else is an error. Where a covariate is \code{NA}, or has a level that was not fitted, the
+prediction is \code{NA} and no point is simulated, and a warning of class \code{stipple_gaps} gives the share and the cause.
+Images keep the projection of the data, and \code{\link[=asRaster]{asRaster()}} takes them to terra.
 }
 
 \examples{

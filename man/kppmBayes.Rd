@@ -36,7 +36,7 @@ needed, within a limit on the work. Draws that are independent need none.}
 \item{\code{kernel}, \code{alpha}}{For \code{"ShotNoise"}: the string \code{"gauss"}, the default, or \code{"ball"}; and a negative
 number, by default -1, which makes the mean sizes exponential.}
 \item{\code{model}, \code{alpha}, \code{beta}, \code{nu}}{For \code{"LGCP"}: the covariance and its fixed shape, as in \code{\link[=rLGCP]{rLGCP()}}.}
-\item{\code{dimyx}}{One or two numbers: the pixels of the field, or of the window and trend of a cluster model. By
+\item{\code{dimyx}}{One or two numbers: the pixels of the field, or those over which a cluster is integrated. By
 default a field has from about 1,000 to 16,000 square pixels.}
 }}
 }
@@ -60,10 +60,11 @@ The chains mix slowly if clusters have hundreds of points or overlap much, and a
 
 \section{Log-Gaussian models}{
 
-The field and the covariates are constant in each pixel. At each variance \code{var} and \code{scale}, the field and the trend
-are integrated out by Laplace's method, with Fourier products and conjugate gradients. The expansion is about the
-posterior mean and has a term for skewness, which removes most of the bias that few points in a pixel would
-give. The result is integrated over \code{var} and \code{scale} on an adaptive lattice, so the draws are independent.
+The field is constant in each pixel. The covariates keep their own resolution within it, so a narrow feature keeps
+its effect. At each variance \code{var} and \code{scale}, the field and the trend are integrated out by Laplace's method, with
+Fourier products and conjugate gradients. The expansion is about the posterior mean and has a term for skewness,
+which removes most of the bias that few points in a pixel would give. The result is integrated over \code{var} and
+\code{scale} on an adaptive lattice, so the draws are independent.
 
 Beside a long Hamiltonian chain, posterior means are within about a quarter of a standard deviation, and the
 standard deviations of the field within about a tenth. The coefficients are those of the mean intensity, as in

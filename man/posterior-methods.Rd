@@ -30,7 +30,9 @@
   probs = c(0.025, 0.5, 0.975),
   locations = NULL,
   dimyx = NULL,
-  ...
+  ...,
+  covariates = NULL,
+  newdata = NULL
 )
 }
 \arguments{
@@ -53,13 +55,18 @@
 \code{"centres"} is the posterior intensity of the cluster centres, over the window's frame.}
 
 \item{what}{A string: the posterior \code{"mean"}, \code{"sd"} or \code{"quantile"}. They come from up to 400 draws, or 1,000 for a
-trend. A log-Gaussian intensity has its own pixels, and its quantiles come from three moments of its logarithm.}
+trend. The quantiles of a log-Gaussian intensity come from three moments of its logarithm.}
 
 \item{probs}{Numbers between 0 and 1: the probabilities of the quantiles.}
 
-\item{locations}{Where to predict: a pattern, or a list with \code{x}, \code{y} and any \code{marks}. The default is an image.}
+\item{locations}{Where to predict: a pattern, or a list with \code{x}, \code{y} and any \code{marks}. A mask, an image or a raster
+gives an image on its pixels. The default is an image of the window.}
 
-\item{dimyx}{One or two numbers: the pixels of that image.}
+\item{dimyx}{One or two numbers: the pixels of that image. A log-Gaussian intensity has by default those of its
+field, or of a finer covariate.}
+
+\item{covariates, newdata}{A named list that replaces some of the covariates, as in \link{fit-methods}. The latent field
+or centres stay those of the data.}
 }
 \value{
 \code{coef()} gives the posterior means, \code{confint()} the central intervals, \code{summary()} a data frame, and

@@ -61,8 +61,13 @@ A formula may use the coordinates \code{x} and \code{y}, the \code{marks} of a m
 \item{a tessellation}{It is a factor with a level for each tile.}
 }
 \code{polynom()}, \code{offset()}, \code{I()} and spline bases work as usual, and \code{.} stands for everything in \code{data}.
-A summary inside a term, as in \code{I(z - mean(z))}, is taken over the quadrature points and then kept for
-predictions.
+A summary inside a term, as in \code{I(z - mean(z))} or \code{I(z / max(z))}, is taken over the quadrature points and then
+kept for predictions. A term that cannot be carried to new places, such as \code{rank(z)}, is an error there.
+
+The default dummy points can be too few for a fine raster or a narrow feature, whose effect then comes out too weak.
+A warning of class \code{stipple_coarse_quadrature} says when an exact integral would move a coefficient by more than its
+standard error, or for a Gibbs model when the grid is out by about three. Raise \code{nd}. Or, for a Poisson model, use
+\code{method = "mle"}, which has a dummy point in every pixel, and for a Gibbs model \code{"logi"}.
 }
 
 \section{Gibbs models}{

@@ -47,8 +47,9 @@ Draws from the posterior of the coefficients of a \code{\link[=ppm]{ppm()}} mode
 to warm up and how much to thin.
 }
 \details{
-A Poisson model has the likelihood of \code{\link[=ppm]{ppm()}}, on the same quadrature. The chain alternates independent proposals
-from a fitted t law with small steps. For \code{~ 1} with a gamma prior, the draws are exact.
+A Poisson likelihood is integrated over the covariates' own pixels, as in \link{fit-methods}, or on the quadrature of
+\code{\link[=ppm]{ppm()}} if \code{nd} or \code{eps} is given. The chain alternates independent proposals from a fitted t law with small steps.
+For \code{~ 1} with a gamma prior, the draws are exact.
 
 A Gibbs likelihood has a constant that cannot be computed. The exchange method cancels it with a pattern drawn at
 each proposal, and is exact if that draw is. So \code{\link[=rPerfect]{rPerfect()}}'s method draws it, unless a trial after the warm-up

@@ -95,8 +95,8 @@ In a hybrid, a hard core allows any attraction, and \code{"triplets"} with \code
 may have a \code{\link[spatstat.geom:box3]{spatstat.geom::box3()}} for \code{w}, if its interactions are pairwise.
 
 Area interaction uses exact areas. \code{"sftcr"} and \code{"lennard"} are cut off where the rest would change the
-conditional intensity by about a thousandth. A trend that is a function is read on 512 by 512 pixels, or 64
-along each axis of a box.
+conditional intensity by about a thousandth. A trend that is a function is read on 256 by 256 cells, which are
+split where it jumps, or on 64 along each axis of a box.
 }
 
 \section{The length of a run}{
@@ -107,8 +107,11 @@ times for an attractive model, so it grows in proportion to the number of points
 of 500,000 proposals is lengthened in the same way if that is too few, unless it saves or tracks. Its \code{p} and \code{q}
 then have our defaults, if they were left at spatstat's.
 
-No length suits every model: near a phase transition a chain can stay in one phase for very long. Check with
-\code{\link[=rmhTrace]{rmhTrace()}}, or use \code{\link[=rPerfect]{rPerfect()}}.
+Unless it saves or tracks, such a run also watches its number of points, and goes on for as long as that drifts.
+\code{info} has the length that it reached. For an attractive model the trial runs one chain from no points and one from a
+crowd until they meet, and every run must reach the state where they did. That can take minutes near a phase
+transition. If they do not meet, or a run must stop while it drifts, there is a warning of class
+\code{stipple_slow_chain}. Then check with \code{\link[=rmhTrace]{rmhTrace()}}, or use \code{\link[=rPerfect]{rPerfect()}}. An \code{nrep} that you give is run as it is.
 }
 
 \examples{

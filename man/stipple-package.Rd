@@ -26,6 +26,8 @@ is 2, and \code{Inf} turns the bars off.}
 \code{1e8} by default. A call may also have at most a hundredth of this many distances or
 simulations. A point takes up to 48 bytes while it is being made, and R ends abruptly if the
 engine runs out of memory, so raise the limit with care.}
+\item{\code{stipple.types.limit}}{The most types that \code{\link[=alltypes]{alltypes()}}, \code{\link[=batchSummary]{batchSummary()}} and \code{\link[=relrisk]{relrisk()}} work through,
+400 by default. More are usually identifiers of the points.}
 }
 }
 
@@ -39,7 +41,8 @@ any number of threads. The patterns are not those that spatstat draws from the s
 
 Errors have the class \code{stipple_error}, and name the argument at fault in their \code{argument} field.
 Warnings have the class \code{stipple_warning}. A hand-over to spatstat is a message, or an error, of
-class \code{stipple_hand_over}. An interrupt stops the engine and returns to the prompt.
+class \code{stipple_hand_over}. A message that says what was assumed of a table has the class \code{stipple_guess}.
+An interrupt stops the engine and returns to the prompt.
 }
 
 \examples{

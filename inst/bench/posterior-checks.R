@@ -37,8 +37,8 @@ calibration_cases <- list(
   }),
   field = calibration_case(
     list(var = c(0, 0.4), scale = c(log(0.15), 0.4), "(Intercept)" = c(log(150), 0.5)), 1:2,
-    function(truth) rLGCP("exponential", truth[3] - truth[1] / 2, var = truth[1], scale = truth[2], dimyx = 24),
-    function(X, ...) kppmBayes(X ~ 1, "LGCP", dimyx = 24, ...)
+    function(truth) rLGCP("exponential", truth[3] - truth[1] / 2, var = truth[1], scale = truth[2], dimyx = 16),
+    function(X, ...) kppmBayes(X ~ 1, "LGCP", dimyx = 16, ...)
   )
 )
 

@@ -66,3 +66,30 @@ expect_standard_scores <- function(scores, bias = 0) {
   expect_lt(abs(mean(squares) - 1), 3 * error)
   expect_lt(error, 0.075)
 }
+
+# A pattern in `window` with that trend, whose `kind` of process is thinned from a stationary one. It has about 450 points
+# in the rectangle.
+awkward_pattern <- function(kind, window) {
+  peak <- 2 * exp(2 + awkward_truth[[1]])
+  thinned_to_trend(switch(kind,
+    Poisson = rpoispp(peak, win = window),
+    Thomas = rThomas(1.2e-4, 20, peak / 1.2e-4, win = window),
+    LGCP = rLGCP("exponential", log(peak) - 0.3, var = 0.6, scale = 90, win = window, dimyx = 64, saveLambda = FALSE)
+  ))
+}
+
+awkward_truth <- c(-8.3, unname(habitat_effects[-1]))
+
+awkward_formula <- function(X) {
+  X ~ habitat + offset(log(population))
+}
+
+# The errors of the first coefficients of a fit or a posterior, in its standard errors.
+scores_of <- function(fit, truth, columns = seq_along(truth)) {
+  (coef(fit)[columns] - truth) / sqrt(diag(vcov(fit)))[columns]
+}
+
+# A row for each replicate, which go round the awkward windows.
+in_awkward_windows <- function(replicates, scores_in) {
+  do.call(rbind, lapply(rep_len(awkward_windows, replicates), scores_in))
+}

@@ -23,7 +23,8 @@ test_that("with independent pixels the likelihood is a product of integrals", {
 
 test_that("it is calibrated", {
   skip_unless_long()
-  expect_calibrated_sampler("field", 15)
+  withr::local_seed(1)
+  expect_standard_scores(posterior_checks$calibration_scores(posterior_checks$calibration_cases$field, 200, 100))
 })
 
 test_that("a trend in a polygon is recovered, and the intensity accounts for the points", {
@@ -36,6 +37,18 @@ test_that("a trend in a polygon is recovered, and the intensity accounts for the
   truth <- attr(X, "Lambda")[X]
   limits <- predict(fit, probs = c(0.05, 0.95), locations = X)
   expect_equal(mean(limits[, 1] < truth & truth < limits[, 2]), 0.9, tolerance = 0.1)
+})
+
+test_that("within a cell the intensity follows the covariates, fitted or new", {
+  withr::local_seed(1)
+  X <- awkward_pattern("LGCP", estate)
+  fit <- quietly(kppmBayes(awkward_formula(X), "LGCP", dimyx = 24))
+  expect_lt(max(abs(scores_of(fit, awkward_truth, 3:5))), 3)
+  places <- scatter(1e5, estate)
+  means <- predict(fit, locations = places)
+  expect_true(all(means[population[places] == 0] == 0))
+  expect_close(c(tapply(means, habitat[places], sum)) * area(estate) / 1e5, tabulate(habitat[X]), 0.04)
+  expect_close(predict(fit, locations = X, covariates = list(population = 2 * population)), 2 * predict(fit, locations = X))
 })
 
 test_that("coarse pixels give a warning, and bounds on the trend are refused", {

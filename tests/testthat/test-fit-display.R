@@ -24,3 +24,9 @@ test_that("each plot draws its pages", {
   expect_equal(pages(plot(kppm(redwood ~ 1, "LGCP", method = "palm"))), 1)
   expect_refusal(plot(kppm(redwood ~ 1, "LGCP"), what = "cluster"), "what")
 })
+
+test_that("what a plot returns can be plotted, and a fitted curve keeps the estimate as its value", {
+  withr::local_pdf(NULL)
+  expect_silent(plot(plot(ppm(cells ~ x), plot.it = FALSE)))
+  expect_identical(fvnames(as.fv(kppm(redwood)), ".y"), "iso")
+})

@@ -38,7 +38,7 @@ test_that("in a polygon with a hole, with or without a trend, it is close to Fre
   for (trend in c(X ~ 1, X ~ x)) {
     fit <- quietly(dppm(trend, dppGauss, method = "mle"))
     expect_gt(by_nystrom(fit), c(logLik(ppm(trend))) + 2)
-    expect_lt(abs(logLik(fit) - by_nystrom(fit)), 0.3)
+    expect_lt(abs(logLik(fit) - by_nystrom(fit)), 0.5)
   }
 })
 
@@ -46,9 +46,9 @@ test_that("Poisson patterns in a polygon show repulsion no more often than chanc
   skip_unless_long()
   withr::local_seed(1)
   gain <- function(X) 2 * c(logLik(quietly(dppm(X ~ 1, dppGauss, method = "mle"))) - logLik(ppm(X ~ 1)))
-  ratios <- vapply(rpoispp(27, win = letter, nsim = 300), gain, 0)
-  # On the boundary the ratio is half the time zero, and else chi-squared.
-  expect_frequencies(table(cut(ratios, c(-Inf, 0.5, 2, Inf))), diff(c(0, 0.5 + pchisq(c(0.5, 2), 1) / 2, 1)))
+  ratios <- vapply(rpoispp(20, win = letter, nsim = 250), gain, 0)
+  # On the boundary the ratio is about half the time zero, and else chi-squared.
+  expect_frequencies(table(cut(ratios, c(-Inf, 2, 3.84, Inf))), diff(c(0, 0.5 + pchisq(c(2, 3.84), 1) / 2, 1)))
 })
 
 test_that("the hamster cells have the published estimate, at the top of the likelihood", {

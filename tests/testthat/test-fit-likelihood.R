@@ -46,12 +46,24 @@ test_that("intervals cover, with a border and with an attraction", {
   skip_unless_long()
   withr::local_seed(1)
   model <- gibbs_models$areaint
-  tables <- lapply(rPerfect(model_in(model, square(0.8)), 20), function(X) {
-    coef(summary(quietly(ppm(X ~ 1, model$interaction, method = "mle", nsim = 200))))
-  })
-  scores <- sapply(tables, function(table) (table$Estimate - c(log(60), log(4))) / table$S.E.)
-  expect_lt(max(abs(rowMeans(scores))), 0.75)
-  expect_lt(max(abs(apply(scores, 1, sd) - 1)), 0.5)
+  refit <- function(X) scores_of(quietly(ppm(X ~ 1, model$interaction, method = "mle", nsim = 200)), log(c(60, 4)))
+  scores <- t(vapply(rPerfect(model_in(model, square(0.8)), 60), refit, c(0, 0)))
+  expect_lt(max(abs(colMeans(scores))), 3 / sqrt(60))
+  expect_lt(max(abs(log(apply(scores, 2, sd)))), 3 / sqrt(120))
+})
+
+test_that("they cover with a trend, across the awkward settings", {
+  skip_unless_long()
+  withr::local_seed(1)
+  truth <- c(awkward_truth - c(0.7, 0, 0), log(0.4))
+  refits <- function(window) {
+    fit <- quietly(ppm(awkward_formula(awkward_pattern("Poisson", window)), Strauss(25)))
+    refit <- function(X) {
+      scores_of(quietly(ppm(awkward_formula(X), Strauss(25), method = "mle", likelihood = "free", nsim = 400)), truth)
+    }
+    t(vapply(simulate(fit, 50, new.coef = truth), refit, truth))
+  }
+  expect_standard_scores(in_awkward_windows(3, refits))
 })
 
 test_that("an estimate that does not exist, or that the chains cannot reach, says so", {

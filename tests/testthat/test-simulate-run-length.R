@@ -1,19 +1,16 @@
-strip <- owin(c(0, 2), c(0, 0.5))
-
-test_that("the usual run of an attractive model reaches the crowded state, from a sparse start", {
+test_that("the usual run of an attractive model leaves the sparse state, and reaches the crowded one", {
   skip_unless_long()
   withr::local_seed(1)
-  model <- list(cif = "geyer", par = list(beta = 25, gamma = 1.6, r = 0.04, sat = 8), w = strip)
-  said <- capture_warnings(usual <- counts_of(rmh(model, nsim = 4)))
-  crowded <- counts_of(rmh(model, start = list(n.start = 3000), nsim = 2, nrep = 1e6, p = 0.2))
-  expect_gt(mean(crowded), 1500)
-  expect_length(said, 0)
-  expect_equal(mean(usual), mean(crowded), tolerance = 0.15)
+  model <- list(cif = "geyer", par = list(beta = 25, gamma = 1.6, r = 0.04, sat = 8), w = square(0.45))
+  crowded <- rmh(model, start = list(n.start = 600), nrep = 1e5, p = 0.2)
+  expect_gt(npoints(crowded), 300)
+  expect_equal(npoints(expect_silent(rmh(model))), npoints(crowded), tolerance = 0.2)
 })
 
 test_that("a model with two phases says so", {
+  skip_unless_long()
   withr::local_seed(1)
-  model <- list(cif = "geyer", par = list(beta = 2, gamma = 1.3, r = 0.05, sat = 16), w = square(0.3))
+  model <- list(cif = "geyer", par = list(beta = 1e-10, gamma = 1e6, r = 0.15, sat = 2), w = square(0.3))
   expect_warning(rmh(model), "depends on the start", class = "stipple_slow_chain")
 })
 

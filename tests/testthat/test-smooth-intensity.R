@@ -74,3 +74,10 @@ test_that("bad intensities are refused", {
   expect_refusal(Kinhom(X, varcov = matrix(1, 2, 2)), "varcov", "positive definite")
   expect_refusal(Kinhom(X, sigma = 1, varcov = diag(2)), "varcov", "together")
 })
+
+test_that("a point on the edge of a pixel has the intensity that the image gives it", {
+  Z <- im(matrix(1:16, 4), xrange = c(0, 4), yrange = c(0, 4))
+  X <- ppp(c(1, 2, 3, 0.5, 0.5, 0.5), c(0.5, 0.5, 0.5, 1, 2, 3), square(4))
+  by_values <- quietly(Kinhom(X, Z[X], r = 0:2 * 0.75))
+  expect_close(quietly(Kinhom(X, Z, r = 0:2 * 0.75))$iso, by_values$iso)
+})

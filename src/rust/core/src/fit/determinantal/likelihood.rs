@@ -4,7 +4,7 @@
 //! the eigenvalue `e`, `L` has `e / (1 - e)`. Here it is divided by the intensity, so that it is the kernel's own
 //! correlation plus a smoother remainder.
 
-use super::surroundings::Surroundings;
+use super::surroundings::{LocalPeaks, Surroundings};
 use super::torus::LongWaves;
 use super::{KernelCriterion, ScaleLoss};
 use crate::dense::{for_columns, pivots};
@@ -37,7 +37,7 @@ struct Tables {
     spectrum: RadialSpectrum,
 }
 
-/// `L` at one intensity, and by how much a point's share of the log constant exceeds one.
+/// `L` or some terms of its series at one intensity, and what they add to a point's share of the log constant.
 struct Level {
     entries: Radial,
     excess: f64,
@@ -57,9 +57,34 @@ impl Tables {
             excess: self.spectrum.integral(|s, value| remainder(1, s, value)),
         }
     }
+
+    /// The term with one convolution, over the peak.
+    fn second_term(&self) -> Level {
+        Level {
+            entries: self.spectrum.transform(|_, value| value * value),
+            excess: self.spectrum.integral(|_, value| value * value / 2.0),
+        }
+    }
+
+    /// The terms with two convolutions or more, over the peaks of the first two. The others have this `peak`.
+    fn later_terms(&self, peak: f64) -> Level {
+        Level {
+            entries: self.spectrum.transform(|_, value| value.powi(3) / (1.0 - peak * value)),
+            excess: self.spectrum.integral(|_, value| value.powi(3) * logarithm_tail(peak * value)),
+        }
+    }
 }
 
-/// Levels at even steps of `-ln(1 - peak)`, between which `L` changes gently. A single peak needs only one.
+/// The series of `-ln(1 - x)` from its third term on, over the cube of `x`.
+fn logarithm_tail(x: f64) -> f64 {
+    if x.abs() < 0.01 {
+        1.0 / 3.0 + x * (0.25 + x * (0.2 + x / 6.0))
+    } else {
+        (-(-x).ln_1p() - x - x * x / 2.0) / x.powi(3)
+    }
+}
+
+/// The later terms at even steps of `-ln(1 - peak)`, between which they change gently. One peak needs one level.
 struct Ladder {
     levels: Vec<Level>,
     first: f64,
@@ -71,9 +96,9 @@ impl Ladder {
         let heights = peaks.map(|peak| -(-peak).ln_1p());
         let (first, last) =
             (heights.clone().fold(f64::INFINITY, f64::min), heights.fold(0.0, f64::max));
-        let gaps = if last > first { 3 + (4.0 * (last - first)) as usize } else { 0 };
+        let gaps = if last > first + 1e-9 { 3 + (4.0 * (last - first)) as usize } else { 0 };
         let step = (last - first) / gaps.max(1) as f64;
-        let level = |k: usize| tables.level(-(-first - step * k as f64).exp_m1(), |_| 0.0);
+        let level = |k: usize| tables.later_terms(-(-first - step * k as f64).exp_m1());
         Self { levels: (0..=gaps).map(level).collect(), first, step }
     }
 
@@ -141,17 +166,22 @@ impl Likelihood {
         surroundings: &Surroundings,
         control: &Control,
     ) -> Result<f64> {
-        let local_peak = surroundings.local_peak(&tables.correlation, unit);
-        let [at_points, at_nodes] = [&surroundings.at_points, &surroundings.at_nodes]
-            .map(|places| places.iter().map(&local_peak).collect::<Vec<f64>>());
-        let ladder = Ladder::new(tables, at_points.iter().chain(&at_nodes).copied());
+        let [at_points, at_nodes] = surroundings.local_peaks(&tables.correlation, unit);
+        let second = tables.second_term();
+        let ladder =
+            Ladder::new(tables, at_points.iter().chain(&at_nodes).map(|peaks| peaks.later));
         // With the geometric mean of two points' peaks, every term of the series stays positive definite.
-        let roots: Vec<f64> = at_points.iter().map(|peak| peak.sqrt()).collect();
+        let roots: Vec<[f64; 2]> =
+            at_points.iter().map(|peaks| [peaks.first.sqrt(), peaks.later.sqrt()]).collect();
         let entry = |[x, y]: [f64; 2], [i, j]: [usize; 2]| {
             let distance = (x * x + y * y).sqrt() / unit;
-            ladder.at(roots[i] * roots[j], |level| level.entries.at(distance))
+            let [first, later] = [0, 1].map(|k| roots[i][k] * roots[j][k]);
+            let rest = ladder.at(later, |level| level.entries.at(distance));
+            tables.correlation.at(distance) + first * (second.entries.at(distance) + first * rest)
         };
-        let excesses = at_nodes.iter().map(|&peak| ladder.at(peak, |level| level.excess));
+        let excesses = at_nodes.iter().map(|&LocalPeaks { first, later }| {
+            first * (second.excess + first * ladder.at(later, |level| level.excess))
+        });
         let excess = surroundings.mean_count * excesses.sum::<f64>() / at_nodes.len() as f64;
         Ok(excess - log_determinant(self.matrix(entry, control)?, control)?)
     }

@@ -1,30 +1,39 @@
 //! The intensity that a kernel finds around a place.
 //!
 //! In a window, the matrix `L` of the likelihood is a series of convolutions of the kernel, each over the window
-//! alone and weighted by the intensity. It is taken to be that of a stationary process whose intensity is the mean
-//! under the squared kernel, with zero outside the window. That is exact in the first convolution. For a Gaussian
-//! kernel at a straight edge, it finds 99% and 95% of what the edge takes from the next two.
+//! alone and weighted by the intensity. Each is taken to be that of a stationary process. In the first two, its
+//! intensity is the mean under the squared kernel with zero outside the window, which is exact in the first. Later
+//! ones have spread too far to tell one place from its neighbour, and all lose the share that leaves the window on
+//! average. So the series stays finite at the limit of repulsion, as it does in any real window.
 
 use crate::field::Radial;
 use crate::geometry::{PatchSampler, Surface, Window};
 use crate::runtime::{map_indices, Control};
 use crate::{Points, Result};
 use std::array::from_fn;
-use std::f64::consts::TAU;
+use std::f64::consts::{SQRT_2, TAU};
 
 const RINGS: usize = 24;
 const ANGLES: usize = 16;
 /// Steps of this fraction of a turn never line up.
 const GOLDEN: f64 = 0.618_033_988_749_895;
 
-type RingMeans = [f64; RINGS];
+/// On each ring about a place: the mean intensity, and the share of the ring where it is positive.
+type RingMeans = [[f64; 2]; RINGS];
+
+/// The largest eigenvalues of the stationary processes that stand in at a place.
+#[derive(Clone, Copy)]
+pub(super) struct LocalPeaks {
+    pub first: f64,
+    pub later: f64,
+}
 
 pub struct Surroundings {
     /// The outer radius of each ring.
     radii: [f64; RINGS],
-    pub(super) at_points: Vec<RingMeans>,
+    at_points: Vec<RingMeans>,
     /// At places that are spread in proportion to the intensity, to integrate over.
-    pub(super) at_nodes: Vec<RingMeans>,
+    at_nodes: Vec<RingMeans>,
     /// The integral of the intensity over the window.
     pub(super) mean_count: f64,
 }
@@ -73,7 +82,11 @@ impl Surroundings {
                     0.0
                 }
             };
-            steps.each_ref().map(|ring| ring.iter().map(seen).sum::<f64>() / ANGLES as f64)
+            steps.each_ref().map(|ring| {
+                let values = ring.each_ref().map(seen);
+                let positive = values.iter().filter(|&&value| value > 0.0).count();
+                [values.iter().sum::<f64>(), positive as f64].map(|sum| sum / ANGLES as f64)
+            })
         };
         let around = |places: &Points<2>| {
             map_indices(places.len(), &control.part(0.0), |k| ring_means(places.get(k)))
@@ -86,8 +99,28 @@ impl Surroundings {
         Ok(Self { radii, at_points: around(points)?, at_nodes: around(&nodes)?, mean_count })
     }
 
-    /// The function that gives the largest eigenvalue of the stationary process that stands in at a place.
-    pub(super) fn local_peak(&self, correlation: &Radial, unit: f64) -> impl Fn(&RingMeans) -> f64 {
+    /// At the points, and at the nodes.
+    pub(super) fn local_peaks(&self, correlation: &Radial, unit: f64) -> [Vec<LocalPeaks>; 2] {
+        let weights = self.ring_weights(correlation, unit);
+        let under_kernel = |rings: &RingMeans| {
+            [0, 1].map(|k| {
+                weights.iter().zip(rings).map(|(weight, ring)| weight * ring[k]).sum::<f64>()
+            })
+        };
+        let mean_share = self.at_nodes.iter().map(|rings| under_kernel(rings)[1]).sum::<f64>()
+            / self.at_nodes.len() as f64;
+        // The kernel is wider than its square by the root of two, and loses that much more at an edge.
+        let staying = (1.0 - SQRT_2 * (1.0 - mean_share)).max(0.0);
+        let peaks = |rings: &RingMeans| {
+            let [intensity, share] = under_kernel(rings);
+            let first = intensity * unit * unit;
+            LocalPeaks { first, later: if share > 0.0 { staying * first / share } else { 0.0 } }
+        };
+        [&self.at_points, &self.at_nodes].map(|places| places.iter().map(peaks).collect())
+    }
+
+    /// The share of the squared kernel that is in each ring.
+    fn ring_weights(&self, correlation: &Radial, unit: f64) -> [f64; RINGS] {
         const STEPS: usize = 8;
         let mut weights: [f64; RINGS] = from_fn(|ring| {
             let inner = inner_radius(&self.radii, ring);
@@ -98,12 +131,7 @@ impl Surroundings {
         // A kernel may be too narrow for the first ring to see it.
         weights[0] += f64::MIN_POSITIVE;
         let total: f64 = weights.iter().sum();
-        let weights = weights.map(|weight| weight / total);
-        move |means| {
-            let intensity: f64 =
-                weights.iter().zip(means).map(|(weight, mean)| weight * mean).sum();
-            (intensity * unit * unit).max(1e-100)
-        }
+        weights.map(|weight| weight / total)
     }
 }
 
