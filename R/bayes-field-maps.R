@@ -36,7 +36,8 @@ field_summary <- function(model, nodes, weights) {
 }
 
 # What carries a cell's moments to a place in it, in the `coordinates` of the trend: the mean `coefficients` and their
-# `variance`, and for each cell its `log_trend`, its mean `design`, and the `covariances` of its log intensity with them.
+# `variance`, and for each cell its `log_trend`, its mean `design`, and the `covariances` of its log intensity
+# with the coefficients.
 within_cell_summary <- function(model, nodes, weights) {
   areas <- cell_areas(model$cells)
   average <- function(value_at) node_average(nodes, weights, value_at)
@@ -58,7 +59,9 @@ field_moments_at <- function(posterior, core, points) {
   moments <- lapply(posterior$latent, pixel_values, points)
   within <- posterior[["within_cells"]]
   if (is.null(within) && length(core$recipe$prototypes) > 0) {
-    abort_argument("covariates", "needs a posterior from this version of stipple. Fit it again, or use `type = \"trend\"`")
+    abort_argument(
+      "covariates", "needs a posterior from this version of stipple. Fit it again, or use `type = \"trend\"`"
+    )
   }
   if (is.null(within) || is_stationary_core(core)) {
     return(moments)

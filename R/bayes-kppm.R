@@ -22,7 +22,8 @@
 #' Beside a long Hamiltonian chain, posterior means are within about a quarter of a standard deviation, and the
 #' standard deviations of the field within about a tenth. The coefficients are those of the mean intensity, as in
 #' [kppm()], and their priors can have no `min` or `max`. The approximation fails for a very large variance, so `var`
-#' is at most 16, and there is a warning above 12.
+#' is at most 16, and there is a warning above 12. A pixel holds the mean of the field, so `var` comes out about a
+#' fifth too low if the scale spans only two pixels.
 #'
 #' @inheritParams ppmBayes
 #' @param formula A formula such as `X ~ elev`, whose left side is an unmarked pattern of class `"ppp"`.

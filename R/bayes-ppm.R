@@ -158,7 +158,8 @@ regression_request <- function(core, rows, coordinates) {
   integral <- if (is_uniform || is_tied_to_quadrature(core)) {
     list(design = predictor$design, offsets = predictor$offsets + log(rows$weights))
   } else {
-    rotated_design(join_parts(lapply(types_of(core), trend_parts, core = core, region = region_of(core$X))), coordinates)
+    parts <- lapply(types_of(core), trend_parts, core = core, region = region_of(core$X))
+    rotated_design(join_parts(parts), coordinates)
   }
   c(
     integral, list(observed = observed),

@@ -12,7 +12,7 @@ second_step <- function(po, settings, call) {
   lambda <- first_step_intensity(po)
   X <- usable_pattern(po, lambda)
   objective <- switch(settings$method,
-    mincon = contrast_objective(X, pair_weighting_intensity(X, po, lambda), settings),
+    mincon = contrast_objective(weighted_pattern(X, po, lambda), settings),
     composite_objective(X, po, settings)
   )
   request <- c(settings[c("start", "tolerance", "evaluations")], objective["criterion"], list(model = settings$family))
@@ -41,10 +41,11 @@ model_curve <- function(model, statistic, r, mu = NULL) {
 
 # An objective has the engine's `criterion`, the `range` of distances that it resolves, and two functions of the
 # best model and its loss: the `evidence` for clustering in standard errors, and what to `record`.
-contrast_objective <- function(X, lambda, settings) {
+contrast_objective <- function(weighted, settings) {
+  X <- weighted$X
   q <- check_positive(settings$contrast[["q"]] %||% 0.25, "q")
   p <- check_positive(settings$contrast[["p"]] %||% 2, "p")
-  table <- observed_summary(X, lambda, settings)
+  table <- observed_summary(X, weighted$lambda, settings)
   table <- table[contrast_rows(table, settings), ]
   r <- table$r
   record <- function(model, loss) {

@@ -26,6 +26,10 @@ has_spatial_covariates <- function(core) {
   is.ppp(core$X) && any(vapply(core$recipe$covariates, is_spatial, NA)) && !has_pointwise_covariates(core)
 }
 
+uses_whole_window <- function(core) {
+  is.null(core$subset) && is.null(core$excluded) && core$border == 0
+}
+
 # For a Gibbs model. The bias of the interaction does not fall as the pattern grows.
 report_coarse_quadrature <- function(result, design, core, weights) {
   columns <- interaction_columns(core$gibbs)
@@ -49,8 +53,7 @@ report_coarse_quadrature <- function(result, design, core, weights) {
 
 # For a Poisson model, whose exact integrals are known. They cost more than the fit, so the grid is asked first.
 warn_if_covariates_are_finer <- function(core, design, weights) {
-  is_checkable <- has_default_grid(core) && has_spatial_covariates(core) && is.null(core$subset) &&
-    is.null(core$excluded) && core$border == 0 && length(core$coefficients) > 0
+  is_checkable <- has_default_grid(core) && has_spatial_covariates(core) && uses_whole_window(core)
   if (!is_checkable || !isTRUE(any(step_to_grid(core, design, core, weights)$errors > 0.7))) {
     return(invisible())
   }

@@ -27,9 +27,8 @@ check_reserved_names <- function(variables, data, name) {
 # A fit keeps its `data`, and terra's objects would not survive saving. One that cannot be a covariate is replaced by
 # the error that it raises, in case a formula uses it.
 without_pointers <- function(data) {
-  convert <- function(value, name) {
-    tryCatch(covariate_from(value, name), stipple_error = function(error) structure(list(error), class = "stipple_refusal"))
-  }
+  as_refusal <- function(error) structure(list(error), class = "stipple_refusal")
+  convert <- function(value, name) tryCatch(covariate_from(value, name), stipple_error = as_refusal)
   pointers <- if (!is.data.frame(data)) which(vapply(data, is_terra, NA))
   if (length(pointers) > 0) {
     data[pointers] <- Map(convert, data[pointers], names(data)[pointers])

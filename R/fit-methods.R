@@ -10,7 +10,8 @@
 #' \deqn{E = \int\int Z(u) Z(v)^\top \lambda(u) \lambda(v) (g(u - v) - 1) \, du \, dv.}
 #' `confint()`, `summary()`, `tidy()`, `anova()` and the errors of `predict()` all use it. \eqn{E} is a sum
 #' over pairs of quadrature points, unless the clusters are smaller than their tiles. Then, and for a determinantal
-#' model, it is \eqn{\int (g - 1)} times \eqn{\int Z Z^\top \lambda^2}.
+#' model, it is \eqn{\int (g - 1)} times \eqn{\int Z Z^\top \lambda^2}, with any covariates of the second factor read a
+#' pair's distance away.
 #'
 #' A fit by `"mle"` has the inverse of its information. For any other Gibbs fit it is the
 #' estimate of Coeurjolly and Rubak, from sums over the data and their close pairs. A

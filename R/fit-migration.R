@@ -9,7 +9,8 @@ migrated_core <- function(core) {
   }
   lost <- names(Filter(is_terra, if (!is.data.frame(core$data)) core$data))
   if (length(lost) > 0) {
-    core$data <- c(core$data[!names(core$data) %in% lost], core$recipe$covariates[names(core$recipe$covariates) %in% lost])
+    converted <- core$recipe$covariates
+    core$data <- c(core$data[!names(core$data) %in% lost], converted[names(converted) %in% lost])
   }
   replace(core, "format", fit_format)
 }

@@ -31,12 +31,22 @@ fitted_prototype <- function(name, core) {
   if (is.character(values)) unique(values[!is.na(values)]) else if (is.atomic(values)) values[0]
 }
 
+has_labels <- function(values) {
+  is.factor(values) || is.character(values)
+}
+
 # New `values` of a covariate, as numbers or as labels like the fitted ones.
 conformed_values <- function(values, prototype, name) {
-  has_labels <- function(values) is.factor(values) || is.character(values)
-  if (!has_labels(prototype)) {
-    return(if (has_labels(values) && !is.null(prototype)) labels_as_numbers(values, prototype, name) else values)
+  if (has_labels(prototype)) {
+    as_fitted_labels(values, prototype, name)
+  } else if (has_labels(values) && !is.null(prototype)) {
+    labels_as_numbers(values, prototype, name)
+  } else {
+    values
   }
+}
+
+as_fitted_labels <- function(values, prototype, name) {
   fitted <- levels(prototype) %||% prototype
   labels <- factor(values)
   if (!has_labels(values) && nlevels(labels) > 0 && !any(levels(labels) %in% fitted)) {

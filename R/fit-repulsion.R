@@ -9,7 +9,7 @@ fit_repulsion <- function(spec, settings, call) {
   }
   check_term_names(names(stats::coef(po)), if (settings$method == "mle") settings$free, "formula")
   objective <- switch(settings$method,
-    mincon = contrast_objective(X, pair_weighting_intensity(X, po, lambda), settings),
+    mincon = contrast_objective(weighted_pattern(X, po, lambda), settings),
     mle = likelihood_objective(X, po, settings),
     composite_objective(X, po, settings)
   )

@@ -69,9 +69,8 @@ comparable_data <- function(fit) {
   if (!isTRUE(core$has_gaps) || !is.ppp(X)) {
     return(X)
   }
-  known <- known_mask(core)
-  type <- types_of(core)[[1]]
-  at_points <- !is.na(trend_at(core, points_spec(X), type))
+  at_points <- !is.na(trend_at(core, points_spec(X), types_of(core)[[1]]))
+  known <- known_mask(core, X[at_points])
   if (all(at_points) && known$is_whole) {
     return(X)
   }

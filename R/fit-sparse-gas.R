@@ -37,7 +37,8 @@ sparse_gas <- function(core) {
   patches <- trend_patches(core, region_of(core$X), types_of(core)[[1]])
   sizes <- patches$sizes
   designs <- lapply(types_of(core), quiet_design, core = core, points = patches$centres)
-  partners <- partner_places(patches, fading_range(core$gibbs$parts, interaction_coefficients(core), 0.1))
+  reach <- fading_range(core$gibbs$parts, interaction_coefficients(core), 0.1)
+  partners <- partner_places(patches$centres, patches$region, function(share) reach * sqrt(share))
   partner_designs <- lapply(types_of(core), quiet_design, core = core, points = partners)
   activity_of <- function(design, coefficients) {
     pmax(in_all_rows(design_intensity(design, coefficients), design$rows), 0, na.rm = TRUE)
@@ -59,18 +60,6 @@ sparse_gas <- function(core) {
       tail = terms[length(terms)] - max(terms)
     )
   }
-}
-
-# A place within `reach` of each patch's centre, spread evenly over the disc, since the two points of a pair need not
-# have the same trend. One that is outside falls back on the centre: the edge is allowed for on its own.
-partner_places <- function(patches, reach) {
-  centres <- patches$centres
-  k <- seq_along(centres$x)
-  radii <- reach * sqrt((k * 0.7548777) %% 1)
-  turns <- 2 * (k * 0.5698403) %% 1
-  moved <- replace(centres, c("x", "y"), list(centres$x + radii * cospi(turns), centres$y + radii * sinpi(turns)))
-  inside <- is_inside(moved, patches$region)
-  Map(function(there, here) ifelse(inside, there, here), moved, centres)
 }
 
 # The integral of a pair's factor less one, times the share of the window that a shift of that length leaves in it.

@@ -77,7 +77,7 @@ as.fv.stipple_kppm <- function(x) {
     return(core$curves)
   }
   settings <- list(statistic = "pcf", statargs = list(correction = "translate", divisor = "a"))
-  X <- usable_pattern(x$po, x$lambda)
-  table <- observed_summary(X, pair_weighting_intensity(X, x$po, x$lambda), settings)
+  weighted <- weighted_pattern(usable_pattern(x$po, x$lambda), x$po, x$lambda)
+  table <- observed_summary(weighted$X, weighted$lambda, settings)
   with_model_curve(table, core$model, "pcf", "%s of the fitted model")
 }

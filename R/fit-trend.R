@@ -146,3 +146,18 @@ trend_integrals <- function(core, region, intensity = NULL) {
   sums <- Reduce(`+`, lapply(types_of(core), for_type))
   list(count = sums[1], total = sums[-1])
 }
+
+# For integrals over pairs, whose two points need not have the same trend: a second place for each of the `points`.
+# The steps are spread evenly over the directions, and over the quantiles `distance_at(share)`. One that would leave
+# the region is not taken, since the edge is allowed for on its own.
+partner_places <- function(points, region, distance_at) {
+  k <- seq_along(points$x)
+  # Multiples of these two numbers fill the unit square evenly.
+  distances <- distance_at((k * 0.7548777) %% 1)
+  half_turns <- 2 * (k * 0.5698403) %% 1
+  moved <- points
+  moved$x <- points$x + distances * cospi(half_turns)
+  moved$y <- points$y + distances * sinpi(half_turns)
+  inside <- is_inside(moved, region)
+  Map(function(there, here) ifelse(inside, there, here), moved, points)
+}

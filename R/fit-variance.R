@@ -26,9 +26,8 @@ trend_root <- function(fit, fast = NULL, rmax = NULL, eps.rmax = 0.01) {
   excess <- if (is.null(model$kernel)) {
     score_excess(core, model, excess_reach(core, model, fast, rmax, eps.rmax))
   } else {
-    # The range of a kernel is under the spacing of the points, and the intensity is constant across that.
-    slopes <- intensity_slopes(core)
-    kernel_excess(model, Window(core$X)) * crossprod(slopes$values * sqrt(slopes$weights))
+    # The range of a kernel is under the spacing of the points.
+    kernel_excess(model, Window(core$X)) * close_pair_slopes(core, model, 5 * sqrt(kernel_volume(model$kernel, 2)))
   }
   spectrum <- eigen(diag(ncol(root)) + excess, symmetric = TRUE)
   if (min(spectrum$values) <= 0) {
@@ -65,14 +64,30 @@ intensity_slopes <- function(core) {
   list(values = rows_of(values, among), weights = rows_of(core$quadrature$w, core$used))
 }
 
+# The integral of the product of the slopes at the two points of a pair, whose distance has a density in proportion
+# to `g - 1` up to `reach`. A trend in the coordinates is constant over so short a range, but a covariate need not be.
+close_pair_slopes <- function(core, model, reach, slopes = intensity_slopes(core)) {
+  if (!has_spatial_covariates(core)) {
+    return(crossprod(slopes$values * sqrt(slopes$weights)))
+  }
+  r <- reach * (0:200 / 200)^2
+  excess <- cummax(abs(model_curve(model, "K", r) - pi * r^2))
+  distance_at <- function(share) r[pmax(findInterval(share * max(excess), excess), 1)]
+  points <- lapply(scheme_points(core$quadrature), rows_of, core$used)
+  design <- quiet_design(core, partner_places(points, Window(core$X), distance_at), NULL)
+  at_partners <- design_intensity(design, core$coefficients) * (design$matrix %*% core$variance_root)
+  product <- crossprod(rows_of(slopes$values * slopes$weights, design$rows), at_partners)
+  (product + t(product)) / 2
+}
+
 # What clustering adds to the variance of the score, in that basis.
 score_excess <- function(core, model, reach) {
   slopes <- intensity_slopes(core)
   peak <- model_curve(model, "pcf", 0) - 1
   mass <- model_curve(model, "K", reach) - pi * reach^2
-  # The quadrature cannot resolve a cluster that fits in a tile, but the intensity is then constant across it.
+  # The quadrature cannot resolve a cluster that fits in a tile.
   if (peak * max(slopes$weights) > mass / 2 && model$shape$name != "sinc") {
-    return(mass * crossprod(slopes$values * sqrt(slopes$weights)))
+    return(mass * close_pair_slopes(core, model, excess_range(model, 0.001, reach), slopes))
   }
   terms <- slopes$values * slopes$weights
   request <- list(

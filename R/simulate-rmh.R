@@ -94,12 +94,13 @@ rmh <- function(model, start = NULL, control = NULL, ..., w = NULL, project = TR
   chain <- settle_chain(model, start, control, list(...), list(w, project, new.coef, newdata))
   patterns <- run_chains(chain$process, chain$law, seq_len(check_nsim(nsim)), draw_seed(), check_flag(saveinfo))
   if (saveinfo) {
-    info <- chain_record(model, chain)
-    with_info <- function(X, steps) {
-      info$control$nrep <- if (is.null(chain$process$watch)) info$control$nrep else steps
+    with_info <- function(X, steps, info) {
+      if (!is.null(chain$process$watch)) {
+        info$control$nrep <- steps
+      }
       structure(X, info = info, seed = seed)
     }
-    patterns <- Map(with_info, patterns, attr(patterns, "steps"))
+    patterns <- Map(with_info, patterns, attr(patterns, "steps"), list(chain_record(model, chain)))
   }
   simulation_result(patterns, check_flag(drop))
 }

@@ -44,8 +44,8 @@ is_attractive <- function(law) {
 warn_of_phases <- function(counts) {
   warn_argument(
     "model", "attracts so strongly that the result depends on the start: a chain from no points stays near ", counts[1],
-    " points, and one from a crowd near ", counts[2], ". These patterns may be far from equilibrium. Compare runs from ",
-    "both with `start` and `rmhTrace()`", class = "stipple_slow_chain"
+    " points, and one from a crowd near ", counts[2], ". These patterns may be far from equilibrium. Compare runs ",
+    "from both with `start` and `rmhTrace()`", class = "stipple_slow_chain"
   )
 }
 
@@ -53,9 +53,9 @@ warn_if_drifting <- function(runs) {
   drifting <- Filter(function(run) isTRUE(run$is_drifting > 0), runs)
   if (length(drifting) > 0) {
     warn_argument(
-      "nrep", "reached ", format(drifting[[1]]$steps, digits = 2), " while ", length(drifting), " of the ", length(runs),
-      " chain(s) had not settled, so their patterns may be far from equilibrium. Give a larger `nrep`, and check it ",
-      "with `rmhTrace()`", class = "stipple_slow_chain"
+      "nrep", "reached ", format(drifting[[1]]$steps, digits = 2), " while ", length(drifting), " of the ",
+      length(runs), " chain(s) had not settled, so their patterns may be far from equilibrium. Give a larger `nrep`, ",
+      "and check it with `rmhTrace()`", class = "stipple_slow_chain"
     )
   }
 }

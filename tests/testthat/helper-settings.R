@@ -54,12 +54,12 @@ lattice_integral <- function(f, window, count = 1e6) {
 }
 
 # `scores` has a row for each replicate, and a column for each parameter, which should be standard normal. Together they
-# must be enough to show a variance that is a quarter too small. `bias` is what the method is known to have at this size.
-expect_standard_scores <- function(scores, bias = 0) {
+# must be enough to show a variance that is a quarter too small.
+expect_standard_scores <- function(scores) {
   scores <- as.matrix(scores)
   replicates <- nrow(scores)
   expect_true(all(is.finite(scores)))
-  expect_lt(max(abs(colMeans(scores))), bias + 3.5 / sqrt(replicates))
+  expect_lt(max(abs(colMeans(scores))), 3.5 / sqrt(replicates))
   expect_lt(max(abs(log(apply(scores, 2, stats::var)))), 3.8 * sqrt(2 / replicates))
   squares <- rowMeans(sweep(scores, 2, colMeans(scores))^2)
   error <- stats::sd(squares) / sqrt(replicates)
@@ -67,14 +67,14 @@ expect_standard_scores <- function(scores, bias = 0) {
   expect_lt(error, 0.075)
 }
 
-# A pattern in `window` with that trend, whose `kind` of process is thinned from a stationary one. It has about 450 points
-# in the rectangle.
+# A pattern in `window` with that trend, whose `kind` of process is thinned from a stationary one. It has about 450
+# points in the rectangle. The field has few pixels, so that a fit can have the same ones and still be quick.
 awkward_pattern <- function(kind, window) {
   peak <- 2 * exp(2 + awkward_truth[[1]])
   thinned_to_trend(switch(kind,
     Poisson = rpoispp(peak, win = window),
     Thomas = rThomas(1.2e-4, 20, peak / 1.2e-4, win = window),
-    LGCP = rLGCP("exponential", log(peak) - 0.3, var = 0.6, scale = 90, win = window, dimyx = 64, saveLambda = FALSE)
+    LGCP = rLGCP("exponential", log(peak) - 0.3, var = 0.6, scale = 90, win = window, dimyx = 24, saveLambda = FALSE)
   ))
 }
 

@@ -48,7 +48,8 @@ test_that("within a cell the intensity follows the covariates, fitted or new", {
   means <- predict(fit, locations = places)
   expect_true(all(means[population[places] == 0] == 0))
   expect_close(c(tapply(means, habitat[places], sum)) * area(estate) / 1e5, tabulate(habitat[X]), 0.04)
-  expect_close(predict(fit, locations = X, covariates = list(population = 2 * population)), 2 * predict(fit, locations = X))
+  doubled <- list(population = 2 * population)
+  expect_close(predict(fit, locations = X, covariates = doubled), 2 * predict(fit, locations = X))
 })
 
 test_that("coarse pixels give a warning, and bounds on the trend are refused", {

@@ -23,8 +23,8 @@ test_that("a log-Gaussian likelihood is calibrated, with covariates far finer th
     field <- coef(fit)[c("var", "scale")]
     c(scores_of(fit, awkward_truth), log(field / c(0.6, 90)) * field / sqrt(diag(vcov(fit)))[names(field)])
   })
-  cat(colMeans(scores), apply(scores, 2, sd), "\n"); saveRDS(scores, "/tmp/lgcp.rds")
-  expect_standard_scores(scores[, 1:3])
+  saveRDS(scores, "/tmp/lgcp.rds")
+  expect_standard_scores(scores)
 })
 
 test_that("the verbs of a cluster fit work", {

@@ -23,7 +23,8 @@ test_that("every verb of every kind of fit names an unknown level, and a covaria
   withr::local_seed(1)
   trend <- sample_pattern ~ depth + cover
   fits <- quietly(list(
-    fit, ppm(trend, Geyer(0.02, 1)), kppm(trend), kppm(trend, "LGCP"), dppm(trend, dppGauss), ppmBayes(trend, ndraws = 50)
+    fit, ppm(trend, Geyer(0.02, 1)), kppm(trend), kppm(trend, "LGCP"), dppm(trend, dppGauss),
+    ppmBayes(trend, ndraws = 50)
   ))
   changes <- list(
     "`cover` is \"Field\", which the fit never met" = list(cover = relabelled(cover, c("wood", "Field"))),
@@ -52,7 +53,7 @@ test_that("`newdata` is `covariates`, for a fit and for a posterior", {
 
 test_that("an image or a raster gives the places, and its projection comes back", {
   skip_if_not_installed("terra")
-  grid <- terra::rast(xmin = 0, xmax = 1, ymin = 0, ymax = 1, ncols = 8, nrows = 6, vals = c(NA, 1:47), crs = "EPSG:32630")
+  grid <- terra::rast(terra::ext(0, 1, 0, 1), ncols = 8, nrows = 6, vals = c(NA, 1:47), crs = "EPSG:32630")
   expected <- predict(fit, dimyx = c(6, 8))
   expected$v[6, 1] <- NA
   expect_equal(predict(fit, locations = expected)$v, expected$v)

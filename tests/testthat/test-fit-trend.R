@@ -85,7 +85,7 @@ test_that("a Poisson likelihood and posterior integrate a fine raster exactly, a
   trend <- X ~ habitat + offset(log(population))
   expect_lt(max(abs(coef(expect_silent(ppm(trend, method = "mle"))) - exact)), 0.005)
   expect_lt(max(abs(coef(withr::with_seed(1, ppmBayes(trend))) - exact)), 0.015)
-  expect_warning(coarse <- ppm(trend, nd = 19), "too few dummy points for the detail", class = "stipple_coarse_quadrature")
+  expect_warning(coarse <- ppm(trend, nd = 19), "detail in the covariates", class = "stipple_coarse_quadrature")
   expect_gt(max(abs(coef(coarse) - exact) / sqrt(diag(vcov(coarse)))), 1)
   expect_silent(ppm(bei ~ elev + grad, data = bei.extra))
 })

@@ -40,7 +40,8 @@ for (setting in names(awkward_windows)) {
   test_that(paste("a rare type keeps its own trend in a", setting), {
     skip_unless_long()
     withr::local_seed(1)
-    X <- superimpose(common = awkward_pattern("Poisson", window), rare = rthin(awkward_pattern("Poisson", window), 0.04))
+    few <- rthin(awkward_pattern("Poisson", window), 0.04)
+    X <- superimpose(common = awkward_pattern("Poisson", window), rare = few)
     fit <- quietly(ppm(X ~ habitat + marks + offset(log(population))))
     rare <- lapply(simulate(fit, 3200), function(Y) Y[Y$marks == "rare"])
     expect_habitat_counts(rare, expected_by_habitat(coef(fit), window) * exp(coef(fit)[["marksrare"]]))
