@@ -51,6 +51,10 @@ common_dimension <- function(patterns) {
 }
 
 check_batch_types <- function(members, types) {
+  is_empty <- function(member) is.null(member$pattern) || npoints(member$pattern) == 0
+  if (length(types) == 0 && all(vapply(members, is_empty, NA))) {
+    abort_argument("patterns", "has no point inside any window. Check that the window has the units of the coordinates")
+  }
   if (length(types) == 0) {
     abort_argument(
       "fun", "needs types, and no pattern has one factor as its marks. With `marks`, choose a column of text, a ",

@@ -9,6 +9,9 @@
 #' `simulate()` takes another draw of the parameters for each pattern, and new centres or a new field. A test with such
 #' patterns is conservative, since the data have been used twice.
 #'
+#' `update()` is R's own: it edits the call and runs it again, so it finds the pattern and the covariates in the
+#' workspace, as they are now.
+#'
 #' @param object,x A result of [ppmBayes()] or [kppmBayes()].
 #' @param parm Names or numbers of parameters, by default all.
 #' @param level A number between 0 and 1: the probability of the central intervals.

@@ -60,7 +60,7 @@ warn_if_covariates_are_finer <- function(core, design, weights) {
   exact <- suppressWarnings(trend_integrals(core, Window(core$X)))$total
   step <- newton_step(core, colSums(design$matrix[seq_len(core$points_used), , drop = FALSE]) - exact)
   if (isTRUE(any(step$errors > 1))) {
-    remedy <- "Use a larger `nd`, or `method = \"mle\"`, which integrates images exactly"
+    remedy <- "Use a larger `nd`, or `method = \"mle\"`, which follows the covariates"
     warn_of_coarse_trend(core, step, seq_along(step$errors), remedy)
   }
 }

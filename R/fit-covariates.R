@@ -40,6 +40,10 @@ covariate_from <- function(value, name) {
   if (inherits(value, "stipple_refusal")) {
     stop(value[[1]])
   }
+  # spatstat's `mergeLevels()` leaves an image whose values have no dimensions.
+  if (is.im(value) && is.null(dim(value$v))) {
+    dim(value$v) <- value$dim
+  }
   if (is_map_region(value)) map_window(value, name) else image_from(value, name)
 }
 
@@ -84,8 +88,9 @@ covariate_values <- function(covariate, name, points, covfunargs) {
   } else if (inherits(covariate, "stipple_column")) {
     if (NROW(covariate[[1]]) != length(points$x)) {
       abort_argument(
-        "data", "has ", NROW(covariate[[1]]), " rows, and needs one for each of ", length(points$x),
-        " points. Covariates in a data frame must be given anew for other points"
+        if (isTRUE(attr(points, "is_scheme"))) "data" else "covariates", "has ", NROW(covariate[[1]]),
+        " rows, and needs one for each of ", length(points$x), " points. Covariates in a data frame must be given anew ",
+        "for other points, with their `locations`. For the same value everywhere, give a list"
       )
     }
     covariate[[1]]

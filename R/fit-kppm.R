@@ -25,8 +25,9 @@
 #'
 #' For `"Thomas"` and `"MatClust"`, the chains run on two to eight copies of the data, so that their mean is near the
 #' maximum and their spread gives the information. `MC.S.E.` is the Monte Carlo error, and there is no `logLik()`.
-#' For `"LGCP"`, Laplace's approximation is maximised, and `AIC()` can compare it with a Poisson model. The other
-#' kernels have tails too long for these chains.
+#' The other kernels have tails too long for these chains. For `"LGCP"`, Laplace's approximation is maximised, and
+#' `AIC()` can compare it with a Poisson model. If the window is only ten scales wide, the intercept's standard error is
+#' about a fifth too small: [kppmBayes()] allows for the doubt about the field's parameters.
 #'
 #' @section Bad fits:
 #' Beside those of [ppm()], there is a warning of class `stipple_bad_fit` if the search does not converge, if

@@ -49,11 +49,11 @@
 #'
 #' @section Simulation and counts:
 #' Images and masks keep their own pixels, so a trend of these is simulated and integrated exactly. Coordinates,
-#' functions and polygons are read on at least 160 cells along each axis, or 64 in a box. In the plane a cell is split
-#' wherever the trend jumps, until about 0.2% of its integral is in doubt, or more for a very long edge. A warning says
-#' when about 2% may be misplaced. A log-Gaussian field has pixels of a sixth of its scale or less, up to 1,024 along
-#' each axis, and the trend varies within them. There are no points where a covariate is `NA`, so envelopes leave that
-#' part of the data out too, with a warning.
+#' functions and polygons are read on 64 cells along each axis of a box. In the plane there are 160, or up to 1,024 if
+#' a narrow feature would pass between them, and a cell is split wherever the trend jumps, until about 0.2% of its
+#' integral is in doubt, or more for a very long edge. A warning says when about 2% may be misplaced. A log-Gaussian
+#' field has pixels of a sixth of its scale or less, up to 1,024 along each axis, and the trend varies within them.
+#' There are no points where a covariate is `NA`, so envelopes leave that part of the data out too, with a warning.
 #'
 #' @section New places and covariates:
 #' A new covariate must be of the fitted kind. Labels are matched by name, in any order, and labels that are numbers
@@ -72,9 +72,9 @@
 #'   `type = "count"` it may be a tessellation.
 #' @param ngrid,dimyx,eps One or two numbers: the pixels along `y` and `x`, or their size.
 #' @param locations Where to predict: a pattern, points from sf or terra, a list with `x`, `y` and any `marks`, or a
-#'   mask. An image or a raster stands for its pixels that have a value.
+#'   mask. An image or a raster stands for its pixels that have a value and are in any `window`.
 #' @param covariates,newdata A named list, a raster with named layers, or a data frame, that replaces some of the
-#'   covariates.
+#'   covariates. `data` is a third name for it.
 #' @param type A string. For `predict()`, the `"trend"`, the conditional intensity `"cif"`, the `"intensity"`, or the
 #'   mean `"count"` in the window. The first three differ only for a Gibbs model. For `residuals()`, `"raw"`,
 #'   `"inverse"`, `"pearson"` or `"score"`, or else a test function as for [ppm()].

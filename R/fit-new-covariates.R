@@ -10,7 +10,7 @@ with_new_covariates <- function(core, covariates) {
   strays <- setdiff(names(checked), c(replaced, reserved_variables))
   # A spare layer beside some that are used is harmless, but one in place of them is a misspelling.
   if (length(kept) > 0 && length(strays) > 0) {
-    abort_argument("covariates", "has `", strays[1], "`, which the model does not use, and lacks ", quote_terms(kept))
+    abort_argument("covariates", "has `", strays[1], "`, which the model does not use. It has ", quote_terms(kept))
   }
   core$recipe$prototypes <- sapply(replaced, fitted_prototype, core, simplify = FALSE)
   core$recipe$covariates[replaced] <- find_covariates(replaced, checked, emptyenv(), "covariates")
@@ -108,7 +108,7 @@ gap_causes <- function(core, points, missing) {
   }
   causes <- c(
     unlist(lapply(names(recipe$levels), unfitted_levels)),
-    if (length(found$gappy) > 0) paste(quote_terms(unique(found$gappy)), "is NA")
+    if (length(found$gappy) > 0) paste(paste0("`", unique(found$gappy), "`", collapse = " or "), "is NA")
   )
   if (length(causes) > 0) paste0(": ", paste(causes, collapse = ", and "))
 }

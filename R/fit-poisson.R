@@ -10,7 +10,32 @@ fit_poisson <- function(spec) {
   recipe <- spec_recipe(spec)
   spec$border <- if (identical(spec$correction, "border")) spec$rbord %||% 0 else 0
   is_exact <- identical(spec$trend[[2]], 1) && is.null(spec$subset) && is.null(spec$excluded) && !spec$forcefit
-  c(spec, if (is_exact) fit_uniform(spec$X, spec$border, recipe) else fit_on_quadrature(spec, recipe))
+  if (is_exact) {
+    return(c(spec, fit_uniform(spec$X, spec$border, recipe)))
+  }
+  c(spec, fit_on_quadrature(with_exact_scheme(spec, recipe), recipe))
+}
+
+# A likelihood whose grid the user has not chosen is integrated over the patches of its covariates. They are never
+# coarser than 256 by 256, so that a subset, a border and the residuals are followed too.
+with_exact_scheme <- function(spec, recipe) {
+  core <- c(spec, list(recipe = recipe))
+  is_wanted <- isTRUE(spec$method %in% likelihood_methods) && is.null(spec$scheme) && length(spec$tiling) == 0
+  if (!is_wanted || !has_spatial_covariates(core)) {
+    return(spec)
+  }
+  window <- Window(spec$X)
+  cuts <- trend_edges(core)
+  spec$quadrature <- patch_scheme(spec$X, new_patches(window, cuts$edges, 256))
+  if (cuts$are_all) {
+    return(spec)
+  }
+  # Where a polygon or a function makes the trend jump depends on the coefficients, so a first fit shows that.
+  first <- c(suppressWarnings(fit_on_quadrature(spec, recipe)), spec)
+  if (!has_pointwise_covariates(first)) {
+    spec$quadrature <- patch_scheme(spec$X, trend_patches(first, window, types_of(first)[[1]], c(256, 256)))
+  }
+  spec
 }
 
 spec_recipe <- function(spec) {
@@ -47,11 +72,11 @@ is_beyond_border <- function(points, X, border) {
 
 quadrature_of <- function(core) {
   make <- switch(core$method %||% "mpl", mpl = make_scheme, logi = logistic_scheme, fine_scheme)
-  core$quadrature %||% core$scheme %||% pixel_scheme(core) %||% make(core$X, core$tiling)
+  core$quadrature %||% core$scheme %||% make(core$X, core$tiling)
 }
 
 fit_on_quadrature <- function(spec, recipe) {
-  spec$quadrature <- quadrature_of(replace(spec, "recipe", list(recipe)))
+  spec$quadrature <- quadrature_of(spec)
   found <- usable_frame(spec, recipe, scheme_points(spec$quadrature))
   trend <- trend_design(spec, recipe, found)
   n <- trend$points_used
@@ -122,7 +147,10 @@ check_design <- function(design, n) {
   }
   impossible <- sum(design$offset == Inf) + sum(design$offset[seq_len(n)] == -Inf)
   if (impossible > 0) {
-    abort_argument("trend", "has an offset that is infinite at ", impossible, " point(s), so the data are impossible")
+    abort_argument(
+      "trend", "has an offset that is infinite at ", impossible, " point(s), so the data are impossible. The logarithm ",
+      "of zero is allowed only where there are no points: leave those out with `subset`, or raise the zeros"
+    )
   }
   design
 }

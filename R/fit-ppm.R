@@ -25,7 +25,7 @@
 #' The default dummy points can be too few for a fine raster or a narrow feature, whose effect then comes out too weak.
 #' A warning of class `stipple_coarse_quadrature` says when an exact integral would move a coefficient by more than its
 #' standard error, or for a Gibbs model when the grid is out by about three. Raise `nd`. Or, for a Poisson model, use
-#' `method = "mle"`, which has a dummy point in every pixel, and for a Gibbs model `"logi"`.
+#' `method = "mle"`, whose dummy points follow the covariates, and for a Gibbs model `"logi"`.
 #'
 #' @section Gibbs models:
 #' The conditional intensity \eqn{\lambda(u \mid x)} is the trend times \eqn{\exp(\phi^\top T(u, x))}, where \eqn{T}
@@ -315,8 +315,14 @@ settle_response <- function(Q, clipwin, name, for_ppm = FALSE) {
 }
 
 check_fitted_marks <- function(X, name) {
-  if (!is.null(X$marks) && (!is.factor(X$marks) || anyNA(X$marks))) {
-    abort_argument(name, "has marks that are not a factor, or are missing. Remove them with `unmark()`")
+  if (!is.null(X$marks) && !is.factor(X$marks)) {
+    abort_argument(name, "has marks that are not a factor. Make types with `factor()`, or remove them with `unmark()`")
+  }
+  if (anyNA(X$marks)) {
+    abort_argument(
+      name, "has ", sum(is.na(X$marks)), " point(s) whose type is missing. Leave them out with `X[!is.na(marks(X))]`, ",
+      "or give them a type of their own"
+    )
   }
   X
 }

@@ -50,12 +50,13 @@ predict.stipple_ppm <- function(object, window = NULL, ngrid = NULL, locations =
                                 type = c("trend", "cif", "intensity", "count"), se = FALSE,
                                 interval = c("none", "confidence", "prediction"), level = 0.95, ..., X = NULL,
                                 correction = NULL, dimyx = NULL, eps = NULL, new.coef = NULL, newdata = NULL) {
-  covariates <- either_covariates(covariates, newdata)
+  covariates <- either_covariates(covariates, newdata, list(...)[["data"]])
   foreign_types <- c("se", "SE", "covariates")
   types <- c("trend", "cif", "lambda", "intensity", "count", foreign_types)
   type <- check_choice(if (!missing(type)) type, types, "type")
   interval <- check_choice(interval, c("none", "confidence", "prediction"))
-  reason <- unusual_argument(list(...), list(ignore.hardcore = FALSE, rule.pix = "sample"), c("check", "repair")) %||%
+  usual <- list(ignore.hardcore = FALSE, rule.pix = "sample")
+  reason <- unusual_argument(list(...), usual, c("check", "repair", "data")) %||%
     first_reason("this kind of prediction" = interval == "prediction" || type %in% foreign_types)
   if (!is.null(reason)) {
     object <- spatstat_view(object, reason)
@@ -67,7 +68,7 @@ predict.stipple_ppm <- function(object, window = NULL, ngrid = NULL, locations =
   if (type == "count") {
     return(prediction(predict_counts(core, window %||% region_of(core$X), root), form))
   }
-  locations <- grid_of_locations(locations, core)
+  locations <- grid_of_locations(locations, core, window)
   if (!is.null(locations) && !inherits(locations, "owin")) {
     points <- omitting_own(check_locations(locations, core), core$given)
     found <- predict_points(core, points, root)
@@ -79,15 +80,17 @@ predict.stipple_ppm <- function(object, window = NULL, ngrid = NULL, locations =
   without_known_gaps(predict_images(core, mask, root, form), core, is_changed = !is.null(region %||% covariates))
 }
 
-either_covariates <- function(covariates, newdata) {
-  if (!is.null(covariates) && !is.null(newdata)) {
-    abort_argument("newdata", "is another name for `covariates`. Give only one of them")
+# Left unread, any of the three names would give the fitted prediction in place of the one that was asked for.
+either_covariates <- function(covariates, newdata, data = NULL) {
+  given <- Filter(Negate(is.null), list(covariates = covariates, newdata = newdata, data = data))
+  if (length(given) > 1) {
+    abort_argument(names(given)[2], "is another name for `", names(given)[1], "`. Give only one of them")
   }
-  covariates %||% newdata
+  covariates %||% newdata %||% data
 }
 
-# An image or a raster stands for those of its pixels that have a value.
-grid_of_locations <- function(locations, core) {
+# An image or a raster stands for those of its pixels that have a value, and are in any `window`.
+grid_of_locations <- function(locations, core, window = NULL) {
   if (is_map_raster(locations)) {
     locations <- raster_layers(locations, "locations")[[1]]
   }
@@ -95,7 +98,11 @@ grid_of_locations <- function(locations, core) {
     return(locations)
   }
   check_same_projection(core$X, locations, "locations")
-  with_projection(as.owin(locations), projection_of(locations))
+  mask <- as.owin(locations)
+  if (!is.null(window)) {
+    mask$m[mask$m] <- is_inside(pixel_centres(mask), check_window(window, "window"))
+  }
+  with_projection(mask, projection_of(locations))
 }
 
 # The fit has already warned of the gaps in its own covariates and window.

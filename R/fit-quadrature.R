@@ -22,22 +22,13 @@ fine_scheme <- function(X, settings) {
   scheme
 }
 
-# For the likelihood of a Poisson model whose covariates have pixels: a dummy point in each patch, which makes the
-# integral exact. `NULL` for any other model, or if the user has chosen the grid.
-pixel_scheme <- function(core) {
-  is_wanted <- isTRUE(core$method %in% likelihood_methods) && is.null(core$interaction) && length(core$tiling) == 0
-  if (!is_wanted || !is.ppp(core$X) || is.null(trend_edges(core)$edges)) {
-    return(NULL)
-  }
-  window <- Window(core$X)
-  cuts <- trend_edges(core)
-  # A patch whose centre is outside the window can have no dummy point, so those on a boundary must be small.
-  patches <- new_patches(window, cuts$edges, if (cuts$are_all && is.rectangle(window)) 1 else 256)
-  inside <- is_inside(patches$centres, window)
+# A dummy point at the centre of each of the `patches` that has its centre in the window. The data have next to no weight.
+patch_scheme <- function(X, patches) {
+  inside <- is_inside(patches$centres, Window(X)) & patches$sizes > 0
   weights <- patches$sizes[inside] * sum(patches$sizes) / sum(patches$sizes[inside])
-  dummy <- as_patterns(list(lapply(patches$centres, `[`, inside)), window)[[1]]
-  scheme <- new_scheme(core$X, dummy, c(rep(1e-8 * mean(weights), npoints(core$X)), weights), NULL)
-  if (is.null(core$X$marks)) scheme else for_every_type(scheme)
+  dummy <- as_patterns(list(lapply(patches$centres, `[`, inside)), Window(X))[[1]]
+  scheme <- new_scheme(X, dummy, c(rep(1e-8 * mean(weights), npoints(X)), weights), NULL)
+  if (is.null(X$marks)) scheme else for_every_type(scheme)
 }
 
 # The dummy points along each axis: by default at least four in all for each point, and `least` along each.

@@ -10,6 +10,7 @@
 simulate.stipple_ppm <- function(object, nsim = 1, seed = NULL, ..., # nolint: object_name_linter.
                                  w = window, window = NULL, covariates = newdata, newdata = NULL, new.coef = NULL,
                                  n.cond = NULL, w.cond = NULL, drop = FALSE) {
+  covariates <- either_covariates(covariates, NULL, list(...)[["data"]])
   reason <- unusual_argument(list(...), list(saveLambda = FALSE), simulation_arguments(object))
   if (!is.null(reason)) {
     object <- spatstat_view(object, reason)
@@ -28,7 +29,7 @@ simulate.stipple_ppm <- function(object, nsim = 1, seed = NULL, ..., # nolint: o
 
 simulation_arguments <- function(fit) {
   c(
-    "verbose", "progress", "retry", if (inherits(fit, "dppm")) spectral_arguments,
+    "verbose", "progress", "retry", "data", if (inherits(fit, "dppm")) spectral_arguments,
     if (is_gibbs_fit(fit)) c("start", "control", "project", "singlerun", control_arguments)
   )
 }

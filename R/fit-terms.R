@@ -12,9 +12,27 @@ learn_terms <- function(recipe, found) {
   terms <- Map(stats::makepredictcall, found$columns, as.list(attr(recipe$terms, "variables"))[-1])
   terms <- Map(portable_term, terms, found$columns, list(found$variables), list(environment(recipe$terms)))
   attr(recipe$terms, "predvars") <- as.call(c(quote(list), lapply(unname(terms), `[[`, "term")))
-  recipe$relative <- names(Filter(function(each) each$is_relative, terms))
+  relative <- names(Filter(function(each) each$is_relative, terms))
+  recipe$relative <- c(relative, relative_functions(recipe, found$variables))
   recipe$anchors <- Filter(length, lapply(terms, `[[`, "anchors"))
   recipe
+}
+
+# The covariates such as `function(x, y) x / max(x)`, which give a few points other values when they are on their own.
+relative_functions <- function(recipe, variables) {
+  is_relative <- function(name) {
+    few <- seq_len(min(25, length(variables$values$x) - 1))
+    some <- variables_in_rows(variables, few)
+    points <- some[intersect(c("x", "y", "z", "marks"), variables$varying)]
+    alone <- tryCatch(
+      suppressWarnings(function_values(recipe$covariates[[name]], name, points, recipe$covfunargs)),
+      error = function(error) some[[name]]
+    )
+    !is_same_column(alone, some[[name]])
+  }
+  # spatstat's own functions are pointwise, and a distance function can be slow to set up.
+  is_users <- function(covariate) is.function(covariate) && !inherits(covariate, c("distfun", "nnfun", "densityfun"))
+  Filter(is_relative, names(Filter(is_users, recipe$covariates)))
 }
 
 # A term such as `I(z / max(z))` would change its meaning with the points, so its summaries are replaced by their

@@ -34,8 +34,15 @@ covariate_edges <- function(covariate) {
 
 # The `edges` of all the covariates, and whether these `are_all` the places where the trend changes.
 trend_edges <- function(core) {
-  each <- lapply(Filter(is_varying, core$recipe$covariates), covariate_edges)
-  list(edges = merge_edges(each), are_all = all(lengths(each) > 0) && !any(c("x", "y") %in% all.vars(core$trend)))
+  covariates <- Filter(is_varying, core$recipe$covariates)
+  each <- lapply(covariates, covariate_edges)
+  # A pixel with no value is shared among its neighbours, which matters if it is large.
+  has_large_gaps <- function(image) {
+    anyNA(image$v) && any(c(image$xstep, image$ystep) > region_sides(region_of(core$X)) / 64)
+  }
+  are_all <- all(lengths(each) > 0) && !any(c("x", "y") %in% all.vars(core$trend)) &&
+    !any(vapply(Filter(is.im, covariates), has_large_gaps, NA))
+  list(edges = merge_edges(each), are_all = are_all)
 }
 
 # The patches of one type's trend. If there is a `nest`, each lies within one of that many pixels along each axis.
@@ -68,7 +75,8 @@ cut_for_trend <- function(core, region, type, nest) {
   }
   # Many points can tell a smooth trend from its steps.
   least <- if (npoints(core$X) > 2000) 256 else 160
-  patches <- refine_patches(new_patches(region, edges, least), function(points) trend_at(core, points, type))
+  data <- points_spec(if (is.null(type)) core$X else core$X[core$X$marks == type])
+  patches <- following_patches(region, function(points) trend_at(core, points, type), edges, least, data)
   warn_if_unresolved(patches, "trend")
   patches
 }

@@ -119,9 +119,20 @@ refit_in_spatstat <- function(fitter, core, arguments) {
   given <- list(
     quote(.scheme), trend = `environment<-`(core$trend, scope),
     covariates = if (length(covariates) > 0) quote(.covariates),
-    covfunargs = if (length(core$covfunargs) > 0) core$covfunargs, subset = core$subset$expression
+    covfunargs = if (length(core$covfunargs) > 0) core$covfunargs, subset = view_subset(core)
   )
   eval(as.call(c(fitter, Filter(Negate(is.null), c(given, arguments)))), scope)
+}
+
+# spatstat cannot fit an offset of minus infinity. To leave those places out gives the same model.
+view_subset <- function(core) {
+  terms <- core$recipe$terms
+  offsets <- as.list(attr(terms, "variables"))[1 + attr(terms, "offset")]
+  if (length(offsets) == 0 || !any(design_at(core$recipe, scheme_points(quadrature_of(core)))$offset == -Inf)) {
+    return(core$subset$expression)
+  }
+  conditions <- c(core$subset$expression, lapply(offsets, function(offset) call("is.finite", offset[[2]])))
+  Reduce(function(all, condition) call("&", all, condition), conditions)
 }
 
 ppm_view <- function(core) {

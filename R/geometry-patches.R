@@ -9,9 +9,7 @@
 
 # `edges` has, for each axis, the places where the function may jump. No cell is longer than the frame over `least`.
 new_patches <- function(region, edges = NULL, least = 1) {
-  ranges <- region_ranges(region)
-  least <- rep_len(least, ncol(ranges))
-  breaks <- lapply(seq_along(least), function(axis) axis_breaks(ranges[, axis], edges[[axis]], least[axis]))
+  breaks <- frame_breaks(region, edges, least)
   check_size(prod(lengths(breaks) - 1), "covariates", "pixels in the window", cost = 2)
   volumes <- cell_values(lapply(breaks, diff), `*`)
   patches <- list(region = region, breaks = breaks, parents = numeric(0), count = length(volumes))
@@ -20,6 +18,12 @@ new_patches <- function(region, edges = NULL, least = 1) {
   middles <- lapply(breaks, function(ends) ends[-1] - diff(ends) / 2)
   centres <- stats::setNames(Map(`[`, middles, cell_places(breaks, leaves)), axes_of(region))
   c(patches, list(leaves = leaves, centres = centres, volumes = volumes[leaves], sizes = (volumes * shares)[leaves]))
+}
+
+frame_breaks <- function(region, edges, least) {
+  ranges <- region_ranges(region)
+  least <- rep_len(least, ncol(ranges))
+  lapply(seq_along(least), function(axis) axis_breaks(ranges[, axis], edges[[axis]], least[axis]))
 }
 
 axis_breaks <- function(range, edges, least) {

@@ -1,7 +1,7 @@
 # Splitting planar patches in which a function jumps or is steep, as along the edge of a polygon.
 #
-# A patch is judged by its corners alone, and later takes the value at its centre. A feature that is too narrow to be
-# found is then still met by a fair share of the centres, so its integral is not biased.
+# A patch is judged by its corners, and later takes the value at its centre. A narrow feature can pass between the
+# corners, so the first cells are made smaller until their corners see what some witnesses within them see.
 #
 # `boxes` have the patches' `number`, the middles `x` and `y`, `width` and `height`, and a matrix of the values at their
 # `corners`, in the engine's order for children.
@@ -9,34 +9,84 @@
 # A patch is even if its corners are within this share of the highest.
 even_spread <- 0.2
 # Splitting stops when the uneven patches leave this share of the integral in doubt. The tolerance grows once there
-# have been many splits, so a long, ragged edge costs no more than the most.
+# have been many splits, which bounds the cost of a long, ragged edge.
 doubt_tolerance <- 2e-3
-many_splits <- 2.5e4
-most_splits <- 1.5e5
+many_splits <- 1e4
+most_splits <- 8e4
+
+# The first cells are small enough when they hide no more than this share of the intensity.
+hidden_tolerance <- 0.03
 
 corner_signs <- list(x = c(-1, -1, 1, 1), y = c(-1, 1, -1, 1))
 
-# `intensity(points)` is non-negative, and NA where it is not known. The result says which leaves still `straddle` an
-# edge beyond which it is zero, and what share of the integral is left in `doubt`.
-refine_patches <- function(patches, intensity) {
+# Patches that follow `intensity(points)`, which is non-negative, and NA where it is not known. `edges` and `least` are
+# as for `new_patches()`, and `data` are any points that were drawn from such an intensity. The result says which leaves
+# still `straddle` an edge beyond which it is zero, and what share of the integral is left in `doubt`.
+following_patches <- function(region, intensity, edges = NULL, least = 160, data = NULL) {
   probe <- function(points) {
     values <- intensity(points)
     missing <- which(is.na(values))
     # A function need not be defined outside the window, so no value there is no jump.
-    replace(values, missing[is_inside(lapply(points, `[`, missing), patches$region)], 0)
+    replace(values, missing[is_inside(lapply(points, `[`, missing), region)], 0)
   }
-  # A fixed, irregular order makes the first cells a fair sample, which is all that a smooth function needs.
-  order <- order((seq_along(patches$leaves) * (sqrt(5) - 1) / 2) %% 1)
-  sample <- probed_cells(patches, utils::head(order, 4000), probe)
-  if (all(box_doubts(sample) == 0)) {
-    return(patches)
+  witnesses <- new_witnesses(region, data, probe)
+  for (count in c(least, 400, 1024)) {
+    seen <- witness_cells(frame_breaks(region, edges, count), witnesses, probe)
+    if (seen$hidden <= hidden_tolerance) {
+      break
+    }
   }
-  boxes <- join_boxes(sample, probed_cells(patches, order[-seq_along(sample$number)], probe))
+  patches <- new_patches(region, edges, count)
+  if (!seen$are_even) {
+    patches <- split_uneven(patches, probe)
+  }
+  replace(patches, "doubt", max(patches$doubt, 4 * seen$hidden * (seen$hidden > hidden_tolerance)))
+}
+
+# The `points` of a lattice that lines up with nothing and some of the `data`, with their `values`.
+new_witnesses <- function(region, data, probe, count = 4000) {
+  ranges <- region_ranges(region)
+  k <- seq_len(count) - 0.5
+  lattice <- list(
+    x = ranges[1, 1] + diff(ranges[, 1]) * k / count,
+    y = ranges[1, 2] + diff(ranges[, 2]) * (k * (sqrt(5) - 1) / 2) %% 1
+  )
+  some <- unique(round(seq(1, length(data$x), length.out = min(length(data$x), count / 4))))
+  points <- list(x = c(lattice$x, data$x[some]), y = c(lattice$y, data$y[some]))
+  inside <- which(is_inside(points, region))
+  points <- lapply(points, `[`, inside)
+  list(points = points, values = if (length(inside) > 0) probe(points), is_data = inside > count)
+}
+
+# Whether the cells that hold the witnesses `are_even`, and the share of the intensity that is `hidden` from the corners.
+witness_cells <- function(breaks, witnesses, probe) {
+  if (length(witnesses$values) == 0) {
+    return(list(are_even = FALSE, hidden = 0))
+  }
+  places <- Map(findInterval, witnesses$points, breaks, all.inside = TRUE)
+  boxes <- probed_cells(breaks, places, probe)
+  values <- witnesses$values
+  highest <- corner_extreme(boxes, pmax)
+  unseen <- pmax(values - highest / (1 - even_spread), corner_extreme(boxes, pmin) * (1 - even_spread) - values, 0)
+  on_lattice <- !witnesses$is_data
+  of_lattice <- sum(unseen[on_lattice], na.rm = TRUE) / sum(pmax(values, highest)[on_lattice], na.rm = TRUE)
+  # The data are already in proportion to the intensity. One or two strays among a few points are no evidence.
+  of_data <- (sum((unseen / values)[!on_lattice & values > highest], na.rm = TRUE) - 2) / sum(!on_lattice)
+  list(
+    are_even = all(box_doubts(boxes) == 0) && !any(unseen > 0, na.rm = TRUE),
+    hidden = max(0, of_lattice, of_data, na.rm = TRUE)
+  )
+}
+
+split_uneven <- function(patches, probe) {
+  boxes <- probed_cells(patches$breaks, cell_places(patches$breaks, patches$leaves), probe)
+  boxes <- c(list(number = patches$leaves), boxes)
   total <- sum(rowMeans(boxes$corners, na.rm = TRUE) * boxes$width * boxes$height, na.rm = TRUE)
   repeat {
     doubts <- box_doubts(boxes)
     splits <- length(patches$parents)
-    chosen <- worst_boxes(doubts, doubt_tolerance * max(1, splits / many_splits)^2 * total, most_splits - splits)
+    tolerance <- doubt_tolerance * max(1, splits / many_splits)^2 * total
+    chosen <- worst_boxes(doubts, tolerance, min(many_splits, most_splits - splits))
     if (length(chosen) == 0) {
       return(c(with_leaves(patches, boxes), list(doubt = sum(doubts) / total)))
     }
@@ -47,12 +97,12 @@ refine_patches <- function(patches, intensity) {
   }
 }
 
-# `which` picks among the leaves.
-probed_cells <- function(patches, which, probe) {
-  places <- cell_places(patches$breaks, patches$leaves[which])
+# `places` has the interval of each cell along each axis.
+probed_cells <- function(breaks, places, probe) {
+  width <- diff(breaks[[1]])[places[[1]]]
+  height <- diff(breaks[[2]])[places[[2]]]
   boxes <- list(
-    number = patches$leaves[which], x = patches$centres$x[which], y = patches$centres$y[which],
-    width = diff(patches$breaks[[1]])[places[[1]]], height = diff(patches$breaks[[2]])[places[[2]]]
+    x = breaks[[1]][places[[1]]] + width / 2, y = breaks[[2]][places[[2]]] + height / 2, width = width, height = height
   )
   c(boxes, list(corners = probe_boxes(boxes, corner_signs, probe)))
 }

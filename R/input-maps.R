@@ -73,7 +73,10 @@ map_window <- function(x, name) {
   }
   rings <- if (is_terra(x)) terra_rings(x) else sf_rings(x)
   if (length(rings) == 0) {
-    abort_argument(name, "must hold valid polygons only. `sf::st_make_valid()` or `terra::makeValid()` mends others")
+    abort_argument(
+      name, "must hold valid polygons only, and no lines or points. `sf::st_make_valid()` or `terra::makeValid()` ",
+      "mends a polygon, and `sf::st_polygonize()` closes an outline"
+    )
   }
   corners <- function(axis) range(unlist(lapply(rings, `[[`, axis)))
   # spatstat's own repair of polygons would round the vertices.

@@ -116,7 +116,7 @@ trend_activity <- function(beta, trend, domain, window, arguments) {
       inside <- is_inside(points, domain)
       in_all_rows(density(lapply(points, `[`, inside)), inside)
     }
-    refine_patches(new_patches(domain, least = 256), probe)
+    following_patches(domain, probe, least = 256)
   }
   warn_if_unresolved(patches, "trend")
   new_activity(new_surface(patches, beta * without_overhang(patches, density(patches$centres))), domain)

@@ -120,17 +120,43 @@ at_typed_points <- function(values, X) {
   if (is.matrix(values)) values[is_typed, , drop = FALSE] else values[is_typed]
 }
 
-# One warning is enough for both `parts`. An intensity that was estimated from the points needs no check.
+# One warning is enough for both `parts`. An intensity that was estimated from the points has the right scale.
 check_subset_scales <- function(X, parts, is_by_type, update) {
   is_wrong <- function(role) {
     part <- parts[[role]]
     is_given <- is_by_type || (!is.null(part$source) && !(is_model(part$source) && update))
-    is_given && warn_of_wrong_scale(
+    if (!is_given) {
+      return(warn_of_stray_points(part, X, role))
+    }
+    warn_of_wrong_scale(
       X[part$chosen], part$intensity$here$reciprocals, if (!is_by_type) part$source,
       if (is_by_type) "lambdaX" else part$name, paste("the subset of", role)
     )
   }
   is_wrong("centres") || is_wrong("neighbours")
+}
+
+# But it is next to zero at a point that is far from the rest of its type, whose pairs then swamp all the others.
+# The engine has its own kernel estimate, and to repeat it here is worth while only for a rare type.
+warn_of_stray_points <- function(part, X, role) {
+  reciprocals <- part$intensity$here$reciprocals
+  kernel <- part$intensity$here$kernel
+  if (!is.null(kernel) && sum(part$chosen) %in% 2:50) {
+    reciprocals <- 1 / density_ppp(
+      spatstat.geom::unmark(X[part$chosen]), varcov = matrix(kernel$covariance, 2), at = "points",
+      leaveoneout = kernel$leave_one_out, edge = kernel$edge != "none", diggle = kernel$edge == "diggle"
+    )
+  }
+  excess <- sum(reciprocals) / region_size(Window(X))
+  is_swamped <- isTRUE(excess > 3)
+  if (is_swamped) {
+    warn_argument(
+      "sigma", "leaves the estimated intensity of the ", role, " next to zero at some of their ", length(reciprocals),
+      " points, which then count ", signif(excess, 2), " times too much in all. Raise it, or give the intensity",
+      class = c("stipple_wrong_scale", "stipple_caution")
+    )
+  }
+  is_swamped
 }
 
 # If the one intensity in `source` is more like that of all the points together than that of each subset, returns

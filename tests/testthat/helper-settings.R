@@ -74,7 +74,7 @@ awkward_pattern <- function(kind, window) {
   thinned_to_trend(switch(kind,
     Poisson = rpoispp(peak, win = window),
     Thomas = rThomas(1.2e-4, 20, peak / 1.2e-4, win = window),
-    LGCP = rLGCP("exponential", log(peak) - 0.3, var = 0.6, scale = 90, win = window, dimyx = 24, saveLambda = FALSE)
+    LGCP = rLGCP("exponential", log(peak) - 0.3, var = 0.6, scale = 50, win = window, dimyx = 24, saveLambda = FALSE)
   ))
 }
 

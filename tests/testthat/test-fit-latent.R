@@ -21,9 +21,8 @@ test_that("a log-Gaussian likelihood is calibrated, with covariates far finer th
   scores <- in_awkward_windows(150, function(window) {
     fit <- quietly(kppm(awkward_formula(awkward_pattern("LGCP", window)), "LGCP", method = "mle", dimyx = 24))
     field <- coef(fit)[c("var", "scale")]
-    c(scores_of(fit, awkward_truth), log(field / c(0.6, 90)) * field / sqrt(diag(vcov(fit)))[names(field)])
+    c(scores_of(fit, awkward_truth), log(field / c(0.6, 50)) * field / sqrt(diag(vcov(fit)))[names(field)])
   })
-  saveRDS(scores, "/tmp/lgcp.rds")
   expect_standard_scores(scores)
 })
 

@@ -82,3 +82,11 @@ test_that("a covariate may be named `x` unless the formula uses that, and `windo
   expect_refusal(ppm(table ~ depth, window = square(1)), "window", "asPattern")
   expect_refusal(kppm(table ~ depth, window = square(1)), "window", "asPattern")
 })
+
+test_that("`data` is not passed over, and `window` clips the pixels of an image", {
+  deeper <- list(depth = depth + 20)
+  expect_equal(predict(fit, data = deeper), predict(fit, covariates = deeper))
+  expect_identical(simulate(fit, seed = 1, data = deeper), simulate(fit, seed = 1, covariates = deeper))
+  clipped <- predict(fit, locations = depth, window = square(0.5))
+  expect_equal(integral(clipped), predict(fit, type = "count", window = square(0.5)))
+})

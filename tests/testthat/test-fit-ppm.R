@@ -31,3 +31,9 @@ test_that("what we lack is handed over, and bad input is refused", {
   expect_refusal(ppm(observed ~ x, 3), "interaction")
   expect_refusal(ppm(replace(quadscheme(observed), "w", list(1)) ~ x), "Q", "weight")
 })
+
+test_that("points of no type are counted in the refusal", {
+  X <- amacrine
+  X$marks[1:5] <- NA
+  expect_refusal(ppm(X ~ marks), "Q", "5 point\\(s\\) whose type is missing")
+})

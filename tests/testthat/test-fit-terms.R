@@ -31,3 +31,10 @@ test_that("a summary that a function hides is kept too, or else refused", {
     predict(ppm(sample_pattern ~ factor(score)), locations = low), 1e-6
   )
 })
+
+test_that("a covariate function that takes a summary is refused at new places", {
+  share <- function(x, y) x / max(x)
+  fit <- ppm(sample_pattern ~ share)
+  expect_close(fitted(fit), fitted(ppm(sample_pattern ~ x)), 1e-6)
+  expect_refusal(predict(fit, type = "count", window = square(0.5)), "trend", "`share`")
+})

@@ -123,3 +123,33 @@ test_that("data and simulations share the part of the window that has covariates
   counts <- counts_of(withr::with_seed(1, simulate(fit, 100, w = Window(compared))))
   expect_mean(counts, npoints(compared))
 })
+
+test_that("a road that is narrower than the first cells is found, however it lies", {
+  withr::local_seed(1)
+  for (ends in list(c(0.503, 0.5031), c(0.5015, 0.5016), c(0.3, 0.67))) {
+    road <- owin(poly = list(x = c(0, 1, 1, 0), y = ends[c(1, 2, 2, 1)] + c(-1, -1, 1, 1) * 0.001))
+    X <- superimpose(rpoispp(500), runifpoint(200, road), W = square(1))
+    on_road <- sum(inside.owin(X, w = road))
+    rates <- log(c((X$n - on_road) / 0.998, on_road / 0.002))
+    exact <- c(rates[1], diff(rates))
+    fit <- expect_silent(ppm(X ~ road, method = "mle"))
+    expect_lt(max(abs(coef(fit) - exact)), 0.02)
+    expect_close(predict(fit, type = "count", new.coef = exact), X$n, 0.01)
+  }
+  expect_lt(max(abs(coef(ppmBayes(X ~ road)) - exact)), 0.03)
+  expect_mean(counts_in(simulate(fit, 60, new.coef = exact), road), on_road)
+})
+
+test_that("the likelihood of a coarse raster follows a subset, a border, and the gaps between its pixels", {
+  withr::local_seed(1)
+  coarse <- im(matrix(c(0, 1, 0, 1, 2, 1, 0, 1, 2), 3), xrange = 0:1, yrange = 0:1)
+  X <- rpoispp(1000 * exp(coarse / 2))
+  part <- owin(c(0.1, 0.9), c(0.1, 0.9))
+  in_part <- coef(ppm(X[part] ~ coarse, method = "mle"))
+  expect_lt(max(abs(coef(ppm(X ~ coarse, method = "mle", subset = part)) - in_part)), 0.01)
+  expect_lt(max(abs(coef(ppm(X ~ coarse, method = "mle", rbord = 0.1)) - in_part)), 0.01)
+  holed <- im(matrix(c(0, NA, 2, 0), 4, 4), xrange = 0:1, yrange = 0:1)
+  fit <- ppm(X ~ holed)
+  by_lattice <- lattice_integral(function(x, y) predict(fit, locations = list(x = x, y = y), new.coef = 5:6), square(1))
+  expect_close(predict(fit, type = "count", new.coef = 5:6), by_lattice, 0.005)
+})

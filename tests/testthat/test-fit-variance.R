@@ -27,3 +27,19 @@ test_that("an aliased term has no variance", {
   expect_equal(vcov(fit)[1:2, 1:2], vcov(kppm(redwood ~ x)), tolerance = 1e-4)
   expect_refusal(vcov(fit, what = "all of it"), "what")
 })
+
+test_that("a determinantal variance reads a fine covariate at both points of a pair", {
+  withr::local_seed(1)
+  window <- awkward_windows$rectangle
+  fit <- quietly(dppm(awkward_formula(awkward_pattern("Poisson", window)), dppGauss, nd = 200))
+  alpha <- parameters(fit)$alpha
+  slopes_at <- function(places) {
+    cbind(1, habitat[places] == "wood", habitat[places] == "hedge") * predict(fit, locations = places)
+  }
+  # One minus the pair correlation is a normal density times its integral.
+  first <- scatter(2e5, erosion(window, 5 * alpha))
+  second <- list(x = first$x + rnorm(2e5, 0, alpha / 2), y = first$y + rnorm(2e5, 0, alpha / 2))
+  excess <- crossprod(slopes_at(first), slopes_at(second)) / 2e5 * area(window) * pi * alpha^2 / 2
+  poisson <- vcov(fit$po)
+  expect_close(diag(poisson - vcov(fit)), diag(poisson %*% excess %*% poisson), 0.15)
+})

@@ -112,3 +112,14 @@ test_that("fits saved in the second format still work", {
     expect_s3_class(simulate(fit, drop = TRUE), "ppp")
   }
 })
+
+test_that("spatstat's diagnostics take a fit whose offset has zeros", {
+  withr::local_options(stipple.fallback = "quiet")
+  people <- as.im(function(x, y) as.numeric(x > 0.25), square(1))
+  X <- scatter(150, square(1))
+  X <- X[X$x > 0.25]
+  fit <- ppm(X ~ y + offset(log(people)))
+  curve <- effectfun(fit, "y", people = 1)
+  expect_close(curve$lambda, exp(coef(fit)[[1]] + coef(fit)[[2]] * curve$y), 1e-6)
+  expect_lt(abs(quietly(diagnose.ppm(fit, plot.it = FALSE))$sum$marksum), 1e-6)
+})

@@ -10,13 +10,16 @@ test_that("a Poisson likelihood is calibrated", {
   expect_standard_scores(scores)
 })
 
-test_that("the trend of a cluster fit is calibrated", {
+test_that("a cluster fit finds its clusters between the zeros of an offset, and its trend is calibrated", {
   skip_unless_long()
   withr::local_seed(1)
-  scores <- in_awkward_windows(210, function(window) {
-    scores_of(quietly(kppm(awkward_formula(awkward_pattern("Thomas", window)), nd = 150)), awkward_truth)
+  found <- in_awkward_windows(240, function(window) {
+    # About one dummy point in each pixel, since a coarser grid has an error of its own.
+    fit <- quietly(kppm(awkward_formula(awkward_pattern("Thomas", window)), nd = c(204, 196), rmax = 80))
+    c(scores_of(fit, awkward_truth), fit$clustpar)
   })
-  expect_standard_scores(scores)
+  expect_standard_scores(found[, 1:3])
+  expect_close(apply(found[, 4:5], 2, median) / c(1.2e-4, 20), c(1, 1), 0.06)
 })
 
 test_that("a logistic Gibbs fit is calibrated on its own simulations", {

@@ -89,3 +89,9 @@ test_that("with too few points to tell the two meanings apart, a warning names t
   expect_close(expect_one_warning(Kcross.inhom(X, lambdaX = flat(26)), "that of the whole")$iso, expected(26 / 4))
   expect_close(expect_one_warning(Kcross.inhom(X, lambdaX = flat(18)), "that of each type")$iso, expected(18 / 2))
 })
+
+test_that("an estimated intensity that is next to zero at the points of a rare type gives a warning", {
+  X <- superimpose(a = ppp(c(0.1, 0.5, 0.9), c(0.1, 0.9, 0.2)), b = scatter(200, square(1)))
+  expect_warning(Lcross.inhom(X, "a", "b"), "next to zero at some of their 3 points", class = "stipple_wrong_scale")
+  expect_silent(Lcross.inhom(amacrine))
+})
