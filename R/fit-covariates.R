@@ -89,8 +89,8 @@ covariate_values <- function(covariate, name, points, covfunargs) {
     if (NROW(covariate[[1]]) != length(points$x)) {
       abort_argument(
         if (isTRUE(attr(points, "is_scheme"))) "data" else "covariates", "has ", NROW(covariate[[1]]),
-        " rows, and needs one for each of ", length(points$x), " points. Covariates in a data frame must be given anew ",
-        "for other points, with their `locations`. For the same value everywhere, give a list"
+        " rows, and needs one for each of ", length(points$x), " points. Covariates in a data frame must be given ",
+        "anew for other points, with their `locations`. For the same value everywhere, give a list"
       )
     }
     covariate[[1]]

@@ -148,8 +148,8 @@ check_design <- function(design, n) {
   impossible <- sum(design$offset == Inf) + sum(design$offset[seq_len(n)] == -Inf)
   if (impossible > 0) {
     abort_argument(
-      "trend", "has an offset that is infinite at ", impossible, " point(s), so the data are impossible. The logarithm ",
-      "of zero is allowed only where there are no points: leave those out with `subset`, or raise the zeros"
+      "trend", "has an offset that is infinite at ", impossible, " point(s), so the data are impossible. The ",
+      "logarithm of zero is allowed only where there are no points: leave those out with `subset`, or raise the zeros"
     )
   }
   design

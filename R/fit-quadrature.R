@@ -22,7 +22,7 @@ fine_scheme <- function(X, settings) {
   scheme
 }
 
-# A dummy point at the centre of each of the `patches` that has its centre in the window. The data have next to no weight.
+# A dummy point at each centre of the `patches` that is in the window. The data have next to no weight.
 patch_scheme <- function(X, patches) {
   inside <- is_inside(patches$centres, Window(X)) & patches$sizes > 0
   weights <- patches$sizes[inside] * sum(patches$sizes) / sum(patches$sizes[inside])

@@ -58,7 +58,7 @@ new_witnesses <- function(region, data, probe, count = 4000) {
   list(points = points, values = if (length(inside) > 0) probe(points), is_data = inside > count)
 }
 
-# Whether the cells that hold the witnesses `are_even`, and the share of the intensity that is `hidden` from the corners.
+# Whether the cells that hold the witnesses `are_even`, and what share of the intensity is `hidden` from the corners.
 witness_cells <- function(breaks, witnesses, probe) {
   if (length(witnesses$values) == 0) {
     return(list(are_even = FALSE, hidden = 0))

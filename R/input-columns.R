@@ -209,7 +209,7 @@ ask_for_columns <- function(labels, candidates, name) {
     abort_argument(name, "has no columns")
   }
   if (length(labels) == 1) {
-    abort_argument(name, "has only the column ", quote_words(labels), ". It may have been read with the wrong separator")
+    abort_argument(name, "has only the column ", quote_words(labels), ". Check for a wrong separator")
   }
   if (length(candidates) < 2 && sum(is_geographic(labels)) >= 2) {
     refuse_degrees(name)

@@ -162,10 +162,10 @@ the data on top.}
 \item{plot.it}{Logical: whether to draw, or only to return the images.}
 
 \item{locations}{Where to predict: a pattern, points from sf or terra, a list with \code{x}, \code{y} and any \code{marks}, or a
-mask. An image or a raster stands for its pixels that have a value.}
+mask. An image or a raster stands for its pixels that have a value and are in any \code{window}.}
 
 \item{covariates, newdata}{A named list, a raster with named layers, or a data frame, that replaces some of the
-covariates.}
+covariates. \code{data} is a third name for it.}
 
 \item{what}{For \code{vcov()}, a string: \code{"vcov"}, \code{"corr"}, or the inverse \code{"fisher"}. For \code{plot()}, any of
 \code{"intensity"}, \code{"statistic"} and \code{"cluster"}, by default those that apply.}
@@ -237,7 +237,8 @@ For a Poisson model the variance of the coefficients is \eqn{J^{-1}}, with
 \deqn{E = \int\int Z(u) Z(v)^\top \lambda(u) \lambda(v) (g(u - v) - 1) \, du \, dv.}
 \code{confint()}, \code{summary()}, \code{tidy()}, \code{anova()} and the errors of \code{predict()} all use it. \eqn{E} is a sum
 over pairs of quadrature points, unless the clusters are smaller than their tiles. Then, and for a determinantal
-model, it is \eqn{\int (g - 1)} times \eqn{\int Z Z^\top \lambda^2}.
+model, it is \eqn{\int (g - 1)} times \eqn{\int Z Z^\top \lambda^2}, with any covariates of the second factor read a
+pair's distance away.
 
 A fit by \code{"mle"} has the inverse of its information. For any other Gibbs fit it is the
 estimate of Coeurjolly and Rubak, from sums over the data and their close pairs. A
@@ -281,11 +282,11 @@ drop \code{x} and keep \code{I(x^2)}, as in spatstat. \code{poly()} keeps a poly
 \section{Simulation and counts}{
 
 Images and masks keep their own pixels, so a trend of these is simulated and integrated exactly. Coordinates,
-functions and polygons are read on at least 160 cells along each axis, or 64 in a box. In the plane a cell is split
-wherever the trend jumps, until about 0.2\% of its integral is in doubt, or more for a very long edge. A warning says
-when about 2\% may be misplaced. A log-Gaussian field has pixels of a sixth of its scale or less, up to 1,024 along
-each axis, and the trend varies within them. There are no points where a covariate is \code{NA}, so envelopes leave that
-part of the data out too, with a warning.
+functions and polygons are read on 64 cells along each axis of a box. In the plane there are 160, or up to 1,024 if
+a narrow feature would pass between them, and a cell is split wherever the trend jumps, until about 0.2\% of its
+integral is in doubt, or more for a very long edge. A warning says when about 2\% may be misplaced. A log-Gaussian
+field has pixels of a sixth of its scale or less, up to 1,024 along each axis, and the trend varies within them.
+There are no points where a covariate is \code{NA}, so envelopes leave that part of the data out too, with a warning.
 }
 
 \section{New places and covariates}{

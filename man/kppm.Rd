@@ -62,8 +62,9 @@ symmetric in the logarithm.
 
 For \code{"Thomas"} and \code{"MatClust"}, the chains run on two to eight copies of the data, so that their mean is near the
 maximum and their spread gives the information. \code{MC.S.E.} is the Monte Carlo error, and there is no \code{logLik()}.
-For \code{"LGCP"}, Laplace's approximation is maximised, and \code{AIC()} can compare it with a Poisson model. The other
-kernels have tails too long for these chains.
+The other kernels have tails too long for these chains. For \code{"LGCP"}, Laplace's approximation is maximised, and
+\code{AIC()} can compare it with a Poisson model. If the window is only ten scales wide, the intercept's standard error is
+about a fifth too small: \code{\link[=kppmBayes]{kppmBayes()}} allows for the doubt about the field's parameters.
 }
 
 \section{Bad fits}{

@@ -69,7 +69,8 @@ which removes most of the bias that few points in a pixel would give. The result
 Beside a long Hamiltonian chain, posterior means are within about a quarter of a standard deviation, and the
 standard deviations of the field within about a tenth. The coefficients are those of the mean intensity, as in
 \code{\link[=kppm]{kppm()}}, and their priors can have no \code{min} or \code{max}. The approximation fails for a very large variance, so \code{var}
-is at most 16, and there is a warning above 12.
+is at most 16, and there is a warning above 12. A pixel holds the mean of the field, so \code{var} comes out about a
+fifth too low if the scale spans only two pixels.
 }
 
 \examples{

@@ -83,6 +83,9 @@ These methods serve the results of \code{\link[=ppmBayes]{ppmBayes()}} and \code
 
 \code{simulate()} takes another draw of the parameters for each pattern, and new centres or a new field. A test with such
 patterns is conservative, since the data have been used twice.
+
+\code{update()} is R's own: it edits the call and runs it again, so it finds the pattern and the covariates in the
+workspace, as they are now.
 }
 \examples{
 fit <- kppmBayes(redwood ~ 1, "Thomas", chains = 2, ndraws = 600)

@@ -67,7 +67,7 @@ kept for predictions. A term that cannot be carried to new places, such as \code
 The default dummy points can be too few for a fine raster or a narrow feature, whose effect then comes out too weak.
 A warning of class \code{stipple_coarse_quadrature} says when an exact integral would move a coefficient by more than its
 standard error, or for a Gibbs model when the grid is out by about three. Raise \code{nd}. Or, for a Poisson model, use
-\code{method = "mle"}, which has a dummy point in every pixel, and for a Gibbs model \code{"logi"}.
+\code{method = "mle"}, whose dummy points follow the covariates, and for a Gibbs model \code{"logi"}.
 }
 
 \section{Gibbs models}{

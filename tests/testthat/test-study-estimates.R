@@ -14,8 +14,8 @@ test_that("a cluster fit finds its clusters between the zeros of an offset, and 
   skip_unless_long()
   withr::local_seed(1)
   found <- in_awkward_windows(240, function(window) {
-    # About one dummy point in each pixel, since a coarser grid has an error of its own.
-    fit <- quietly(kppm(awkward_formula(awkward_pattern("Thomas", window)), nd = c(204, 196), rmax = 80))
+    # At least one dummy point in each pixel, since a coarser grid has an error of its own.
+    fit <- quietly(kppm(awkward_formula(awkward_pattern("Thomas", window)), nd = c(205, 197), rmax = 80))
     c(scores_of(fit, awkward_truth), fit$clustpar)
   })
   expect_standard_scores(found[, 1:3])
