@@ -55,6 +55,9 @@
 #' field has pixels of a sixth of its scale or less, up to 1,024 along each axis, and the trend varies within them.
 #' There are no points where a covariate is `NA`, so envelopes leave that part of the data out too, with a warning.
 #'
+#' Rasters that would cut the window into more than ten million patches, or a tenth of `stipple.size.limit`, are read on
+#' an even grid of that size, with a warning.
+#'
 #' @section New places and covariates:
 #' A new covariate must be of the fitted kind. Labels are matched by name, in any order, and labels that are numbers
 #' may stand for numbers. Anything else is an error. Where a covariate is `NA`, or has a level that was not fitted, the

@@ -25,7 +25,7 @@ with_exact_scheme <- function(spec, recipe) {
     return(spec)
   }
   window <- Window(spec$X)
-  cuts <- trend_edges(core)
+  cuts <- trend_edges(core, window)
   spec$quadrature <- patch_scheme(spec$X, new_patches(window, cuts$edges, 256))
   if (cuts$are_all) {
     return(spec)

@@ -32,17 +32,33 @@ covariate_edges <- function(covariate) {
   }
 }
 
-# The `edges` of all the covariates, and whether these `are_all` the places where the trend changes.
-trend_edges <- function(core) {
+# The `edges` of all the covariates in a region, and whether these `are_all` the places where the trend changes.
+trend_edges <- function(core, region) {
   covariates <- Filter(is_varying, core$recipe$covariates)
   each <- lapply(covariates, covariate_edges)
   # A pixel with no value is shared among its neighbours, which matters if it is large.
   has_large_gaps <- function(image) {
-    anyNA(image$v) && any(c(image$xstep, image$ystep) > region_sides(region_of(core$X)) / 64)
+    anyNA(image$v) && any(c(image$xstep, image$ystep) > region_sides(region) / 64)
   }
   are_all <- all(lengths(each) > 0) && !any(c("x", "y") %in% all.vars(core$trend)) &&
     !any(vapply(Filter(is.im, covariates), has_large_gaps, NA))
-  list(edges = merge_edges(each), are_all = are_all)
+  list(edges = affordable_edges(merge_edges(each), region), are_all = are_all)
+}
+
+# Rasters that would cut a region into too many patches are read on an even grid, as fine as memory allows.
+affordable_edges <- function(edges, region) {
+  counts <- lengths(frame_breaks(region, edges, 1)) - 1
+  most <- max(size_limit() / 10, 1e4)
+  if (prod(counts) <= most) {
+    return(edges)
+  }
+  size <- pmax(floor(counts * sqrt(most / prod(counts))), 1)
+  warn_argument(
+    "covariates", "has pixels that cut the window into ", format(prod(counts), digits = 2), " patches, so it is ",
+    "read on ", size[1], " by ", size[2], ", and finer detail is blurred. If you have the memory, raise ",
+    "`options(stipple.size.limit)`", class = "stipple_caution"
+  )
+  pixel_edges(region, size)
 }
 
 # The patches of one type's trend. If there is a `nest`, each lies within one of that many pixels along each axis.
@@ -68,7 +84,7 @@ cut_for_trend <- function(core, region, type, nest) {
   if (is_box(region)) {
     return(new_patches(region, least = if (is_stationary_core(core)) 1 else box_grid_size(region)))
   }
-  cuts <- trend_edges(core)
+  cuts <- trend_edges(core, region)
   edges <- merge_edges(list(cuts$edges, if (!is.null(nest)) pixel_edges(region, nest)))
   if (cuts$are_all) {
     return(new_patches(region, edges))

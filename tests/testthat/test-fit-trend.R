@@ -153,3 +153,10 @@ test_that("the likelihood of a coarse raster follows a subset, a border, and the
   by_lattice <- lattice_integral(function(x, y) predict(fit, locations = list(x = x, y = y), new.coef = 5:6), square(1))
   expect_close(predict(fit, type = "count", new.coef = 5:6), by_lattice, 0.005)
 })
+
+test_that("rasters with too many pixels are read on a coarser grid, with a warning", {
+  fit <- quietly(ppm(awkward_formula(withr::with_seed(1, awkward_pattern("Poisson", estate)))))
+  exact <- predict(fit, type = "count")
+  withr::local_options(stipple.size.limit = 3e5)
+  expect_close(expect_one_warning(predict(fit, type = "count"), "finer detail is blurred"), exact, 0.1)
+})
