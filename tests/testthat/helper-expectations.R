@@ -3,7 +3,8 @@
 expect_close <- function(found, expected, tolerance = 1e-9) {
   expect_identical(is.finite(as.vector(found)), is.finite(as.vector(expected)))
   known <- is.finite(found) & is.finite(expected)
-  expect(any(known), "There is no finite value to compare.")
+  # The open side of a one-sided band is infinite throughout, which is still an answer.
+  expect(any(known) || any(is.infinite(found) & found == expected, na.rm = TRUE), "There is no value to compare.")
   size <- pmax(abs(expected[known]), stats::median(abs(expected[known])), 1e-300)
   expect_lte(max(0, abs(found[known] - expected[known]) / size), tolerance)
 }

@@ -17,10 +17,12 @@ test_that("each row is what spatstat gives for that pattern", {
 
 test_that("every pair of types is covered, as by single calls", {
   for (name in c("Kcross", "Lcross", "pcfcross", "Gcross", "Kcross.inhom")) {
-    batch <- batchSummary(slides, name, rmax = 0.1)
+    # The default bandwidth is too narrow for so few points of a type.
+    smoothing <- if (endsWith(name, "inhom")) list(sigma = 0.3)
+    batch <- do.call(batchSummary, c(list(slides, name, rmax = 0.1), smoothing))
     expect_equal(nrow(unique(batch[1:3])), 18)
     for (pair in list(c("b", "c"), c("c", "b"), c("a", "a"))) {
-      single <- get(name)(slides$two, pair[1], pair[2], r = unique(batch$r))
+      single <- do.call(name, c(list(slides$two, pair[1], pair[2], r = unique(batch$r)), smoothing))
       expect_equal(curve_in(batch, "two", pair[1], pair[2]), single[[attr(batch, "correction")]], label = name)
     }
   }
