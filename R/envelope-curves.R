@@ -23,7 +23,7 @@ simulate_curves <- function(source, summaries, count, run, stop_at_blank = FALSE
   curves <- rep(list(patterns), length(summaries))
   tally <- list(done = 0, blank = 0, failed = 0)
   failure <- NULL
-  cursor <- first_cursor(source)
+  cursor <- first_cursor(source, summaries)
   check_supply(source, count)
   while ((wanted <- next_draw_count(source, cursor, count, tally)) > 0) {
     batch <- evaluate_batch(source, summaries, cursor, wanted, run, function(k) report((tally$done + k) / count))
@@ -64,10 +64,11 @@ report_failures <- function(count, failure, silent) {
 
 # A cursor has the number of patterns `drawn` so far, and the `seed` of any random numbers that a summary draws.
 # Reading that leaves R's generator in place, so the patterns are those that a plain loop would make. A list of
-# patterns never moves the generator, which must move if the next call is to get other numbers.
-first_cursor <- function(source) {
+# patterns never moves the generator, which must move if a function of the user's is to get other numbers next time.
+first_cursor <- function(source, summaries) {
   seed <- function() sample.int(.Machine$integer.max, 1)
-  list(drawn = 0, seed = if (is.null(source$available)) keeping_generator(seed()) else seed())
+  must_move <- !is.null(source$available) && any(vapply(summaries, function(summary) is.null(summary$statistic), NA))
+  list(drawn = 0, seed = if (must_move) seed() else keeping_generator(seed()))
 }
 
 keeping_generator <- function(code) {

@@ -287,6 +287,9 @@ a narrow feature would pass between them, and a cell is split wherever the trend
 integral is in doubt, or more for a very long edge. A warning says when about 2\% may be misplaced. A log-Gaussian
 field has pixels of a sixth of its scale or less, up to 1,024 along each axis, and the trend varies within them.
 There are no points where a covariate is \code{NA}, so envelopes leave that part of the data out too, with a warning.
+
+Rasters that would cut the window into more than ten million patches, or a tenth of \code{stipple.size.limit}, are read on
+an even grid of that size, with a warning.
 }
 
 \section{New places and covariates}{

@@ -46,7 +46,7 @@ test_that("the usual run grows with the number of points, and is long enough", {
   length_in <- function(side) attr(rmh(strauss, w = square(side), expand = 1), "info")$control$nrep
   expect_equal(length_in(12) / length_in(3), 16, tolerance = 0.2)
   for (model in lapply(gibbs_models[c("strauss", "areaint")], model_in, square(2))) {
-    expect_same_law(rmh(model, list(n.start = 0), nsim = 50), rPerfect(model, 50))
+    expect_same_law(rmh(model, list(n.start = 0), nsim = 70), rPerfect(model, 70))
   }
 })
 
