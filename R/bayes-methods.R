@@ -200,6 +200,6 @@ simulate.stipple_posterior <- function(object, nsim = 1, seed = NULL, ..., drop 
     report(k / nsim)
     stats::simulate(fit_at_draw(object, numbers[k], shared), ..., drop = TRUE)
   }
-  simulation_result(with_each_warning_once(lapply(seq_len(nsim), draw)), check_flag(drop))
+  simulation_result(saying_once(lapply(seq_len(nsim), draw), has_scarce = FALSE), check_flag(drop))
 }
 # nolint end

@@ -16,8 +16,8 @@ predict.stipple_posterior <- function(object, type = c("intensity", "trend", "ce
   locations <- grid_of_locations(locations, core)
   if (is.null(locations) || inherits(locations, "owin")) {
     mask <- posterior_mask(object, core, type, locations, dimyx)
-    images <- function() posterior_images(object, core, mask, type, wanted)
-    return(without_known_gaps(images(), core, is_changed = !is.null(locations %||% covariates)))
+    is_changed <- !is.null(locations %||% covariates)
+    return(without_known_gaps(posterior_images(object, core, mask, type, wanted), core, is_changed))
   }
   if (!is.null(dimyx)) {
     abort_argument("dimyx", "is for images, and `locations` asks for values at points")
@@ -53,10 +53,7 @@ posterior_mask <- function(object, core, type, region, dimyx) {
     dimyx <- field$dim
   }
   mask <- prediction_mask(region %||% window, dimyx, NULL)
-  if (!is.null(region) && is_latent(object, type)) {
-    mask$m[mask$m] <- is_inside(pixel_centres(mask), window)
-  }
-  mask
+  if (!is.null(region) && is_latent(object, type)) clip_mask(mask, window) else mask
 }
 
 posterior_images <- function(object, core, mask, type, wanted) {

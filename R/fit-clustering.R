@@ -68,9 +68,9 @@ with_model_curve <- function(table, model, statistic, description) {
 observed_summary <- function(X, lambda, settings) {
   estimate <- if (settings$statistic == "K") list(Kest, Kinhom) else list(pcf_ppp, pcfinhom)
   is_long <- isTRUE(settings$rmax > default_rmax(X)) && !any(c("r", "breaks") %in% names(settings$statargs))
-  is_varying <- is.im(lambda) || length(lambda) > 1
-  defaults <- c(list(correction = "best"), if (is_varying) list(lambda = lambda), if (is_long) settings["rmax"])
-  call_summary_function(estimate[[1 + is_varying]], X, merge_arguments(settings$statargs, defaults))
+  has_trend <- is.im(lambda) || length(lambda) > 1
+  defaults <- c(list(correction = "best"), if (has_trend) list(lambda = lambda), if (is_long) settings["rmax"])
+  call_summary_function(estimate[[1 + has_trend]], X, merge_arguments(settings$statargs, defaults))
 }
 
 # The pair correlation's estimate is poor at zero, and edge corrections fail at long range.

@@ -51,7 +51,7 @@ as_fitted_labels <- function(values, prototype, name) {
   labels <- factor(values)
   if (!has_labels(values) && nlevels(labels) > 0 && !any(levels(labels) %in% fitted)) {
     abort_argument(
-      "covariates", "has `", name, "` as numbers, but it was fitted with the labels ", some_words(fitted),
+      "covariates", "has `", name, "` as numbers, but it was fitted with the labels ", some_names(fitted, 5),
       ". Arithmetic on a raster drops its labels"
     )
   }
@@ -66,15 +66,11 @@ labels_as_numbers <- function(values, prototype, name) {
   numbers <- suppressWarnings(as.vector(levels(labels), if (is.logical(prototype)) "logical" else "double"))
   if (anyNA(numbers)) {
     abort_argument(
-      "covariates", "has `", name, "` with the labels ", some_words(levels(labels)), ", but it was fitted as ",
+      "covariates", "has `", name, "` with the labels ", some_names(levels(labels), 5), ", but it was fitted as ",
       if (is.logical(prototype)) "TRUE or FALSE" else "a number"
     )
   }
   numbers[labels]
-}
-
-some_words <- function(words, most = 5) {
-  paste0(quote_words(utils::head(words, most)), if (length(words) > most) paste(" and", length(words) - most, "more"))
 }
 
 # Warns if the `values` of the trend are NA at any of the `points` or, if these stand for areas of some `sizes`, in
@@ -104,7 +100,7 @@ gap_causes <- function(core, points, missing) {
   found <- suppressWarnings(frame_at(replace(recipe, "levels", list(NULL)), lapply(points, rows_of, rows)))
   unfitted_levels <- function(name) {
     unfitted <- setdiff(as.character(unique(found$frame[[name]])), recipe$levels[[name]])
-    if (length(unfitted) > 0) paste0("`", name, "` is ", some_words(unfitted), ", which the fit never met")
+    if (length(unfitted) > 0) paste0("`", name, "` is ", some_names(unfitted, 5), ", which the fit never met")
   }
   causes <- c(
     unlist(lapply(names(recipe$levels), unfitted_levels)),

@@ -100,7 +100,7 @@ grid_of_locations <- function(locations, core, window = NULL) {
   check_same_projection(core$X, locations, "locations")
   mask <- as.owin(locations)
   if (!is.null(window)) {
-    mask$m[mask$m] <- is_inside(pixel_centres(mask), check_window(window, "window"))
+    mask <- clip_mask(mask, check_window(window, "window"))
   }
   with_projection(mask, projection_of(locations))
 }

@@ -45,11 +45,7 @@ dummy_counts <- function(X, settings, least = if (is.ppp(X)) spatstat.options("n
 # The centres of `nd` cells. The data may share the volume of these.
 box_scheme <- function(X, nd, shares_cells) {
   raster <- new_raster(X$domain, nd)
-  ranges <- box_ranges(X$domain)
-  along <- function(values, axis) {
-    pmin(pmax(floor((values - ranges[1, axis]) / diff(ranges[, axis]) * nd[axis]), 0), nd[axis] - 1)
-  }
-  cells <- 1 + Reduce(function(cell, axis) cell * nd[axis] + along(points_spec(X)[[axis]], axis), seq_along(nd), 0)
+  cells <- pixel_of(points_spec(X), X$domain, nd)
   weights <- raster$cell / (1 + shares_cells * tabulate(cells, prod(nd)))
   scheme <- new_scheme(
     X, typed_pattern(raster_centres(raster), X$domain), c(shares_cells * weights[cells], weights), NULL

@@ -43,16 +43,15 @@ sparse_gas <- function(core) {
   activity_of <- function(design, coefficients) {
     pmax(in_all_rows(design_intensity(design, coefficients), design$rows), 0, na.rm = TRUE)
   }
-  trend <- setdiff(seq_along(core$coefficients), interaction_columns(core$gibbs))
   n <- npoints(core$X)
   counts <- 0:(3 * n + 100)
   function(coefficients) {
-    activities <- matrix(vapply(designs, activity_of, sizes, coefficients[trend]), length(sizes))
-    total <- sum(activities * sizes)
     core$coefficients <- coefficients
+    activities <- matrix(vapply(designs, activity_of, sizes, trend_coefficients(core)), length(sizes))
+    total <- sum(activities * sizes)
     kinds <- seq_along(designs)
     excess <- outer(kinds, kinds, Vectorize(function(i, j) excess_in_window(core, c(i, j))))
-    at_partners <- matrix(vapply(partner_designs, activity_of, sizes, coefficients[trend]), length(sizes))
+    at_partners <- matrix(vapply(partner_designs, activity_of, sizes, trend_coefficients(core)), length(sizes))
     change <- max(sum(crossprod(activities * sizes, at_partners) * excess) / total^2, -0.999)
     terms <- counts * log(total) + choose(counts, 2) * log1p(change) - lfactorial(counts)
     c(

@@ -6,8 +6,7 @@ covariate_grid <- function(core) {
   if (length(images) == 0) {
     return(NULL)
   }
-  grid <- as.owin(finest_image(images))
-  grid$m[grid$m] <- is_inside(pixel_centres(grid), Window(core$X))
+  grid <- clip_mask(as.owin(finest_image(images)), Window(core$X))
   if (any(grid$m)) grid
 }
 
@@ -40,8 +39,7 @@ mask_on_covariate <- function(core, window) {
   check_size(prod(last - first), "covariates", "pixels in the window")
   ranges <- unname(rbind(origin + first * steps, origin + last * steps))
   mask <- owin(ranges[, 1], ranges[, 2], mask = array(TRUE, rev(last - first)), unitname = unitname(window))
-  mask$m[] <- is_inside(pixel_centres(mask), window)
-  with_projection(mask, projection_of(window))
+  with_projection(clip_mask(mask, window), projection_of(window))
 }
 
 # The pattern in that part of its window which the trend was fitted to.

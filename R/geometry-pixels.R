@@ -20,6 +20,12 @@ pixel_centres <- function(mask) {
   list(x = mask$xcol[inside %/% mask$dim[1] + 1], y = mask$yrow[inside %% mask$dim[1] + 1])
 }
 
+# The pixels of a mask that have their centres in `window`.
+clip_mask <- function(mask, window) {
+  mask$m[mask$m] <- is_inside(pixel_centres(mask), window)
+  mask
+}
+
 # An image with `values` in the pixels of the mask, and NA elsewhere.
 mask_image <- function(mask, values, unit) {
   pixels <- replace(array(NA_real_, mask$dim), mask$m, values)

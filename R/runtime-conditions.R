@@ -36,14 +36,3 @@ describe_value <- function(value) {
 quote_words <- function(words) {
   toString(encodeString(words, quote = "\""))
 }
-
-# For a loop whose rounds would all say the same.
-with_each_warning_once <- function(code) {
-  said <- character()
-  withCallingHandlers(code, stipple_warning = function(warning) {
-    if (conditionMessage(warning) %in% said) {
-      invokeRestart("muffleWarning")
-    }
-    said <<- c(said, conditionMessage(warning))
-  })
-}
