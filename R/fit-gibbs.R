@@ -12,6 +12,10 @@ fit_model <- function(spec) {
 prepare_gibbs <- function(spec) {
   recipe <- spec_recipe(spec)
   core <- c(spec, settle_gibbs(spec))
+  # A likelihood has its own patches, and only starts from the quadrature.
+  if (isTRUE(spec$method %in% c("tf", "variational"))) {
+    core$quadrature <- with_exact_scheme(replace(spec, "border", 0), recipe)$quadrature
+  }
   core$quadrature <- quadrature_of(core)
   points <- scheme_points(core$quadrature)
   statistics <- check_possible(interaction_at(core$gibbs, core$X, points), npoints(core$X))

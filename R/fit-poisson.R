@@ -16,24 +16,25 @@ fit_poisson <- function(spec) {
   c(spec, fit_on_quadrature(with_exact_scheme(spec, recipe), recipe))
 }
 
-# A likelihood whose grid the user has not chosen is integrated over the patches of its covariates. They are never
-# coarser than 256 by 256, so that a subset, a border and the residuals are followed too.
+# A method with a fine grid that the user has not chosen integrates over the patches of its covariates. They are never
+# coarser than that grid, so that a subset, a border, an interaction and the residuals are followed too.
 with_exact_scheme <- function(spec, recipe) {
   core <- c(spec, list(recipe = recipe))
-  is_wanted <- isTRUE(spec$method %in% likelihood_methods) && is.null(spec$scheme) && length(spec$tiling) == 0
+  is_wanted <- isTRUE(spec$method %in% own_methods) && is.null(spec$scheme) && length(spec$tiling) == 0
   if (!is_wanted || !has_spatial_covariates(core)) {
     return(spec)
   }
   window <- Window(spec$X)
   cuts <- trend_edges(core, window)
-  spec$quadrature <- patch_scheme(spec$X, new_patches(window, cuts$edges, 256))
+  least <- dummy_counts(spec$X, list(), least = 256)
+  spec$quadrature <- patch_scheme(spec$X, new_patches(window, cuts$edges, least))
   if (cuts$are_all) {
     return(spec)
   }
   # Where a polygon or a function makes the trend jump depends on the coefficients, so a first fit shows that.
   first <- c(suppressWarnings(fit_on_quadrature(spec, recipe)), spec)
   if (!has_pointwise_covariates(first)) {
-    spec$quadrature <- patch_scheme(spec$X, trend_patches(first, window, types_of(first)[[1]], c(256, 256)))
+    spec$quadrature <- patch_scheme(spec$X, trend_patches(first, window, types_of(first)[[1]], least))
   }
   spec
 }

@@ -135,6 +135,9 @@ test_that("a road that is narrower than the first cells is found, however it lie
     fit <- expect_silent(ppm(X ~ road, method = "mle"))
     expect_lt(max(abs(coef(fit) - exact)), 0.02)
     expect_close(predict(fit, type = "count", new.coef = exact), X$n, 0.01)
+    # So short an interaction leaves the trend nearly that of a Poisson model.
+    by_equations <- quietly(ppm(X ~ road, Strauss(1e-4), method = "tf"))
+    expect_lt(max(abs(coef(by_equations)[1:2] - exact)), 0.03)
   }
   expect_lt(max(abs(coef(ppmBayes(X ~ road)) - exact)), 0.03)
   expect_mean(counts_in(simulate(fit, 60, new.coef = exact), road), on_road)
