@@ -10,9 +10,9 @@ mod torus;
 pub use likelihood::{Edges, Likelihood};
 pub use surroundings::Surroundings;
 
-use super::line_search::{least_on_interval, Precision};
-use super::{Criterion, PairCurves};
 use crate::field::{KernelFamily, Radial, SpectralKernel};
+use crate::fit::line_search::{least_on_interval, Precision};
+use crate::fit::{Criterion, PairCurves};
 use crate::runtime::Control;
 use crate::Result;
 use std::f64::consts::PI;

@@ -3,8 +3,8 @@
 //! It runs over the logarithms of the pair correlation's peak and of the scale as a share of the
 //! reach, so it does not depend on the unit of length.
 
-use super::simplex::{minimise, Optimum};
 use super::{Criterion, Family, PairCurves, PairModel};
+use crate::fit::simplex::{minimise, Optimum};
 use crate::runtime::{map_parallel, Control};
 use crate::Result;
 use std::ops::Range;
