@@ -106,24 +106,7 @@
 #' dclf.test(E)
 #' @export
 envelope <- function(Y, fun, ...) {
-  UseMethod("envelope")
-}
-
-# The methods have names of their own, or spatstat's generic would find them from this namespace.
-#' @rawNamespace S3method(envelope, default, envelope_default)
-envelope_default <- function(Y, fun, ...) {
-  name <- short_text(substitute(Y))
-  original <- as_called_from(spatstat.explore::envelope, parent.frame())
-  if (is_point_table(Y)) {
-    Y <- pattern_from(Y, "Y")
-    original <- as_called_from(stipple::envelope, parent.frame())
-  }
-  result <- if (missing(fun)) original(Y, ...) else original(Y, fun, ...)
-  # The data are named after the expression that is given, which here is our own argument.
-  if (identical(attr(result, "einfo")$Yname, "Y")) {
-    attr(result, "einfo")$Yname <- name
-  }
-  result
+  UseMethod("envelope", dispatch_on(Y, "envelope"))
 }
 
 #' @rdname envelope
@@ -132,7 +115,6 @@ envelope_default <- function(Y, fun, ...) {
 #' @rawNamespace S3method(envelope, ppp, envelope_ppp)
 #' @rawNamespace S3method(envelope, pp3, envelope_ppp)
 #' @rawNamespace S3method(envelope, ppx, envelope_ppp)
-#' @rawNamespace S3method(envelope, lpp, envelope_default)
 #' @rawNamespace S3method(envelope, stipple_ppm, envelope_ppp)
 #' @rawNamespace S3method(envelope, stipple_kppm, envelope_ppp)
 #' @rawNamespace S3method(envelope, stipple_dppm, envelope_ppp)
@@ -151,10 +133,9 @@ envelope_ppp <- function(Y, fun = NULL, nsim = 99, nrank = 1, ..., funargs = lis
   caller <- parent.frame()
   origin <- list(call = short_text(sys.call()), Yname = Yname %||% short_text(substitute(Y)))
   envir.simul <- envir.simul %||% caller
-  Y <- with_doubles(Y)
+  Y <- pattern_from(Y, "Y")
   reason <- unknown_argument(list(...)[...names() %in% spatstat_envelope_arguments]) %||% missing_pattern(Y)
   if (is_own_fit(Y) && !is.null(reason)) {
-    Y <- spatstat_view(Y, reason)
     return(hand_over(spatstat.explore::envelope, reason, list(Yname = origin$Yname, envir.simul = envir.simul)))
   }
   if (is_own_fit(Y) || is_posterior(Y)) {

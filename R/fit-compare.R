@@ -5,7 +5,7 @@
 logLik.stipple_ppm <- function(object, ...) {
   reason <- unusual_argument(list(...), list(absolute = FALSE, new.coef = NULL), "warn")
   if (!is.null(reason)) {
-    return(ask_view(stats::logLik, object, reason, ...))
+    return(hand_over(stats::logLik, reason))
   }
   if (has_pseudolikelihood(object) && !isFALSE(list(...)[["warn"]]) && is.null(state$pseudolikelihood_noted)) {
     state$pseudolikelihood_noted <- TRUE

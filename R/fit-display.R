@@ -138,7 +138,7 @@ print.stipple_ppm <- function(x, ...) {
 summary.stipple_ppm <- function(object, ...) {
   reason <- unusual_argument(list(...), list(quick = FALSE))
   if (!is.null(reason)) {
-    return(ask_view(summary, object, "the rest of its functions for fitted models", ...))
+    return(hand_over(summary, "the rest of its functions for fitted models"))
   }
   class <- c("stipple_summary", paste0("summary.", as.character(fitter_of(object))))
   structure(list(stipple = object, coefs.SE.CI = coefficient_table(object)), class = class)

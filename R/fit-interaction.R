@@ -47,7 +47,7 @@ valid.stipple_ppm <- function(object, ...) {
 #' @export
 emend.stipple_ppm <- function(object, ..., fatal = FALSE, trace = FALSE) {
   if (anyNA(stats::coef(object)) || check_flag(trace)) {
-    return(ask_view(emend, object, "this way of emending a fit", ..., fatal = fatal, trace = trace))
+    return(hand_over(emend, "this way of emending a fit"))
   }
   core <- core_of(object)
   if (is.null(fitted_condition(core))) object else new_ppm(emended(core), structure(core$call, updated = TRUE))

@@ -173,7 +173,7 @@ response.stipple_ppm <- function(object) {
 
 #' @export
 Window.stipple_ppm <- function(X, ..., from = "points") {
-  if (identical(from, "points")) region_of(response(X)) else ask_view(Window, X, "the covariates' window", from = from)
+  if (identical(from, "points")) region_of(response(X)) else hand_over(Window, "the covariates' window")
 }
 
 #' @export

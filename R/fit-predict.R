@@ -59,7 +59,6 @@ predict.stipple_ppm <- function(object, window = NULL, ngrid = NULL, locations =
   reason <- unusual_argument(list(...), usual, c("check", "repair", "data")) %||%
     first_reason("this kind of prediction" = interval == "prediction" || type %in% foreign_types)
   if (!is.null(reason)) {
-    object <- spatstat_view(object, reason)
     return(hand_over(stats::predict, reason))
   }
   root <- if (check_flag(se) || interval != "none") trend_root(object)
@@ -235,7 +234,7 @@ predict_images <- function(core, mask, root, form) {
 #' @export
 intensity.stipple_ppm <- function(X, ..., approx = "Poisson") {
   if (is_gibbs_fit(X) && check_choice(approx, c("Poisson", "DPP")) == "DPP") {
-    return(ask_view(intensity, X, "the determinantal approximation", ..., approx = "DPP"))
+    return(hand_over(intensity, "the determinantal approximation"))
   }
   if (!is.stationary(X)) {
     return(stats::predict(X, ..., type = "intensity"))

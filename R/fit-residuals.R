@@ -7,7 +7,6 @@ fitted.stipple_ppm <- function(object, ..., type = "lambda", dataonly = FALSE, n
   reason <- unusual_argument(list(...), list(ignore.hardcore = FALSE), c("check", "repair")) %||%
     first_reason("this kind of fitted value" = identical(type, "link") || (isTRUE(leaveoneout) && is_gibbs_fit(object)))
   if (!is.null(reason)) {
-    object <- spatstat_view(object, reason)
     return(hand_over(stats::fitted, reason))
   }
   core <- altered_core(object, wanted_coefficients(object, new.coef, dropcoef))
@@ -25,7 +24,6 @@ residuals.stipple_ppm <- function(object, type = "raw", ..., drop = FALSE, new.c
                                   quad = NULL) {
   reason <- unknown_argument(list(...), "check")
   if (!is.null(reason)) {
-    object <- spatstat_view(object, reason)
     return(hand_over(stats::residuals, reason))
   }
   test <- if (is.function(type)) type
@@ -83,7 +81,6 @@ model.matrix.stipple_ppm <- function(object, ..., Q = NULL, keepNA = TRUE) {
   reason <- unusual_argument(list(...), list(splitInf = FALSE, data = NULL), idle) %||%
     first_reason("other places for covariates that are given at points" = !is.null(Q) && has_pointwise_covariates(core))
   if (!is.null(reason)) {
-    object <- spatstat_view(object, reason)
     return(hand_over(stats::model.matrix, reason))
   }
   scheme <- if (is.null(Q)) quadrature_of(core) else check_scheme_like(Q, core)

@@ -13,7 +13,6 @@ simulate.stipple_ppm <- function(object, nsim = 1, seed = NULL, ..., # nolint: o
   covariates <- either_covariates(covariates, NULL, list(...)[["data"]])
   reason <- unusual_argument(list(...), list(saveLambda = FALSE), simulation_arguments(object))
   if (!is.null(reason)) {
-    object <- spatstat_view(object, reason)
     return(hand_over(stats::simulate, reason))
   }
   window <- simulation_window(object, w, w.cond)

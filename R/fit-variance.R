@@ -108,7 +108,7 @@ vcov.stipple_ppm <- function(object, ..., what = c("vcov", "corr", "fisher"), fa
     first_reason("the internals of a variance" = identical(what, "internals") || identical(what, "all"))
   if (!is.null(reason)) {
     check_spatstat_has_method(object, reason)
-    return(ask_view(stats::vcov, object, reason, ..., what = what[1], fine = fine))
+    return(hand_over(stats::vcov, reason))
   }
   what <- check_choice(if (is.character(what)) tolower(what) else what, c("vcov", "corr", "fisher"), "what")
   coefficients <- stats::coef(object)

@@ -74,12 +74,6 @@ new_ppm <- function(core, call) {
   new_fit(fields, deferred, replace(core, "call", list(call)), "ppm")
 }
 
-# Where spatstat's fitting functions find each other, and not ours.
-spatstat_scope <- function(parent, values = list()) {
-  fitters <- mget(c("ppm", "kppm", "dppm", "profilepl"), asNamespace("spatstat.model"))
-  list2env(c(values, fitters), parent = parent)
-}
-
 new_entry <- function(call, caller) {
   list(call = call, caller = caller, seed = get0(".Random.seed", globalenv()))
 }
@@ -89,23 +83,26 @@ new_entry <- function(call, caller) {
 hand_over_fit <- function(fitter, entry, reason, ...) {
   announce_hand_over(reason)
   call <- entry$call
-  call[[1]] <- fitter
   if (!identical(entry$seed, get0(".Random.seed", globalenv()))) {
     for (k in which(vapply(as.list(call), is.call, NA) & names(call) != "subset")) {
       call[k] <- list(...elt(k - 1))
     }
   }
-  eval(call, spatstat_scope(entry$caller))
+  call_fitter(fitter, call, entry$caller)
 }
 
 spatstat_view <- function(fit, reason = "the rest of its functions for fitted models") {
   announce_hand_over(reason)
+  view_of(fit)
+}
+
+view_of <- function(fit) {
   cache <- core_of(fit)$cache
   if (is.null(cache$view)) {
-    view_of <- switch(
+    build <- switch(
       as.character(fitter_of(fit)), kppm = kppm_view, dppm = dppm_view, function(fit) ppm_view(core_of(fit))
     )
-    cache$view <- suppressWarnings(view_of(fit))
+    cache$view <- suppressWarnings(build(fit))
   }
   cache$view
 }
@@ -231,11 +228,6 @@ check_foreign_method <- function(method, reason, name = "method") {
   if (isTRUE(method %in% own_methods)) {
     abort_argument(name, "asks for ", quote_words(method), ", which spatstat lacks, and only spatstat has ", reason)
   }
-}
-
-# Calls `generic` with the view in place of `fit`.
-ask_view <- function(generic, fit, reason, ...) {
-  generic(spatstat_view(fit, reason), ...)
 }
 
 is_deferred <- function(fit, names) {

@@ -38,25 +38,10 @@
 #' plot(simulate(dppBessel(lambda = 100, alpha = 0.05, sigma = 2, d = 2), W = letterR))
 #' simulate(dppGauss(lambda = 200, alpha = 0.09, d = 3))
 #' @export
-#' @rawNamespace S3method(simulate, default, simulate_default)
-#' @rawNamespace S3method(simulate, detpointprocfamily, simulate_model)
-#' @rawNamespace S3method(simulate, dppm, simulate_model)
+#' @rawNamespace S3method(simulate, detpointprocfamily, simulate_dpp)
+#' @rawNamespace S3method(simulate, dppm, simulate_dpp)
 simulate <- function(object, nsim = 1, seed = NULL, ...) {
-  UseMethod("simulate")
-}
-
-# As for `density()`, the methods have names of their own.
-simulate_default <- function(object, ...) {
-  original <- as_called_from(stats::simulate, parent.frame())
-  if (missing(object)) original(...) else original(object, ...)
-}
-
-simulate_model <- function(object, ...) {
-  classes <- class(if (missing(object)) ..1 else object)
-  subclasses <- classes[cumsum(classes %in% c("detpointprocfamily", "dppm")) == 0]
-  has_method <- function(class) !is.null(utils::getS3method("simulate", class, TRUE, asNamespace("stats")))
-  simulator <- if (any(vapply(subclasses, has_method, NA))) stats::simulate else simulate_dpp
-  if (missing(object)) simulator(...) else simulator(object, ...)
+  UseMethod("simulate", dispatch_on(object, "simulate"))
 }
 
 spectral_arguments <- c("trunc", "correction", "rbord")
@@ -65,8 +50,7 @@ simulate_dpp <- function(object, nsim = 1, seed = NULL, ..., W = NULL, drop = TR
   model <- if (inherits(object, "dppm")) object$fitted else object
   reason <- foreign_family(model) %||% unknown_argument(list(...), c(spectral_arguments, "progress", "verbose"))
   if (!is.null(reason)) {
-    announce_hand_over(reason)
-    return(stats::simulate(object, nsim, seed, ..., W = W))
+    return(hand_over(stats::simulate, reason))
   }
   if (length(model$freepar) > 0) {
     abort_argument("object", "lacks a value for ", quote_terms(model$freepar))

@@ -87,7 +87,6 @@ rmh <- function(model, start = NULL, control = NULL, ..., w = NULL, project = TR
   reason <- foreign_model(model) %||% first_reason("its debugger" = check_flag(snoop)) %||%
     unknown_argument(list(...), c(control_arguments, if (has_trend_function(model)) setdiff(...names(), "preponly")))
   if (!is.null(reason)) {
-    model <- if (is_own_fit(model)) spatstat_view(model, reason) else model
     return(hand_over(spatstat.random::rmh, reason))
   }
   seed <- get0(".Random.seed", globalenv())

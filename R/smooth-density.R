@@ -59,23 +59,8 @@
 #' plot(density(bei, sigma = bw.ppl))
 #' density(cells, 0.1, at = "points", kernel = "quartic")
 #' @export
-#' @rawNamespace S3method(density, default, density_default)
 density <- function(x, ...) {
-  UseMethod("density")
-}
-
-# The methods have names of their own, or the generic of stats would find them from this namespace.
-density_default <- function(x, ...) {
-  if (is_point_table(x)) {
-    return(density(planar_pattern_from(x, "x"), ...))
-  }
-  result <- as_called_from(stats::density, parent.frame())(x, ...)
-  # A density of numbers is titled with its call, which here would be ours.
-  if (inherits(result, "density") && identical(result$call[[1]], quote(density.default))) {
-    call <- match.call(stats::density.default, sys.call(), envir = parent.frame())
-    result[c("call", "data.name")] <- list(`[[<-`(call, 1, quote(density.default)), deparse1(substitute(x)))
-  }
-  result
+  UseMethod("density", dispatch_on(x, "density"))
 }
 
 #' @rdname density
@@ -86,7 +71,7 @@ density_ppp <- function(x, sigma = NULL, ..., weights = NULL, edge = TRUE, varco
                         leaveoneout = TRUE, adjust = 1, diggle = FALSE, se = FALSE, wtype = c("value", "multiplicity"),
                         kernel = "gaussian", scalekernel = is.character(kernel), positive = FALSE, verbose = TRUE,
                         sameas = NULL) {
-  x <- pattern_from(x, "x")
+  x <- planar_pattern_from(x, "x")
   reason <- unknown_kernel_argument(list(...), sigma, kernel) %||% missing_pattern(x)
   if (!is.null(reason)) {
     result <- hand_over(spatstat.explore::density.ppp, reason)

@@ -35,16 +35,8 @@
 #' plot(Smooth(longleaf, sigma = 15))
 #' bw.smoothppp(longleaf)
 #' @export
-#' @rawNamespace S3method(Smooth, default, smooth_default)
 Smooth <- function(X, ...) {
-  UseMethod("Smooth")
-}
-
-smooth_default <- function(X, ...) {
-  if (is_point_table(X)) {
-    return(Smooth(planar_pattern_from(X), ...))
-  }
-  as_called_from(spatstat.explore::Smooth, parent.frame())(X, ...)
+  UseMethod("Smooth", dispatch_on(X, "Smooth"))
 }
 
 #' @rdname Smooth
@@ -56,7 +48,7 @@ smooth_ppp <- function(X, sigma = NULL, ..., weights = NULL, at = "pixels", leav
                        scalekernel = is.character(kernel), se = FALSE, loctype = c("random", "fixed"),
                        wtype = c("multiplicity", "importance"), geometric = FALSE, shrink = 0,
                        shrinktype = c("mean", "median")) {
-  X <- pattern_from(X)
+  X <- planar_pattern_from(X)
   selector <- if (is.null(varcov) && check_flag(scalekernel)) sigma %||% bw.smoothppp else sigma
   reason <- unknown_kernel_argument(list(...), selector, kernel) %||% missing_pattern(X) %||%
     first_reason("a geometric mean" = check_flag(geometric), shrinkage = is_shrinking(shrink))

@@ -34,16 +34,8 @@
 #' plot(relrisk(chorley, sigma = 1.5, case = "larynx"))
 #' bw.relrisk(urkiola)
 #' @export
-#' @rawNamespace S3method(relrisk, default, relrisk_default)
 relrisk <- function(X, ...) {
-  UseMethod("relrisk")
-}
-
-relrisk_default <- function(X, ...) {
-  if (is_point_table(X)) {
-    return(relrisk(planar_pattern_from(X), ...))
-  }
-  as_called_from(spatstat.explore::relrisk, parent.frame())(X, ...)
+  UseMethod("relrisk", dispatch_on(X, "relrisk"))
 }
 
 #' @rdname relrisk
@@ -54,6 +46,7 @@ relrisk_ppp <- function(X, sigma = NULL, ..., at = c("pixels", "points"), weight
                         relative = FALSE, normalise = FALSE, adjust = 1, edge = TRUE, diggle = FALSE, se = FALSE,
                         wtype = c("value", "multiplicity"), casecontrol = TRUE, control = NULL, case = NULL,
                         shrink = 0, fudge = 0) {
+  X <- planar_pattern_from(X)
   if (has_type_codes(X)) {
     # Among the codes 0 and 1, `case = 1` means the code and not the first type.
     case <- if (!is.null(case)) as.character(case)
@@ -93,16 +86,8 @@ relrisk_ppp <- function(X, sigma = NULL, ..., at = c("pixels", "points"), weight
 
 #' @rdname relrisk
 #' @export
-#' @rawNamespace S3method(bw.relrisk, default, bw_relrisk_default)
 bw.relrisk <- function(X, ...) {
-  UseMethod("bw.relrisk")
-}
-
-bw_relrisk_default <- function(X, ...) {
-  if (is_point_table(X)) {
-    return(bw.relrisk(planar_pattern_from(X), ...))
-  }
-  as_called_from(spatstat.explore::bw.relrisk, parent.frame())(X, ...)
+  UseMethod("bw.relrisk", dispatch_on(X, "bw.relrisk"))
 }
 
 #' @rdname relrisk
@@ -111,7 +96,7 @@ bw_relrisk_default <- function(X, ...) {
 #' @rawNamespace S3method(bw.relrisk, ppp, bw_relrisk_ppp)
 bw_relrisk_ppp <- function(X, method = "likelihood", ..., nh = spatstat.options("n.bandwidth"), hmin = NULL,
                            hmax = NULL, warn = TRUE) {
-  X <- typed_pattern_from(X)
+  X <- typed_pattern_from(planar_pattern_from(X))
   reason <- unknown_argument(list(...))
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::bw.relrisk, reason))

@@ -11,6 +11,12 @@
 #'   \item{`stipple.fallback`}{What happens when a call uses a feature that only spatstat has.
 #'     `"inform"`, the default, runs the call in spatstat and says so once for each reason.
 #'     `"quiet"` says nothing. `"error"` refuses the call.}
+#'   \item{`stipple.engine`}{`"stipple"`, the default, or `"spatstat"`. With `"spatstat"`, every function that masks
+#'     one of spatstat's runs spatstat's own code and draws its random numbers, so you can check a result or reproduce
+#'     an old one. Tables and maps are still converted. Arguments that only stipple has mean nothing there. A fit that
+#'     stipple made earlier keeps its own methods, such as `predict()`. Writing `spatstat.model::ppm(X ~ x)` is not
+#'     enough: spatstat's `ppm()`, `kppm()` and `dppm()` call their own names again from your workspace, and so reach
+#'     stipple's.}
 #'   \item{`stipple.progress`}{The seconds of work after which a progress bar appears. The default
 #'     is 2, and `Inf` turns the bars off.}
 #'   \item{`stipple.future`}{Whether envelopes, batches and chains go to the workers of your
@@ -58,6 +64,7 @@ state <- new.env(parent = emptyenv())
 .onAttach <- function(libname, pkgname) {
   # Masking is the purpose of the package, so the list of masked names would be noise.
   assign(".conflicts.OK", TRUE, envir = as.environment(paste0("package:", pkgname)))
+  follow_s4_density()
   packageStartupMessage(
     "stipple ", utils::packageVersion(pkgname), ": faster versions of spatstat functions, see ?stipple"
   )

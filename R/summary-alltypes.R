@@ -35,7 +35,7 @@ alltypes <- function(X, fun = "K", ..., dataname = NULL, verb = FALSE, envelope 
   dataname <- check_string(dataname %||% short_text(substitute(X)), "dataname")
   X <- typed_pattern_from(X)
   if (inherits(X, c("lpp", "NAobject"))) {
-    return(as_called_from(spatstat.explore::alltypes, parent.frame())(
+    return(as_called_from(original_of("alltypes"), parent.frame())(
       X, fun, ..., dataname = dataname, verb = verb, envelope = envelope, reuse = reuse
     ))
   }

@@ -76,16 +76,7 @@
 #' plot(pcfinhom(bei, sigma = 100))
 #' @export
 pcf <- function(X, ...) {
-  UseMethod("pcf")
-}
-
-# The methods have names of their own, or spatstat's generic would find them from this namespace.
-#' @rawNamespace S3method(pcf, default, pcf_default)
-pcf_default <- function(X, ...) {
-  if (is_point_table(X)) {
-    return(pcf(planar_pattern_from(X), ...))
-  }
-  as_called_from(spatstat.explore::pcf, parent.frame())(X, ...)
+  UseMethod("pcf", dispatch_on(X, "pcf"))
 }
 
 #' @rdname pcf
@@ -98,7 +89,7 @@ pcf_ppp <- function(X, ..., r = NULL, rmax = NULL, adaptive = FALSE, kernel = "e
                     zerocor = NULL, nsmall = 300, gref = NULL, tau = 0, fast = TRUE,
                     var.approx = FALSE, domain = NULL, ratio = FALSE, close = NULL,
                     convert.bw = TRUE, tolerance = NULL) {
-  X <- pattern_from(X)
+  X <- planar_pattern_from(X)
   reason <- unknown_argument(list(...)) %||% missing_pattern(X) %||%
     unknown_pcf_feature(adaptive, var.approx, close, bw %||% h, convert.bw)
   if (!is.null(reason)) {
