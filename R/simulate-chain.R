@@ -162,7 +162,7 @@ chain_start <- function(start, law, domain, process) {
 # Roughly the most points that a repulsive model can have, however high its activity.
 packing_limit <- function(law, domain) {
   range <- if (length(law$parts) > 0 && is.null(law$types)) min(part_field(law$parts, "range", 0)) else 0
-  repels <- all(law$coefficients <= 0) && all(part_field(law$parts, "is_pairwise"))
+  repels <- all(law$coefficients <= 0) && all(part_properties(law$parts, "is_pairwise"))
   if (range > 0 && repels) max(1e4, packing_bound(domain, range)) else Inf
 }
 

@@ -30,14 +30,7 @@ chain_trial <- function(process, law, seeks_phases = FALSE) {
 }
 
 is_attractive <- function(law) {
-  attracts <- function(part, values) {
-    switch(part$kind,
-      ramp = , power = FALSE,
-      "two powers" = values[2] > 0,
-      table = table_effects(part, values)[["attract"]],
-      any(values > 0)
-    )
-  }
+  attracts <- function(part, values) part_property(part, "attracts", values)
   any(as.logical(Map(attracts, law$parts, by_part(law$parts, law$coefficients))))
 }
 

@@ -6,59 +6,24 @@ use crate::value::{malformed, Value};
 use extendr_api::prelude::{extendr, extendr_module, Robj};
 use stipple_core::fit::{Conditional, EdgeCorrection, Places};
 use stipple_core::geometry::Window;
-use stipple_core::interaction::{
-    Area, DiggleGratton, Geyer, HardCore, Hybrid, Interaction, LennardJones, PairPotential,
-    Pairwise, Penttinen, Rings, Single, Softcore, Surroundings, Table, Ties, Triplets,
-    TypedStrauss,
-};
+use stipple_core::interaction::{Hybrid, Parameters, Surroundings};
 use stipple_core::neighbours::Neighbour;
 use stipple_core::runtime::Control;
 use stipple_core::Result;
 
-fn pairwise(potential: impl PairPotential + 'static) -> Box<dyn Interaction> {
-    Box::new(Pairwise(potential))
-}
-
-fn part(mut spec: Value) -> Result<Box<dyn Interaction>> {
-    let ties = if spec.optional("is_open").is_some() { Ties::Beyond } else { Ties::Within };
-    Ok(match spec.word("kind")?.as_str() {
-        "rings" => pairwise(Rings::new(&spec.numbers("radii")?, ties)),
-        "hard core" => pairwise(HardCore::new(&spec.numbers("radii")?, ties)),
-        "typed" => pairwise(TypedStrauss::new(&spec.numbers("radii")?, ties)),
-        "overlap" => {
-            pairwise(Penttinen { radius: spec.number("r")?, in_space: spec.flag("in_space")? })
-        }
-        "ramp" => {
-            pairwise(DiggleGratton { delta: spec.number("delta")?, rho: spec.number("rho")? })
-        }
-        "power" => pairwise(Softcore {
-            scale: spec.number("scale")?,
-            power: spec.number("power")?,
-            core: spec.number("core")?,
-            cutoff: spec.number("range")?,
-        }),
-        "two powers" => pairwise(LennardJones {
-            scale: spec.number("scale")?,
-            core: spec.number("core")?,
-            cutoff: spec.number("range")?,
-        }),
-        "table" => pairwise(Table::new(
-            spec.numbers("knots")?,
-            spec.count("types")?,
-            spec.numbers("values")?,
-        )),
-        "saturation" => {
-            Box::new(Single(Geyer { radius: spec.number("r")?, saturation: spec.number("sat")? }))
-        }
-        "triplets" => Box::new(Single(Triplets { radius: spec.number("r")? })),
-        "area" => Box::new(Single(Area { radius: spec.number("r")? })),
-        _ => return Err(malformed("kind")),
-    })
+fn with_part(hybrid: Hybrid, mut part: Value) -> Result<Hybrid> {
+    let name = part.word("name")?;
+    let Value::List(fields) = &part else { return Err(malformed("parts")) };
+    let parameters = fields.iter().filter_map(|(key, value)| match value {
+        Value::Numbers(numbers) => Some((key.as_str(), numbers.as_slice())),
+        _ => None,
+    });
+    hybrid.with(&name, Parameters(&parameters.collect::<Vec<_>>()))
 }
 
 /// The interaction whose `parts` a request lists.
 pub fn interaction(request: &mut Value) -> Result<Hybrid> {
-    request.items("parts")?.into_iter().map(part).collect::<Result<_>>().map(Hybrid::new)
+    request.items("parts")?.into_iter().try_fold(Hybrid::default(), with_part)
 }
 
 /// R's numbers, counted from zero. R's zero becomes the largest number.

@@ -4,14 +4,18 @@
 //! window's edges if there are any. Lengths here are in radii. No arc is longer than half a circle, so the sine
 //! of the angle from its middle says where a point is on it, and angles are needed only for the arcs that survive.
 
-use super::single::JointStatistic;
-use super::{Limits, Outline, Surroundings};
+use super::higher_order::{higher_order, JointStatistic};
+use super::{Built, Limits, Outline, Parameters, Surroundings};
 use crate::geometry::Segment;
 use crate::neighbours::Neighbour;
 use std::f64::consts::TAU;
 
-pub struct Area {
-    pub radius: f64,
+struct Area {
+    radius: f64,
+}
+
+pub(super) fn build(given: Parameters) -> Built {
+    higher_order(Area { radius: given.number("r")? })
 }
 
 /// Calls `keep` with each piece of an interval that is in none of the ranges that `cover` gives for the `discs`.
@@ -212,6 +216,6 @@ impl JointStatistic for Area {
     }
 
     fn limits(&self, coefficient: f64) -> Limits {
-        Limits { least: coefficient.min(0.0), constant: coefficient.max(0.0), ..Limits::default() }
+        Limits::between_zero_and(coefficient)
     }
 }

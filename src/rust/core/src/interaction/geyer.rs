@@ -1,26 +1,36 @@
-//! Geyer's saturation: each point counts its neighbours, but only up to a limit.
+//! Geyer's saturation interaction: each point counts its neighbours, but only up to a limit.
 
-use super::single::JointStatistic;
-use super::{weigh, Limits, Surroundings};
+use super::higher_order::{higher_order, JointStatistic};
+use super::{weigh, Built, Limits, Parameters, Surroundings};
 use crate::neighbours::Neighbour;
 
-pub struct Geyer {
+pub(super) struct Geyer<F> {
     pub radius: f64,
     pub saturation: f64,
+    /// Whether two points at this squared distance are neighbours.
+    pub is_close: F,
+    /// The most that one new point can add to the statistic.
+    pub largest_change: f64,
 }
 
-impl Geyer {
-    /// At most five points of a disc are all further than its radius from each other. Each of these has,
-    /// with the points near it, no more unsaturated ones than the saturation rounded up.
-    fn largest_change(&self) -> f64 {
-        self.saturation + 5.0 * self.saturation.ceil()
-    }
+pub(super) fn build(given: Parameters) -> Built {
+    let (radius, saturation) = (given.number("r")?, given.number("sat")?);
+    let is_close = move |squared| squared <= radius * radius;
+    higher_order(Geyer { radius, saturation, is_close, largest_change: most_in_disc(saturation) })
+}
 
+/// At most five points of a disc are all further than its radius from each other. Each of these has,
+/// with the points near it, no more unsaturated ones than the saturation rounded up.
+pub(super) fn most_in_disc(saturation: f64) -> f64 {
+    saturation + 5.0 * saturation.ceil()
+}
+
+impl<F: Fn(f64) -> bool> Geyer<F> {
     /// How much the new point adds to the count of `point`, which has some of the `others` already.
     fn gain(&self, near: &Surroundings, point: &Neighbour, others: &[Neighbour]) -> f64 {
         let mut room = self.saturation;
         for other in others.iter().filter(|other| other.slot != point.slot) {
-            if near.squared_between(point, other) <= self.radius * self.radius {
+            if (self.is_close)(near.squared_between(point, other)) {
                 room -= near.weight(Some(point), Some(other));
                 if room <= 0.0 {
                     return 0.0;
@@ -38,7 +48,7 @@ impl Geyer {
         others: &[Neighbour],
     ) -> f64 {
         let (mut own, mut gains) = (0.0, 0.0);
-        for point in members.iter().filter(|point| point.squared <= self.radius * self.radius) {
+        for point in members.iter().filter(|point| (self.is_close)(point.squared)) {
             own += near.weight(None, Some(point));
             gains += self.gain(near, point, others);
         }
@@ -46,7 +56,7 @@ impl Geyer {
     }
 }
 
-impl JointStatistic for Geyer {
+impl<F: Fn(f64) -> bool + Send + Sync> JointStatistic for Geyer<F> {
     fn range(&self) -> f64 {
         2.0 * self.radius
     }
@@ -57,12 +67,11 @@ impl JointStatistic for Geyer {
 
     fn change_span(&self, near: &Surroundings, certain: usize) -> [f64; 2] {
         let (sure, all) = (&near.neighbours[..certain], near.neighbours);
-        let most = self.change_among(near, all, sure).min(self.largest_change());
+        let most = self.change_among(near, all, sure).min(self.largest_change);
         [self.change_among(near, sure, all), most]
     }
 
     fn limits(&self, coefficient: f64) -> Limits {
-        let extreme = weigh(self.largest_change(), coefficient);
-        Limits { least: extreme.min(0.0), constant: extreme.max(0.0), ..Limits::default() }
+        Limits::between_zero_and(weigh(self.largest_change, coefficient))
     }
 }

@@ -1,20 +1,34 @@
 //! Several interactions at once. Their statistics follow one another.
 
-use super::{Interaction, Limits, Step, Surroundings};
+use super::{build, Interaction, Limits, Parameters, Step, Surroundings};
+use crate::neighbours::Neighbour;
+use crate::Result;
 use std::ops::Range;
 
+#[derive(Default)]
 pub struct Hybrid {
     parts: Vec<(Box<dyn Interaction>, Range<usize>)>,
 }
 
 impl Hybrid {
-    pub fn new(parts: Vec<Box<dyn Interaction>>) -> Self {
-        let with_terms = |end: &mut usize, part: Box<dyn Interaction>| {
-            let terms = *end..*end + part.terms();
-            *end = terms.end;
-            Some((part, terms))
-        };
-        Self { parts: parts.into_iter().scan(0, with_terms).collect() }
+    /// Adds the interaction of this `name`, which is that of its module.
+    pub fn with(mut self, name: &str, parameters: Parameters) -> Result<Self> {
+        let part = build(name, parameters)?;
+        let terms = self.terms()..self.terms() + part.terms();
+        self.parts.push((part, terms));
+        Ok(self)
+    }
+
+    pub fn is_hierarchical(&self) -> bool {
+        self.parts.iter().any(|(part, _)| part.is_hierarchical())
+    }
+
+    pub fn is_local(&self) -> bool {
+        self.parts.iter().all(|(part, _)| part.is_local())
+    }
+
+    pub fn distant_influences(&self, near: &Surroundings) -> Vec<Neighbour> {
+        self.parts.iter().flat_map(|(part, _)| part.distant_influences(near)).collect()
     }
 
     pub fn range(&self) -> f64 {

@@ -2,30 +2,92 @@
 //!
 //! The density of a pattern is the product of its points' activities, times `exp(coefficients . statistics)`.
 //! An interaction says how the statistics change when a point is added. Samplers and estimators ask it
-//! nothing else, and it sees nothing of the pattern but the neighbours of that point.
+//! nothing else.
 
-mod area;
-mod geyer;
+mod higher_order;
 mod hybrid;
 mod pairwise;
-mod single;
-mod smooth;
-mod steps;
-mod table;
-mod triplets;
+mod radii;
 
-pub use area::Area;
-pub use geyer::Geyer;
 pub use hybrid::Hybrid;
-pub use pairwise::{PairPotential, Pairwise};
-pub use single::Single;
-pub use smooth::{DiggleGratton, LennardJones, Penttinen, Softcore};
-pub use steps::{HardCore, Rings, Ties, TypedStrauss};
-pub use table::Table;
-pub use triplets::Triplets;
 
 use crate::geometry::Segment;
-use crate::neighbours::{wrapped, Neighbour};
+use crate::neighbours::{wrapped, Found, Neighbour, Register, Slot};
+use crate::{Error, Result};
+
+/// Declares a module for each interaction, and finds its function `build` by the module's name.
+macro_rules! interactions {
+    ($($module:ident,)*) => {
+        $(mod $module;)*
+
+        fn build(name: &str, parameters: Parameters) -> Built {
+            match name {
+                $(stringify!($module) => $module::build(parameters),)*
+                _ => Err(Error::Internal(format!("there is no interaction `{name}`"))),
+            }
+        }
+    };
+}
+
+interactions! {
+    area,
+    connected_component,
+    diggle_gates_stibbard,
+    diggle_gratton,
+    fiksel,
+    geyer,
+    hard_core,
+    hierarchical,
+    lennard_jones,
+    multitype_strauss,
+    penttinen,
+    saturated_piece,
+    soft_core,
+    strauss,
+    tabulated,
+    triplets,
+}
+
+type Built = Result<Box<dyn Interaction>>;
+
+/// The irregular parameters of an interaction, by name.
+#[derive(Clone, Copy)]
+pub struct Parameters<'a>(pub &'a [(&'a str, &'a [f64])]);
+
+impl<'a> Parameters<'a> {
+    fn numbers(self, name: &str) -> Result<&'a [f64]> {
+        let found = self.0.iter().find(|(key, values)| *key == name && !values.is_empty());
+        let missing = || Error::Internal(format!("an interaction lacks its parameter `{name}`"));
+        found.map(|&(_, values)| values).ok_or_else(missing)
+    }
+
+    fn number(self, name: &str) -> Result<f64> {
+        Ok(self.numbers(name)?[0])
+    }
+
+    fn flag(self, name: &str) -> Result<bool> {
+        Ok(self.number(name)? != 0.0)
+    }
+}
+
+/// The whole pattern, for an interaction that looks beyond the neighbours of the new point.
+pub trait Pattern {
+    /// Finds the neighbours of one of its points.
+    fn gather(&self, slot: Slot, found: &mut Found);
+}
+
+/// The points of a register but for those that are `omitted`.
+pub struct Remainder<'a, const D: usize> {
+    pub register: &'a Register<D>,
+    pub omitted: &'a [Slot],
+}
+
+impl<const D: usize> Pattern for Remainder<'_, D> {
+    fn gather(&self, slot: Slot, found: &mut Found) {
+        self.register.gather(self.register.place(slot), Some(slot), found);
+        found.neighbours.retain(|point| !self.omitted.contains(&point.slot));
+    }
+}
 
 /// Edge weights, which make up for the neighbours that a window hides.
 pub trait Weights {
@@ -51,11 +113,12 @@ pub struct Surroundings<'a> {
     pub weights: Option<&'a dyn Weights>,
     /// If there is one, only the area inside it counts.
     pub outline: Option<&'a dyn Outline>,
+    pub pattern: Option<&'a dyn Pattern>,
 }
 
 impl<'a> Surroundings<'a> {
     pub fn plain(kind: u32, neighbours: &'a [Neighbour]) -> Self {
-        Self { kind, neighbours, period: None, weights: None, outline: None }
+        Self { kind, neighbours, period: None, weights: None, outline: None, pattern: None }
     }
 
     /// With only the first `len` neighbours.
@@ -102,6 +165,17 @@ impl Default for Limits {
     }
 }
 
+impl Limits {
+    /// For a potential that repels, unless it `attracts` without bound.
+    fn repulsive_unless(attracts: bool) -> Self {
+        Self { per_neighbour: if attracts { f64::INFINITY } else { 0.0 }, ..Self::default() }
+    }
+
+    fn between_zero_and(extreme: f64) -> Self {
+        Self { least: extreme.min(0.0), constant: extreme.max(0.0), ..Self::default() }
+    }
+}
+
 /// A pair potential that is the same up to some distance, whatever the types, and zero beyond it.
 #[derive(Debug, Clone, Copy)]
 pub struct Step {
@@ -122,8 +196,8 @@ impl Step {
     }
 }
 
-pub trait Interaction: Send + Sync {
-    /// Points further apart than this do not interact.
+trait Interaction: Send + Sync {
+    /// Points further apart than this are not neighbours.
     fn range(&self) -> f64;
 
     /// The number of sufficient statistics.
@@ -151,6 +225,21 @@ pub trait Interaction: Send + Sync {
     /// If it is one step, the neighbours need only be counted.
     fn as_step(&self, _coefficients: &[f64]) -> Option<Step> {
         None
+    }
+
+    /// Whether each type is modelled given the earlier ones, so that these do not feel it.
+    fn is_hierarchical(&self) -> bool {
+        false
+    }
+
+    /// Whether the change depends on the neighbours alone.
+    fn is_local(&self) -> bool {
+        true
+    }
+
+    /// If it does not, these include every other point that has a share in it.
+    fn distant_influences(&self, _near: &Surroundings) -> Vec<Neighbour> {
+        Vec::new()
     }
 }
 

@@ -1,9 +1,9 @@
 //! Interactions that are a sum over pairs of points.
 
-use super::{weigh, Interaction, Limits, Step, Surroundings};
+use super::{weigh, Built, Interaction, Limits, Step, Surroundings};
 use crate::neighbours::Neighbour;
 
-pub trait PairPotential: Send + Sync {
+pub(super) trait PairPotential: Send + Sync {
     fn range(&self) -> f64;
 
     fn terms(&self) -> usize;
@@ -16,9 +16,17 @@ pub trait PairPotential: Send + Sync {
     fn as_step(&self, _coefficients: &[f64]) -> Option<Step> {
         None
     }
+
+    fn is_hierarchical(&self) -> bool {
+        false
+    }
 }
 
-pub struct Pairwise<P>(pub P);
+struct Pairwise<P>(P);
+
+pub(super) fn pairwise(potential: impl PairPotential + 'static) -> Built {
+    Ok(Box::new(Pairwise(potential)))
+}
 
 impl<P: PairPotential> Pairwise<P> {
     #[inline(always)]
@@ -81,6 +89,10 @@ impl<P: PairPotential> Interaction for Pairwise<P> {
 
     fn as_step(&self, coefficients: &[f64]) -> Option<Step> {
         self.0.as_step(coefficients).filter(|step| step.limit >= 0.0)
+    }
+
+    fn is_hierarchical(&self) -> bool {
+        self.0.is_hierarchical()
     }
 }
 

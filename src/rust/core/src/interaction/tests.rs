@@ -12,7 +12,22 @@ fn scattered(count: usize, side: f64, seed: u64) -> Vec<Neighbour> {
     uniform_points(&unit_cube::<2>(), count, seed).iter().enumerate().map(neighbour).collect()
 }
 
-fn change(interaction: &dyn Interaction, neighbours: &[Neighbour]) -> Vec<f64> {
+fn with(model: Hybrid, name: &str, parameters: &[(&str, &[f64])]) -> Hybrid {
+    model.with(name, Parameters(parameters)).unwrap()
+}
+
+/// One interaction, whose parameters are single numbers.
+fn single(name: &str, parameters: &[(&str, f64)]) -> Hybrid {
+    let lists: Vec<_> =
+        parameters.iter().map(|(key, value)| (*key, std::slice::from_ref(value))).collect();
+    with(Hybrid::default(), name, &lists)
+}
+
+fn with_radii(name: &str, radii: &[f64], is_open: bool) -> Hybrid {
+    with(Hybrid::default(), name, &[("radii", radii), ("is_open", &[f64::from(is_open)])])
+}
+
+fn change(interaction: &Hybrid, neighbours: &[Neighbour]) -> Vec<f64> {
     let mut statistics = vec![0.0; interaction.terms()];
     interaction.add_change(&Surroundings::plain(0, neighbours), &mut statistics);
     statistics
@@ -20,34 +35,33 @@ fn change(interaction: &dyn Interaction, neighbours: &[Neighbour]) -> Vec<f64> {
 
 /// Each has a range of at most 2, and comes with its coefficients.
 fn models() -> Vec<(Hybrid, Vec<f64>)> {
-    let model =
-        |parts: Vec<Box<dyn Interaction>>, values: &[f64]| (Hybrid::new(parts), values.to_vec());
-    let strauss = || Box::new(Pairwise(Rings::new(&[1.0], Ties::Within)));
-    let table = Table::new(
-        vec![0.0, 0.1, 0.2, 2.0],
-        1,
-        vec![f64::NEG_INFINITY, f64::NEG_INFINITY, 1.0, -1.0],
-    );
-    let typed = TypedStrauss::new(&[1.0, 2.0, 2.0, f64::NAN], Ties::Within);
+    const NEVER: f64 = f64::NEG_INFINITY;
+    let strauss = || with_radii("strauss", &[1.0], false);
+    let hard_core = || with_radii("hard_core", &[0.2], false);
+    let table: [(_, &[f64]); 3] = [
+        ("knots", &[0.0, 0.1, 0.2, 2.0]),
+        ("types", &[1.0]),
+        ("values", &[NEVER, NEVER, 1.0, -1.0]),
+    ];
     vec![
-        model(
-            vec![Box::new(Pairwise(Rings::new(&[0.3, 1.0, 2.0], Ties::Beyond)))],
-            &[f64::NEG_INFINITY, 0.3, -1.0],
+        (with_radii("strauss", &[0.3, 1.0, 2.0], true), vec![NEVER, 0.3, -1.0]),
+        (with(hard_core(), "strauss", &[("radii", &[1.0]), ("is_open", &[0.0])]), vec![0.5]),
+        (with(hard_core(), "fiksel", &[("r", &[1.0]), ("kappa", &[-1.0])]), vec![0.5]),
+        (with_radii("multitype_strauss", &[1.0, 2.0, 2.0, f64::NAN], false), vec![-1.0, -0.3]),
+        (single("penttinen", &[("r", 1.0), ("in_space", 0.0)]), vec![-1.0]),
+        (single("diggle_gratton", &[("delta", 0.1), ("rho", 1.5)]), vec![0.7]),
+        (single("diggle_gates_stibbard", &[("rho", 1.5)]), vec![1.0]),
+        (
+            single("soft_core", &[("scale", 0.5), ("power", 3.0), ("hc", 0.0), ("range", 2.0)]),
+            vec![1.0],
         ),
-        model(vec![Box::new(Pairwise(HardCore::new(&[0.2], Ties::Within))), strauss()], &[0.5]),
-        model(vec![Box::new(Pairwise(typed))], &[-1.0, -0.3]),
-        model(vec![Box::new(Pairwise(Penttinen { radius: 1.0, in_space: false }))], &[-1.0]),
-        model(vec![Box::new(Pairwise(DiggleGratton { delta: 0.1, rho: 1.5 }))], &[0.7]),
-        model(
-            vec![Box::new(Pairwise(Softcore { scale: 0.5, power: 3.0, core: 0.0, cutoff: 2.0 }))],
-            &[1.0],
-        ),
-        model(vec![Box::new(Pairwise(table))], &[0.4]),
-        model(vec![Box::new(Single(Geyer { radius: 1.0, saturation: 1.5 }))], &[0.6]),
-        model(vec![Box::new(Single(Geyer { radius: 1.0, saturation: 2.0 }))], &[-0.6]),
-        model(vec![strauss(), Box::new(Single(Triplets { radius: 1.0 }))], &[0.8, -0.3]),
-        model(vec![Box::new(Single(Area { radius: 1.0 }))], &[2.0]),
-        model(vec![Box::new(Single(Area { radius: 1.0 }))], &[-2.0]),
+        (with(Hybrid::default(), "tabulated", &table), vec![0.4]),
+        (single("geyer", &[("r", 1.0), ("sat", 1.5)]), vec![0.6]),
+        (single("geyer", &[("r", 1.0), ("sat", 2.0)]), vec![-0.6]),
+        (single("saturated_piece", &[("inner", 0.5), ("r", 1.0), ("sat", 1.0)]), vec![-0.6]),
+        (with(strauss(), "triplets", &[("r", &[1.0])]), vec![0.8, -0.3]),
+        (single("area", &[("r", 1.0)]), vec![2.0]),
+        (single("area", &[("r", 1.0)]), vec![-2.0]),
     ]
 }
 
@@ -80,7 +94,7 @@ proptest! {
             })
         };
         let strips: f64 = (0..4000).map(|k| covered_at((f64::from(k) + 0.5) / 2000.0 - 1.0) / 2000.0).sum();
-        let exact = change(&Single(Area { radius: 1.0 }), &discs)[0];
+        let exact = change(&single("area", &[("r", 1.0)]), &discs)[0];
         prop_assert!((exact - strips / std::f64::consts::PI).abs() < 1e-5, "{exact}");
     }
 
@@ -90,7 +104,7 @@ proptest! {
         let mut points: Vec<_> = neighbours.iter().map(|each| each.offset).collect();
         let before = geyer_total(&points, saturation);
         points.push([0.0; 2]);
-        let found = change(&Single(Geyer { radius: 1.0, saturation }), &neighbours)[0];
+        let found = change(&single("geyer", &[("r", 1.0), ("sat", saturation)]), &neighbours)[0];
         prop_assert!((found - (geyer_total(&points, saturation) - before)).abs() < 1e-9);
     }
 
@@ -127,12 +141,12 @@ proptest! {
 #[test]
 fn ties_fall_on_the_side_asked_for() {
     let tied = [Neighbour { offset: [3.0, 4.0], squared: 25.0, kind: 0, slot: 0 }];
-    assert_eq!(change(&Pairwise(Rings::new(&[5.0, 6.0], Ties::Within)), &tied), [1.0, 0.0]);
-    assert_eq!(change(&Pairwise(Rings::new(&[5.0, 6.0], Ties::Beyond)), &tied), [0.0, 1.0]);
+    assert_eq!(change(&with_radii("strauss", &[5.0, 6.0], false), &tied), [1.0, 0.0]);
+    assert_eq!(change(&with_radii("strauss", &[5.0, 6.0], true), &tied), [0.0, 1.0]);
 }
 
 #[test]
 fn attraction_without_a_core_has_no_bound() {
-    let strauss = Hybrid::new(vec![Box::new(Pairwise(Rings::new(&[1.0], Ties::Within)))]);
+    let strauss = with_radii("strauss", &[1.0], false);
     assert_eq!([0.1, -0.1].map(|value| strauss.log_bound(&[value], 2, 1)), [f64::INFINITY, 0.0]);
 }

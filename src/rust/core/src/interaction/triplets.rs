@@ -1,10 +1,14 @@
 //! The number of triangles whose sides are all short.
 
-use super::single::JointStatistic;
-use super::{Limits, Surroundings};
+use super::higher_order::{higher_order, JointStatistic};
+use super::{Built, Limits, Parameters, Surroundings};
 
-pub struct Triplets {
-    pub radius: f64,
+struct Triplets {
+    radius: f64,
+}
+
+pub(super) fn build(given: Parameters) -> Built {
+    higher_order(Triplets { radius: given.number("r")? })
 }
 
 impl JointStatistic for Triplets {

@@ -5,8 +5,8 @@
 use super::edge_weights::{EdgeCorrection, Weigher};
 use super::outline::Edges;
 use crate::geometry::Window;
-use crate::interaction::{Hybrid, Surroundings};
-use crate::neighbours::{Found, Layout, Register, Slot, CACHED_POINTS};
+use crate::interaction::{Hybrid, Remainder, Surroundings};
+use crate::neighbours::{Found, Layout, Neighbour, Register, Slot, CACHED_POINTS};
 use crate::runtime::{map_tasks, Control};
 use crate::{Points, Result};
 use std::ops::Range;
@@ -55,6 +55,8 @@ struct Probe<'a, const D: usize> {
     place: [f64; D],
     kind: u32,
     found: Found,
+    /// The points that are not seen from here.
+    omitted: Vec<Slot>,
     weigher: Option<Weigher<'a, D>>,
     row: Vec<f64>,
 }
@@ -65,6 +67,8 @@ impl<const D: usize> Probe<'_, D> {
     fn move_to(&mut self, place: [f64; D], kind: u32, own: Option<Slot>) {
         (self.place, self.kind) = (place, kind);
         self.pattern.register.gather(place, own, &mut self.found);
+        self.omitted.clear();
+        self.omitted.extend(own);
         self.weigher.iter_mut().for_each(|weigher| weigher.move_to(place, own.is_some()));
     }
 
@@ -73,7 +77,9 @@ impl<const D: usize> Probe<'_, D> {
     #[inline(always)]
     fn measure(&mut self, neighbour: Option<usize>) -> bool {
         let view = self.pattern.edges.as_ref().map(|edges| edges.seen_from(self.place));
+        let pattern = Remainder { register: &self.pattern.register, omitted: &self.omitted };
         let near = Surroundings {
+            pattern: Some(&pattern),
             period: self.pattern.period,
             weights: self.weigher.as_ref().map(|weigher| weigher as _),
             outline: view.as_ref().map(|view| view as _),
@@ -85,6 +91,32 @@ impl<const D: usize> Probe<'_, D> {
         };
         self.pattern.interaction.add_share(&near, neighbour, &mut self.row);
         true
+    }
+
+    /// Finds the `numbers` of the neighbours to pair with: those within `reach`, and any points further off that
+    /// have a share in the statistics, which join the neighbours.
+    fn partners(&mut self, reach: f64, numbers: &mut Vec<usize>) {
+        let (register, neighbours) = (&self.pattern.register, &mut self.found.neighbours);
+        let pattern = Remainder { register, omitted: &self.omitted };
+        let near =
+            Surroundings { pattern: Some(&pattern), ..Surroundings::plain(self.kind, neighbours) };
+        let distant = self.pattern.interaction.distant_influences(&near);
+        for &point in &distant {
+            if neighbours.iter().all(|known| known.slot != point.slot) {
+                let step = register.step(self.place, point.slot);
+                let squared = step.iter().map(|side| side * side).sum();
+                neighbours.push(Neighbour { offset: [step[0], step[1]], squared, ..point });
+            }
+        }
+        // Given the earlier types, a type's innovations have mean zero, so they are uncorrelated with theirs.
+        let is_within_types = self.pattern.interaction.is_hierarchical();
+        let is_partner = |point: &Neighbour| {
+            let is_near = point.squared <= reach * reach * (1.0 + 1e-12);
+            let has_share = is_near || distant.iter().any(|far| far.slot == point.slot);
+            has_share && (point.kind == self.kind || !is_within_types)
+        };
+        numbers.clear();
+        numbers.extend((0..neighbours.len()).filter(|&number| is_partner(&neighbours[number])));
     }
 }
 
@@ -123,6 +155,7 @@ impl<'a, const D: usize> Conditional<'a, D> {
             place: [0.0; D],
             kind: 0,
             found: Found::default(),
+            omitted: Vec::new(),
             weigher: self.correction.weigher(&self.register),
             row: vec![0.0; self.interaction.terms()],
         }
@@ -150,11 +183,10 @@ impl<'a, const D: usize> Conditional<'a, D> {
             let first = places.omitted.first().and_then(|omitted| self.slots.get(omitted[index]));
             let here = own.or(first.copied().filter(|&slot| self.register.place(slot) == place));
             probe.move_to(place, kind_at(&places.kinds, index), here);
-            for omitted in &places.omitted {
-                probe
-                    .found
-                    .neighbours
-                    .retain(|each| Some(&each.slot) != self.slots.get(omitted[index]));
+            for &slot in places.omitted.iter().filter_map(|omitted| self.slots.get(omitted[index]))
+            {
+                probe.omitted.push(slot);
+                probe.found.neighbours.retain(|each| each.slot != slot);
             }
             if own.is_some() && rows.duplicate.is_none() {
                 rows.duplicate = self.twin(&probe).map(|twin| [index, twin]);
@@ -187,14 +219,15 @@ impl<'a, const D: usize> Conditional<'a, D> {
         let columns = |count| vec![Vec::new(); count];
         let statistics = [(); 2].map(|()| columns(self.interaction.terms()));
         let mut shares = Shares { steps: columns(D), statistics, ..Shares::default() };
-        let (mut probe, mut back) = (self.probe(), self.probe());
+        let (mut probe, mut back, mut numbers) = (self.probe(), self.probe(), Vec::new());
         for &centre in centres {
             let own = self.slots[centre];
             probe.move_to(self.register.place(own), kind_at(self.kinds, centre), Some(own));
-            for index in 0..probe.found.neighbours.len() {
+            probe.partners(reach, &mut numbers);
+            for &index in &numbers {
                 let other = probe.found.neighbours[index];
                 let partner = partner_in[other.slot as usize];
-                if partner >= centre || other.squared > reach * reach * (1.0 + 1e-12) {
+                if partner >= centre {
                     continue;
                 }
                 control.check()?;
@@ -202,11 +235,15 @@ impl<'a, const D: usize> Conditional<'a, D> {
                 append(&mut shares.steps, &self.register.step(probe.place, other.slot));
                 probe.measure(Some(index));
                 append(&mut shares.statistics[0], &probe.row);
-                if self.correction.is_symmetric() {
-                    back.row.copy_from_slice(&probe.row);
-                } else {
+                back.row.copy_from_slice(&probe.row);
+                if !self.correction.is_symmetric() {
                     back.move_to(self.register.place(other.slot), other.kind, Some(other.slot));
-                    back.measure(back.found.neighbours.iter().position(|each| each.slot == own));
+                    // A pair that is out of range has no edge weight.
+                    if let Some(number) =
+                        back.found.neighbours.iter().position(|each| each.slot == own)
+                    {
+                        back.measure(Some(number));
+                    }
                 }
                 append(&mut shares.statistics[1], &back.row);
             }

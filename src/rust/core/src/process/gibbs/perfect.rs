@@ -162,7 +162,8 @@ impl<'a, const D: usize> Coupling<'a, D> {
     fn new(model: &'a Gibbs<'a, D>, most_events: usize) -> Result<Self> {
         let totals: Vec<f64> = model.activities.iter().map(|activity| activity.total()).collect();
         let log_bound = model.log_bound();
-        if log_bound == f64::INFINITY {
+        // Doubt is followed only among neighbours.
+        if log_bound == f64::INFINITY || !model.interaction.is_local() {
             return Err(Error::NotLocallyStable);
         }
         let mean = totals.iter().sum::<f64>() * log_bound.exp();

@@ -1,7 +1,7 @@
 //! The pattern that a chain is at.
 
 use super::{Gibbs, Site};
-use crate::interaction::Step;
+use crate::interaction::{Remainder, Step, Surroundings};
 use crate::neighbours::{Found, Register, Slot};
 use crate::simd::Lanes;
 use crate::{Error, Result};
@@ -72,7 +72,11 @@ impl<'a, const D: usize> State<'a, D> {
     /// The logarithm of the conditional intensity over the activity, without the `omitted` point.
     pub fn log_factor(&mut self, Site(place, kind): Site<D>, omitted: Option<Slot>) -> f64 {
         self.register.gather(place, omitted, &mut self.found);
-        let near = self.model.surroundings(kind, &self.found.neighbours);
+        let pattern = Remainder { register: &self.register, omitted: omitted.as_slice() };
+        let near = Surroundings {
+            pattern: Some(&pattern),
+            ..self.model.surroundings(kind, &self.found.neighbours)
+        };
         self.model.interaction.log_factor(&self.model.coefficients, &near)
     }
 
@@ -81,14 +85,15 @@ impl<'a, const D: usize> State<'a, D> {
     fn follow(&mut self, Site(place, kind): Site<D>, sign: f64) {
         let mut change = vec![0.0; self.model.interaction.terms()];
         self.register.gather(place, None, &mut self.found);
-        self.model
-            .interaction
-            .add_change(&self.model.surroundings(kind, &self.found.neighbours), &mut change);
-        self.statistics
-            .iter_mut()
-            .flatten()
-            .zip(change)
-            .for_each(|(total, part)| *total += sign * part);
+        let pattern = Remainder { register: &self.register, omitted: &[] };
+        let near = Surroundings {
+            pattern: Some(&pattern),
+            ..self.model.surroundings(kind, &self.found.neighbours)
+        };
+        self.model.interaction.add_change(&near, &mut change);
+        for (total, part) in self.statistics.iter_mut().flatten().zip(change) {
+            *total += sign * part;
+        }
     }
 
     #[inline(always)]

@@ -1,9 +1,13 @@
 use super::*;
-use crate::interaction::{HardCore, Pairwise, Rings, Ties};
+use crate::interaction::Parameters;
 use crate::process::Process;
 use crate::runtime::{map_tasks, Control, Stream};
 use crate::testing::unit_cube;
 use crate::Error;
+
+fn step(name: &str, radius: f64) -> Hybrid {
+    Hybrid::default().with(name, Parameters(&[("radii", &[radius]), ("is_open", &[0.0])])).unwrap()
+}
 
 /// Every pair interacts, so the number of points has a law that can be written down.
 fn crowded(total: f64, coefficient: f64) -> Gibbs<'static, 2> {
@@ -14,7 +18,7 @@ fn crowded(total: f64, coefficient: f64) -> Gibbs<'static, 2> {
         fixed: Vec::new(),
         closed: None,
         activities: vec![Activity::Uniform { total }],
-        interaction: Hybrid::new(vec![Box::new(Pairwise(Rings::new(&[2.0], Ties::Within)))]),
+        interaction: step("strauss", 2.0),
         coefficients: vec![coefficient],
         most_points: 1_000_000,
     }
@@ -58,7 +62,7 @@ fn both_samplers_have_the_exact_law_of_the_count() {
 #[test]
 fn hopeless_requests_end() {
     let hard = |total| Gibbs {
-        interaction: Hybrid::new(vec![Box::new(Pairwise(HardCore::new(&[0.2], Ties::Within)))]),
+        interaction: step("hard_core", 0.2),
         coefficients: Vec::new(),
         ..crowded(total, 0.0)
     };

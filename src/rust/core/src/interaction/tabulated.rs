@@ -1,10 +1,10 @@
 //! A pair potential given by its values at many distances, and linear between them.
 
-use super::pairwise::peak;
-use super::{weigh, Limits, PairPotential};
+use super::pairwise::{pairwise, peak, PairPotential};
+use super::{weigh, Built, Limits, Parameters};
 use crate::lookup::Lookup;
 
-pub struct Table {
+struct Tabulated {
     knots: Vec<f64>,
     lookup: Lookup,
     types: usize,
@@ -13,13 +13,15 @@ pub struct Table {
     values: Vec<f64>,
 }
 
-impl Table {
-    /// The `knots` increase from zero. With one type, the same potential serves for all.
-    pub fn new(knots: Vec<f64>, types: usize, values: Vec<f64>) -> Self {
-        let terms = values.len() / (knots.len() * types * types);
-        Self { lookup: Lookup::new(knots.clone()), knots, types, terms, values }
-    }
+/// The `knots` increase from zero. With one type, the same potential serves for all.
+pub(super) fn build(given: Parameters) -> Built {
+    let (knots, values) = (given.numbers("knots")?.to_vec(), given.numbers("values")?.to_vec());
+    let types = given.number("types")? as usize;
+    let terms = values.len() / (knots.len() * types * types);
+    pairwise(Tabulated { lookup: Lookup::new(knots.clone()), knots, types, terms, values })
+}
 
+impl Tabulated {
     #[inline(always)]
     fn row(&self, [one, other]: [usize; 2], knot: usize) -> &[f64] {
         let pair = if self.types == 1 { 0 } else { one * self.types + other };
@@ -31,7 +33,7 @@ impl Table {
     }
 }
 
-impl PairPotential for Table {
+impl PairPotential for Tabulated {
     fn range(&self) -> f64 {
         self.knots[self.knots.len() - 1]
     }

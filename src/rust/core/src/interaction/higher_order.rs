@@ -1,8 +1,8 @@
 //! Interactions among more than two points, which have one statistic and forbid nothing.
 
-use super::{weigh, Interaction, Limits, Surroundings};
+use super::{weigh, Built, Interaction, Limits, Surroundings};
 
-pub trait JointStatistic: Send + Sync {
+pub(super) trait JointStatistic: Send + Sync {
     fn range(&self) -> f64;
 
     /// How much it rises when the new point is added.
@@ -17,9 +17,13 @@ pub trait JointStatistic: Send + Sync {
     fn limits(&self, coefficient: f64) -> Limits;
 }
 
-pub struct Single<S>(pub S);
+struct HigherOrder<S>(S);
 
-impl<S: JointStatistic> Interaction for Single<S> {
+pub(super) fn higher_order(statistic: impl JointStatistic + 'static) -> Built {
+    Ok(Box::new(HigherOrder(statistic)))
+}
+
+impl<S: JointStatistic> Interaction for HigherOrder<S> {
     fn range(&self) -> f64 {
         self.0.range()
     }

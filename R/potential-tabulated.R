@@ -5,23 +5,30 @@
 
 table_tolerance <- 1e-7
 
-# `interaction` comes from `Pairwise()`, `longest` is the greatest distance that can arise, and `types` are the
-# levels of the marks.
-table_part <- function(interaction, longest, types) {
+# `interaction` comes from `Pairwise()`.
+tabulated_part <- function(interaction, X) {
   types <- if ("tx" %in% names(formals(interaction$pot))) {
-    types %||% abort_argument("interaction", "has a potential that needs types, and the pattern has no marks")
+    levels(X$marks) %||% abort_argument("interaction", "has a potential that needs types, and the pattern has no marks")
   }
-  evaluate <- function(d) potential_rows(interaction, d, types)
+  type_count <- max(1, length(types))
+  longest <- longest_distance(region_of(X))
+  # Many potentials are undefined at zero.
+  evaluate <- function(d) check_potential(potential_rows(interaction, pmax(d, 1e-20 * max(d, 1e-50)), types), d)
   knots <- longest * sort(unique(c(0:4096 / 4096, 1.004^-(1:4000))))
   table <- refine_table(knots, evaluate(knots), evaluate)
-  kept <- seq_len(min(length(table$knots), max(0, which(rowSums(table$values != 0) > 0)) + 1))
-  sample <- call_potential(interaction, longest, types, 1, 1)
-  terms <- length(sample)
-  values <- aperm(array(table$values[kept, ], c(length(kept), terms, max(1, length(types))^2)), c(2, 1, 3))
+  # One that is infinite there forbids duplicated points.
+  table$values[1, is.infinite(suppressWarnings(potential_rows(interaction, 0, types)))] <- -Inf
+  last_nonzero <- max(0, which(rowSums(table$values != 0) > 0))
+  kept <- seq_len(min(length(table$knots), last_nonzero + 1))
+  knots <- table$knots[kept]
+  example <- call_potential(interaction, longest, types, 1, 1)
+  terms <- length(example)
+  # By term, then by knot, then by pair of types.
+  values <- aperm(array(table$values[kept, ], c(length(kept), terms, type_count^2)), c(2, 1, 3))
   new_part(
-    "table", range = table$knots[length(kept)], terms = terms, knots = table$knots[kept], types = max(1, length(types)),
-    values = values, labels = dimnames(sample)[3][[1]], is_offset = rep_len(attr(sample, "IsOffset") %||% FALSE, terms),
-    is_smooth = !table$has_jumps, rule = "a pair potential that is nowhere above 0"
+    "tabulated", range = max(knots), terms = terms, knots = knots, types = type_count, values = values,
+    has_jumps = table$has_jumps, is_endless = max(knots) >= longest, labels = dimnames(example)[3][[1]],
+    is_offset = rep_len(attr(example, "IsOffset") %||% FALSE, terms)
   )
 }
 
@@ -41,12 +48,14 @@ call_potential <- function(interaction, d, types, first, second) {
 # A row for each distance, with the terms of each pair of types in turn.
 potential_rows <- function(interaction, d, types) {
   count <- max(1, length(types))
-  # Two points never coincide, and many potentials are undefined there.
-  d <- pmax(d, 1e-20 * max(d, 1e-50))
   pairs <- expand.grid(first = seq_len(count), second = seq_len(count))
   values <- Map(call_potential, list(interaction), list(d), list(types), pairs$first, pairs$second)
-  values <- matrix(as.double(unlist(values)), length(d))
-  for (bad in utils::head(which(is.na(values) | values == Inf), 1)) {
+  matrix(as.double(unlist(values)), length(d))
+}
+
+check_potential <- function(values, d) {
+  bad <- match(TRUE, is.na(values) | values == Inf)
+  if (!is.na(bad)) {
     abort_argument(
       "interaction", "has a potential that is ", values[bad], " at the distance ", signif(d[row(values)[bad]], 4),
       ". It must be finite, or -Inf for a forbidden pair"
@@ -57,7 +66,7 @@ potential_rows <- function(interaction, d, types) {
 
 refine_table <- function(knots, values, evaluate) {
   most_knots <- 5e5
-  sizes <- apply(abs(values), 2, function(column) c(stats::median(column[is.finite(column) & column > 0]), 1))[1, ]
+  sizes <- apply(abs(values), 2, function(column) stats::median(column[is.finite(column) & column > 0]))
   sizes[is.na(sizes)] <- 1
   open <- list(low = knots[-length(knots)], high = knots[-1], first = utils::head(values, -1))
   open$last <- values[-1, , drop = FALSE]
@@ -88,8 +97,7 @@ halves_of <- function(intervals, middle, values) {
   )
 }
 
-# As `crowding_effects()` needs them.
-table_effects <- function(part, coefficients) {
+tabulated_crowding <- function(part, coefficients, dimension) {
   is_forbidden <- colSums(part$values == -Inf) > 0
   potentials <- colSums(replace(part$values, part$values == -Inf, 0) * coefficients)
   within_types <- seq(1, part$types^2, by = part$types + 1)
@@ -100,3 +108,13 @@ table_effects <- function(part, coefficients) {
     limit = all(potentials[second, within_types] < -1e12)
   )
 }
+
+define_interaction(
+  "tabulated",
+  is_pairwise = TRUE, is_stepped = FALSE, is_smooth = function(part) !part$has_jumps, is_steep = TRUE,
+  is_multitype = function(part) part$types > 1, has_finite_range = function(part) !part$is_endless, powers = numeric(),
+  hard_core = function(part) max(0, part$knots[rowSums(colSums(part$values == -Inf)) > 0]), breaks = numeric(),
+  lacks = character(), attracts = function(part, values) tabulated_crowding(part, values)[["attract"]],
+  crowding = tabulated_crowding, rule = "a pair potential that is nowhere above 0",
+  objects = list(Pairwise = function(object, X) list(tabulated_part(object, X))), start = NULL, cifs = list()
+)

@@ -1,0 +1,17 @@
+# Area interaction: a point has the factor eta to the power of the share of its disc that other discs cover.
+
+area_part <- function(r) {
+  new_part("area", range = 2 * r, r = r)
+}
+
+define_interaction(
+  "area",
+  is_pairwise = FALSE, is_stepped = FALSE, is_smooth = FALSE, is_steep = FALSE, is_multitype = FALSE,
+  has_finite_range = TRUE, powers = numeric(), hard_core = 0, breaks = numeric(),
+  lacks = c("edge weights", "small torus"), attracts = has_positive_coefficient, rule = "a finite eta",
+  crowding = function(part, values, dimension) c(unsound = values == Inf),
+  objects = list(AreaInter = function(object, X) list(area_part(object$par$r))), start = NULL,
+  cifs = list(areaint = function(setting, eta, r) {
+    list(with_coefficients(area_part(check_radius(r)), log(check_number(eta))))
+  })
+)

@@ -1,0 +1,21 @@
+# The Diggle-Gratton interaction: a pair within `rho` has the factor `((d - delta) / (rho - delta))^kappa`.
+
+diggle_gratton_part <- function(delta, rho) {
+  new_part("diggle_gratton", range = rho, delta = delta, rho = rho)
+}
+
+define_interaction(
+  "diggle_gratton",
+  is_pairwise = TRUE, is_stepped = FALSE, is_smooth = TRUE, is_steep = TRUE, is_multitype = FALSE,
+  has_finite_range = TRUE, powers = numeric(), hard_core = function(part) part$delta, breaks = numeric(),
+  lacks = character(), attracts = FALSE, rule = "kappa >= 0",
+  crowding = function(part, values, dimension) c(unsound = values < 0, exclude = part$delta > 0),
+  objects = list(DiggleGratton = function(object, X) list(diggle_gratton_part(object$par$delta, object$par$rho))),
+  start = function(object, X) started_distance(object, X, "delta"),
+  cifs = list(diggra = function(setting, kappa, delta, rho) {
+    if (check_number(delta) >= check_number(rho)) {
+      abort_argument("delta", "must be less than `rho`")
+    }
+    list(with_coefficients(diggle_gratton_part(delta, rho), check_number(kappa)))
+  })
+)

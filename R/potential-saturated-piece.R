@@ -1,0 +1,18 @@
+# The saturated piecewise interaction: Geyer's, for the neighbours between each two of several radii.
+
+saturated_piece_part <- function(inner, r, sat) {
+  new_part("saturated_piece", range = 2 * r, inner = inner, r = r, sat = as.double(sat))
+}
+
+define_interaction(
+  "saturated_piece",
+  is_pairwise = FALSE, is_stepped = FALSE, is_smooth = FALSE, is_steep = FALSE, is_multitype = FALSE,
+  has_finite_range = TRUE, powers = numeric(), hard_core = 0, breaks = numeric(), lacks = character(),
+  attracts = has_positive_coefficient, rule = "gamma <= 1 or a finite sat at every distance",
+  crowding = function(part, values, dimension) c(attract = part$sat == Inf && values > 0),
+  objects = list(SatPiece = function(object, X) {
+    radii <- unname(object$par$r)
+    Map(saturated_piece_part, c(0, utils::head(radii, -1)), radii, object$par$sat)
+  }),
+  start = NULL, cifs = list()
+)
