@@ -13,7 +13,7 @@ usual_cluster_priors <- function(start) {
 }
 
 cluster_posterior <- function(start, prior, sampling) {
-  prior <- check_priors(prior, cluster_parameters, setdiff(names(start$trend$coefficients), "(Intercept)"))
+  prior <- check_priors(prior, cluster_parameters, setdiff(names(start$poisson$estimate$coefficients), "(Intercept)"))
   found <- cluster_chains(start, merge_arguments(prior, usual_cluster_priors(start)), sampling)
   of_runs <- function(field) lapply(found$runs, `[[`, field)
   kept <- seq(1, sampling$draws, by = found$request$spacing)
@@ -35,10 +35,10 @@ cluster_posterior <- function(start, prior, sampling) {
 
 # `priors` has all three parameters. With a `flat` function, that replaces their table.
 cluster_chains <- function(start, priors, sampling, copies = 1, flat = identity) {
-  if (!"(Intercept)" %in% names(start$trend$coefficients)) {
+  if (!"(Intercept)" %in% names(start$poisson$estimate$coefficients)) {
     abort_argument(start$name, "needs an intercept, which gives the size of the clusters")
   }
-  rows <- quadrature_rows(start$trend)
+  rows <- quadrature_rows(start$poisson)
   coordinates <- trend_coordinates(rows$design, rows$weights, priors, priors["mu"], 1)
   table <- flat(cbind(prior_table(priors[c("kappa", "scale")], TRUE), coordinates$table))
   request <- c(
@@ -50,7 +50,7 @@ cluster_chains <- function(start, priors, sampling, copies = 1, flat = identity)
   levels <- cbind(found$values[, 1] + found$values[, 3], found$values[, -(1:3), drop = FALSE])
   list(
     values = `colnames<-`(exp(found$values[, 1:3]), cluster_parameters), runs = found$runs, request = request,
-    coefficients = unrotated_draws(levels, coordinates, names(start$trend$coefficients)), thinning = found$thinning,
+    coefficients = unrotated_draws(levels, coordinates, names(start$poisson$estimate$coefficients)), thinning = found$thinning,
     stated = c(vapply(priors[c("kappa", "scale")], format, ""), coordinates$stated)
   )
 }
@@ -73,31 +73,31 @@ cluster_request <- function(start, coordinates, rows) {
 # cells must be smaller than a cluster.
 cluster_grid_size <- function(start) {
   window <- Window(start$X)
-  is_stationary <- is_stationary_core(start$trend)
+  is_stationary <- is_stationary_record(start$poisson)
   if (is_stationary && is.rectangle(window)) {
     return(c(1, 1))
   }
   for_edges <- pmin(pmax(ceiling(2 * region_sides(window) / start$model$scale), 64), if (is_stationary) 512 else 256)
-  is_enough <- function(count) count < min(for_edges) && is_even_in_cells(start$trend, c(count, count))
+  is_enough <- function(count) count < min(for_edges) && is_even_in_cells(start$poisson, c(count, count))
   smooth <- if (is.rectangle(window)) Find(is_enough, c(41, 87, 179))
   if (is.null(smooth)) for_edges else c(smooth, smooth)
 }
 
 # Whether the trend differs by under 3% on average between two places in one of `size` pixels.
-is_even_in_cells <- function(core, size) {
-  window <- Window(core$X)
+is_even_in_cells <- function(record, size) {
+  window <- Window(record$data$X)
   centres <- raster_centres(new_raster(window, size))
-  at <- function(share) trend_at(core, Map(`+`, centres, share * region_sides(window) / size))
+  at <- function(share) trend_at(record, Map(`+`, centres, share * region_sides(window) / size))
   one <- at(c(-0.23, -0.27))
   other <- at(c(0.27, 0.23))
   isTRUE(sum(abs(one - other)) < 0.03 * sum(one))
 }
 
 cluster_guess <- function(start, coordinates, table) {
-  trend <- c(coordinates$rotation %*% start$trend$coefficients) + coordinates$shift
+  trend <- c(coordinates$rotation %*% start$poisson$estimate$coefficients) + coordinates$shift
   kappa <- log(start$model$amount)
   root <- diag(0.2, length(trend) + 2)
-  slopes <- (coordinates$rotation %*% start$trend$variance_root)[-1, , drop = FALSE]
+  slopes <- (coordinates$rotation %*% start$poisson$estimate$variance_root)[-1, , drop = FALSE]
   root[-(1:3), -(1:3)] <- if (length(slopes) > 0) t(chol(tcrossprod(slopes))) else 0
   posterior_guess(c(kappa, log(start$model$scale), trend[1] - kappa, trend[-1]), root, table)
 }

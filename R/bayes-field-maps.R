@@ -55,21 +55,21 @@ within_cell_summary <- function(model, nodes, weights) {
 }
 
 # The log intensity at a place is that of its cell, plus the amount by which the trend there exceeds the cell's.
-field_moments_at <- function(posterior, core, points) {
+field_moments_at <- function(posterior, record, points) {
   moments <- lapply(posterior$latent, pixel_values, points)
   within <- posterior[["within_cells"]]
-  if (is.null(within) && length(core$recipe$prototypes) > 0) {
+  if (is.null(within) && length(record$trend$recipe$prototypes) > 0) {
     abort_argument(
       "covariates", "needs a posterior from this version of stipple. Fit it again, or use `type = \"trend\"`"
     )
   }
-  if (is.null(within) || is_stationary_core(core)) {
+  if (is.null(within) || is_stationary_record(record)) {
     return(moments)
   }
   numbers <- posterior$latent$mean
   numbers$v[] <- ifelse(is.na(within$log_trend), NA, seq_along(within$log_trend))
   cells <- pixel_values(numbers, points)
-  design <- design_at(core$recipe, points)
+  design <- design_at(record$trend$recipe, points)
   predictor <- lapply(rotated_design(design, within$coordinates), in_all_rows, design$rows)
   deviations <- predictor$design - within$design[cells, , drop = FALSE]
   shift <- c(predictor$design %*% within$coefficients) + predictor$offsets - within$log_trend[cells]

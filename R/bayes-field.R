@@ -20,7 +20,7 @@ field_model <- function(start, prior, level, flat = identity) {
   cells <- latent_cells(start, latent_grid_size(start, count))
   check_size(length(cells$counts), "dimyx", "pixels", cost = 100)
   typical <- npoints(start$X) / start$side^2
-  rows <- quadrature_rows(start$trend)
+  rows <- quadrature_rows(start$poisson)
   coordinates <- trend_coordinates(rows$design, rows$weights, prior, level, typical)
   coordinates$table <- flat(coordinates$table)
   for (name in colnames(coordinates$table)[colSums(is.finite(coordinates$table[5:6, , drop = FALSE])) > 0]) {
@@ -35,7 +35,7 @@ field_model <- function(start, prior, level, flat = identity) {
     probe_spacing = if (length(cells$counts) > 5000) 4 else 6
   )
   first <- list(
-    coefficients = c(coordinates$rotation %*% start$trend$coefficients) + coordinates$shift,
+    coefficients = c(coordinates$rotation %*% start$poisson$estimate$coefficients) + coordinates$shift,
     sources = 0 * cells$counts, excess = 0 * cells$counts, place = c(Inf, Inf)
   )
   list(cells = cells, coordinates = coordinates, node = node_maker(request, first, sum(at_data$offsets)))
@@ -62,14 +62,14 @@ node_maker <- function(request, first, at_points) {
 }
 
 field_posterior <- function(start, prior, sampling) {
-  prior <- check_priors(prior, c("var", "scale", "intensity"), names(start$trend$coefficients))
+  prior <- check_priors(prior, c("var", "scale", "intensity"), names(start$poisson$estimate$coefficients))
   usual <- field_priors(start)
   model <- field_model(start, prior, usual["intensity"])
   priors <- merge_arguments(prior, usual)[c("var", "scale")]
   priors$var$range[2] <- min(priors$var$range[2], max(most_variance, 2 * priors$var$range[1]))
   lattice <- posterior_lattice(model, prior_table(priors, TRUE), log(c(start$model$amount, start$model$scale)))
   draws <- lattice_draws(lattice, sampling$chains * sampling$draws)
-  coefficients <- unrotated_draws(draws[, -(1:2), drop = FALSE], model$coordinates, names(start$trend$coefficients))
+  coefficients <- unrotated_draws(draws[, -(1:2), drop = FALSE], model$coordinates, names(start$poisson$estimate$coefficients))
   nodes <- unlist(lapply(lattice$nodes, `[[`, "nodes"), recursive = FALSE)
   weights <- unlist(Map(`*`, lattice$weights, lapply(lattice$nodes, `[[`, "weights")))
   list(

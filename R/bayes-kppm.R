@@ -65,8 +65,8 @@ kppmBayes <- function(formula, clusters = c("Thomas", "MatClust", "ShotNoise", "
   parts <- if (clusters == "LGCP") field_posterior(start, prior, sampling) else cluster_posterior(
     start, prior, sampling
   )
-  po <- template_fit(start$trend, parts$coefficients)
-  parts$fit <- new_kppm(po, first_step_intensity(po), start[c("settings", "model")], NULL)
+  po <- template_fit(start$poisson, parts$coefficients)
+  parts$fit <- new_kppm(po, first_step_intensity(po), new_second_step(start$settings, start["model"]), NULL)
   new_posterior(parts, sampling, match.call(), "kppmBayes")
 }
 
@@ -84,7 +84,7 @@ latent_settings <- function(clusters, arguments) {
   settings
 }
 
-# The Poisson fit of the `trend`, the pattern `X` that it used, the `side` of a square as large as the window, and
+# The `poisson` fit of the trend, the pattern `X` that it used, the `side` of a square as large as the window, and
 # a `model` by minimum contrast that is held to where a chain can start. `name` is the argument with the pattern.
 latent_start <- function(spec, settings, name) {
   if (!is.null(spec$subset) || is.data.frame(spec$data)) {
@@ -92,16 +92,16 @@ latent_start <- function(spec, settings, name) {
   }
   # The likelihood has its own integral, so the quadrature need not be fine.
   po <- suppressWarnings(first_step(spec, name, "cluster"), classes = "stipple_coarse_quadrature")
-  trend <- check_estimable(core_of(po))
-  X <- if (is.null(trend$used)) trend$X else trend$X[trend$used[seq_len(npoints(trend$X))]]
+  poisson <- check_estimable(record_of(po))
+  X <- poisson$data$X[used_data(poisson)]
   side <- sqrt(area(Window(X)))
   contrast <- merge_arguments(list(method = "mincon", family = settings$family[c("is_field", "shape")]), settings)
-  found <- if (is.null(settings$start)) core_of(suppressWarnings(second_step(po, contrast, NULL)))$model
+  found <- if (is.null(settings$start)) record_of(suppressWarnings(second_step(po, contrast, NULL)))$estimate$model
   values <- settings$start$values %||% c(found$amount, found$scale)
   most <- if (settings$family$is_field) c(4, side / 4) else c(npoints(X) / side^2, side / 10)
   least <- c(if (settings$family$is_field) 0.2 else 2 / side^2, side / 10 / npoints(X))
   model <- c(settings$family, stats::setNames(as.list(pmin(pmax(values, least), most)), c("amount", "scale")))
-  list(trend = trend, X = X, side = side, settings = settings, model = model, name = name)
+  list(poisson = poisson, X = X, side = side, settings = settings, model = model, name = name)
 }
 
 # The `raster` of a latent field, the `counts` of points in its cells, and the `parts` of the trend in them. A point may
@@ -109,11 +109,11 @@ latent_start <- function(spec, settings, name) {
 latent_cells <- function(start, size) {
   window <- Window(start$X)
   raster <- new_raster(window, size)
-  parts <- trend_parts(start$trend, window, size = size)[c("matrix", "offset", "cells")]
+  parts <- trend_parts(start$poisson, window, size = size)[c("matrix", "offset", "cells")]
   cells <- pixel_of(points_spec(start$X), window, size)
   lenders <- which(!cells %in% parts$cells)
   if (length(lenders) > 0) {
-    own <- design_at(start$trend$recipe, points_spec(start$X[lenders]))
+    own <- design_at(start$poisson$trend$recipe, points_spec(start$X[lenders]))
     own$offset <- (own$offset %||% numeric(length(lenders))) + log(0.01 * raster$cell)
     parts <- c(join_parts(list(parts, own)), list(cells = c(parts$cells, cells[lenders])))
   }

@@ -46,9 +46,7 @@ NULL
 #' @rdname posterior-methods
 #' @export
 as.matrix.stipple_posterior <- function(x, ...) {
-  if (!isTRUE(x$format <= fit_format)) {
-    abort_argument("object", "was fitted by a later version of stipple, or is damaged. Update stipple, or fit it again")
-  }
+  check_fit_format(x$format)
   matrix(x$draws, ncol = dim(x$draws)[3], dimnames = list(NULL, dimnames(x$draws)$variable))
 }
 
@@ -109,11 +107,11 @@ print.summary.stipple_posterior <- function(x, ...) {
 
 #' @export
 print.stipple_posterior <- function(x, ...) {
-  core <- trend_core(x$fit)
-  shape <- core_of(x$fit)$model$weight_shape
+  record <- trend_record(x$fit)
+  shape <- record_of(x$fit)$estimate$model$weight_shape
   title <- if (is.null(shape)) model_title(x$fit) else paste0("shot-noise ", model_title(x$fit), ", alpha = ", -shape)
   say("Posterior of a ", if (is.stationary(x$fit)) "stationary " else "nonstationary ", title)
-  say("Fitted to point pattern dataset ", sQuote(core$name, FALSE), ", ", core$points_used, " points, by ", x$method)
+  say("Fitted to point pattern dataset ", sQuote(record$data$name, FALSE), ", ", record$quadrature$points_used, " points, by ", x$method)
   if (is.null(x$thinning)) {
     say(nrow(x$draws) * ncol(x$draws), " independent draws")
   } else {
@@ -157,8 +155,8 @@ nobs.stipple_posterior <- function(object, ...) {
 
 #' @export
 formula.stipple_posterior <- function(x, ...) {
-  core <- trend_core(x$fit)
-  stats::as.formula(as_two_sided(core), environment(core$trend))
+  record <- trend_record(x$fit)
+  stats::as.formula(two_sided_formula(record), environment(record$trend$formula))
 }
 
 #' @rawNamespace S3method(logLik, stipple_posterior, refuse_posterior)
@@ -172,17 +170,18 @@ refuse_posterior <- function(object, ...) {
   )
 }
 
-# The model at the draw of this `number`, with any `extra` fields in the core of its trend.
+# The model at the draw of this `number`, with any `extra` fields in the record of its trend.
 fit_at_draw <- function(posterior, number, extra = NULL) {
-  with_core <- function(fit, changes) `class<-`(utils::modifyList(unclass(fit), changes), class(fit))
-  changes <- c(list(coefficients = posterior$coefficients[number, ]), extra)
-  trend <- with_core(trend_fit(posterior$fit), list(stipple = changes))
-  if (!is_two_step(posterior$fit)) {
+  with_fields <- function(fit, ...) `class<-`(replace(unclass(fit), ...names(), list(...)), class(fit))
+  fit <- posterior$fit
+  record <- with_coefficients(trend_record(fit), posterior$coefficients[number, ])
+  trend <- with_fields(trend_fit(fit), stipple = c(record, extra))
+  if (!is_two_step(fit)) {
     return(trend)
   }
-  values <- posterior$draws[number + c(0, 1) * nrow(posterior$coefficients)]
-  fit <- with_core(posterior$fit, list(stipple = list(model = list(amount = values[1], scale = values[2]))))
-  `class<-`(replace(unclass(fit), "po", list(trend)), class(fit))
+  record <- record_of(fit)
+  record$estimate$model[c("amount", "scale")] <- posterior$draws[number + c(0, 1) * nrow(posterior$coefficients)]
+  with_fields(fit, stipple = record, po = trend)
 }
 
 #' @rdname posterior-methods

@@ -80,14 +80,14 @@ quiet_start <- function(code) {
   suppressWarnings(code, classes = c("stipple_bad_fit", "stipple_coarse_quadrature"))
 }
 
-check_estimable <- function(core) {
-  for (term in utils::head(names(which(is.na(core$coefficients))), 1)) {
+check_estimable <- function(record) {
+  for (term in utils::head(names(which(is.na(record$estimate$coefficients))), 1)) {
     abort_argument("formula", "has the term `", term, "`, which is constant or collinear with others. Remove it")
   }
-  if (length(core$coefficients) == 0) {
+  if (length(record$estimate$coefficients) == 0) {
     abort_argument("formula", "has no coefficient to fit")
   }
-  core
+  record
 }
 
 # The size of the window, once for each type.
@@ -96,13 +96,13 @@ typed_size <- function(X, border = 0) {
 }
 
 # The `design` of the trend at the quadrature points that are used, the data first, and their `weights`.
-quadrature_rows <- function(core) {
-  if (is.null(core$quadrature)) {
-    return(list(design = list(matrix = cbind("log(lambda)" = 1)), weights = typed_size(core$X, core$border)))
+quadrature_rows <- function(record) {
+  if (is.null(record$quadrature$scheme)) {
+    return(list(design = list(matrix = cbind("log(lambda)" = 1)), weights = typed_size(record$data$X, record$quadrature$border)))
   }
-  design <- design_at(core$recipe, scheme_points(core$quadrature))
-  among <- if (!is.null(core$used)) rows_of(core$used, design$rows)
-  list(design = some_design_rows(design, among), weights = rows_of(core$quadrature$w, core$used))
+  design <- design_at(record$trend$recipe, scheme_points(record$quadrature$scheme))
+  among <- if (!is.null(record$quadrature$used)) rows_of(record$quadrature$used, design$rows)
+  list(design = some_design_rows(design, among), weights = used_weights(record))
 }
 
 some_design_rows <- function(design, rows) {
@@ -110,23 +110,23 @@ some_design_rows <- function(design, rows) {
 }
 
 poisson_posterior <- function(spec, prior, sampling) {
-  core <- check_estimable(quiet_start(fit_poisson(spec)))
-  rows <- quadrature_rows(core)
-  labels <- names(core$coefficients)
-  n <- core$points_used
+  record <- check_estimable(quiet_start(fit_poisson(spec)))
+  rows <- quadrature_rows(record)
+  labels <- names(record$estimate$coefficients)
+  n <- record$quadrature$points_used
   typical <- max(n, 1) / sum(rows$weights)
   level <- list(intensity = priorGamma(0.5, 0.005 / typical))
   coordinates <- trend_coordinates(
     rows$design, rows$weights, check_priors(prior, "intensity", labels), level, typical
   )
-  found <- if (is.null(core$quadrature) && coordinates$is_level && coordinates$table["rate", ] > 0) {
+  found <- if (is.null(record$quadrature$scheme) && coordinates$is_level && coordinates$table["rate", ] > 0) {
     list(values = conjugate_draws(coordinates$table[, 1], n, rows$weights, sampling$chains * sampling$draws))
   } else {
-    run_posterior_chains(start_poisson_chains, regression_request(core, rows, coordinates), sampling)
+    run_posterior_chains(start_poisson_chains, regression_request(record, rows, coordinates), sampling)
   }
   values <- unrotated_draws(found$values, coordinates, labels)
   list(
-    values = values, coefficients = values, fit = template_fit(core, values), thinning = found$thinning,
+    values = values, coefficients = values, fit = template_fit(record, values), thinning = found$thinning,
     method = if (is.null(found$runs)) "exact draws" else "Metropolis-Hastings", priors = coordinates$stated
   )
 }
@@ -143,22 +143,22 @@ conjugate_draws <- function(prior, n, size, count) {
 }
 
 # Whether the user chose the quadrature, or the trend is known only there.
-is_tied_to_quadrature <- function(core) {
-  length(core$tiling) > 0 || !is.null(core$scheme) || has_pointwise_covariates(core) || core$border > 0
+is_tied_to_quadrature <- function(record) {
+  length(record$data$tiling) > 0 || !is.null(record$data$scheme) || has_pointwise_covariates(record) || record$quadrature$border > 0
 }
 
-regression_request <- function(core, rows, coordinates) {
+regression_request <- function(record, rows, coordinates) {
   predictor <- rotated_design(rows$design, coordinates)
-  n <- core$points_used
-  is_uniform <- is.null(core$quadrature)
+  n <- record$quadrature$points_used
+  is_uniform <- is.null(record$quadrature$scheme)
   observed <- if (is_uniform) n else colSums(predictor$design[seq_len(n), , drop = FALSE])
   # A coefficient that has run off to infinity is brought back by its prior.
-  estimate <- if (is_uniform) log(max(n, 1) / rows$weights) else core$coefficients
-  root <- if (is_uniform) matrix(1 / sqrt(max(n, 1))) else coordinates$rotation %*% core$variance_root
-  integral <- if (is_uniform || is_tied_to_quadrature(core)) {
+  estimate <- if (is_uniform) log(max(n, 1) / rows$weights) else record$estimate$coefficients
+  root <- if (is_uniform) matrix(1 / sqrt(max(n, 1))) else coordinates$rotation %*% record$estimate$variance_root
+  integral <- if (is_uniform || is_tied_to_quadrature(record)) {
     list(design = predictor$design, offsets = predictor$offsets + log(rows$weights))
   } else {
-    parts <- lapply(types_of(core), trend_parts, core = core, region = region_of(core$X))
+    parts <- lapply(types_of(record), trend_parts, record = record, region = region_of(record$data$X))
     rotated_design(join_parts(parts), coordinates)
   }
   c(
@@ -168,7 +168,8 @@ regression_request <- function(core, rows, coordinates) {
 }
 
 # A fit at the posterior mean, which knows how to predict and simulate.
-template_fit <- function(core, coefficients) {
-  core$coefficients[] <- colMeans(coefficients)
-  new_ppm(core[!names(core) %in% c("quadrature", "used", "problems")], NULL)
+template_fit <- function(record, coefficients) {
+  record$quadrature[c("scheme", "used")] <- NULL
+  record$estimate$problems <- NULL
+  new_ppm(with_coefficients(record, colMeans(coefficients)), NULL)
 }

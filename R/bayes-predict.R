@@ -12,19 +12,19 @@ predict.stipple_posterior <- function(object, type = c("intensity", "trend", "ce
   if (type == "centres") {
     return(centre_map(object, wanted$what == "mean" && is.null(locations %||% dimyx %||% covariates)))
   }
-  core <- altered_core(object$fit, NULL, covariates)
-  locations <- grid_of_locations(locations, core)
+  record <- altered_record(object$fit, NULL, covariates)
+  locations <- grid_of_locations(locations, record)
   if (is.null(locations) || inherits(locations, "owin")) {
-    mask <- posterior_mask(object, core, type, locations, dimyx)
+    mask <- posterior_mask(object, record, type, locations, dimyx)
     is_changed <- !is.null(locations %||% covariates)
-    return(without_known_gaps(posterior_images(object, core, mask, type, wanted), core, is_changed))
+    return(without_known_gaps(posterior_images(object, record, mask, type, wanted), record, is_changed))
   }
   if (!is.null(dimyx)) {
     abort_argument("dimyx", "is for images, and `locations` asks for values at points")
   }
-  points <- posterior_places(object, core, locations, type)
-  values <- posterior_at(object, core, points, type, wanted)
-  warn_of_unknown_trend(core, points, values[, 1], NULL, "is NA")
+  points <- posterior_places(object, record, locations, type)
+  values <- posterior_at(object, record, points, type, wanted)
+  warn_of_unknown_trend(record, points, values[, 1], NULL, "is NA")
   drop(values)
 }
 
@@ -32,9 +32,9 @@ is_latent <- function(posterior, type) {
   type == "intensity" && !is.null(posterior$latent)
 }
 
-posterior_places <- function(object, core, locations, type) {
-  points <- check_locations(locations, replace(core, "is_mean", is_gibbs_core(core)))
-  outside <- if (is_latent(object, type)) sum(!is_inside(points, Frame(core$X))) else 0
+posterior_places <- function(object, record, locations, type) {
+  points <- check_locations(locations, with_mean_intensity(record, is_gibbs_record(record)))
+  outside <- if (is_latent(object, type)) sum(!is_inside(points, Frame(record$data$X))) else 0
   if (outside > 0) {
     abort_argument("locations", "has ", outside, " outside the frame of the data. Use `type = \"trend\"` there")
   }
@@ -42,11 +42,11 @@ posterior_places <- function(object, core, locations, type) {
 }
 
 # A latent field is mapped on its own pixels, or on a covariate's if those are finer. It is known only in the window.
-posterior_mask <- function(object, core, type, region, dimyx) {
-  window <- planar_window(core)
+posterior_mask <- function(object, record, type, region, dimyx) {
+  window <- planar_window(record)
   field <- if (is_latent(object, type)) object$latent[["mean"]]
   if (is.null(region %||% dimyx) && !is.null(field)) {
-    finer <- covariate_grid(core)
+    finer <- covariate_grid(record)
     if (isTRUE(finer$xstep * finer$ystep < field$xstep * field$ystep)) {
       return(finer)
     }
@@ -56,18 +56,18 @@ posterior_mask <- function(object, core, type, region, dimyx) {
   if (!is.null(region) && is_latent(object, type)) clip_mask(mask, window) else mask
 }
 
-posterior_images <- function(object, core, mask, type, wanted) {
+posterior_images <- function(object, record, mask, type, wanted) {
   for_type <- function(kind) {
-    points <- of_type(pixel_centres(mask), kind, core)
-    values <- posterior_at(object, core, points, type, wanted)
-    warn_of_unknown_trend(core, points, values[, 1], rep(1, nrow(values)), "is NA")
-    images <- apply(values, 2, fitted_image, mask = mask, core = core)
+    points <- of_type(pixel_centres(mask), kind, record)
+    values <- posterior_at(object, record, points, type, wanted)
+    warn_of_unknown_trend(record, points, values[, 1], rep(1, nrow(values)), "is NA")
+    images <- apply(values, 2, fitted_image, mask = mask, record = record)
     if (length(images) == 1) images[[1]] else spatstat.geom::as.solist(images)
   }
-  if (is.null(core$X$marks)) {
+  if (is.null(record$data$X$marks)) {
     return(for_type(NULL))
   }
-  spatstat.geom::as.solist(sapply(levels(core$X$marks), for_type, simplify = FALSE), demote = TRUE)
+  spatstat.geom::as.solist(sapply(levels(record$data$X$marks), for_type, simplify = FALSE), demote = TRUE)
 }
 
 settle_statistic <- function(what, probs, has_probs) {
@@ -92,13 +92,13 @@ centre_map <- function(posterior, is_plain) {
 }
 
 # A row for each of the `points`, and a column for each statistic that is `wanted`.
-posterior_at <- function(posterior, core, points, type, wanted) {
+posterior_at <- function(posterior, record, points, type, wanted) {
   if (type == "intensity" && !is.null(posterior$latent$meanlog)) {
-    values <- field_statistic(field_moments_at(posterior, core, points), wanted)
+    values <- field_statistic(field_moments_at(posterior, record, points), wanted)
     return(matrix(values, length(points$x), dimnames = list(NULL, wanted$labels)))
   }
   in_batch <- function(rows) {
-    draws <- intensity_draws(posterior, core, lapply(points, `[`, rows), type)
+    draws <- intensity_draws(posterior, record, lapply(points, `[`, rows), type)
     as.matrix(switch(wanted$what,
       mean = rowMeans(draws),
       sd = sqrt(rowSums((draws - rowMeans(draws))^2) / (ncol(draws) - 1)),
@@ -118,23 +118,23 @@ row_quantiles <- function(values, probs) {
 }
 
 # A row for each of the `points`, and a column for each of some draws.
-intensity_draws <- function(posterior, core, points, type) {
+intensity_draws <- function(posterior, record, points, type) {
   total <- nrow(posterior$coefficients)
   evenly <- function(most) unique(round(seq(1, total, length.out = min(total, most))))
-  if (type == "intensity" && is_gibbs_core(core)) {
+  if (type == "intensity" && is_gibbs_record(record)) {
     # The saddlepoint is slow, and that of a constant trend is the same everywhere.
-    kinds <- if (is_stationary_core(core)) points$marks %||% (0 * points$x) else seq_along(points$x)
+    kinds <- if (is_stationary_record(record)) points$marks %||% (0 * points$x) else seq_along(points$x)
     rows <- which(!duplicated(kinds))
     at_draw <- function(k) {
-      gibbs_intensity_at(replace(core, "coefficients", list(posterior$coefficients[k, ])), lapply(points, `[`, rows))
+      gibbs_intensity_at(with_coefficients(record, posterior$coefficients[k, ]), lapply(points, `[`, rows))
     }
-    found <- lapply(evenly(if (all(part_field(core$gibbs$parts, "is_pairwise"))) 400 else 40), at_draw)
+    found <- lapply(evenly(if (all(part_field(record$interaction$parts, "is_pairwise"))) 400 else 40), at_draw)
     return(do.call(cbind, found)[match(kinds, kinds[rows]), , drop = FALSE])
   }
   is_random <- type == "intensity" && !is.null(posterior$latent$states)
   numbers <- if (is_random) posterior$latent$draws else evenly(1000)
-  design <- design_at(core$recipe, points)
-  columns <- setdiff(seq_len(ncol(posterior$coefficients)), interaction_columns(core$gibbs))
+  design <- design_at(record$trend$recipe, points)
+  columns <- setdiff(seq_len(ncol(posterior$coefficients)), interaction_columns(record$interaction))
   trend <- exp(design$matrix %*% t(posterior$coefficients[numbers, columns, drop = FALSE]) + (design$offset %||% 0))
   trend <- in_all_rows(trend, design$rows)
   if (is_random) trend * relative_shot_noise(posterior, points) else trend
@@ -145,7 +145,7 @@ relative_shot_noise <- function(posterior, points) {
   frame <- Frame(response(posterior))
   draws <- as.matrix(posterior)[posterior$latent$draws, , drop = FALSE]
   request <- list(
-    window = window_spec(frame), points = points[c("x", "y")], shape = core_of(posterior$fit)$model$shape,
+    window = window_spec(frame), points = points[c("x", "y")], shape = record_of(posterior$fit)$estimate$model$shape,
     scales = draws[, "scale"], states = posterior$latent$states
   )
   matrix(run_job(start_shot_noise, request), length(points$x)) / rep(draws[, "kappa"], each = length(points$x))

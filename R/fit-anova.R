@@ -15,7 +15,7 @@ anova.stipple_ppm <- function(object, ..., test = NULL, adjust = TRUE, warn = TR
   if (object$method %in% likelihood_methods) {
     return(likelihood_anova(fits, test))
   }
-  if (is.null(core_of(object)$log_likelihood) || identical(test, "Wald")) {
+  if (is.null(record_of(object)$estimate$log_likelihood) || identical(test, "Wald")) {
     return(wald_anova(fits, "Wald Tests\n"))
   }
   deviance_anova(fits, test, adjust, fine)
@@ -33,28 +33,28 @@ anova_in_spatstat <- function(fits, arguments) {
   table <- do.call(stats::anova, c(views, arguments))
   # spatstat does not ask whether the models of a score test are nested.
   if (all(is_ours)) {
-    warn_unless_nested(lapply(fits, core_of))
+    warn_unless_nested(lapply(fits, record_of))
   }
   table
 }
 
 deviance_anova <- function(fits, test, adjust, fine) {
   object <- fits[[1]]
-  cores <- if (length(fits) == 1) growing_trends(core_of(object)) else on_common_points(lapply(fits, core_of))
-  size <- vapply(cores, model_size, 0)
-  gain <- 2 * diff(vapply(cores, `[[`, 0, "log_likelihood"))
-  is_adjusted <- check_flag(adjust) && any(vapply(cores, is_gibbs_core, NA))
+  records <- if (length(fits) == 1) growing_trends(record_of(object)) else on_common_points(lapply(fits, record_of))
+  size <- vapply(records, model_size, 0)
+  gain <- 2 * diff(unlist(field_of_each(records, "estimate", "log_likelihood")))
+  is_adjusted <- check_flag(adjust) && any(vapply(records, is_gibbs_record, NA))
   if (is_adjusted) {
-    gain <- gain * vapply(seq_along(cores)[-1], deviance_adjustment, 0, cores, check_flag(fine))
+    gain <- gain * vapply(seq_along(records)[-1], deviance_adjustment, 0, records, check_flag(fine))
   } else if (length(fits) > 1) {
-    warn_unless_nested(cores)
+    warn_unless_nested(records)
   }
   table <- data.frame(Npar = size, Df = c(NA, diff(size)), Deviance = c(NA, gain))
   if (length(fits) == 1) {
-    table <- data.frame(table[c("Df", "Deviance", "Npar")], row.names = c("NULL", labels(core_of(object)$recipe$terms)))
+    table <- data.frame(table[c("Df", "Deviance", "Npar")], row.names = c("NULL", labels(record_of(object)$trend$recipe$terms)))
   }
   if (identical(test, "Rao")) {
-    table$Rao <- c(NA, vapply(seq_along(cores)[-1], score_statistic, 0, cores))
+    table$Rao <- c(NA, vapply(seq_along(records)[-1], score_statistic, 0, records))
   }
   if (!is.null(test)) {
     table[["Pr(>Chi)"]] <- chi_squared_tail((table$Rao %||% table$Deviance) * sign(table$Df), abs(table$Df))
@@ -65,13 +65,13 @@ deviance_anova <- function(fits, test, adjust, fine) {
 
 # Rao's statistic for Poisson models `k - 1` and `k`, which share their points. It is the part of the smaller model's
 # Pearson residuals that the larger one's columns explain, and has the sign of the change in size.
-score_statistic <- function(k, cores) {
-  pair <- smaller_first(cores, k)
-  small <- scheme_rows(cores[[pair[1]]])
-  large <- cores[[pair[2]]]
+score_statistic <- function(k, records) {
+  pair <- smaller_first(records, k)
+  small <- scheme_rows(records[[pair[1]]])
+  large <- records[[pair[2]]]
   expected <- small$lambda * small$weights
-  residuals <- ((seq_along(expected) <= large$points_used) - expected) / sqrt(expected)
-  columns <- scheme_rows(large)$matrix[, !is.na(large$coefficients), drop = FALSE] * sqrt(expected)
+  residuals <- ((seq_along(expected) <= large$quadrature$points_used) - expected) / sqrt(expected)
+  columns <- scheme_rows(large)$matrix[, !is.na(large$estimate$coefficients), drop = FALSE] * sqrt(expected)
   is_possible <- expected > 0
   basis <- column_basis(columns[is_possible, , drop = FALSE])
   explained <- sum(crossprod(basis$columns, residuals[is_possible])^2) / sum(is_possible)
@@ -80,30 +80,30 @@ score_statistic <- function(k, cores) {
 
 # The factor that makes a pseudolikelihood ratio chi-squared (Pace, Salvan and Sartori 2011): the ratio of two
 # score statistics at the smaller model, one with the true variance of the score and one with the nominal.
-deviance_adjustment <- function(k, cores, fine) {
-  nesting <- required_nesting(cores, k, "adjusted pseudolikelihood ratio")
-  core <- cores[[smaller_first(cores, k)[2]]]
-  if (nrow(nesting$contrasts) == 0 || is.null(core$gibbs)) {
+deviance_adjustment <- function(k, records, fine) {
+  nesting <- required_nesting(records, k, "adjusted pseudolikelihood ratio")
+  record <- records[[smaller_first(records, k)[2]]]
+  if (nrow(nesting$contrasts) == 0 || is.null(record$interaction)) {
     return(1)
   }
   # Orthonormal rows, in the basis in which the moments are found.
-  tested <- t(qr.Q(qr(t(nesting$contrasts %*% core$variance_root), tol = 0)))
-  core$coefficients[] <- nesting$coefficients
-  moments <- estimating_moments(core, fine)
+  tested <- t(qr.Q(qr(t(nesting$contrasts %*% record$estimate$variance_root), tol = 0)))
+  record$estimate$coefficients[] <- nesting$coefficients
+  moments <- estimating_moments(record, fine)
   variance <- sandwich(moments)
   if (is.null(variance)) {
     warn_argument("...", "holds a model with too few close pairs to adjust its deviance", class = "stipple_no_variance")
     return(NA)
   }
-  score <- tested %*% crossprod(core$variance_root, fitted_score(core))
+  score <- tested %*% crossprod(record$estimate$variance_root, fitted_score(record))
   step <- tested %*% solve(moments$sensitivity, t(tested), tol = 0) %*% score
   sum(step * solve(tested %*% variance %*% t(tested), step, tol = 0)) / sum(step * score)
 }
 
-fitted_score <- function(core) {
-  rows <- scheme_rows(core)
-  masses <- if (core$method == "logi") rows$lambda / (rows$lambda + dummy_rate(core)) else rows$lambda * rows$weights
-  c(crossprod(rows$matrix, (seq_along(masses) <= core$points_used) - masses))
+fitted_score <- function(record) {
+  rows <- scheme_rows(record)
+  masses <- if (record$settings$method == "logi") rows$lambda / (rows$lambda + dummy_rate(record)) else rows$lambda * rows$weights
+  c(crossprod(rows$matrix, (seq_along(masses) <= record$quadrature$points_used) - masses))
 }
 
 chi_squared_tail <- function(statistic, df) {
@@ -112,64 +112,64 @@ chi_squared_tail <- function(statistic, df) {
 
 # `by_term` says how the rows of the table for a single fit are to be read.
 as_anova <- function(table, title, fits, by_term = "Terms added sequentially (first to last)\n") {
-  describe <- function(fit) toString(c(deparse1(stats::formula(fit)), trend_core(fit)$gibbs$interaction$creator))
+  describe <- function(fit) toString(c(deparse1(stats::formula(fit)), trend_record(fit)$interaction$object$creator))
   models <- paste0("Model ", seq_along(fits), ": ", vapply(fits, describe, ""))
   detail <- if (length(fits) == 1) by_term else models
   structure(table, heading = c(title, detail), class = c("anova", "data.frame"))
 }
 
 # The fits with none of the terms, the first, the first two, and so on.
-growing_trends <- function(core) {
-  terms <- core$recipe$terms
+growing_trends <- function(record) {
+  terms <- record$trend$recipe$terms
   offsets <- vapply(as.list(attr(terms, "variables"))[-1][attr(terms, "offset")], deparse1, "")
   with_first <- function(count) {
     parts <- c(attr(terms, "intercept"), offsets, labels(terms)[seq_len(count)])
     trend <- stats::reformulate(parts, env = environment(terms))
     # The weights need not sum to the area, so even a constant is fitted on the scheme.
     changes <- list(
-      trend = trend, scheme = core$quadrature, forcefit = TRUE, excluded = if (!is.null(core$used)) !core$used
+      trend = trend, scheme = record$quadrature$scheme, forcefit = TRUE, excluded = if (!is.null(record$quadrature$used)) !record$quadrature$used
     )
-    suppressWarnings(refit_trend(core, changes), classes = "stipple_bad_fit")
+    suppressWarnings(refit_trend(record, changes), classes = "stipple_bad_fit")
   }
-  c(lapply(seq_along(labels(terms)) - 1, with_first), list(core))
+  c(lapply(seq_along(labels(terms)) - 1, with_first), list(record))
 }
 
-check_same_data <- function(cores) {
-  data <- lapply(cores, function(core) list(points_spec(core$X), core$X$marks, window_spec(region_of(core$X))))
+check_same_data <- function(records) {
+  data <- lapply(records, function(record) list(points_spec(record$data$X), record$data$X$marks, window_spec(region_of(record$data$X))))
   if (length(unique(data)) > 1) {
     abort_argument("...", "must hold models that were fitted to the same pattern")
   }
 }
 
 # Likelihoods can be compared only on one quadrature scheme, and on the same rows of it.
-on_common_points <- function(cores) {
-  check_same_data(cores)
-  schemes <- lapply(cores, function(core) core$quadrature %||% core$scheme)
-  scheme <- schemes[[which.max(vapply(schemes, function(scheme) length(scheme$w), 0))]] %||% quadrature_of(cores[[1]])
-  border <- max(vapply(cores, function(core) core$border %||% 0, 0))
-  correction <- unique(unlist(lapply(Filter(is_gibbs_core, cores), `[[`, "correction"))) %||% "border"
+on_common_points <- function(records) {
+  check_same_data(records)
+  schemes <- lapply(records, function(record) record$quadrature$scheme %||% record$data$scheme)
+  scheme <- schemes[[which.max(vapply(schemes, function(scheme) length(scheme$w), 0))]] %||% quadrature_of(records[[1]])
+  border <- max(vapply(records, function(record) record$quadrature$border %||% 0, 0))
+  correction <- unique(unlist(field_of_each(Filter(is_gibbs_record, records), "settings", "correction"))) %||% "border"
   if (length(correction) > 1) {
     abort_argument("...", "must hold models with the same edge correction, not ", quote_words(correction))
   }
-  on_scheme <- function(core, excluded = NULL) {
+  on_scheme <- function(record, excluded = NULL) {
     changes <- list(scheme = scheme, forcefit = TRUE, excluded = excluded, correction = correction, rbord = border)
-    suppressWarnings(refit_trend(core, changes), classes = "stipple_no_process")
+    suppressWarnings(refit_trend(record, changes), classes = "stipple_no_process")
   }
-  is_same <- function(core) {
-    identical(core$quadrature$w, scheme$w) && identical(core$quadrature$dummy$x, scheme$dummy$x) &&
-      (core$border %||% 0) == border
+  is_same <- function(record) {
+    identical(record$quadrature$scheme$w, scheme$w) && identical(record$quadrature$scheme$dummy$x, scheme$dummy$x) &&
+      (record$quadrature$border %||% 0) == border
   }
-  differs <- !vapply(cores, is_same, NA)
-  cores[differs] <- lapply(cores[differs], on_scheme)
-  used <- lapply(cores, function(core) core$used %||% rep(TRUE, length(scheme$w)))
+  differs <- !vapply(records, is_same, NA)
+  records[differs] <- lapply(records[differs], on_scheme)
+  used <- lapply(records, function(record) record$quadrature$used %||% rep(TRUE, length(scheme$w)))
   if (length(unique(used)) == 1) {
-    return(cores)
+    return(records)
   }
   warn_argument(
     "...", "holds models that leave out different points, so all are refitted to those that they share",
-    if (any(vapply(cores, is_gibbs_core, NA))) ". A hard core in one is then in all, and is not tested"
+    if (any(vapply(records, is_gibbs_record, NA))) ". A hard core in one is then in all, and is not tested"
   )
-  lapply(cores, on_scheme, !Reduce(`&`, used))
+  lapply(records, on_scheme, !Reduce(`&`, used))
 }
 
 #' @rdname fit-methods

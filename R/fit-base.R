@@ -42,7 +42,11 @@ first_step_intensity <- function(po) {
   if (is.stationary(po)) {
     return(intensity(po))
   }
-  suppressWarnings(stats::predict(po, locations = covariate_grid(core_of(po))), classes = "stipple_gaps")
+  suppressWarnings(stats::predict(po, locations = covariate_grid(record_of(po))), classes = "stipple_gaps")
+}
+
+two_sided_formula <- function(record) {
+  as_two_sided(spec_of(record))
 }
 
 as_two_sided <- function(spec) {
@@ -52,12 +56,12 @@ as_two_sided <- function(spec) {
 # A full likelihood has `estimates` of the other parameters, which follow the trend's.
 #' @export
 coef.stipple_kppm <- function(object, ...) {
-  c(trend_core(object)$coefficients, core_of(object)$estimates)
+  c(trend_record(object)$estimate$coefficients, record_of(object)$estimate$parameters)
 }
 
 #' @export
 confint.stipple_kppm <- function(object, parm, level = 0.95, ...) {
-  if (is.null(core_of(object)$estimates)) {
+  if (is.null(record_of(object)$estimate$parameters)) {
     return(stats::confint.default(object, parm, level))
   }
   intervals <- stats::confint.default(object, level = check_confidence(level))

@@ -22,8 +22,8 @@ second_step <- function(po, settings, call) {
     if (!found$converged) report_unfinished_search(found$evaluations),
     clustering_problem(model, objective$range, objective$evidence(model, found$loss), area(Window(X)), settings$start)
   )
-  core <- c(list(settings = settings, model = model, problems = problems), objective$record(model, found$loss))
-  new_kppm(po, lambda, core, call)
+  estimate <- c(list(model = model, problems = problems), objective$record(model, found$loss))
+  new_kppm(po, lambda, new_second_step(settings, estimate), call)
 }
 
 # The model's K, pcf or, given the mean size `mu` of a cluster, J.

@@ -1,16 +1,16 @@
 # Whether the default quadrature is too coarse for a model. Its estimates are spatstat's, so they stay, with a warning.
 
-has_default_grid <- function(core) {
-  is.null(core$scheme) && all(names(core$tiling) %in% tiling_arguments)
+has_default_grid <- function(record) {
+  is.null(record$data$scheme) && all(names(record$data$tiling) %in% tiling_arguments)
 }
 
 # The data share the weights of their tiles, but are no fair sample of the places in them. One Newton step shows where
 # the estimate would be if the grid had all the weight.
-step_to_grid <- function(result, design, core, weights) {
-  scheme <- core$quadrature
-  n <- npoints(core$X)
-  grid <- length(scheme$w) - n * max(1, nlevels(core$X$marks))
-  is_grid <- rows_of(rep(c(FALSE, TRUE, FALSE), c(n, grid, length(scheme$w) - n - grid)), core$used)
+step_to_grid <- function(result, design, record, weights) {
+  scheme <- record$quadrature$scheme
+  n <- npoints(record$data$X)
+  grid <- length(scheme$w) - n * max(1, nlevels(record$data$X$marks))
+  is_grid <- rows_of(rep(c(FALSE, TRUE, FALSE), c(n, grid, length(scheme$w) - n - grid)), record$quadrature$used)
   shift <- weights - is_grid * (sum(scheme$w) / grid)
   newton_step(result, crossprod(design$matrix, shift * design_intensity(design, result$coefficients)))
 }
@@ -22,21 +22,21 @@ newton_step <- function(result, score) {
   list(change = change, errors = abs(change) / sqrt(rowSums(root^2)))
 }
 
-has_spatial_covariates <- function(core) {
-  is.ppp(core$X) && any(vapply(core$recipe$covariates, is_spatial, NA)) && !has_pointwise_covariates(core)
+has_spatial_covariates <- function(record) {
+  is.ppp(record$data$X) && any(vapply(record$trend$recipe$covariates, is_spatial, NA)) && !has_pointwise_covariates(record)
 }
 
-uses_whole_window <- function(core) {
-  is.null(core$subset) && is.null(core$excluded) && core$border == 0
+uses_whole_window <- function(record) {
+  is.null(record$data$subset) && is.null(record$data$excluded) && record$quadrature$border == 0
 }
 
 # For a Gibbs model. The bias of the interaction does not fall as the pattern grows.
-report_coarse_quadrature <- function(result, design, core, weights) {
-  columns <- interaction_columns(core$gibbs)
-  if (!has_default_grid(core) || (length(columns) == 0 && !has_spatial_covariates(core))) {
+report_coarse_quadrature <- function(result, design, record, weights) {
+  columns <- interaction_columns(record$interaction)
+  if (!has_default_grid(record) || (length(columns) == 0 && !has_spatial_covariates(record))) {
     return(NULL)
   }
-  step <- step_to_grid(result, design, core, weights)
+  step <- step_to_grid(result, design, record, weights)
   remedy <- "Use `method = \"logi\"`, which has no such bias, or a larger `nd`"
   slopes <- setdiff(which(names(result$coefficients) != "(Intercept)"), columns)
   if (isTRUE(any(step$errors[columns] > 3))) {
@@ -45,23 +45,23 @@ report_coarse_quadrature <- function(result, design, core, weights) {
       signif(max(abs(step$change[columns])), 1), ". That is more than their intervals allow for. ", remedy,
       class = "stipple_caution"
     )
-  } else if (has_spatial_covariates(core) && isTRUE(any(step$errors[slopes] > 3))) {
+  } else if (has_spatial_covariates(record) && isTRUE(any(step$errors[slopes] > 3))) {
     warn_of_coarse_trend(result, step, slopes, remedy)
     NULL
   }
 }
 
 # For a Poisson model, whose exact integrals are known. They cost more than the fit, so the grid is asked first.
-warn_if_covariates_are_finer <- function(core, design, weights) {
-  is_checkable <- has_default_grid(core) && has_spatial_covariates(core) && uses_whole_window(core)
-  if (!is_checkable || !isTRUE(any(step_to_grid(core, design, core, weights)$errors > 0.7))) {
+warn_if_covariates_are_finer <- function(record, design, weights) {
+  is_checkable <- has_default_grid(record) && has_spatial_covariates(record) && uses_whole_window(record)
+  if (!is_checkable || !isTRUE(any(step_to_grid(record$estimate, design, record, weights)$errors > 0.7))) {
     return(invisible())
   }
-  exact <- suppressWarnings(trend_integrals(core, Window(core$X)))$total
-  step <- newton_step(core, colSums(design$matrix[seq_len(core$points_used), , drop = FALSE]) - exact)
+  exact <- suppressWarnings(trend_integrals(record, Window(record$data$X)))$total
+  step <- newton_step(record$estimate, colSums(design$matrix[seq_len(record$quadrature$points_used), , drop = FALSE]) - exact)
   if (isTRUE(any(step$errors > 1))) {
     remedy <- "Use a larger `nd`, or `method = \"mle\"`, which follows the covariates"
-    warn_of_coarse_trend(core, step, seq_along(step$errors), remedy)
+    warn_of_coarse_trend(record$estimate, step, seq_along(step$errors), remedy)
   }
 }
 

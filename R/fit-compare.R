@@ -11,26 +11,26 @@ logLik.stipple_ppm <- function(object, ...) {
     state$pseudolikelihood_noted <- TRUE
     message("For a Gibbs model, `logLik()` gives the log pseudolikelihood.")
   }
-  structure(log_likelihood_of(core_of(object)), df = sum(!is.na(stats::coef(object))), class = "logLik")
+  structure(log_likelihood_of(record_of(object)), df = sum(!is.na(stats::coef(object))), class = "logLik")
 }
 
 has_pseudolikelihood <- function(fit) {
-  is_gibbs_fit(fit) && !core_of(fit)$method %in% likelihood_methods
+  is_gibbs_fit(fit) && !record_of(fit)$settings$method %in% likelihood_methods
 }
 
-log_likelihood_of <- function(core) {
-  if (!is.null(core$gibbs) && is.null(core$log_likelihood)) {
+log_likelihood_of <- function(record) {
+  if (!is.null(record$interaction) && is.null(record$estimate$log_likelihood)) {
     abort_argument(
-      "object", "was fitted by the method ", quote_words(core$method), ", which has no likelihood. Use `anova()`"
+      "object", "was fitted by the method ", quote_words(record$settings$method), ", which has no likelihood. Use `anova()`"
     )
   }
-  if (is.null(core$log_likelihood) && identical(core$settings$method, "mle")) {
+  if (is.null(record$estimate$log_likelihood) && identical(record$settings$method, "mle")) {
     abort_argument(
       "object", "is a cluster model, whose likelihood was maximised without finding its value. Use `anova()` for ",
       "the trend, and `envelopeRank()` to compare models"
     )
   }
-  core$log_likelihood %||% abort_argument(
+  record$estimate$log_likelihood %||% abort_argument(
     "object", "was fitted by minimum contrast, which has no likelihood. Use `anova()` for the trend, ",
     "or fit it with `method = \"palm\"` or `\"clik2\"`"
   )
@@ -38,7 +38,7 @@ log_likelihood_of <- function(core) {
 
 # Takeuchi's penalty is the number of coefficients for a Poisson model, and where it cannot be estimated.
 takeuchi_penalty <- function(fit) {
-  moments <- if (has_pseudolikelihood(fit) && length(core_of(fit)$variance_root) > 0) estimating_moments(core_of(fit))
+  moments <- if (has_pseudolikelihood(fit) && length(record_of(fit)$estimate$variance_root) > 0) estimating_moments(record_of(fit))
   if (!is.null(moments) && !is.null(sandwich(moments))) sum(diag(solve(moments$sensitivity, moments$variance, tol = 0)))
 }
 
@@ -59,15 +59,15 @@ AIC.stipple_ppm <- function(object, ..., k = 2, takeuchi = TRUE) {
 # A Poisson likelihood is also a pseudolikelihood, and that of a Gibbs model with nothing left out.
 check_comparable <- function(fits) {
   kinds_of <- function(fit) {
-    core <- core_of(fit)
-    method <- core$settings$method %||% core$method %||% "mpl"
+    record <- record_of(fit)
+    method <- record$settings$method
     if (is_two_step(fit)) {
       return(method)
     }
     if (method %in% likelihood_methods && is_gibbs_fit(fit)) {
-      return(if (core$border > 0) paste("border", core$border) else core$likelihood)
+      return(if (record$quadrature$border > 0) paste("border", record$quadrature$border) else record$settings$likelihood)
     }
-    whole <- if (isTRUE(core$border > 0)) paste("border", core$border) else c("mle", likelihood_names)
+    whole <- if (isTRUE(record$quadrature$border > 0)) paste("border", record$quadrature$border) else c("mle", likelihood_names)
     c(method, if (!is_gibbs_fit(fit)) c("mpl", whole))
   }
   if (length(Reduce(intersect, lapply(fits, kinds_of))) == 0) {
@@ -82,31 +82,31 @@ extractAIC.stipple_ppm <- function(fit, scale = 0, k = 2, ..., takeuchi = TRUE) 
 
 #' @export
 deviance.stipple_ppm <- function(object, ...) {
-  core <- core_of(object)
-  if (is_gibbs_core(core) && core$method %in% likelihood_methods) {
+  record <- record_of(object)
+  if (is_gibbs_record(record) && record$settings$method %in% likelihood_methods) {
     # There is no saturated model.
-    return(-2 * core$log_likelihood)
+    return(-2 * record$estimate$log_likelihood)
   }
-  log_likelihood_of(core)
-  core <- if (is.null(core$saturated)) refit_trend(core, list(forcefit = TRUE)) else core
-  2 * (core$saturated - core$log_likelihood)
+  log_likelihood_of(record)
+  record <- if (is.null(record$estimate$saturated)) refit_trend(record, list(forcefit = TRUE)) else record
+  2 * (record$estimate$saturated - record$estimate$log_likelihood)
 }
 
 # The spec of a fit, with some `changes`. It has the covariates that the fit found, whatever the workspace now holds.
-changed_spec <- function(core, changes) {
-  fields <- c("X", "scheme", "tiling", "trend", "data", "covfunargs", "subset", "excluded", "forcefit", "gcontrol")
-  spec <- replace(core[names(core) %in% c(fields, "name", gibbs_arguments)], names(changes), changes)
-  replace(spec, "found", list(merge_arguments(changes$found, core$recipe$covariates)))
+changed_spec <- function(record, changes) {
+  spec <- spec_of(record)
+  changes$found <- merge_arguments(changes$found, spec$found)
+  replace(spec, names(changes), changes)
 }
 
-refit_trend <- function(core, changes) {
-  without_cautions(fit_model(changed_spec(core, changes)))
+refit_trend <- function(record, changes) {
+  without_cautions(fit_model(changed_spec(record, changes)))
 }
 
 #' @rdname fit-methods
 #' @export
 update.stipple_ppm <- function(object, ..., subset = NULL, evaluate = TRUE) {
-  core <- core_of(object)
+  record <- record_of(object)
   # `step()` sends its formulas as text, and its own variables, such as `direction`, are not the user's covariates.
   is_from_step <- identical(topenv(parent.frame()), asNamespace("stats"))
   changes <- name_changes(list(...), if (is_from_step) environment(stats::formula(object)) else parent.frame())
@@ -117,8 +117,8 @@ update.stipple_ppm <- function(object, ..., subset = NULL, evaluate = TRUE) {
     # This is how `step()` and `drop1()` ask, and the models that they compare must share their points.
     return(as.call(list(quote(stats::update), object, .changes = c(changes, list(.same_rows = TRUE)))))
   }
-  if (length(changes) == 0 && is.null(attr(core$call, "updated"))) {
-    call <- replace(core$call, 1, list(fitter_of(object)))
+  if (length(changes) == 0 && is.null(attr(record$call, "updated"))) {
+    call <- replace(record$call, 1, list(fitter_of(object)))
     # What `lapply()` and its like put in a call is gone by now.
     if (!any(startsWith(all.names(call), "..")) && !"[[" %in% all.names(call[[2]])) {
       return(eval(call, list(ppm = ppm, kppm = kppm, dppm = dppm), environment(stats::formula(object))))
@@ -149,25 +149,25 @@ apply_changes <- function(fit, changes, caller) {
     scope <- if (is_two_step(fit)) environment(stats::formula(view$po)) else caller
     return(do.call(stats::update, c(list(view), unname_changes(changes)), envir = scope))
   }
-  spec <- updated_spec(trend_core(fit), changes, caller)
+  spec <- updated_spec(trend_record(fit), changes, caller)
   call <- structure(as.call(list(fitter_of(fit), as_two_sided(spec))), updated = TRUE)
   if (inherits(fit, "kppm")) {
-    return(fit_clustering(spec, updated_settings(core_of(fit)$settings, arguments), call))
+    return(fit_clustering(spec, updated_settings(record_of(fit)$settings, arguments), call))
   }
   if (inherits(fit, "dppm")) {
-    return(fit_repulsion(spec, updated_repulsion(core_of(fit)$settings, arguments), call))
+    return(fit_repulsion(spec, updated_repulsion(record_of(fit)$settings, arguments), call))
   }
-  new_ppm(fit_as_asked(with_gibbs_settings(with_suitable_scheme(spec, trend_core(fit), changes), arguments)), call)
+  new_ppm(fit_as_asked(with_gibbs_settings(with_suitable_scheme(spec, trend_record(fit), changes), arguments)), call)
 }
 
 # A logistic fit keeps its random dummy points while the data stay the same, so that its updates can be compared.
-with_suitable_scheme <- function(spec, core, changes) {
-  if (!identical(core$method, "logi")) {
+with_suitable_scheme <- function(spec, record, changes) {
+  if (!identical(record$settings$method, "logi")) {
     return(spec)
   }
   of_scheme <- c("Q", "clipwin", "nd", "eps", "quad.args", logistic_arguments)
-  if (!any(of_scheme %in% names(changes)) && identical(spec$X, core$X)) {
-    spec$scheme <- core$quadrature
+  if (!any(of_scheme %in% names(changes)) && identical(spec$X, record$data$X)) {
+    spec$scheme <- record$quadrature$scheme
   }
   if (!identical(changes[["method"]] %||% "logi", "logi") && is.null(changes[["Q"]])) {
     spec[c("scheme", "tiling")] <- list(NULL, spec$tiling[!names(spec$tiling) %in% logistic_arguments])
@@ -204,23 +204,23 @@ unname_changes <- function(changes) {
   stats::setNames(changes, replace(names(changes), names(changes) %in% c("Q", "trend", "interaction"), ""))
 }
 
-updated_spec <- function(core, changes, caller) {
+updated_spec <- function(record, changes, caller) {
   formula <- changes[["trend"]]
-  data <- check_covariates(changes[["covariates"]] %||% changes[["data"]]) %||% core$data
+  data <- check_covariates(changes[["covariates"]] %||% changes[["data"]]) %||% record$trend$data
   new <- list(
-    data = with_height(without_pointers(data), core$X),
-    excluded = if (isTRUE(changes$.same_rows) && !is.null(core$used)) !core$used
+    data = with_height(without_pointers(data), record$data$X),
+    excluded = if (isTRUE(changes$.same_rows) && !is.null(record$quadrature$used)) !record$quadrature$used
   )
   if (length(formula) == 3 && !identical(formula[[2]], quote(.))) {
     changes$Q <- eval(formula[[2]], data, environment(formula))
     new$name <- short_text(formula[[2]])
   }
   if (!is.null(formula)) {
-    new[c("trend", "found")] <- updated_trend(core$trend, formula)
+    new[c("trend", "found")] <- updated_trend(record$trend$formula, formula)
   }
   if (isTRUE(changes$.same_rows)) {
     # Models that are to be compared must share their covariates too, whatever the workspace now holds.
-    new$found <- new$found[!names(new$found) %in% names(core$recipe$covariates)]
+    new$found <- new$found[!names(new$found) %in% names(record$trend$recipe$covariates)]
   }
   tiling <- c(changes[names(changes) %in% c("nd", "eps")], check_list(changes[["quad.args"]], "quad.args"))
   if (length(tiling) > 0) {
@@ -228,7 +228,7 @@ updated_spec <- function(core, changes, caller) {
   }
   if (!is.null(changes[["Q"]] %||% changes[["clipwin"]])) {
     new[c("X", "scheme")] <- settle_response(
-      fitted_pattern_from(changes[["Q"]], "Q") %||% core$scheme %||% core$X, changes[["clipwin"]], "Q", TRUE
+      fitted_pattern_from(changes[["Q"]], "Q") %||% record$data$scheme %||% record$data$X, changes[["clipwin"]], "Q", TRUE
     )
   }
   if ("subset" %in% names(changes)) {
@@ -238,7 +238,7 @@ updated_spec <- function(core, changes, caller) {
   for (name in intersect(names(checks), names(changes))) {
     new[name] <- list(checks[[name]](changes[[name]], name))
   }
-  changed_spec(core, new)
+  changed_spec(record, new)
 }
 
 # The new trend, and the variables that the `formula` names as they now are where it was written.

@@ -51,26 +51,26 @@ settle_weighting <- function(weightfun, rmax) {
 
 # The fitted intensity `at_points`, and an `image` of its mean over each pixel, where it is zero outside the window.
 pair_intensity <- function(X, po, dimyx) {
-  core <- core_of(po)
+  record <- record_of(po)
   window <- Window(X)
-  raster <- new_raster(window, grid_size(window, NULL, dimyx, pair_grid_size(core, window)))
+  raster <- new_raster(window, grid_size(window, NULL, dimyx, pair_grid_size(record, window)))
   if (is.stationary(po)) {
-    lambda <- if (length(core$coefficients) == 0) intensity(po) else npoints(X) / area(window)
+    lambda <- if (length(record$estimate$coefficients) == 0) intensity(po) else npoints(X) / area(window)
     values <- rep_len(lambda * raster$shares, prod(raster$size))
     return(list(image = raster_image(raster, values), at_points = rep(lambda, npoints(X))))
   }
   list(
-    image = raster_image(raster, trend_pixel_means(core, window, raster$size)),
-    at_points = intensity_at(core, points_spec(X))
+    image = raster_image(raster, trend_pixel_means(record, window, raster$size)),
+    at_points = intensity_at(record, points_spec(X))
   )
 }
 
 # At least as fine as the covariates, within reason.
-pair_grid_size <- function(core, window) {
+pair_grid_size <- function(record, window) {
   if (is.mask(window)) {
     return(rev(window$dim) * ceiling(256 / rev(window$dim)))
   }
-  steps <- lapply(Filter(is.im, core$recipe$covariates), function(image) c(image$xstep, image$ystep))
+  steps <- lapply(Filter(is.im, record$trend$recipe$covariates), function(image) c(image$xstep, image$ystep))
   finest <- ceiling(region_sides(window) / do.call(pmin, c(list(Inf), unname(steps))) * (1 - 1e-9))
   pmin(pmax(finest, 256), 2048)
 }

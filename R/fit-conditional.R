@@ -1,15 +1,13 @@
 # The conditional intensity of a fitted Gibbs model.
 #
-# The field `gibbs` of a fit has its started `interaction`, with the `parts`, `labels` and `is_offset` that
-# `describe_interaction()` gives, the edge `correction`, and how many of the trend's coefficients come `before`
-# the interaction's. A Poisson fit by another method than "mpl" has one too, with no parts.
+# `gibbs` is the `interaction` of a record. While it predicts, a record also has a `prediction`, which no fit keeps.
 
-is_gibbs_core <- function(core) {
-  length(core$gibbs$parts) > 0
+is_gibbs_record <- function(record) {
+  length(record$interaction$parts) > 0
 }
 
 is_gibbs_fit <- function(value) {
-  inherits(value, "stipple_ppm") && is_gibbs_core(core_of(value))
+  inherits(value, "stipple_ppm") && is_gibbs_record(record_of(value))
 }
 
 # Where the interaction's free coefficients are among all of them.
@@ -18,14 +16,14 @@ interaction_columns <- function(gibbs) {
 }
 
 # One for each statistic of the parts. A term that is aliased has no effect.
-interaction_coefficients <- function(core) {
-  is_offset <- as.logical(core$gibbs$is_offset)
-  values <- replace(rep(1, length(is_offset)), !is_offset, core$coefficients[interaction_columns(core$gibbs)])
+interaction_coefficients <- function(record) {
+  is_offset <- as.logical(record$interaction$is_offset)
+  values <- replace(rep(1, length(is_offset)), !is_offset, record$estimate$coefficients[interaction_columns(record$interaction)])
   replace(values, is.na(values), 0)
 }
 
-fitted_condition <- function(core) {
-  broken_condition(as.list(core$gibbs$parts), interaction_coefficients(core), region_of(core$X))
+fitted_condition <- function(record) {
+  broken_condition(as.list(record$interaction$parts), interaction_coefficients(record), region_of(record$data$X))
 }
 
 # The coordinates of a pattern, and any marks.
@@ -76,21 +74,22 @@ found_in_rows <- function(found, rows) {
 }
 
 # A fit whose predictions are conditional on the pattern `X`. Otherwise they are for a point with no neighbours.
-given_pattern <- function(core, X = core$X) {
-  replace(core, "given", list(X))
+given_pattern <- function(record, X = record$data$X) {
+  record$prediction$given <- X
+  record
 }
 
 # As `design_at()`, but with a column for every coefficient of the fit.
-model_design <- function(core, points, trend = design_at(core$recipe, points)) {
-  if (!is_gibbs_core(core)) {
+model_design <- function(record, points, trend = design_at(record$trend$recipe, points)) {
+  if (!is_gibbs_record(record)) {
     return(trend)
   }
-  found <- if (is.null(core$given)) {
-    list(columns = rep(list(numeric(nrow(trend$matrix))), length(core$gibbs$labels)))
+  found <- if (is.null(record$prediction$given)) {
+    list(columns = rep(list(numeric(nrow(trend$matrix))), length(record$interaction$labels)))
   } else {
-    found_in_rows(interaction_at(core$gibbs, core$given, points), trend$rows)
+    found_in_rows(interaction_at(record$interaction, record$prediction$given, points), trend$rows)
   }
-  with_interaction(trend, core$gibbs, found)
+  with_interaction(trend, record$interaction, found)
 }
 
 # A location that is a point of the pattern does not see that point.
@@ -113,11 +112,11 @@ boundary_depths <- function(points, region, reach = Inf) {
 
 # Adds up `summarise(pairs)` over the pairs of `members` of the data within `reach`, some at a time. `pairs` is
 # what the engine's `start_interaction_shares()` gives, with matrices for its lists of columns.
-sum_over_pairs <- function(core, members, reach, summarise) {
+sum_over_pairs <- function(record, members, reach, summarise) {
   most_pairs <- 1e6
-  region <- region_of(core$X)
-  share <- min(1, unit_ball_volume(dimension_of(core$X)) * reach^dimension_of(core$X) / region_size(region))
-  request <- c(conditional_request(core$gibbs, core$X, reach), list(partners = members, reach = reach))
+  region <- region_of(record$data$X)
+  share <- min(1, unit_ball_volume(dimension_of(record$data$X)) * reach^dimension_of(record$data$X) / region_size(region))
+  request <- c(conditional_request(record$interaction, record$data$X, reach), list(partners = members, reach = reach))
   report <- local_progress("Summing over pairs")
   total <- done <- 0
   batch <- most_pairs / (share * length(members) / 2 + 1)

@@ -19,71 +19,71 @@ show_numbers <- function(values) {
 }
 
 print_heading <- function(fit) {
-  core <- trend_core(fit)
+  record <- trend_record(fit)
   say(if (is.stationary(fit)) "Stationary " else "Nonstationary ", model_title(fit))
-  say("Fitted to point pattern dataset ", sQuote(core$name, FALSE), ", ", core$points_used, " points")
+  say("Fitted to point pattern dataset ", sQuote(record$data$name, FALSE), ", ", record$quadrature$points_used, " points")
   if (is.stationary(fit)) {
-    lambda <- constant_intensity(core)
+    lambda <- constant_intensity(record)
     say(
-      if (is_gibbs_core(core)) "First order term beta: " else "Intensity: ",
+      if (is_gibbs_record(record)) "First order term beta: " else "Intensity: ",
       if (is.null(names(lambda))) format(lambda) else show_numbers(lambda)
     )
   } else {
-    say(if (is_gibbs_core(core)) "Log trend: " else "Log intensity: ", deparse1(core$trend))
+    say(if (is_gibbs_record(record)) "Log trend: " else "Log intensity: ", deparse1(record$trend$formula))
   }
-  if (length(core$covfunargs) > 0) {
-    say("Arguments of covariate functions: ", toString(names(core$covfunargs)))
+  if (length(record$trend$covfunargs) > 0) {
+    say("Arguments of covariate functions: ", toString(names(record$trend$covfunargs)))
   }
 }
 
 print_second_step <- function(fit) {
-  core <- core_of(fit)
+  record <- record_of(fit)
   methods <- c(
-    mincon = paste("minimum contrast on", core$settings$statistic), clik2 = "second-order composite likelihood",
+    mincon = paste("minimum contrast on", record$settings$statistic), clik2 = "second-order composite likelihood",
     palm = "Palm likelihood", mle = "maximum likelihood"
   )
-  reach <- core$reach %||% core$contrast$range[2]
+  reach <- record$estimate$reach %||% record$estimate$contrast$range[2]
   say(
-    "Fitted by ", methods[[core$settings$method]],
+    "Fitted by ", methods[[record$settings$method]],
     if (!is.null(reach)) paste(", at distances up to", format(reach, digits = 4))
   )
   if (inherits(fit, "dppm")) {
-    return(say("Kernel: ", show_numbers(kernel_parameters(core$model$kernel))))
+    return(say("Kernel: ", show_numbers(kernel_parameters(record$estimate$model$kernel))))
   }
-  shape <- core$model$shape
+  shape <- record$estimate$model$shape
   values <- show_numbers(c(fit$clustpar, unlist(shape[-1])))
   say(if (fit$isPCP) "Cluster parameters" else paste("Covariance", quote_words(shape$name)), ": ", values)
   mu <- if (is.im(fit$mu)) "[pixel image]" else format(fit$mu, digits = 4)
   say(if (fit$isPCP) "Mean cluster size: " else "Mean of the log intensity: ", mu)
 }
 
-print_method <- function(core) {
-  if (core$method %in% likelihood_methods) {
-    approximation <- if (core$method == "ot") ", in the Ogata-Tanemura approximation"
-    return(say("Fitted by maximum likelihood, with ", describe_likelihood(core), approximation))
+print_method <- function(record) {
+  if (record$settings$method %in% likelihood_methods) {
+    approximation <- if (record$settings$method == "ot") ", in the Ogata-Tanemura approximation"
+    return(say("Fitted by maximum likelihood, with ", describe_likelihood(record), approximation))
   }
   methods <- c(
     mpl = "maximum pseudolikelihood", logi = "logistic likelihood", tf = "the Takacs-Fiksel method",
     variational = "the variational method"
   )
   edges <- c(translate = "the translation", isotropic = "the isotropic", periodic = "the periodic", none = "no")
-  edge <- if (core$correction == "border") {
-    paste("a border of", format(core$border, digits = 4))
+  edge <- if (record$settings$correction == "border") {
+    paste("a border of", format(record$quadrature$border, digits = 4))
   } else {
-    paste(edges[[core$correction]], "edge correction")
+    paste(edges[[record$settings$correction]], "edge correction")
   }
-  say("Fitted by ", methods[[core$method]], ", with ", edge)
+  say("Fitted by ", methods[[record$settings$method]], ", with ", edge)
 }
 
-print_interaction <- function(core) {
-  components <- components_of(core$gibbs$interaction)
+print_interaction <- function(record) {
+  components <- components_of(record$interaction$object)
   for (k in seq_along(components)) {
     numbers <- Filter(is.numeric, components[[k]]$par)
     if (length(numbers) > 0) {
       print_values(paste0(c(names(components)[k], components[[k]]$creator), collapse = ", "), numbers)
     }
   }
-  fitted <- interpreted(core)$param
+  fitted <- interpreted(record)$param
   if (length(fitted) > 0) {
     print_values("Fitted interaction", fitted)
   }
@@ -101,10 +101,10 @@ print_values <- function(title, values) {
 print_fit <- function(fit, coefficients) {
   print_heading(fit)
   if (is_gibbs_fit(fit)) {
-    print_interaction(core_of(fit))
+    print_interaction(record_of(fit))
   }
-  if (!is.null(trend_core(fit)$gibbs) || isTRUE(trend_core(fit)$border > 0)) {
-    print_method(core_of(fit))
+  if (!is.null(trend_record(fit)$interaction) || isTRUE(trend_record(fit)$quadrature$border > 0)) {
+    print_method(record_of(fit))
   }
   if (length(coefficients) > 0 && NROW(coefficients) > 0) {
     cat("\n")
@@ -127,7 +127,7 @@ print_problems <- function(problems) {
 # The errors of a cluster model take a sum over pairs, so they wait for `summary()`.
 #' @export
 print.stipple_ppm <- function(x, ...) {
-  has_errors <- inherits(x, "ppm") || !is.null(core_of(x)$estimates)
+  has_errors <- inherits(x, "ppm") || !is.null(record_of(x)$estimate$parameters)
   table <- if (has_errors) suppressWarnings(coefficient_table(x), classes = "stipple_no_variance")
   print_fit(x, table %||% if (!is.stationary(x)) stats::coef(x))
   invisible(x)
@@ -148,29 +148,29 @@ summary.stipple_ppm <- function(object, ...) {
 print.stipple_summary <- function(x, ...) {
   fit <- x$stipple
   print_fit(fit, x$coefs.SE.CI)
-  core <- trend_core(fit)
+  record <- trend_record(fit)
   cat("\n")
-  is_simulated <- is_gibbs_core(core) && !has_pseudolikelihood(fit) || !is.null(core_of(fit)$joint_root)
-  if (!is.null(core$quadrature) && !is_simulated) {
-    left_out <- if (!is.null(core$used)) paste0(", of which ", sum(!core$used), " are left out")
-    say("Quadrature: ", length(core$quadrature$w), " points", left_out)
+  is_simulated <- is_gibbs_record(record) && !has_pseudolikelihood(fit) || !is.null(record_of(fit)$estimate$joint_root)
+  if (!is.null(record$quadrature$scheme) && !is_simulated) {
+    left_out <- if (!is.null(record$quadrature$used)) paste0(", of which ", sum(!record$quadrature$used), " are left out")
+    say("Quadrature: ", length(record$quadrature$scheme$w), " points", left_out)
   }
   if (is_two_step(fit)) {
     say("The standard errors allow for the ", if (inherits(fit, "kppm")) "clustering." else "repulsion.")
   }
-  if (!is_two_step(fit) || core_of(fit)$settings$method == "mle") {
+  if (!is_two_step(fit) || record_of(fit)$settings$method == "mle") {
     print_likelihood(fit)
   }
   invisible(x)
 }
 
 print_likelihood <- function(fit) {
-  core <- core_of(fit)
-  if (!is.null(core$log_likelihood)) {
-    error <- core$monte_carlo$logLik
+  record <- record_of(fit)
+  if (!is.null(record$estimate$log_likelihood)) {
+    error <- record$estimate$monte_carlo$logLik
     say(
-      if (is.null(core$gibbs) || core$method %in% likelihood_methods) "Log-likelihood: " else "Log pseudolikelihood: ",
-      format(core$log_likelihood), if (!is.null(error)) paste(", with a Monte Carlo error of", signif(error, 2))
+      if (is.null(record$interaction) || record$settings$method %in% likelihood_methods) "Log-likelihood: " else "Log pseudolikelihood: ",
+      format(record$estimate$log_likelihood), if (!is.null(error)) paste(", with a Monte Carlo error of", signif(error, 2))
     )
     say("AIC: ", format(stats::AIC(fit)))
   }
@@ -257,7 +257,7 @@ plot.stipple_kppm <- function(x, ..., what = NULL, pause = interactive()) {
     switch(part,
       intensity = draw_surface("image", stats::predict(x), response(x), settings),
       statistic = do.call(plot, c(list(spatstat.explore::as.fv(x)), settings)),
-      cluster = draw_surface("image", cluster_image(core_of(x)$model, unitname(x)), NULL, settings)
+      cluster = draw_surface("image", cluster_image(record_of(x)$estimate$model, unitname(x)), NULL, settings)
     )
   }
   invisible(x)

@@ -19,10 +19,10 @@ likelihood_objective <- function(X, po, settings) {
   shift <- function() {
     if (can_wrap && !is_wrapped) least_loss(on_torus(intensity(X))) - least_loss(open_edges(intensity(X))) else 0
   }
-  lambda <- suppressWarnings(trend_intensity(core_of(po), window), classes = "stipple_gaps")
+  lambda <- suppressWarnings(trend_intensity(record_of(po), window), classes = "stipple_gaps")
   list(
     criterion = if (is_wrapped) on_torus(lambda) else open_edges(lambda),
-    record = function(model, loss) list(log_likelihood = core_of(po)$log_likelihood - loss - shift())
+    record = function(model, loss) list(log_likelihood = record_of(po)$estimate$log_likelihood - loss - shift())
   )
 }
 

@@ -124,19 +124,19 @@ kernel_parameters <- function(kernel) {
   c(alpha = kernel$alpha, if (!is.null(shape)) stats::setNames(kernel$shape, shape))
 }
 
-new_dppm <- function(po, lambda, core, call) {
-  kernel <- core$model$kernel
+new_dppm <- function(po, lambda, record, call) {
+  kernel <- record$estimate$model$kernel
   parameters <- c(
     as.list(kernel_parameters(kernel)), list(lambda = if (is.im(lambda)) lambda else unname(lambda), d = 2)
   )
   # spatstat's families look themselves up by the name that they were called with.
   fitted <- eval(as.call(c(as.name(kernel$family), parameters)), asNamespace("spatstat.model"))
   fields <- list(
-    Xname = core_of(po)$name, X = response(po), stationary = !is.im(lambda), fitted = fitted,
+    Xname = record_of(po)$data$name, X = response(po), stationary = !is.im(lambda), fitted = fitted,
     modelname = paste(fitted$name, "determinantal process"), po = po, lambda = lambda, call = call,
     callstring = short_text(call)
   )
-  new_fit(fields, c("Fit", "ClusterArgs", "callframe"), replace(core, "call", list(call)), "dppm")
+  new_fit(fields, c("Fit", "ClusterArgs", "callframe"), record, call, "dppm")
 }
 
 #' @export
@@ -147,7 +147,7 @@ parameters.stipple_dppm <- function(model, ...) {
 # Two of spatstat's families have no range, and get the one that the others have: where `g` reaches 0.99.
 #' @export
 reach.stipple_dppm <- function(x, ...) {
-  if (is.null(x$fitted$range)) kernel_extent(core_of(x)$model$kernel, 2, 0.1)$range else reach(x$fitted, ...)
+  if (is.null(x$fitted$range)) kernel_extent(record_of(x)$estimate$model$kernel, 2, 0.1)$range else reach(x$fitted, ...)
 }
 
 #' @export

@@ -8,30 +8,32 @@ fit_model <- function(spec) {
   if (is_poisson) fit_poisson(spec) else fit_gibbs(spec)
 }
 
-# The `core` of a fit but for its estimates, its `design`, and the model `frame` of its trend.
+# The `record` of a fit but for its estimates, its `design`, and the model `frame` of its trend.
 prepare_gibbs <- function(spec) {
-  recipe <- spec_recipe(spec)
-  core <- c(spec, settle_gibbs(spec))
+  record <- new_record(spec)
+  gibbs <- settle_gibbs(spec)
   # A likelihood has its own patches, and only starts from the quadrature.
-  if (isTRUE(spec$method %in% c("tf", "variational"))) {
-    core$quadrature <- with_exact_scheme(replace(spec, "border", 0), recipe)$quadrature
+  scheme <- if (spec$method %in% c("tf", "variational")) exact_scheme(record) else quadrature_of(record)
+  record$interaction <- gibbs
+  record$quadrature$scheme <- scheme
+  if (spec$correction == "border") {
+    record$quadrature$border <- spec$rbord %||% usual_border(gibbs, spec$X)
   }
-  core$quadrature <- quadrature_of(core)
-  points <- scheme_points(core$quadrature)
-  statistics <- check_possible(interaction_at(core$gibbs, core$X, points), npoints(core$X))
-  found <- usable_frame(core, recipe, points, statistics$forbidden)
-  trend <- trend_design(core, recipe, found)
-  core[c("recipe", "used", "points_used", "has_gaps")] <- trend[c("recipe", "used", "points_used", "has_gaps")]
-  terms <- core$recipe$terms
+  points <- scheme_points(scheme)
+  statistics <- check_possible(interaction_at(gibbs, spec$X, points), npoints(spec$X))
+  found <- usable_frame(record, points, statistics$forbidden)
+  trend <- trend_design(record, found)
+  record <- trend$record
+  terms <- record$trend$recipe$terms
   # A formula puts its products of terms last.
-  core$gibbs$before <- sum(c(0, attr(terms, "order"))[core$recipe$assign + 1] <= 1)
-  for (clash in intersect(core$gibbs$labels, colnames(trend$design$matrix))) {
+  record$interaction$before <- sum(c(0, attr(terms, "order"))[record$trend$recipe$assign + 1] <= 1)
+  for (clash in intersect(record$interaction$labels, colnames(trend$design$matrix))) {
     abort_argument("trend", "has the term `", clash, "`, which is the name of a term of the interaction. Rename it")
   }
   design <- check_design(
-    with_interaction(trend$design, core$gibbs, found_in_rows(statistics, core$used)), core$points_used
+    with_interaction(trend$design, record$interaction, found_in_rows(statistics, record$quadrature$used)), record$quadrature$points_used
   )
-  list(core = core, design = design, frame = found$frame)
+  list(record = record, design = design, frame = found$frame)
 }
 
 fit_gibbs <- function(spec) {
@@ -40,22 +42,24 @@ fit_gibbs <- function(spec) {
     maximise_pseudolikelihood
   )
   prepared <- prepare_gibbs(spec)
-  core <- prepared$core
-  result <- estimate(core, prepared$design, prepared$frame)
-  core[names(result)] <- result
-  replace(core, "problems", list(c(core$problems, report_nonexistence(core))))
+  record <- prepared$record
+  result <- estimate(record, prepared$design, prepared$frame)
+  record$estimate <- fields_for(ppm_schema$estimate, result)
+  record$settings$margin <- result$margin %||% record$settings$margin
+  record$estimate$problems <- c(result$problems, report_nonexistence(record))
+  record
 }
 
-# The field `gibbs`, and the width of the `border` that is left out.
+# The `interaction` of a record.
 settle_gibbs <- function(spec) {
   interaction <- if (!is.null(spec$interaction)) started_interaction(spec$interaction, spec$X)
-  gibbs <- c(describe_interaction(interaction, spec$X), list(interaction = interaction, correction = spec$correction))
+  gibbs <- c(describe_interaction(interaction, spec$X), list(object = interaction, correction = spec$correction))
   check_parts_suit(gibbs$parts, region_of(spec$X), spec$correction == "periodic", "interaction")
   unweighted <- Filter(function(part) part$kind %in% c("area", "triplets"), gibbs$parts)
   if (spec$correction %in% c("translate", "isotropic") && length(unweighted) > 0) {
     warn_argument("correction", "weighs pairs of points, and so does nothing for ", unweighted[[1]]$title)
   }
-  list(gibbs = gibbs, border = if (spec$correction == "border") spec$rbord %||% usual_border(gibbs, spec$X) else 0)
+  gibbs
 }
 
 usual_border <- function(gibbs, X) {
@@ -86,31 +90,31 @@ check_possible <- function(statistics, n) {
   statistics
 }
 
-maximise_pseudolikelihood <- function(core, design, frame) {
-  n <- core$points_used
-  weights <- rows_of(core$quadrature$w, core$used)
+maximise_pseudolikelihood <- function(record, design, frame) {
+  n <- record$quadrature$points_used
+  weights <- used_weights(record)
   if (length(weights) == n) {
     abort_argument("nd", "leaves no dummy point where a point could be, so nothing can be estimated. Use a larger one")
   }
-  is_logistic <- core$method == "logi"
-  rate <- if (is_logistic) dummy_rate(core)
+  is_logistic <- record$settings$method == "logi"
+  rate <- if (is_logistic) dummy_rate(record)
   if (is_logistic) {
     design$offset <- (design$offset %||% numeric(length(weights))) - log(rate)
     weights[] <- 1
   }
-  result <- maximise_poisson(design, weights, n, core$gcontrol, is_logistic)
+  result <- maximise_poisson(design, weights, n, record$settings$gcontrol, is_logistic)
   saturated <- if (is_logistic) n * log(rate) else -sum(log(weights[seq_len(n)])) - n
-  problems <- gibbs_problems(result, design, core, frame)
+  problems <- gibbs_problems(result, design, record, frame)
   list(
     coefficients = result$coefficients, variance_root = result$variance_root, saturated = saturated,
     log_likelihood = result$log_likelihood + is_logistic * saturated,
-    problems = problems %||% if (!is_logistic) report_coarse_quadrature(result, design, core, weights)
+    problems = problems %||% if (!is_logistic) report_coarse_quadrature(result, design, record, weights)
   )
 }
 
 # An interaction's coefficient runs off when no pair of the data has its term, which is no fault of the trend.
-gibbs_problems <- function(result, design, core, frame) {
-  columns <- interaction_columns(core$gibbs)
+gibbs_problems <- function(result, design, record, frame) {
+  columns <- interaction_columns(record$interaction)
   idle <- names(which(is.na(result$coefficients[columns])))
   drifting <- intersect(
     if (!is.null(result$drift)) drifting_terms(result$drift, design), colnames(design$matrix)[columns]
@@ -126,7 +130,7 @@ gibbs_problems <- function(result, design, core, frame) {
     },
     if (length(drifting) > 0) report_interaction_drift(drifting),
     poisson_problems(
-      result, design, if (!is.null(result$drift)) empty_levels(frame, core$recipe$levels, core$points_used)
+      result, design, if (!is.null(result$drift)) empty_levels(frame, record$trend$recipe$levels, record$quadrature$points_used)
     )
   )
 }
@@ -138,8 +142,8 @@ report_interaction_drift <- function(terms) {
   )
 }
 
-report_nonexistence <- function(core) {
-  for (condition in fitted_condition(core)) {
+report_nonexistence <- function(record) {
+  for (condition in fitted_condition(record)) {
     return(report_problem(
       "interaction", "has an estimate for which no point process exists: ", condition,
       ". For a clustered pattern, try `Geyer()` or `AreaInter()`", class = "stipple_no_process"
@@ -148,24 +152,26 @@ report_nonexistence <- function(core) {
 }
 
 # The fit itself if it is a point process, and else the best of the smaller models that are.
-emended <- function(core) {
-  condition <- fitted_condition(core)
+emended <- function(record) {
+  condition <- fitted_condition(record)
   if (is.null(condition)) {
-    return(core)
+    return(record)
   }
-  interaction <- core$gibbs$interaction
-  coefficients <- core$coefficients[interaction_columns(core$gibbs)]
+  interaction <- record$interaction$object
+  coefficients <- record$estimate$coefficients[interaction_columns(record$interaction)]
   smaller <- if (is.function(interaction$project)) interaction$project(coefficients, interaction)
   if (!is.list(smaller)) {
     abort_argument("model", "is no point process, since ", condition, ", and it has no smaller model to fall back on")
   }
   refit <- function(interaction) {
     changes <- list(
-      interaction = check_interaction(interaction), rbord = core$border, scheme = core$quadrature, forcefit = TRUE
+      interaction = check_interaction(interaction), rbord = record$quadrature$border, scheme = record$quadrature$scheme, forcefit = TRUE
     )
-    emended(suppressWarnings(refit_trend(core, changes), classes = "stipple_bad_fit"))
+    emended(suppressWarnings(refit_trend(record, changes), classes = "stipple_bad_fit"))
   }
   candidates <- lapply(if (inherits(smaller, "interact")) list(smaller) else smaller, refit)
-  best <- which.max(vapply(candidates, function(core) core$log_likelihood %||% length(core$coefficients), 0))
-  replace(candidates[[best]], "is_emended", TRUE)
+  best <- which.max(vapply(candidates, function(record) record$estimate$log_likelihood %||% length(record$estimate$coefficients), 0))
+  record <- candidates[[best]]
+  record$estimate$is_emended <- TRUE
+  record
 }

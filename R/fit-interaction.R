@@ -2,7 +2,7 @@
 
 #' @export
 as.interact.stipple_ppm <- function(object) {
-  core_of(object)$gibbs$interaction %||% spatstat.model::Poisson()
+  record_of(object)$interaction$object %||% spatstat.model::Poisson()
 }
 
 #' @export
@@ -13,11 +13,11 @@ is.hybrid.stipple_ppm <- function(x) {
 # An object of spatstat's class "fii", which its functions print and plot.
 #' @export
 fitin.stipple_ppm <- function(object) {
-  core <- core_of(object)
+  record <- record_of(object)
   interaction <- as.interact(object)
   fitted <- list(
-    interaction = interaction, coefs = if (is_gibbs_core(core)) core$coefficients else numeric(0),
-    Vnames = as.character(core$gibbs$labels), IsOffset = as.logical(core$gibbs$is_offset),
+    interaction = interaction, coefs = if (is_gibbs_record(record)) record$estimate$coefficients else numeric(0),
+    Vnames = as.character(record$interaction$labels), IsOffset = as.logical(record$interaction$is_offset),
     hasInf = !isFALSE(interaction$hasInf), vnameprefix = ""
   )
   # spatstat gives a hard core a term of its own.
@@ -30,8 +30,8 @@ fitin.stipple_ppm <- function(object) {
 
 #' @export
 reach.stipple_ppm <- function(x, ..., epsilon = 0) {
-  core <- core_of(x)
-  law <- without_idle_parts(list(parts = as.list(core$gibbs$parts), coefficients = interaction_coefficients(core)))
+  record <- record_of(x)
+  law <- without_idle_parts(list(parts = as.list(record$interaction$parts), coefficients = interaction_coefficients(record)))
   if (check_number(epsilon) == 0 && any(part_field(law$parts, "kind", "") %in% c("power", "two powers"))) {
     return(Inf)
   }
@@ -41,7 +41,7 @@ reach.stipple_ppm <- function(x, ..., epsilon = 0) {
 
 #' @export
 valid.stipple_ppm <- function(object, ...) {
-  all(is.finite(stats::coef(object))) && is.null(fitted_condition(core_of(object)))
+  all(is.finite(stats::coef(object))) && is.null(fitted_condition(record_of(object)))
 }
 
 #' @export
@@ -49,15 +49,15 @@ emend.stipple_ppm <- function(object, ..., fatal = FALSE, trace = FALSE) {
   if (anyNA(stats::coef(object)) || check_flag(trace)) {
     return(hand_over(emend, "this way of emending a fit"))
   }
-  core <- core_of(object)
-  if (is.null(fitted_condition(core))) object else new_ppm(emended(core), structure(core$call, updated = TRUE))
+  record <- record_of(object)
+  if (is.null(fitted_condition(record))) object else new_ppm(emended(record), structure(record$call, updated = TRUE))
 }
 
 # The interaction's parameters as its creator reads them from the coefficients: a list with `param`, and with
 # `printable` values that have `inames`.
-interpreted <- function(core) {
-  interaction <- core$gibbs$interaction
+interpreted <- function(record) {
+  interaction <- record$interaction$object
   if (is.function(interaction$interpret)) {
-    interaction$interpret(core$coefficients[interaction_columns(core$gibbs)], interaction)
+    interaction$interpret(record$estimate$coefficients[interaction_columns(record$interaction)], interaction)
   }
 }

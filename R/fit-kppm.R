@@ -164,9 +164,9 @@ settle_start <- function(startpar, clusters) {
   list(values = if ("scale" %in% labels) start else c(start[1], (start[2] / native$factor)^(1 / native$power)))
 }
 
-new_kppm <- function(po, lambda, core, call) {
-  model <- core$model
-  clusters <- core$settings$clusters
+new_kppm <- function(po, lambda, record, call) {
+  model <- record$estimate$model
+  clusters <- record$settings$clusters
   native <- native_parameters[[clusters]]
   mu_of <- function(value) if (model$is_field) log(value) - model$amount / 2 else value / model$amount
   mu <- transform_intensity(lambda, mu_of)
@@ -174,7 +174,7 @@ new_kppm <- function(po, lambda, core, call) {
   margs <- if (clusters == "VarGamma") list(nu.ker = nu, nu.pcf = 2 * nu + 1) else model$shape[-1]
   estimates <- c(model$amount, model$scale)
   fields <- list(
-    Xname = core_of(po)$name, X = response(po), stationary = !is.im(lambda), clusters = clusters,
+    Xname = record_of(po)$data$name, X = response(po), stationary = !is.im(lambda), clusters = clusters,
     modelname = native$title, isPCP = !model$is_field, po = po, lambda = lambda, mu = mu,
     par = stats::setNames(c(model$amount, native$factor * model$scale^native$power), native$names),
     clustpar = stats::setNames(estimates, plain_parameters(clusters)), clustargs = model$shape[-1],
@@ -182,7 +182,7 @@ new_kppm <- function(po, lambda, core, call) {
     covmodel = list(type = if (model$is_field) "Covariance" else "Kernel", model = model$shape$name, margs = margs),
     call = call, callstring = short_text(call)
   )
-  new_fit(fields, c("Fit", "par.canon", "ClusterArgs", "callframe"), replace(core, "call", list(call)), "kppm")
+  new_fit(fields, c("Fit", "par.canon", "ClusterArgs", "callframe"), record, call, "kppm")
 }
 
 transform_intensity <- function(lambda, f) {

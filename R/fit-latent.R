@@ -5,19 +5,17 @@
 
 fit_latent <- function(spec, settings, call) {
   start <- latent_start(spec, settings, "X")
-  check_term_names(names(start$trend$coefficients), c(plain_parameters(settings$clusters), "mu", "intensity"), "X")
+  check_term_names(names(start$poisson$estimate$coefficients), c(plain_parameters(settings$clusters), "mu", "intensity"), "X")
   found <- if (start$model$is_field) maximise_field(start) else maximise_clusters(start)
-  trend <- start$trend
-  trend$coefficients[] <- found$coefficients
-  po <- new_ppm(trend, as.call(list(quote(ppm), as_two_sided(spec))))
+  po <- new_ppm(with_coefficients(start$poisson, found$coefficients), as.call(list(quote(ppm), as_two_sided(spec))))
   estimates <- stats::setNames(exp(found$logs), plain_parameters(settings$clusters))
-  factors <- c(rep(1, length(trend$coefficients)), estimates)
-  core <- list(
-    settings = settings, model = replace(start$model, c("amount", "scale"), as.list(unname(estimates))),
-    estimates = estimates, joint_root = factors * found$root, log_likelihood = found$log_likelihood,
+  factors <- c(rep(1, length(found$coefficients)), estimates)
+  estimate <- list(
+    model = replace(start$model, c("amount", "scale"), as.list(unname(estimates))),
+    parameters = estimates, joint_root = factors * found$root, log_likelihood = found$log_likelihood,
     monte_carlo = if (!is.null(found$errors)) list(se = factors * found$errors), problems = found$problems
   )
-  new_kppm(po, first_step_intensity(po), core, call)
+  new_kppm(po, first_step_intensity(po), new_second_step(settings, estimate), call)
 }
 
 flat_priors <- function(table) {

@@ -35,91 +35,92 @@ settle_likelihood <- function(likelihood, spec) {
   likelihood
 }
 
-describe_likelihood <- function(core) {
-  switch(core$likelihood,
-    border = paste("a border of", format(core$border, digits = 4)),
+describe_likelihood <- function(record) {
+  switch(record$settings$likelihood,
+    border = paste("a border of", format(record$quadrature$border, digits = 4)),
     free = "a free boundary",
     periodic = "a periodic boundary",
     paste0(
-      "data missing in a ", if (core$likelihood != "missing") "periodic ", "margin of ", format(core$margin, digits = 4)
+      "data missing in a ", if (record$settings$likelihood != "missing") "periodic ", "margin of ", format(record$settings$margin, digits = 4)
     )
   )
 }
 
 # `name` is the argument that asks for a likelihood.
-likelihood_start <- function(core, design, name) {
-  if (has_pointwise_covariates(core) || !is.null(core$subset) || core$has_gaps) {
+likelihood_start <- function(record, design, name) {
+  if (has_pointwise_covariates(record) || !is.null(record$data$subset) || record$quadrature$has_gaps) {
     abort_argument(name, "asks for a Gibbs likelihood, which needs covariates throughout the window, and no `subset`")
   }
-  existing_start(starting_fit(core, design), design)
+  existing_start(starting_fit(record, design), design)
 }
 
-maximise_likelihood <- function(core, design, frame) {
-  core <- with_shared_patches(likelihood_start(core, design, "method"))
-  core$margin <- if (startsWith(core$likelihood, "missing")) core$margin %||% usual_margin(core)
-  settings <- likelihood_settings(core)
-  observed <- observed_statistics(core, settings)
-  check_estimate_exists(core, observed)
-  core$nsim <- max(core$nsim, least_states(settings))
-  basis <- statistic_basis(core, design)
-  found <- climb_likelihood(core, settings, observed[-length(observed)], basis)
-  core$coefficients <- found$coefficients
+maximise_likelihood <- function(record, design, frame) {
+  record <- with_shared_patches(likelihood_start(record, design, "method"))
+  record$settings$margin <- if (startsWith(record$settings$likelihood, "missing")) record$settings$margin %||% usual_margin(record)
+  settings <- likelihood_settings(record)
+  observed <- observed_statistics(record, settings)
+  check_estimate_exists(record, observed)
+  record$settings$nsim <- max(record$settings$nsim, least_states(settings))
+  basis <- statistic_basis(record, design)
+  found <- climb_likelihood(record, settings, observed[-length(observed)], basis)
+  record$estimate$coefficients <- found$coefficients
   errors <- likelihood_errors(found$samples, found$step, basis)
-  constants <- vapply(chain_settings(settings), log_constant, c(0, 0), core = core, size = core$nsim / 5)
+  constants <- vapply(chain_settings(settings), log_constant, c(0, 0), record = record, size = record$settings$nsim / 5)
   list(
-    coefficients = core$coefficients, variance_root = errors$root, margin = core$margin,
-    log_likelihood = sum(observed * c(core$coefficients, 1)) + sum(constants[1, -1]) - constants[[1, 1]],
+    coefficients = record$estimate$coefficients, variance_root = errors$root, margin = record$settings$margin,
+    log_likelihood = sum(observed * c(record$estimate$coefficients, 1)) + sum(constants[1, -1]) - constants[[1, 1]],
     monte_carlo = list(se = errors$monte_carlo, logLik = sqrt(sum(constants[2, ]))),
-    problems = likelihood_problems(core, found, errors)
+    problems = likelihood_problems(record, found, errors)
   )
 }
 
 # For each coefficient, its least and greatest values in a model that exists, while the others stay as they are.
-coefficient_bounds <- function(core) {
+coefficient_bounds <- function(record) {
   breaks <- function(column, value) {
-    core$coefficients[column] <- value
-    column %in% interaction_columns(core$gibbs) && !is.null(fitted_condition(core))
+    record$estimate$coefficients[column] <- value
+    column %in% interaction_columns(record$interaction) && !is.null(fitted_condition(record))
   }
   bound <- function(column, side) if (breaks(column, side) && !breaks(column, 0)) 0 else side * Inf
   list(
-    low = vapply(seq_along(core$coefficients), bound, 0, -1), high = vapply(seq_along(core$coefficients), bound, 0, 1)
+    low = vapply(seq_along(record$estimate$coefficients), bound, 0, -1), high = vapply(seq_along(record$estimate$coefficients), bound, 0, 1)
   )
 }
 
 # The pseudolikelihood's estimate, with the interaction brought to where a chain can run and the trend refitted.
-existing_start <- function(core, design) {
-  columns <- interaction_columns(core$gibbs)
-  is_count <- rep(part_field(core$gibbs$parts, "kind", ""), part_field(core$gibbs$parts, "terms", 0)) %in% c(
+existing_start <- function(record, design) {
+  columns <- interaction_columns(record$interaction)
+  is_count <- rep(part_field(record$interaction$parts, "kind", ""), part_field(record$interaction$parts, "terms", 0)) %in% c(
     "rings", "typed"
   )
-  core$coefficients[columns] <- pmax(core$coefficients[columns], ifelse(is_count[!core$gibbs$is_offset], -5, -Inf))
-  for (column in columns[order(-core$coefficients[columns])]) {
-    if (!is.null(fitted_condition(core))) {
-      core$coefficients[column] <- 0
+  record$estimate$coefficients[columns] <- pmax(record$estimate$coefficients[columns], ifelse(is_count[!record$interaction$is_offset], -5, -Inf))
+  for (column in columns[order(-record$estimate$coefficients[columns])]) {
+    if (!is.null(fitted_condition(record))) {
+      record$estimate$coefficients[column] <- 0
     }
   }
-  check_existence(core$gibbs$parts, interaction_coefficients(core), region_of(core$X), "interaction")
-  tempered_start(core, design)
+  check_existence(record$interaction$parts, interaction_coefficients(record), region_of(record$data$X), "interaction")
+  tempered_start(record, design)
 }
 
 # A pseudolikelihood with few points can give an enormous activity and a repulsion to match.
-tempered_start <- function(core, design) {
-  is_trend <- !seq_along(core$coefficients) %in% interaction_columns(core$gibbs)
-  weights <- rows_of(core$quadrature$w, core$used)
+tempered_start <- function(record, design) {
+  is_trend <- !seq_along(record$estimate$coefficients) %in% interaction_columns(record$interaction)
+  weights <- used_weights(record)
   for (halving in 1:12) {
-    core$coefficients[is_trend] <- trend_given_interaction(core, design, core$coefficients)
-    if (abs(log(sum(weights * design_intensity(design, core$coefficients * is_trend)) / core$points_used)) < 4) {
+    record$estimate$coefficients[is_trend] <- trend_given_interaction(record, design, record$estimate$coefficients)
+    if (abs(log(sum(weights * design_intensity(design, record$estimate$coefficients * is_trend)) / record$quadrature$points_used)) < 4) {
       break
     }
-    core$coefficients[!is_trend] <- core$coefficients[!is_trend] / 2
+    record$estimate$coefficients[!is_trend] <- record$estimate$coefficients[!is_trend] / 2
   }
-  triangle <- qr.R(qr(design$matrix * sqrt(weights * design_intensity(design, core$coefficients)), tol = 0))
-  replace(core, "variance_root", list(if (length(is_trend) > 0) backsolve(triangle, diag(length(is_trend)))))
+  triangle <- qr.R(qr(design$matrix * sqrt(weights * design_intensity(design, record$estimate$coefficients)), tol = 0))
+  record$estimate$variance_root <- if (length(is_trend) > 0) backsolve(triangle, diag(length(is_trend)))
+  record
 }
 
-check_estimate_exists <- function(core, observed) {
-  columns <- interaction_columns(core$gibbs)
-  empty <- names(core$coefficients)[columns][observed[columns] == 0]
+check_estimate_exists <- function(record, observed) {
+  columns <- interaction_columns(record$interaction)
+  empty <- names(record$estimate$coefficients)[columns][observed[columns] == 0]
   if (length(empty) > 0) {
     abort_argument(
       "interaction", "has no finite estimate for ", quote_terms(empty), ": no pair of the data in this likelihood has ",
@@ -129,9 +130,9 @@ check_estimate_exists <- function(core, observed) {
 }
 
 # Steps are taken in a basis that makes the trend's columns orthogonal, so map coordinates do no harm.
-statistic_basis <- function(core, design) {
-  trend <- setdiff(seq_along(core$coefficients), interaction_columns(core$gibbs))
-  basis <- diag(length(core$coefficients))
+statistic_basis <- function(record, design) {
+  trend <- setdiff(seq_along(record$estimate$coefficients), interaction_columns(record$interaction))
+  basis <- diag(length(record$estimate$coefficients))
   if (length(trend) > 0) {
     triangle <- qr.R(qr(design$matrix[, trend, drop = FALSE], tol = 0)) / sqrt(nrow(design$matrix))
     basis[trend, trend] <- backsolve(triangle, diag(length(trend)))
@@ -148,24 +149,24 @@ least_states <- function(settings) {
 }
 
 # Small samples serve until a step leaves their weights even, and then one of the full size must do so too.
-climb_likelihood <- function(core, settings, observed, basis) {
-  size <- max(200, core$nsim / 8, least_states(settings) / 4)
-  for (round in seq_len(core$gcontrol$maxit %||% 40)) {
-    given <- if (is.null(settings$given)) t(0 * observed) else sampled_statistics(core, settings$given, size)
+climb_likelihood <- function(record, settings, observed, basis) {
+  size <- max(200, record$settings$nsim / 8, least_states(settings) / 4)
+  for (round in seq_len(record$settings$gcontrol$maxit %||% 40)) {
+    given <- if (is.null(settings$given)) t(0 * observed) else sampled_statistics(record, settings$given, size)
     samples <- list(
-      whole = sweep(sampled_statistics(core, settings$whole, size), 2, observed) %*% basis, given = given %*% basis
+      whole = sweep(sampled_statistics(record, settings$whole, size), 2, observed) %*% basis, given = given %*% basis
     )
-    step <- importance_step(samples, core, basis)
-    core$coefficients <- core$coefficients + c(basis %*% step)
+    step <- importance_step(samples, record, basis)
+    record$estimate$coefficients <- record$estimate$coefficients + c(basis %*% step)
     is_settled <- least_evenness(samples, step) > 0.7
-    if (is_settled && size == core$nsim) {
+    if (is_settled && size == record$settings$nsim) {
       break
     }
-    size <- min(core$nsim, if (is_settled) Inf else if (round > 3) 1.3 * size else size)
+    size <- min(record$settings$nsim, if (is_settled) Inf else if (round > 3) 1.3 * size else size)
   }
   list(
-    coefficients = core$coefficients, samples = samples, step = step,
-    converged = is_settled && nrow(samples$whole) >= core$nsim
+    coefficients = record$estimate$coefficients, samples = samples, step = step,
+    converged = is_settled && nrow(samples$whole) >= record$settings$nsim
   )
 }
 
@@ -187,11 +188,11 @@ least_evenness <- function(samples, step) {
 }
 
 # Newton's method, with each step halved until it gains, keeps enough of the weight, and gives a process.
-importance_step <- function(samples, core, basis) {
-  bounds <- lapply(coefficient_bounds(core), `-`, core$coefficients)
+importance_step <- function(samples, record, basis) {
+  bounds <- lapply(coefficient_bounds(record), `-`, record$estimate$coefficients)
   gain <- function(step) tilted(samples$given, step)$log_mean - tilted(samples$whole, step)$log_mean
   is_allowed <- function(step) {
-    moved <- replace(core, "coefficients", list(core$coefficients + c(basis %*% step)))
+    moved <- with_coefficients(record, record$estimate$coefficients + c(basis %*% step))
     max(abs(step)) <= 2 && least_evenness(samples, step) > 0.2 && is.null(fitted_condition(moved))
   }
   at <- numeric(ncol(basis))
@@ -233,7 +234,7 @@ likelihood_errors <- function(samples, step, basis) {
   )
 }
 
-likelihood_problems <- function(core, found, errors) {
+likelihood_problems <- function(record, found, errors) {
   c(
     if (!found$converged) {
       report_problem(
@@ -248,13 +249,13 @@ likelihood_problems <- function(core, found, errors) {
       )
     },
     if (anyNA(errors$root)) report_problem("nsim", "is too small to find the information, so errors are NA. Raise it"),
-    report_held_coefficients(core)
+    report_held_coefficients(record)
   )
 }
 
-report_held_coefficients <- function(core) {
-  bounds <- coefficient_bounds(core)
-  held <- names(which(core$coefficients == bounds$low | core$coefficients == bounds$high))
+report_held_coefficients <- function(record) {
+  bounds <- coefficient_bounds(record)
+  held <- names(which(record$estimate$coefficients == bounds$low | record$estimate$coefficients == bounds$high))
   if (length(held) > 0) {
     report_problem(
       "interaction", "has ", quote_terms(held), " held at 0, the edge of the region where the process exists. ",

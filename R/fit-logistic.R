@@ -31,23 +31,23 @@ stratified_points <- function(region, nd, types, seed = draw_seed()) {
 }
 
 # The intensity of the dummy points of each type. A fixed grid is counted where it is used.
-dummy_rate <- function(core) {
-  scheme <- core$quadrature
-  region <- region_of(core$X)
-  if (!is.null(scheme$param$rho) && !(identical(scheme$param$how, "grid") && core$border > 0)) {
+dummy_rate <- function(record) {
+  scheme <- record$quadrature$scheme
+  region <- region_of(record$data$X)
+  if (!is.null(scheme$param$rho) && !(identical(scheme$param$how, "grid") && record$quadrature$border > 0)) {
     return(scheme$param$rho)
   }
-  border <- if (is.null(scheme$param$rho)) 0 else core$border
+  border <- if (is.null(scheme$param$rho)) 0 else record$quadrature$border
   count <- sum(boundary_depths(points_spec(scheme$dummy), region) >= border)
-  count / (eroded_size(region, border) * max(1, nlevels(core$X$marks)))
+  count / (eroded_size(region, border) * max(1, nlevels(record$data$X$marks)))
 }
 
 # The variance of the sum of `test(rows) * lambda / rate` over the dummy points. `all` has the rows of the scheme.
-dummy_variance <- function(core, test, all) {
-  rate <- dummy_rate(core)
-  how <- core$quadrature$param$how %||% "given"
-  if (how %in% c("stratrand", "grid", "transgrid") && !has_pointwise_covariates(core)) {
-    return(stratified_variance(core, test, rate))
+dummy_variance <- function(record, test, all) {
+  rate <- dummy_rate(record)
+  how <- record$quadrature$scheme$param$how %||% "given"
+  if (how %in% c("stratrand", "grid", "transgrid") && !has_pointwise_covariates(record)) {
+    return(stratified_variance(record, test, rate))
   }
   # Sums over the data and the dummy points together estimate integrals against `lambda + rate`.
   terms <- test(all) * all$lambda / rate
@@ -58,15 +58,15 @@ dummy_variance <- function(core, test, all) {
 
 # Half the squared difference between two fresh points in each cell. Their seeds are fixed, so that a fit always
 # has the same variance.
-stratified_variance <- function(core, test, rate) {
-  region <- region_of(core$X)
-  nd <- rep_len(core$quadrature$param$nd, dimension_of(core$X))
-  types <- levels(core$X$marks)
+stratified_variance <- function(record, test, rate) {
+  region <- region_of(record$data$X)
+  nd <- rep_len(record$quadrature$scheme$param$nd, dimension_of(record$data$X))
+  types <- levels(record$data$X$marks)
   is_repeated <- rate * prod(region_sides(region) / nd) > 0.75 && length(types) > 1
   terms <- function(seed, type) {
     points <- stratified_points(region, nd, types, c(seed, match(type %||% NA, types, 0), 0, 0))
     points$marks[] <- type %||% points$marks
-    rows <- rows_in_domain(core, Filter(length, points))
+    rows <- rows_in_domain(record, Filter(length, points))
     values <- in_all_rows(test(rows) * rows$lambda / rate, rows$kept)
     replace(values, is.na(values), 0)
   }

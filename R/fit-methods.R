@@ -145,29 +145,29 @@ NULL
 
 #' @export
 coef.stipple_ppm <- function(object, ...) {
-  trend_core(object)$coefficients
+  trend_record(object)$estimate$coefficients
 }
 
 #' @export
 formula.stipple_ppm <- function(x, ...) {
-  trend_core(x)$trend
+  trend_record(x)$trend$formula
 }
 
 #' @export
 terms.stipple_ppm <- function(x, ...) {
-  stats::terms(trend_core(x)$trend, ...)
+  stats::terms(trend_record(x)$trend$formula, ...)
 }
 
 #' @export
 nobs.stipple_ppm <- function(object, ...) {
-  core <- trend_core(object)
+  record <- trend_record(object)
   # As in spatstat, the points in a border count, since the others are given them.
-  if (isTRUE(core$border > 0)) npoints(core$X) else core$points_used
+  if (isTRUE(record$quadrature$border > 0)) npoints(record$data$X) else record$quadrature$points_used
 }
 
 #' @export
 response.stipple_ppm <- function(object) {
-  X <- trend_core(object)$X
+  X <- trend_record(object)$data$X
   if (is.ppp(X)) X else `[[<-`(X, "marks", NULL)
 }
 
@@ -198,11 +198,11 @@ is.poisson.stipple_ppm <- function(x) {
 
 #' @export
 is.stationary.stipple_ppm <- function(x) {
-  is_stationary_core(trend_core(x))
+  is_stationary_record(trend_record(x))
 }
 
 is_multitype_fit <- function(fit) {
-  !is.null(trend_core(fit)$X$marks)
+  !is.null(trend_record(fit)$data$X$marks)
 }
 
 #' @export
@@ -218,16 +218,16 @@ is.marked.stipple_ppm <- function(X, ...) {
 #' @rdname fit-methods
 #' @export
 parameters.stipple_ppm <- function(model, ...) {
-  core <- trend_core(model)
+  record <- trend_record(model)
   trend <- if (!is.stationary(model)) {
-    core$coefficients[!seq_along(core$coefficients) %in% interaction_columns(core$gibbs)]
-  } else if ("marks" %in% all.vars(core$trend)) {
-    stats::setNames(constant_intensity(core), paste0("beta_", levels(core$X$marks)))
+    record$estimate$coefficients[!seq_along(record$estimate$coefficients) %in% interaction_columns(record$interaction)]
+  } else if ("marks" %in% all.vars(record$trend$formula)) {
+    stats::setNames(constant_intensity(record), paste0("beta_", levels(record$data$X$marks)))
   } else {
-    stats::setNames(constant_intensity(core)[[1]], if (is_gibbs_core(core)) "beta")
+    stats::setNames(constant_intensity(record)[[1]], if (is_gibbs_record(record)) "beta")
   }
   clustering <- if (inherits(model, "kppm")) c(as.list(model$clustpar), model$clustargs, list(mu = model$mu))
-  c(list(trend = trend), core$covfunargs, clustering, core$gibbs$interaction$par, interpreted(core)$param)
+  c(list(trend = trend), record$trend$covfunargs, clustering, record$interaction$object$par, interpreted(record)$param)
 }
 
 #' @rdname fit-methods
@@ -244,13 +244,13 @@ tidy.stipple_ppm <- function(x, conf.int = FALSE, conf.level = 0.95, ...) { # no
 #' @rdname fit-methods
 #' @exportS3Method generics::glance
 glance.stipple_ppm <- function(x, ...) { # nolint: object_name_linter.
-  core <- core_of(x)
+  record <- record_of(x)
   df <- sum(!is.na(stats::coef(x)))
-  likelihood <- core$log_likelihood %||% NA_real_
+  likelihood <- record$estimate$log_likelihood %||% NA_real_
   clustering <- if (inherits(x, "dppm")) {
-    c(core$settings[c("family", "method")], as.list(kernel_parameters(core$model$kernel)))
-  } else {
-    c(core$settings[c("clusters", "method")], as.list(c(x$clustpar, x$modelpar["mu"])))
+    c(record$settings[c("family", "method")], as.list(kernel_parameters(record$estimate$model$kernel)))
+  } else if (inherits(x, "kppm")) {
+    c(record$settings[c("clusters", "method")], as.list(c(x$clustpar, x$modelpar["mu"])))
   }
   list2DF(c(clustering, list(
     logLik = likelihood, AIC = if (is.na(likelihood)) NA_real_ else stats::AIC(x), df = df, nobs = stats::nobs(x),
@@ -259,5 +259,5 @@ glance.stipple_ppm <- function(x, ...) { # nolint: object_name_linter.
 }
 
 fit_problems <- function(fit) {
-  unique(c(trend_core(fit)$problems, core_of(fit)$problems))
+  unique(c(trend_record(fit)$estimate$problems, record_of(fit)$estimate$problems))
 }

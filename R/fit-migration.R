@@ -1,26 +1,55 @@
-# Fits that an earlier release saved.
+# Fits that an earlier release saved. Up to format 3, a record was one flat list.
 
-# Before format 3, a term could keep a summary such as `max(z)`, and the `data` could hold terra's objects, which
-# do not survive saving. The mended recipe is made once, and kept in the fit's cache.
-migrated_core <- function(core) {
-  if (!is.null(core$recipe)) {
-    core$cache$recipe <- core$cache$recipe %||% relearnt_recipe(core)
-    core$recipe <- core$cache$recipe
+# The result is made once, and kept in the fit's cache.
+migrated_record <- function(flat, is_ppm) {
+  cache <- flat[["cache"]]
+  if (!identical(cache$migrated$format, fit_format)) {
+    record <- if (is_ppm) migrated_ppm(flat) else migrated_second_step(flat)
+    cache$migrated <- c(record, list(call = flat[["call"]], format = fit_format, deferred = flat[["deferred"]]))
   }
-  lost <- names(Filter(is_terra, if (!is.data.frame(core$data)) core$data))
-  if (length(lost) > 0) {
-    converted <- core$recipe$covariates
-    core$data <- c(core$data[!names(core$data) %in% lost], converted[names(converted) %in% lost])
-  }
-  replace(core, "format", fit_format)
+  c(cache$migrated, list(cache = cache))
 }
 
-relearnt_recipe <- function(core) {
-  recipe <- core$recipe
+migrated_second_step <- function(flat) {
+  estimate <- c(fields_for(second_step_schema$estimate, flat), list(parameters = flat[["estimates"]]))
+  validate_record(new_second_step(flat[["settings"]], estimate), second_step_schema)
+}
+
+migrated_ppm <- function(flat) {
+  record <- new_record(flat, flat[["recipe"]])
+  record$estimate <- fields_for(ppm_schema$estimate, flat)
+  record$quadrature <- list(
+    scheme = flat[["quadrature"]], border = flat[["border"]] %||% 0, used = flat[["used"]],
+    points_used = flat[["points_used"]], has_gaps = isTRUE(flat[["has_gaps"]])
+  )
+  gibbs <- flat[["gibbs"]]
+  if (!is.null(gibbs)) {
+    record$interaction <- c(fields_for(ppm_schema$interaction, gibbs), list(object = gibbs[["interaction"]]))
+  }
+  if (flat[["format"]] < 3) {
+    record$trend$data <- without_lost_rasters(record$trend)
+    record$trend$recipe <- relearnt_recipe(record)
+  }
+  validate_record(record, ppm_schema)
+}
+
+# Before format 3, the `data` could hold terra's objects, which do not survive saving.
+without_lost_rasters <- function(trend) {
+  lost <- names(Filter(is_terra, if (!is.data.frame(trend$data)) trend$data))
+  if (length(lost) == 0) {
+    return(trend$data)
+  }
+  converted <- trend$recipe$covariates
+  c(trend$data[!names(trend$data) %in% lost], converted[names(converted) %in% lost])
+}
+
+# Before format 3, a term could keep a summary such as `max(z)`, which would be taken again at new places.
+relearnt_recipe <- function(record) {
+  recipe <- record$trend$recipe
   if (!any(vapply(as.list(attr(recipe$terms, "predvars"))[-1], is.call, NA))) {
     return(recipe)
   }
   attr(recipe$terms, "predvars") <- NULL
-  found <- suppressWarnings(frame_at(replace(recipe, "levels", list(NULL)), scheme_points(quadrature_of(core))))
+  found <- suppressWarnings(frame_at(replace(recipe, "levels", list(NULL)), scheme_points(quadrature_of(record))))
   learn_terms(recipe, found)
 }

@@ -6,14 +6,14 @@
 nesting_tolerance <- 1e-5
 
 # An aliased coefficient does not count.
-model_size <- function(core) {
-  sum(!is.na(core$coefficients))
+model_size <- function(record) {
+  sum(!is.na(record$estimate$coefficients))
 }
 
 # The positions of model `k` and of the one before it, with the smaller first.
-smaller_first <- function(cores, k) {
+smaller_first <- function(records, k) {
   pair <- c(k - 1, k)
-  pair[order(vapply(cores[pair], model_size, 0))]
+  pair[order(vapply(records[pair], model_size, 0))]
 }
 
 # The small model as the restriction `contrasts %*% theta == values` on the coefficients of the large one, and its
@@ -50,9 +50,9 @@ restriction_between <- function(small, large, designs) {
     return(NULL)
   }
   tested <- orthogonal_complement(directions$coordinates)
-  small_estimate <- inner$triangle %*% small$coefficients[!is.na(small$coefficients)]
+  small_estimate <- inner$triangle %*% small$estimate$coefficients[!is.na(small$estimate$coefficients)]
   estimate <- outer$inverse %*% (shift$coordinates + directions$coordinates %*% small_estimate)
-  is_estimated <- !is.na(large$coefficients)
+  is_estimated <- !is.na(large$estimate$coefficients)
   contrasts <- matrix(0, nrow(tested), length(is_estimated))
   contrasts[, is_estimated] <- tested %*% outer$triangle
   list(
@@ -66,16 +66,16 @@ restriction_between <- function(small, large, designs) {
 common_designs <- function(small, large, all_rows) {
   host <- scheme_host(small, large)
   points <- scheme_points(quadrature_of(host))
-  if (is_gibbs_core(small) && is_gibbs_core(large)) {
+  if (is_gibbs_record(small) && is_gibbs_record(large)) {
     # An edge correction belongs to the method of fitting, and not to the model.
-    small$gibbs$correction <- large$gibbs$correction
+    small$interaction$correction <- large$interaction$correction
   }
   designs <- lapply(list(small = small, large = large), estimated_design, points)
   is_known <- !is.na(designs$small$offset) & !is.na(designs$large$offset)
-  is_used <- if (all_rows) TRUE else host$used %||% TRUE
+  is_used <- if (all_rows) TRUE else host$quadrature$used %||% TRUE
   in_common <- function(design) lapply(design, rows_of, is_known & is_used)
   only_large_forbids <- is_known & designs$large$offset == -Inf & designs$small$offset > -Inf
-  c(lapply(designs, in_common), list(has_untested_hard_core = is_gibbs_core(large) && any(only_large_forbids)))
+  c(lapply(designs, in_common), list(has_untested_hard_core = is_gibbs_record(large) && any(only_large_forbids)))
 }
 
 # The model on whose quadrature scheme both can be evaluated.
@@ -96,10 +96,10 @@ scheme_host <- function(small, large) {
 }
 
 # It has a row for each of the `points`, with NA where a covariate is missing.
-estimated_design <- function(core, points) {
-  design <- model_design(given_pattern(core), points)
+estimated_design <- function(record, points) {
+  design <- model_design(given_pattern(record), points)
   list(
-    matrix = in_all_rows(design$matrix[, !is.na(core$coefficients), drop = FALSE], design$rows),
+    matrix = in_all_rows(design$matrix[, !is.na(record$estimate$coefficients), drop = FALSE], design$rows),
     offset = in_all_rows(design$offset %||% numeric(nrow(design$matrix)), design$rows)
   )
 }
@@ -182,19 +182,19 @@ warn_not_nested <- function(k) {
   )
 }
 
-warn_unless_nested <- function(cores) {
-  for (k in seq_along(cores)[-1]) {
-    pair <- smaller_first(cores, k)
-    if (!is_nested(cores[[pair[1]]], cores[[pair[2]]])) {
+warn_unless_nested <- function(records) {
+  for (k in seq_along(records)[-1]) {
+    pair <- smaller_first(records, k)
+    if (!is_nested(records[[pair[1]]], records[[pair[2]]])) {
       warn_not_nested(k)
     }
   }
 }
 
 # The nesting of model `k` and the one before it, for a `test` that does not exist without it.
-required_nesting <- function(cores, k, test, all_rows = FALSE) {
-  pair <- smaller_first(cores, k)
-  nesting_of(cores[[pair[1]]], cores[[pair[2]]], all_rows) %||% abort_argument(
+required_nesting <- function(records, k, test, all_rows = FALSE) {
+  pair <- smaller_first(records, k)
+  nesting_of(records[[pair[1]]], records[[pair[2]]], all_rows) %||% abort_argument(
     "...", describe_not_nested(k), ". So there is no ", test, ". Test each against a model that contains both",
     class = "stipple_not_nested"
   )

@@ -1,10 +1,10 @@
 # A fit with other covariates or at other places, and what it cannot know there.
 
 # The recipe of the result has a `prototype` of each replaced covariate's fitted values, to which the new ones conform.
-with_new_covariates <- function(core, covariates) {
+with_new_covariates <- function(record, covariates) {
   checked <- check_covariates(covariates, "covariates")
-  check_reserved_names(all.vars(core$trend), checked, "covariates")
-  fitted <- core$recipe$covariates
+  check_reserved_names(all.vars(record$trend$formula), checked, "covariates")
+  fitted <- record$trend$recipe$covariates
   replaced <- intersect(names(fitted), names(checked))
   kept <- setdiff(names(Filter(is_varying, fitted)), replaced)
   strays <- setdiff(names(checked), c(replaced, reserved_variables))
@@ -12,21 +12,21 @@ with_new_covariates <- function(core, covariates) {
   if (length(kept) > 0 && length(strays) > 0) {
     abort_argument("covariates", "has `", strays[1], "`, which the model does not use. It has ", quote_terms(kept))
   }
-  core$recipe$prototypes <- sapply(replaced, fitted_prototype, core, simplify = FALSE)
-  core$recipe$covariates[replaced] <- find_covariates(replaced, checked, emptyenv(), "covariates")
-  Map(check_same_projection, list(core$X), core$recipe$covariates[replaced], replaced)
-  core
+  record$trend$recipe$prototypes <- sapply(replaced, fitted_prototype, record, simplify = FALSE)
+  record$trend$recipe$covariates[replaced] <- find_covariates(replaced, checked, emptyenv(), "covariates")
+  Map(check_same_projection, list(record$data$X), record$trend$recipe$covariates[replaced], replaced)
+  record
 }
 
-fitted_prototype <- function(name, core) {
-  covariate <- core$recipe$covariates[[name]]
+fitted_prototype <- function(name, record) {
+  covariate <- record$trend$recipe$covariates[[name]]
   values <- if (inherits(covariate, "stipple_column")) {
     covariate[[1]]
   } else if (is.im(covariate) && covariate$type == "character") {
     covariate$v
   } else {
-    sites <- lapply(sites_of(core$X), utils::head, 100)
-    suppressWarnings(covariate_values(covariate, name, sites, core$recipe$covfunargs))
+    sites <- lapply(sites_of(record$data$X), utils::head, 100)
+    suppressWarnings(covariate_values(covariate, name, sites, record$trend$recipe$covfunargs))
   }
   if (is.character(values)) unique(values[!is.na(values)]) else if (is.atomic(values)) values[0]
 }
@@ -75,7 +75,7 @@ labels_as_numbers <- function(values, prototype, name) {
 
 # Warns if the `values` of the trend are NA at any of the `points` or, if these stand for areas of some `sizes`, in
 # more than a sliver of the window. `outcome` says what the intensity does there.
-warn_of_unknown_trend <- function(core, points, values, sizes, outcome) {
+warn_of_unknown_trend <- function(record, points, values, sizes, outcome) {
   if (!anyNA(values)) {
     return(invisible())
   }
@@ -88,15 +88,15 @@ warn_of_unknown_trend <- function(core, points, values, sizes, outcome) {
       paste0("in ", signif(100 * share, 2), "% of the window")
     }
     warn_argument(
-      "covariates", "has no value ", extent, ", where the intensity ", outcome, gap_causes(core, points, missing),
+      "covariates", "has no value ", extent, ", where the intensity ", outcome, gap_causes(record, points, missing),
       class = "stipple_gaps"
     )
   }
 }
 
-gap_causes <- function(core, points, missing) {
-  recipe <- core$recipe
-  rows <- if (!has_pointwise_covariates(core)) missing[unique(round(seq(1, length(missing), length.out = 5000)))]
+gap_causes <- function(record, points, missing) {
+  recipe <- record$trend$recipe
+  rows <- if (!has_pointwise_covariates(record)) missing[unique(round(seq(1, length(missing), length.out = 5000)))]
   found <- suppressWarnings(frame_at(replace(recipe, "levels", list(NULL)), lapply(points, rows_of, rows)))
   unfitted_levels <- function(name) {
     unfitted <- setdiff(as.character(unique(found$frame[[name]])), recipe$levels[[name]])

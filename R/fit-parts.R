@@ -9,16 +9,16 @@ part_width <- 0.25
 
 # Gives the parts' design `matrix`, an `offset` that includes the logarithm of their area, and their `cells` among
 # `size` pixels. The `patches` come with the part of each leaf in `members`, which is NA where the trend is zero.
-trend_parts <- function(core, region, type = NULL, size = NULL) {
-  patches <- trend_patches(core, region, type, size)
-  design <- quiet_design(core, patches$centres, type)
+trend_parts <- function(record, region, type = NULL, size = NULL) {
+  patches <- trend_patches(record, region, type, size)
+  design <- quiet_design(record, patches$centres, type)
   known <- rows_of(seq_along(patches$leaves), design$rows)
   log_weights <- log(patches$sizes[known]) + (design$offset %||% 0)
   is_kept <- is.finite(log_weights) & is.finite(rowSums(design$matrix))
   kept <- known[is_kept]
   cells <- if (is.null(size)) rep(1, length(kept)) else pixel_of(lapply(patches$centres, `[`, kept), region, size)
   rows <- list(matrix = rows_of(design$matrix, if (!all(is_kept)) is_kept), offset = log_weights[is_kept])
-  coefficients <- trend_coefficients(core)
+  coefficients <- trend_coefficients(record)
   members <- similar_rows(rows, cells, coefficients)
   c(pooled_rows(rows, members, coefficients), list(
     cells = cells[!duplicated(members)], patches = patches,

@@ -1,42 +1,34 @@
 # Maximum likelihood for a Poisson model.
-#
-# A `spec` says what to fit: the pattern `X`, the user's `scheme` or the `tiling` of the default one, the
-# `trend` with its `data`, `covfunargs` and covariates already `found`, a `subset`, rows to leave `excluded`,
-# an `rbord` to leave out, `forcefit`, `gcontrol`, and the `name` of the pattern.
 
-# Returns the spec with its `recipe`, `coefficients`, `variance_root`, `log_likelihood`, the rows of its
-# `quadrature` that were `used`, and any `problems`.
 fit_poisson <- function(spec) {
-  recipe <- spec_recipe(spec)
-  spec$border <- if (identical(spec$correction, "border")) spec$rbord %||% 0 else 0
-  is_exact <- identical(spec$trend[[2]], 1) && is.null(spec$subset) && is.null(spec$excluded) && !spec$forcefit
-  if (is_exact) {
-    return(c(spec, fit_uniform(spec$X, spec$border, recipe)))
+  record <- new_record(spec)
+  if (record$settings$correction == "border") {
+    record$quadrature$border <- spec$rbord %||% 0
   }
-  c(spec, fit_on_quadrature(with_exact_scheme(spec, recipe), recipe))
+  is_exact <- identical(spec$trend[[2]], 1) && is.null(spec$subset) && is.null(spec$excluded) && !spec$forcefit
+  if (is_exact) fit_uniform(record) else fit_on_quadrature(record, exact_scheme(record))
 }
 
 # A method with a fine grid that the user has not chosen integrates over the patches of its covariates. They are never
 # coarser than that grid, so that a subset, a border, an interaction and the residuals are followed too.
-with_exact_scheme <- function(spec, recipe) {
-  core <- c(spec, list(recipe = recipe))
-  is_wanted <- isTRUE(spec$method %in% own_methods) && is.null(spec$scheme) && length(spec$tiling) == 0
-  if (!is_wanted || !has_spatial_covariates(core)) {
-    return(spec)
+exact_scheme <- function(record) {
+  X <- record$data$X
+  is_chosen <- !is.null(record$data$scheme) || length(record$data$tiling) > 0
+  if (is_chosen || !record$settings$method %in% own_methods || !has_spatial_covariates(record)) {
+    return(quadrature_of(record))
   }
-  window <- Window(spec$X)
-  cuts <- trend_edges(core, window)
-  least <- dummy_counts(spec$X, list(), least = 256)
-  spec$quadrature <- patch_scheme(spec$X, new_patches(window, cuts$edges, least))
+  cuts <- trend_edges(record, Window(X))
+  least <- dummy_counts(X, list(), least = 256)
+  scheme <- patch_scheme(X, new_patches(Window(X), cuts$edges, least))
   if (cuts$are_all) {
-    return(spec)
+    return(scheme)
   }
   # Where a polygon or a function makes the trend jump depends on the coefficients, so a first fit shows that.
-  first <- c(suppressWarnings(fit_on_quadrature(spec, recipe)), spec)
-  if (!has_pointwise_covariates(first)) {
-    spec$quadrature <- patch_scheme(spec$X, trend_patches(first, window, types_of(first)[[1]], least))
+  first <- suppressWarnings(fit_on_quadrature(record, scheme))
+  if (has_pointwise_covariates(first)) {
+    return(scheme)
   }
-  spec
+  patch_scheme(X, trend_patches(first, Window(X), types_of(first)[[1]], least))
 }
 
 spec_recipe <- function(spec) {
@@ -48,14 +40,18 @@ spec_recipe <- function(spec) {
   recipe
 }
 
-fit_uniform <- function(X, border, recipe) {
+fit_uniform <- function(record) {
+  X <- record$data$X
+  border <- record$quadrature$border
   n <- if (border > 0) sum(is_beyond_border(points_spec(X), X, border)) else npoints(X)
   level <- log(n / (eroded_size(region_of(X), border) * max(1, nlevels(X$marks))))
-  list(
-    recipe = recipe, coefficients = c("log(lambda)" = level), variance_root = matrix(1 / sqrt(n)), points_used = n,
+  record$quadrature$points_used <- n
+  record$estimate <- list(
+    coefficients = c("log(lambda)" = level), variance_root = matrix(1 / sqrt(n)),
     log_likelihood = if (n == 0) 0 else n * (level - 1),
     problems = if (n == 0) report_problem("Q", "has no points, so the fitted intensity is zero")
   )
+  record
 }
 
 # `points` start with those of `X`.
@@ -71,54 +67,72 @@ is_beyond_border <- function(points, X, border) {
   is_deep
 }
 
-quadrature_of <- function(core) {
-  make <- switch(core$method %||% "mpl", mpl = make_scheme, logi = logistic_scheme, fine_scheme)
-  core$quadrature %||% core$scheme %||% make(core$X, core$tiling)
+quadrature_of <- function(record) {
+  record$quadrature$scheme %||% requested_scheme(spec_of(record))
 }
 
-fit_on_quadrature <- function(spec, recipe) {
-  spec$quadrature <- quadrature_of(spec)
-  found <- usable_frame(spec, recipe, scheme_points(spec$quadrature))
-  trend <- trend_design(spec, recipe, found)
-  n <- trend$points_used
-  weights <- rows_of(spec$quadrature$w, found$rows)
-  result <- maximise_poisson(trend$design, weights, n, spec$gcontrol)
-  empty <- if (!is.null(result$drift)) empty_levels(found$frame, trend$recipe$levels, n)
-  fit <- c(trend[names(trend) != "design"], result[c("coefficients", "variance_root", "log_likelihood")], list(
-    quadrature = spec$quadrature, saturated = -sum(log(weights[seq_len(n)])) - n,
-    problems = poisson_problems(result, trend$design, empty)
-  ))
-  if (is.null(fit$problems) && (spec$method %||% "mpl") == "mpl") {
-    warn_if_covariates_are_finer(c(fit, spec), trend$design, weights)
+requested_scheme <- function(spec) {
+  make <- switch(spec$method, mpl = make_scheme, logi = logistic_scheme, fine_scheme)
+  spec$scheme %||% make(spec$X, spec$tiling)
+}
+
+fit_on_quadrature <- function(record, scheme) {
+  record$quadrature$scheme <- scheme
+  found <- usable_frame(record, scheme_points(scheme))
+  trend <- trend_design(record, found)
+  record <- trend$record
+  n <- record$quadrature$points_used
+  weights <- used_weights(record)
+  result <- maximise_poisson(trend$design, weights, n, record$settings$gcontrol)
+  empty <- if (!is.null(result$drift)) empty_levels(found$frame, record$trend$recipe$levels, n)
+  record$estimate <- c(
+    fields_for(ppm_schema$estimate, result),
+    list(saturated = -sum(log(weights[seq_len(n)])) - n, problems = poisson_problems(result, trend$design, empty))
+  )
+  if (is.null(record$estimate$problems) && record$settings$method == "mpl") {
+    warn_if_covariates_are_finer(record, trend$design, weights)
   }
-  fit
+  record
 }
 
-# The `design` of the trend in the rows that were `found` usable, and what a fit keeps about these.
-trend_design <- function(spec, recipe, found) {
-  n <- if (is.null(found$rows)) npoints(spec$X) else sum(found$rows[seq_len(npoints(spec$X))])
-  if (n == 0 || sum(rows_of(spec$quadrature$w, found$rows)) == 0) {
-    name <- if (is.null(spec$subset)) "Q" else "subset"
+# The weights of the quadrature points that take part.
+used_weights <- function(record) {
+  rows_of(record$quadrature$scheme$w, record$quadrature$used)
+}
+
+# The `design` of the trend in the rows that were `found` usable, and the `record` with what it learns from them.
+trend_design <- function(record, found) {
+  all_points <- npoints(record$data$X)
+  n <- if (is.null(found$rows)) all_points else sum(found$rows[seq_len(all_points)])
+  record$quadrature[c("used", "points_used", "has_gaps")] <- list(found$rows, n, length(found$gappy) > 0)
+  if (n == 0 || sum(used_weights(record)) == 0) {
+    name <- if (is.null(record$data$subset)) "Q" else "subset"
     abort_argument(name, "has no points at which the covariates are known, so no trend can be fitted")
   }
-  recipe <- learn_recipe(recipe, found)
+  recipe <- learn_recipe(record$trend$recipe, found)
   design <- check_design(design_of(recipe, found$frame), n)
   recipe[c("contrasts", "assign")] <- list(attr(design$matrix, "contrasts"), attr(design$matrix, "assign"))
-  list(design = design, recipe = recipe, used = found$rows, points_used = n, has_gaps = length(found$gappy) > 0)
+  record$trend$recipe <- recipe
+  list(design = design, record = record)
+}
+
+is_in_fitted_subset <- function(record, points) {
+  is_in_subset(record$data$subset, points, record$trend$covfunargs, environment(record$trend$formula))
 }
 
 # The model frame at the quadrature `points` that take part. Those that are `forbidden` do not.
-usable_frame <- function(spec, recipe, points, forbidden = NULL) {
-  found <- frame_at(recipe, points)
+usable_frame <- function(record, points, forbidden = NULL) {
+  data <- record$data
+  found <- frame_at(record$trend$recipe, points)
   conditions <- list(
-    if (!is.null(spec$subset)) is_in_subset(spec$subset, points, spec$covfunargs, environment(spec$trend)),
-    if (!is.null(spec$excluded)) !spec$excluded,
-    if (spec$border > 0) is_beyond_border(points, spec$X, spec$border),
+    if (!is.null(data$subset)) is_in_fitted_subset(record, points),
+    if (!is.null(data$excluded)) !data$excluded,
+    if (record$quadrature$border > 0) is_beyond_border(points, data$X, record$quadrature$border),
     if (length(forbidden) > 0) replace(rep(TRUE, length(points$x)), forbidden, FALSE)
   )
   wanted <- Reduce(`&`, Filter(length, conditions))
   if (!is.null(found$rows)) {
-    warn_of_gaps(!found$rows & (wanted %||% TRUE), found$gappy, npoints(spec$X))
+    warn_of_gaps(!found$rows & (wanted %||% TRUE), found$gappy, npoints(data$X))
   }
   among <- if (!is.null(wanted)) rows_of(wanted, found$rows)
   if (!is.null(among)) {

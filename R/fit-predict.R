@@ -1,34 +1,34 @@
 # The fitted intensity at points, on pixels and over regions.
 
 # `points` has `x`, `y` and, for a multitype model, `marks`.
-intensity_at <- function(core, points) {
-  predict_points(core, points, NULL)$estimate
+intensity_at <- function(record, points) {
+  predict_points(record, points, NULL)$estimate
 }
 
 # The intensity of a stationary model, for each type if it has any.
-constant_intensity <- function(core) {
-  types <- levels(core$X$marks)
+constant_intensity <- function(record) {
+  types <- levels(record$data$X$marks)
   origin <- numeric(max(1, length(types)))
   points <- c(list(x = origin, y = origin), if (!is.null(types)) list(marks = factor(types, types)))
-  stats::setNames(intensity_at(core, points), types)
+  stats::setNames(intensity_at(record, points), types)
 }
 
-of_type <- function(points, type, core) {
-  if (is.null(type)) points else c(points, list(marks = factor(rep(type, length(points$x)), levels(core$X$marks))))
+of_type <- function(points, type, record) {
+  if (is.null(type)) points else c(points, list(marks = factor(rep(type, length(points$x)), levels(record$data$X$marks))))
 }
 
 # The trend with other coefficients, or with some of its covariates replaced.
-altered_core <- function(fit, new.coef = NULL, covariates = NULL) {
-  core <- trend_core(fit)
+altered_record <- function(fit, new.coef = NULL, covariates = NULL) {
+  record <- trend_record(fit)
   if (!is.null(new.coef)) {
-    labels <- names(core$coefficients)
-    new.coef <- without_kernel(new.coef, core_of(fit)$estimates, length(labels))
+    labels <- names(record$estimate$coefficients)
+    new.coef <- without_kernel(new.coef, record_of(fit)$estimate$parameters, length(labels))
     if (!is.numeric(new.coef) || length(new.coef) != length(labels)) {
       refuse_value(new.coef, "new.coef", paste("a vector of", length(labels), "coefficients"))
     }
-    core$coefficients[] <- if (setequal(names(new.coef), labels)) new.coef[labels] else new.coef
+    record$estimate$coefficients[] <- if (setequal(names(new.coef), labels)) new.coef[labels] else new.coef
   }
-  if (is.null(covariates)) core else with_new_covariates(core, covariates)
+  if (is.null(covariates)) record else with_new_covariates(record, covariates)
 }
 
 # The coefficients of a two-step model's full likelihood end with the `estimates` of its other parameters.
@@ -62,21 +62,21 @@ predict.stipple_ppm <- function(object, window = NULL, ngrid = NULL, locations =
     return(hand_over(stats::predict, reason))
   }
   root <- if (check_flag(se) || interval != "none") trend_root(object)
-  core <- core_for_prediction(altered_core(object, new.coef, covariates), type, X, correction, !is.null(root))
+  record <- record_for_prediction(altered_record(object, new.coef, covariates), type, X, correction, !is.null(root))
   form <- list(se = se, level = if (interval != "none") check_confidence(level))
   if (type == "count") {
-    return(prediction(predict_counts(core, window %||% region_of(core$X), root), form))
+    return(prediction(predict_counts(record, window %||% region_of(record$data$X), root), form))
   }
-  locations <- grid_of_locations(locations, core, window)
+  locations <- grid_of_locations(locations, record, window)
   if (!is.null(locations) && !inherits(locations, "owin")) {
-    points <- omitting_own(check_locations(locations, core), core$given)
-    found <- predict_points(core, points, root)
-    warn_of_unknown_trend(core, points, found$estimate, NULL, "is NA")
+    points <- omitting_own(check_locations(locations, record), record$prediction$given)
+    found <- predict_points(record, points, root)
+    warn_of_unknown_trend(record, points, found$estimate, NULL, "is NA")
     return(prediction(found, form))
   }
   region <- locations %||% window
-  mask <- prediction_mask(region %||% planar_window(core), ngrid %||% dimyx, eps)
-  without_known_gaps(predict_images(core, mask, root, form), core, is_changed = !is.null(region %||% covariates))
+  mask <- prediction_mask(region %||% planar_window(record), ngrid %||% dimyx, eps)
+  without_known_gaps(predict_images(record, mask, root, form), record, is_changed = !is.null(region %||% covariates))
 }
 
 # Left unread, any of the three names would give the fitted prediction in place of the one that was asked for.
@@ -89,14 +89,14 @@ either_covariates <- function(covariates, newdata, data = NULL) {
 }
 
 # An image or a raster stands for those of its pixels that have a value, and are in any `window`.
-grid_of_locations <- function(locations, core, window = NULL) {
+grid_of_locations <- function(locations, record, window = NULL) {
   if (is_map_raster(locations)) {
     locations <- raster_layers(locations, "locations")[[1]]
   }
   if (!is.im(locations)) {
     return(locations)
   }
-  check_same_projection(core$X, locations, "locations")
+  check_same_projection(record$data$X, locations, "locations")
   mask <- as.owin(locations)
   if (!is.null(window)) {
     mask <- clip_mask(mask, check_window(window, "window"))
@@ -105,45 +105,50 @@ grid_of_locations <- function(locations, core, window = NULL) {
 }
 
 # The fit has already warned of the gaps in its own covariates and window.
-without_known_gaps <- function(code, core, is_changed) {
-  if (isTRUE(core$has_gaps) && !is_changed) suppressWarnings(code, classes = "stipple_gaps") else code
+without_known_gaps <- function(code, record, is_changed) {
+  if (isTRUE(record$quadrature$has_gaps) && !is_changed) suppressWarnings(code, classes = "stipple_gaps") else code
 }
 
-planar_window <- function(core) {
-  if (!is.ppp(core$X)) {
+planar_window <- function(record) {
+  if (!is.ppp(record$data$X)) {
     abort_argument(
       "object", "is a fit in a box, which has no images or measures. Use `predict(locations =)`"
     )
   }
-  Window(core$X)
+  Window(record$data$X)
 }
 
 # The three intensities of a Poisson model are the same. For a Gibbs model, the fit is made `given` a pattern,
 # or marked as giving its `mean` intensity.
-core_for_prediction <- function(core, type, X, correction, has_errors) {
-  if (!is_gibbs_core(core) || type == "trend") {
-    return(core)
+record_for_prediction <- function(record, type, X, correction, has_errors) {
+  if (!is_gibbs_record(record) || type == "trend") {
+    return(record)
   }
   if (type %in% c("intensity", "count")) {
     if (has_errors) {
       abort_argument("se", "is not available for the approximate intensity of a Gibbs model, and nor is `interval`")
     }
-    return(replace(existing_core(core), "is_mean", TRUE))
+    return(with_mean_intensity(existing_record(record)))
   }
-  X <- if (is.null(X)) core$X else with_marks_field(check_any_pattern(X))
-  if (!identical(levels(X$marks), levels(core$X$marks)) || dimension_of(X) != dimension_of(core$X)) {
+  X <- if (is.null(X)) record$data$X else with_marks_field(check_any_pattern(X))
+  if (!identical(levels(X$marks), levels(record$data$X$marks)) || dimension_of(X) != dimension_of(record$data$X)) {
     abort_argument("X", "must have the same types and dimension as the data")
   }
-  core$gibbs$correction <- check_gibbs_correction(correction %||% core$correction)
-  check_parts_suit(core$gibbs$parts, region_of(X), core$gibbs$correction == "periodic", "correction")
-  given_pattern(core, X)
+  record$interaction$correction <- check_gibbs_correction(correction %||% record$settings$correction)
+  check_parts_suit(record$interaction$parts, region_of(X), record$interaction$correction == "periodic", "correction")
+  given_pattern(record, X)
 }
 
-check_locations <- function(locations, core) {
-  axes <- axes_of(region_of(core$X))
+with_mean_intensity <- function(record, is_mean = TRUE) {
+  record$prediction$is_mean <- is_mean
+  record
+}
+
+check_locations <- function(locations, record) {
+  axes <- axes_of(region_of(record$data$X))
   if (is_map_layer(locations)) {
     rows <- map_points(locations, length(axes), "locations")
-    check_same_projection(core$X, rows, "locations")
+    check_same_projection(record$data$X, rows, "locations")
     locations <- c(rows$axes, list(marks = rows$other[["marks"]]))
   }
   if (is_box_pattern(locations)) {
@@ -154,17 +159,17 @@ check_locations <- function(locations, core) {
   if (is.null(points) || !all(vapply(points, is_sound, NA))) {
     refuse_value(locations, "locations", paste("a pattern, a mask, or a list of finite coordinates", quote_terms(axes)))
   }
-  with_location_marks(lapply(points, as.double), locations[["marks"]], core)
+  with_location_marks(lapply(points, as.double), locations[["marks"]], record)
 }
 
-with_location_marks <- function(points, marks, core) {
-  is_typed <- "marks" %in% all.vars(core$trend) || !is.null(core$given) || isTRUE(core$is_mean)
-  if (is.null(core$X$marks) || (is.null(marks) && !is_typed)) {
+with_location_marks <- function(points, marks, record) {
+  is_typed <- "marks" %in% all.vars(record$trend$formula) || !is.null(record$prediction$given) || isTRUE(record$prediction$is_mean)
+  if (is.null(record$data$X$marks) || (is.null(marks) && !is_typed)) {
     return(points)
   }
-  points$marks <- factor(marks, levels(core$X$marks))
+  points$marks <- factor(marks, levels(record$data$X$marks))
   if (length(points$marks) != length(points$x) || anyNA(points$marks)) {
-    abort_argument("locations", "must have `marks`, each one of ", quote_words(levels(core$X$marks)))
+    abort_argument("locations", "must have `marks`, each one of ", quote_words(levels(record$data$X$marks)))
   }
   points
 }
@@ -174,27 +179,27 @@ prediction_mask <- function(window, dimyx, eps) {
   with_projection(pixel_grid(window, list(dimyx = dimyx, eps = eps)), projection_of(window))
 }
 
-fitted_image <- function(values, mask, core) {
-  with_projection(mask_image(mask, values, unitname(core$X)), projection_of(core$X) %||% projection_of(mask))
+fitted_image <- function(values, mask, record) {
+  with_projection(mask_image(mask, values, unitname(record$data$X)), projection_of(record$data$X) %||% projection_of(mask))
 }
 
 # The `estimate` and, given the `root` of the coefficients' variance, its `se`.
-predict_points <- function(core, points, root) {
-  if (isTRUE(core$is_mean)) {
-    return(list(estimate = gibbs_intensity_at(replace(core, "is_mean", FALSE), points)))
+predict_points <- function(record, points, root) {
+  if (isTRUE(record$prediction$is_mean)) {
+    return(list(estimate = gibbs_intensity_at(with_mean_intensity(record, FALSE), points)))
   }
-  design <- model_design(core, points)
-  estimate <- design_intensity(design, core$coefficients)
+  design <- model_design(record, points)
+  estimate <- design_intensity(design, record$estimate$coefficients)
   se <- if (!is.null(root)) estimate * sqrt(unname(rowSums((design$matrix %*% root)^2)))
   list(estimate = in_all_rows(estimate, design$rows), se = if (!is.null(se)) in_all_rows(se, design$rows))
 }
 
 # The mean number of points of all types in a window, or in each tile of a tessellation.
-predict_counts <- function(core, window, root) {
+predict_counts <- function(record, window, root) {
   regions <- if (inherits(window, "tess")) spatstat.geom::tiles(window) else list(check_region(window, "window"))
-  mean_intensity <- function(points, design) rows_of(intensity_at(core, points), design$rows)
+  mean_intensity <- function(points, design) rows_of(intensity_at(record, points), design$rows)
   count <- function(region) {
-    integrals <- trend_integrals(core, region, if (isTRUE(core$is_mean)) mean_intensity)
+    integrals <- trend_integrals(record, region, if (isTRUE(record$prediction$is_mean)) mean_intensity)
     c(integrals$count, if (is.null(root)) NA else sqrt(sum((integrals$total %*% root)^2)))
   }
   counts <- vapply(regions, count, numeric(2))
@@ -213,18 +218,18 @@ prediction <- function(found, form, wrap = identity, bind = function(limits) dro
   if (form$se) c(result, list(se = wrap(found$se))) else result[[1]]
 }
 
-predict_images <- function(core, mask, root, form) {
-  as_image <- function(values) fitted_image(values, mask, core)
+predict_images <- function(record, mask, root, form) {
+  as_image <- function(values) fitted_image(values, mask, record)
   for_type <- function(type) {
-    points <- of_type(pixel_centres(mask), type, core)
-    found <- predict_points(core, points, root)
-    warn_of_unknown_trend(core, points, found$estimate, rep(1, length(points$x)), "is NA")
+    points <- of_type(pixel_centres(mask), type, record)
+    found <- predict_points(record, points, root)
+    warn_of_unknown_trend(record, points, found$estimate, rep(1, length(points$x)), "is NA")
     prediction(found, form, as_image, spatstat.geom::as.solist)
   }
-  if (is.null(core$X$marks)) {
+  if (is.null(record$data$X$marks)) {
     return(for_type(NULL))
   }
-  by_type <- sapply(levels(core$X$marks), for_type, simplify = FALSE)
+  by_type <- sapply(levels(record$data$X$marks), for_type, simplify = FALSE)
   gather <- function(results) spatstat.geom::as.solist(results, demote = TRUE)
   of_part <- function(part) gather(lapply(by_type, `[[`, part))
   if (form$se) sapply(names(by_type[[1]]), of_part, simplify = FALSE) else gather(by_type)
@@ -239,6 +244,6 @@ intensity.stipple_ppm <- function(X, ..., approx = "Poisson") {
   if (!is.stationary(X)) {
     return(stats::predict(X, ..., type = "intensity"))
   }
-  lambda <- constant_intensity(core_for_prediction(trend_core(X), "intensity", NULL, NULL, FALSE))
+  lambda <- constant_intensity(record_for_prediction(trend_record(X), "intensity", NULL, NULL, FALSE))
   if (is.poisson(X) && "marks" %in% all.vars(stats::formula(X))) parameters(X)$trend else lambda
 }

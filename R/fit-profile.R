@@ -39,7 +39,7 @@ profilepl <- function(s, f, ..., aic = FALSE, rbord = NULL, verbose = TRUE, fast
     abort_argument("method", "must be \"mpl\" or \"logi\", which have a pseudolikelihood to profile")
   }
   spec$rbord <- if (is.null(rbord)) widest_border(spec, interactions) else check_number(rbord)
-  spec[c("scheme", "forcefit")] <- list(quadrature_of(spec), TRUE)
+  spec[c("scheme", "forcefit")] <- list(requested_scheme(spec), TRUE)
   others <- s[!names(s) %in% names(formals(f))]
   fit_row <- function(k) {
     new_ppm(fit_as_asked(row_spec(spec, interactions[[k]], others[k, , drop = FALSE])), profile_call(spec))
@@ -104,7 +104,7 @@ profile_rows <- function(count, fit_row, aic, verbose) {
     if (is.null(fit)) {
       return(list(criterion = -Inf))
     }
-    list(criterion = if (aic) -stats::AIC(fit) else core_of(fit)$log_likelihood, coefficients = stats::coef(fit))
+    list(criterion = if (aic) -stats::AIC(fit) else record_of(fit)$estimate$log_likelihood, coefficients = stats::coef(fit))
   }
   rows <- lapply(seq_len(count), of_row)
   criterion <- part_field(rows, "criterion", 0)
@@ -122,5 +122,5 @@ profile_rows <- function(count, fit_row, aic, verbose) {
 }
 
 criterion_name <- function(fit, aic) {
-  if (aic) "-AIC" else if (is.poisson(fit)) "log l" else if (core_of(fit)$method == "logi") "log CL" else "log PL"
+  if (aic) "-AIC" else if (is.poisson(fit)) "log l" else if (record_of(fit)$settings$method == "logi") "log CL" else "log PL"
 }

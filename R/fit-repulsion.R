@@ -20,13 +20,13 @@ fit_repulsion <- function(spec, settings, call) {
     refuse_kernel_fit(model$kernel, search)
   }
   edges <- kernel_edges(found, settings)
-  core <- c(list(settings = settings, model = model), objective$record(model, found$loss))
+  record <- new_second_step(settings, c(list(model = model), objective$record(model, found$loss)))
   if (settings$method == "mle") {
-    core$estimates <- kernel_parameters(model$kernel)[settings$free]
-    core$kernel_root <- curvature_root(search, found, settings$free, edges)
+    record$estimate$parameters <- kernel_parameters(model$kernel)[settings$free]
+    record$estimate$kernel_root <- curvature_root(search, found, settings$free, edges)
   }
-  core$problems <- c(if (!found$converged) report_unfinished_search(search$steps), report_kernel_edges(edges, found))
-  new_dppm(po, lambda, core, call)
+  record$estimate$problems <- c(if (!found$converged) report_unfinished_search(search$steps), report_kernel_edges(edges, found))
+  new_dppm(po, lambda, record, call)
 }
 
 # A family that has its `lambda` leaves no trend to fit.
@@ -60,9 +60,9 @@ highest_intensity <- function(po, lambda) {
   if (!is.im(lambda)) {
     return(lambda)
   }
-  core <- core_of(po)
-  simulated <- suppressWarnings(trend_intensity(core, Window(core$X)), classes = "stipple_gaps")
-  max(lambda$v, peak_intensity(simulated), intensity_at(core, points_spec(core$X)), na.rm = TRUE)
+  record <- record_of(po)
+  simulated <- suppressWarnings(trend_intensity(record, Window(record$data$X)), classes = "stipple_gaps")
+  max(lambda$v, peak_intensity(simulated), intensity_at(record, points_spec(record$data$X)), na.rm = TRUE)
 }
 
 kernel_search <- function(settings, highest, criterion) {

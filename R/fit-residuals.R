@@ -9,13 +9,13 @@ fitted.stipple_ppm <- function(object, ..., type = "lambda", dataonly = FALSE, n
   if (!is.null(reason)) {
     return(hand_over(stats::fitted, reason))
   }
-  core <- altered_core(object, wanted_coefficients(object, new.coef, dropcoef))
-  core <- if (check_choice(type, c("lambda", "cif", "trend")) == "trend") core else given_pattern(core)
-  rows <- if (any(check_flag(dataonly), check_flag(leaveoneout))) seq_len(npoints(core$X))
-  found <- predict_points(core, scheme_points(quadrature_of(core)), if (leaveoneout) core$variance_root)
+  record <- altered_record(object, wanted_coefficients(object, new.coef, dropcoef))
+  record <- if (check_choice(type, c("lambda", "cif", "trend")) == "trend") record else given_pattern(record)
+  rows <- if (any(check_flag(dataonly), check_flag(leaveoneout))) seq_len(npoints(record$data$X))
+  found <- predict_points(record, scheme_points(quadrature_of(record)), if (leaveoneout) record$estimate$variance_root)
   # One Newton step takes the point out of the fit.
   values <- if (leaveoneout) found$estimate * exp(-(found$se / found$estimate)^2) else found$estimate
-  rows_of(rows_of(values, rows), if (check_flag(drop) && !is.null(core$used)) rows_of(core$used, rows))
+  rows_of(rows_of(values, rows), if (check_flag(drop) && !is.null(record$quadrature$used)) rows_of(record$quadrature$used, rows))
 }
 
 #' @rdname fit-methods
@@ -30,16 +30,16 @@ residuals.stipple_ppm <- function(object, type = "raw", ..., drop = FALSE, new.c
   type <- if (is.null(test)) {
     check_choice(if (identical(type, "Pearson")) "pearson" else type, names(residual_names), "type")
   }
-  core <- altered_core(object, wanted_coefficients(object, new.coef, dropcoef) %||% coefficients_on(object, quad))
-  planar_window(core)
-  rows <- scheme_rows(core, if (check_flag(drop)) core$used)
-  scheme <- if (is.null(rows$kept)) quadrature_of(core) else scheme_part(quadrature_of(core), rows$kept)
+  record <- altered_record(object, wanted_coefficients(object, new.coef, dropcoef) %||% coefficients_on(object, quad))
+  planar_window(record)
+  rows <- scheme_rows(record, if (check_flag(drop)) record$quadrature$used)
+  scheme <- if (is.null(rows$kept)) quadrature_of(record) else scheme_part(quadrature_of(record), rows$kept)
   weights <- switch(type %||% "test",
     raw = rep(1, length(rows$lambda)),
     inverse = 1 / rows$lambda,
     pearson = 1 / sqrt(rows$lambda),
     score = rows$matrix,
-    test = drop(test_values(test, rows, core, "type"))
+    test = drop(test_values(test, rows, record, "type"))
   )
   density <- replace(-rows$lambda * weights, rows$lambda == 0, 0)
   measure <- spatstat.model::msr(scheme, rows_of(weights, seq_len(npoints(scheme$data))), density)
@@ -50,7 +50,7 @@ residuals.stipple_ppm <- function(object, type = "raw", ..., drop = FALSE, new.c
 }
 
 wanted_coefficients <- function(fit, new.coef, dropcoef) {
-  labels <- names(trend_core(fit)$coefficients)
+  labels <- names(trend_record(fit)$estimate$coefficients)
   if (check_flag(dropcoef) && all(labels %in% names(new.coef))) new.coef[labels] else new.coef
 }
 
@@ -64,7 +64,7 @@ coefficients_on <- function(fit, quad) {
   }
   if (!inherits(quad, "quad")) {
     arguments <- if (is.ppp(quad)) list(dummy = quad) else quad
-    quad <- do.call(spatstat.geom::quadscheme, c(list(trend_core(fit)$X), arguments))
+    quad <- do.call(spatstat.geom::quadscheme, c(list(trend_record(fit)$data$X), arguments))
   }
   stats::coef(stats::update(trend_fit(fit), quad))
 }
@@ -75,25 +75,25 @@ residual_names <- c(
 
 #' @export
 model.matrix.stipple_ppm <- function(object, ..., Q = NULL, keepNA = TRUE) {
-  core <- trend_core(object)
+  record <- trend_record(object)
   # spatstat passes on the pixels of `model.images()`, which mean nothing here.
   idle <- c("irregular", "eps", "dimyx", "xy", "rule.eps")
   reason <- unusual_argument(list(...), list(splitInf = FALSE, data = NULL), idle) %||%
-    first_reason("other places for covariates that are given at points" = !is.null(Q) && has_pointwise_covariates(core))
+    first_reason("other places for covariates that are given at points" = !is.null(Q) && has_pointwise_covariates(record))
   if (!is.null(reason)) {
     return(hand_over(stats::model.matrix, reason))
   }
-  scheme <- if (is.null(Q)) quadrature_of(core) else check_scheme_like(Q, core)
-  design <- model_design(given_pattern(core, scheme$data), scheme_points(scheme))
+  scheme <- if (is.null(Q)) quadrature_of(record) else check_scheme_like(Q, record)
+  design <- model_design(given_pattern(record, scheme$data), scheme_points(scheme))
   if (check_flag(keepNA)) in_all_rows(design$matrix, design$rows) else design$matrix
 }
 
-check_scheme_like <- function(Q, core) {
+check_scheme_like <- function(Q, record) {
   scheme <- if (is.ppp(Q)) list(data = Q, dummy = Q[FALSE]) else Q
-  if (!is.ppp(core$X) || !(is.ppp(Q) || inherits(Q, "quad"))) {
+  if (!is.ppp(record$data$X) || !(is.ppp(Q) || inherits(Q, "quad"))) {
     refuse_value(Q, "Q", "a planar pattern or quadrature scheme, for a planar fit")
   }
-  if (!identical(levels(scheme$data$marks), levels(core$X$marks))) {
+  if (!identical(levels(scheme$data$marks), levels(record$data$X$marks))) {
     abort_argument("Q", "must have the same types as the data")
   }
   scheme

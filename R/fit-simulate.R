@@ -19,10 +19,10 @@ simulate.stipple_ppm <- function(object, nsim = 1, seed = NULL, ..., # nolint: o
   generator <- local_seed(seed)
   if (is_gibbs_fit(object) || is_box(window)) {
     variation <- list(window, list(...)[["project"]] %||% TRUE, new.coef, covariates)
-    counts <- if (!is.null(n.cond)) counts_by_type(n.cond, levels(core_of(object)$X$marks))
+    counts <- if (!is.null(n.cond)) counts_by_type(n.cond, levels(record_of(object)$data$X$marks))
     return(simulation_result(simulate_gibbs(object, check_nsim(nsim), variation, counts, list(...)), check_flag(drop)))
   }
-  sampler <- fit_sampler(object, window, altered_core(object, new.coef, covariates), n.cond, w.cond, list(...))
+  sampler <- fit_sampler(object, window, altered_record(object, new.coef, covariates), n.cond, w.cond, list(...))
   structure(sampler_result(sampler, nsim, drop), seed = if (is_two_step(object)) generator)
 }
 
@@ -65,12 +65,12 @@ sampler_result <- function(sampler, nsim, drop) {
 # The data in that part of their window where the fitted intensity is known, and so can be simulated.
 comparable_data <- function(fit) {
   X <- response(fit)
-  core <- trend_core(fit)
-  if (!isTRUE(core$has_gaps) || !is.ppp(X)) {
+  record <- trend_record(fit)
+  if (!isTRUE(record$quadrature$has_gaps) || !is.ppp(X)) {
     return(X)
   }
-  at_points <- !is.na(trend_at(core, points_spec(X), types_of(core)[[1]]))
-  known <- known_mask(core, X[at_points])
+  at_points <- !is.na(trend_at(record, points_spec(X), types_of(record)[[1]]))
+  known <- known_mask(record, X[at_points])
   if (all(at_points) && known$is_whole) {
     return(X)
   }
@@ -84,19 +84,19 @@ comparable_data <- function(fit) {
 
 # `counts` fixes the number of points, in `part` of the window if that is given. For a multitype model it
 # may have one number for each type.
-fit_sampler <- function(fit, window, core = trend_core(fit), counts = NULL, part = NULL, settings = list()) {
+fit_sampler <- function(fit, window, record = trend_record(fit), counts = NULL, part = NULL, settings = list()) {
   if (is_multitype_fit(fit)) {
-    return(multitype_sampler(core, window, counts))
+    return(multitype_sampler(record, window, counts))
   }
   if (inherits(fit, "ppm")) {
-    return(engine_sampler(poisson_process(core, window, counts), window))
+    return(engine_sampler(poisson_process(record, window, counts), window))
   }
-  model <- core_of(fit)$model
+  model <- record_of(fit)$estimate$model
   if (isTRUE(model$is_field)) {
-    process <- fitted_field_process(core, model, window, counts)
+    process <- fitted_field_process(record, model, window, counts)
     return(engine_sampler(with_condition(process, counts, part, window), window))
   }
-  lambda <- trend_intensity(core, window)
+  lambda <- trend_intensity(record, window)
   check_can_place(counts, lambda)
   process <- if (is.null(model$kernel)) {
     mu <- scaled_intensity(lambda, 1 / model$amount)
@@ -133,7 +133,7 @@ engine_sampler <- function(process, window) {
   list(process = process, count = process$count, patterns = patterns)
 }
 
-poisson_process <- function(core, window, count = NULL, lambda = trend_intensity(core, window)) {
+poisson_process <- function(record, window, count = NULL, lambda = trend_intensity(record, window)) {
   if (is.null(count)) {
     mean <- if (is_surface(lambda)) lambda$total else lambda * area(window)
     return(independent_points(mean, fixed = FALSE, if (is_surface(lambda)) lambda))
@@ -155,16 +155,16 @@ counts_by_type <- function(counts, types) {
   if (length(counts) > 1 && !is.null(names(counts))) counts[types] else counts
 }
 
-multitype_sampler <- function(core, window, counts) {
-  types <- levels(core$X$marks)
+multitype_sampler <- function(record, window, counts) {
+  types <- levels(record$data$X$marks)
   counts <- counts_by_type(counts, types)
-  intensities <- lapply(types, function(type) trend_intensity(core, window, type))
+  intensities <- lapply(types, function(type) trend_intensity(record, window, type))
   means <- vapply(intensities, intensity_mass, 0, window)
   patterns <- function(draws, seed) {
     sizes <- if (length(counts) == 1) stats::rmultinom(length(draws), check_count(counts, "n.cond"), means)
     of_type <- function(k) {
       draw <- function(count, draws) {
-        draw_coordinates(poisson_process(core, window, count, intensities[[k]]), window, draws)
+        draw_coordinates(poisson_process(record, window, count, intensities[[k]]), window, draws)
       }
       if (is.null(sizes)) draw(counts[[k]], draws) else unlist(lapply(sizes[k, ], draw, 1), recursive = FALSE)
     }
@@ -174,15 +174,15 @@ multitype_sampler <- function(core, window, counts) {
 }
 
 # The field's pixels are at most a sixth of the scale, where that is affordable. The trend varies within them.
-fitted_field_process <- function(core, model, window, counts) {
+fitted_field_process <- function(record, model, window, counts) {
   sides <- region_sides(window)
-  least <- if (is_stationary_core(core)) 64 else 128
+  least <- if (is_stationary_record(record)) 64 else 128
   size <- pmin(pmax(ceiling(6 * sides / model$scale), least), 1024)
   if (any(sides / size > model$scale)) {
     warn_argument("object", "has a scale under a thousandth of the window, so its simulated clusters will be too wide")
   }
   field <- list(shape = model$shape, variance = model$amount, scale = model$scale, raster = new_raster(window, size))
-  lambda <- trend_intensity(core, window, nest = size)
+  lambda <- trend_intensity(record, window, nest = size)
   check_can_place(counts, lambda)
   median <- scaled_intensity(lambda, exp(-model$amount / 2))
   log_gaussian_process(field, if (is_surface(median)) median else mean_on_raster(log(median), field$raster))

@@ -4,7 +4,7 @@
 #' @importFrom stats add1 drop1
 #' @export
 drop1.stipple_ppm <- function(object, scope, scale = 0, test = c("none", "Chisq"), k = 2, trace = FALSE, ...) {
-  recipe <- trend_core(object)$recipe
+  recipe <- trend_record(object)$trend$recipe
   terms <- labels(recipe$terms)
   marginal <- NULL
   if (missing(scope)) {
@@ -29,7 +29,7 @@ add1.stipple_ppm <- function(object, scope, scale = 0, test = c("none", "Chisq")
   if (!is.character(scope)) {
     upper <- scope_terms(object, scope)
     scope <- stats::add.scope(object, upper)
-    containers <- containing_terms(replace(trend_core(object)$recipe, "terms", list(upper)))
+    containers <- containing_terms(replace(trend_record(object)$trend$recipe, "terms", list(upper)))
     premature <- labels(upper)[unlist(containers[labels(upper) %in% scope])]
   }
   if (length(scope) == 0) {
@@ -88,8 +88,8 @@ with_term_changed <- function(fit, term, sign) {
       stats::nobs(other), ". Fit the first model to a `subset` where every covariate is known"
     )
   }
-  rows_left_out <- function(model) sum(!(trend_core(model)$used %||% TRUE))
-  if (isTRUE(trend_core(other)$has_gaps) && rows_left_out(other) > rows_left_out(fit)) {
+  rows_left_out <- function(model) sum(!(trend_record(model)$quadrature$used %||% TRUE))
+  if (isTRUE(trend_record(other)$quadrature$has_gaps) && rows_left_out(other) > rows_left_out(fit)) {
     warn_argument(
       "scope", "has `", term, "`, which is missing in part of the window, so its AIC is for a smaller region and ",
       "cannot be compared. Fit the first model to a `subset` where every covariate is known"
@@ -100,14 +100,14 @@ with_term_changed <- function(fit, term, sign) {
 
 # The trend of a two-step fit maximises no likelihood of its model, unless it was fitted jointly with the rest.
 needs_wald_test <- function(fit) {
-  is_two_step(fit) && is.null(core_of(fit)$joint_root)
+  is_two_step(fit) && is.null(record_of(fit)$estimate$joint_root)
 }
 
 # The statistic and its p-value.
 single_term_test <- function(small, large) {
   if (is_two_step(large) && !needs_wald_test(large)) {
-    ratio <- 2 * (core_of(large)$log_likelihood - core_of(small)$log_likelihood)
-    return(c(ratio, chi_squared_tail(ratio, model_size(trend_core(large)) - model_size(trend_core(small)))))
+    ratio <- 2 * (record_of(large)$estimate$log_likelihood - record_of(small)$estimate$log_likelihood)
+    return(c(ratio, chi_squared_tail(ratio, model_size(trend_record(large)) - model_size(trend_record(small)))))
   }
   table <- stats::anova(small, large, test = "Chisq")
   c(table[2, intersect(names(table), c("Deviance", "AdjDeviance", "Chisq"))], table[2, "Pr(>Chi)"])

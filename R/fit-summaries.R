@@ -52,32 +52,32 @@ poisson_function <- function(power) {
 #' @rdname fit-methods
 #' @export
 Kmodel.stipple_ppm <- function(model, ...) {
-  core <- existing_core(trend_core(model))
-  if (is_gibbs_core(core)) {
-    return(integrated_pair_correlation(gibbs_pair_correlation(core), potential_rings(core, 1)$outer))
+  record <- existing_record(trend_record(model))
+  if (is_gibbs_record(record)) {
+    return(integrated_pair_correlation(gibbs_pair_correlation(record), potential_rings(record, 1)$outer))
   }
-  if (inherits(model, "ppm")) poisson_function(2) else model_function(core_of(model)$model, "K")
+  if (inherits(model, "ppm")) poisson_function(2) else model_function(record_of(model)$estimate$model, "K")
 }
 
 #' @rdname fit-methods
 #' @export
 pcfmodel.stipple_ppm <- function(model, ...) {
-  core <- existing_core(trend_core(model))
-  if (is_gibbs_core(core)) {
-    return(gibbs_pair_correlation(core))
+  record <- existing_record(trend_record(model))
+  if (is_gibbs_record(record)) {
+    return(gibbs_pair_correlation(record))
   }
-  if (inherits(model, "ppm")) poisson_function(0) else model_function(core_of(model)$model, "pcf")
+  if (inherits(model, "ppm")) poisson_function(0) else model_function(record_of(model)$estimate$model, "pcf")
 }
 
 # A composite likelihood fits no curve, so the pair correlation is shown.
 #' @export
 as.fv.stipple_kppm <- function(x) {
-  core <- core_of(x)
-  if (!is.null(core$curves)) {
-    return(core$curves)
+  record <- record_of(x)
+  if (!is.null(record$estimate$curves)) {
+    return(record$estimate$curves)
   }
   settings <- list(statistic = "pcf", statargs = list(correction = "translate", divisor = "a"))
   weighted <- weighted_pattern(usable_pattern(x$po, x$lambda), x$po, x$lambda)
   table <- observed_summary(weighted$X, weighted$lambda, settings)
-  with_model_curve(table, core$model, "pcf", "%s of the fitted model")
+  with_model_curve(table, record$estimate$model, "pcf", "%s of the fitted model")
 }

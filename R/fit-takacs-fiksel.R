@@ -11,14 +11,14 @@ check_test_functions <- function(testfuns) {
 }
 
 # A user's test function at `rows`, as a matrix. `reach` is an environment that learns how far it looks.
-test_values <- function(f, rows, core, name, reach = new.env()) {
+test_values <- function(f, rows, record, name, reach = new.env()) {
   neighbours <- function(r) {
     interaction <- if (is.numeric(r)) spatstat.model::Strauss(check_length(r)) else check_interaction(r, "r")
     gibbs <- c(
-      describe_interaction(started_interaction(interaction, core$X), core$X), correction = core$correction %||% "none"
+      describe_interaction(started_interaction(interaction, record$data$X), record$data$X), correction = record$settings$correction %||% "none"
     )
     reach$longest <- max(reach$longest, range_of_parts(gibbs$parts))
-    columns <- interaction_at(gibbs, core$X, rows$points)$columns
+    columns <- interaction_at(gibbs, record$data$X, rows$points)$columns
     if (length(columns) == 1) columns[[1]] else do.call(cbind, columns)
   }
   available <- c(rows$points, list(lambda = rows$lambda, statistics = rows$matrix, neighbours = neighbours))
@@ -46,21 +46,21 @@ check_test_values <- function(values, lambda, name) {
   values
 }
 
-has_indicator_tests <- function(core) {
-  kinds <- part_field(core$gibbs$parts, "kind", "")
-  is.null(core$testfuns) && identical(kinds[kinds != "hard core"], "rings") &&
-    core$correction %in% c("border", "none", "periodic")
+has_indicator_tests <- function(record) {
+  kinds <- part_field(record$interaction$parts, "kind", "")
+  is.null(record$settings$testfuns) && identical(kinds[kinds != "hard core"], "rings") &&
+    record$settings$correction %in% c("border", "none", "periodic")
 }
 
 # The user's test functions. Or else, for rings, the trend where there is no neighbour, and whether there is just
 # one and it is in each ring. Or else the statistics themselves, as in a pseudolikelihood.
-takacs_fiksel_test <- function(core, reach = new.env()) {
-  columns <- interaction_columns(core$gibbs)
-  if (!is.null(core$testfuns)) {
-    function(rows) do.call(cbind, lapply(core$testfuns, test_values, rows, core, "testfuns", reach))
-  } else if (has_indicator_tests(core)) {
+takacs_fiksel_test <- function(record, reach = new.env()) {
+  columns <- interaction_columns(record$interaction)
+  if (!is.null(record$settings$testfuns)) {
+    function(rows) do.call(cbind, lapply(record$settings$testfuns, test_values, rows, record, "testfuns", reach))
+  } else if (has_indicator_tests(record)) {
     # Any basis of the trend gives the same equations, and this one keeps them well conditioned on a map.
-    root <- core$variance_root[-columns, , drop = FALSE]
+    root <- record$estimate$variance_root[-columns, , drop = FALSE]
     basis <- if (nrow(root) > 0) t(qr.R(qr(t(root), tol = 0))) else diag(0)
     function(rows) {
       counts <- rows$matrix[, columns, drop = FALSE]
@@ -68,47 +68,47 @@ takacs_fiksel_test <- function(core, reach = new.env()) {
       cbind(trend * (rowSums(counts) == 0), counts * (rowSums(counts) == 1))
     }
   } else {
-    function(rows) rows$matrix %*% core$variance_root
+    function(rows) rows$matrix %*% record$estimate$variance_root
   }
 }
 
 # The pseudolikelihood's estimate, from which other methods start.
-starting_fit <- function(core, design) {
-  start <- maximise_poisson(design, rows_of(core$quadrature$w, core$used), core$points_used, list())
+starting_fit <- function(record, design) {
+  start <- maximise_poisson(design, used_weights(record), record$quadrature$points_used, list())
   for (term in utils::head(names(which(is.na(start$coefficients))), 1)) {
     abort_argument("method", "cannot estimate the term `", term, "`, which is constant or collinear with others")
   }
-  replace(core, c("coefficients", "variance_root"), start[c("coefficients", "variance_root")])
+  replace(record, "estimate", list(start[c("coefficients", "variance_root")]))
 }
 
-trend_given_interaction <- function(core, design, coefficients) {
-  is_trend <- !seq_along(coefficients) %in% interaction_columns(core$gibbs)
+trend_given_interaction <- function(record, design, coefficients) {
+  is_trend <- !seq_along(coefficients) %in% interaction_columns(record$interaction)
   offset <- c(design$matrix[, !is_trend, drop = FALSE] %*% coefficients[!is_trend]) + (design$offset %||% 0)
   trend <- list(matrix = design$matrix[, is_trend, drop = FALSE], offset = offset)
-  maximise_poisson(trend, rows_of(core$quadrature$w, core$used), core$points_used, list())$coefficients
+  maximise_poisson(trend, used_weights(record), record$quadrature$points_used, list())$coefficients
 }
 
-solve_takacs_fiksel <- function(core, design, frame) {
-  core <- starting_fit(core, design)
-  rows <- scheme_rows(core)
-  coefficients <- if (has_indicator_tests(core)) {
-    solve_indicators(core, rows, design)
+solve_takacs_fiksel <- function(record, design, frame) {
+  record <- starting_fit(record, design)
+  rows <- scheme_rows(record)
+  coefficients <- if (has_indicator_tests(record)) {
+    solve_indicators(record, rows, design)
   } else {
-    solve_equations(core, rows, design)
+    solve_equations(record, rows, design)
   }
   empty <- names(which(coefficients == -Inf))
   list(
-    coefficients = coefficients, variance_root = core$variance_root,
+    coefficients = coefficients, variance_root = record$estimate$variance_root,
     problems = if (length(empty) > 0) report_interaction_drift(empty)
   )
 }
 
 # The trend is a Poisson fit to the places with no neighbour. Then `gamma` for a ring is the number of points
 # whose one neighbour is in it, over the integral of the trend where that is so.
-solve_indicators <- function(core, rows, design) {
-  columns <- interaction_columns(core$gibbs)
+solve_indicators <- function(record, rows, design) {
+  columns <- interaction_columns(record$interaction)
   counts <- design$matrix[, columns, drop = FALSE]
-  is_data <- seq_along(rows$weights) <= core$points_used
+  is_data <- seq_along(rows$weights) <= record$quadrature$points_used
   alone <- rowSums(counts) == 0
   single <- counts * (rowSums(counts) == 1)
   trend <- list(matrix = design$matrix[, -columns, drop = FALSE], offset = design$offset)
@@ -118,29 +118,29 @@ solve_indicators <- function(core, rows, design) {
       "that. Use a shorter one, `testfuns`, or `method = \"mpl\"`"
     )
   }
-  found <- maximise_poisson(lapply(trend, rows_of, alone), rows$weights[alone], sum(alone & is_data), core$gcontrol)
+  found <- maximise_poisson(lapply(trend, rows_of, alone), rows$weights[alone], sum(alone & is_data), record$settings$gcontrol)
   if (anyNA(found$coefficients) || !is.null(found$drift) || !found$converged) {
     abort_argument(
       "method", "cannot estimate this trend from the points that have no neighbour. Use `method = \"mpl\"`"
     )
   }
   expected <- colSums(single * rows$weights * design_intensity(trend, found$coefficients))
-  coefficients <- replace(core$coefficients, -columns, found$coefficients)
+  coefficients <- replace(record$estimate$coefficients, -columns, found$coefficients)
   replace(coefficients, columns, log(colSums(single[is_data, , drop = FALSE]) / expected))
 }
 
-solve_equations <- function(core, rows, design) {
-  test <- takacs_fiksel_test(core)
-  is_data <- seq_along(rows$weights) <= core$points_used
-  fixed <- if (!"lambda" %in% unlist(lapply(core$testfuns, function(f) names(formals(f))))) test(rows)
-  after <- function(step) core$coefficients + c(core$variance_root %*% step)
+solve_equations <- function(record, rows, design) {
+  test <- takacs_fiksel_test(record)
+  is_data <- seq_along(rows$weights) <= record$quadrature$points_used
+  fixed <- if (!"lambda" %in% unlist(lapply(record$settings$testfuns, function(f) names(formals(f))))) test(rows)
+  after <- function(step) record$estimate$coefficients + c(record$estimate$variance_root %*% step)
   innovations <- function(step) {
     rows$lambda <- design_intensity(design, after(step))
     # A search that runs off takes the intensity out of the range in which a test function can use it.
     is_sound <- all(is.finite(rows$lambda)) && !any(rows$lambda > 0 & rows$lambda < 1e-200)
     if (is_sound) c(crossprod(fixed %||% test(rows), is_data - rows$weights * rows$lambda)) else Inf
   }
-  after(least_squares_root(innovations, numeric(length(core$coefficients)), core$gcontrol$maxit %||% 100))
+  after(least_squares_root(innovations, numeric(length(record$estimate$coefficients)), record$settings$gcontrol$maxit %||% 100))
 }
 
 # Gauss-Newton steps, each halved until the sum of squares falls. A unit of `at` is about a standard error.

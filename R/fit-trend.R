@@ -3,18 +3,18 @@
 # The region is cut along the edges of every covariate's own pixels, so a trend of images is exactly constant on each
 # patch. Coordinates, functions and polygons add finer cuts, and more wherever they make the trend jump.
 
-is_stationary_core <- function(core) {
-  varying <- names(Filter(is_varying, core$recipe$covariates))
-  !any(all.vars(core$trend) %in% c("x", "y", varying))
+is_stationary_record <- function(record) {
+  varying <- names(Filter(is_varying, record$trend$recipe$covariates))
+  !any(all.vars(record$trend$formula) %in% c("x", "y", varying))
 }
 
 # One item for each type, or a single `NULL`.
-types_of <- function(core) {
-  levels(core$X$marks) %||% list(NULL)
+types_of <- function(record) {
+  levels(record$data$X$marks) %||% list(NULL)
 }
 
-trend_coefficients <- function(core) {
-  core$coefficients[!seq_along(core$coefficients) %in% interaction_columns(core$gibbs)]
+trend_coefficients <- function(record) {
+  record$estimate$coefficients[!seq_along(record$estimate$coefficients) %in% interaction_columns(record$interaction)]
 }
 
 # The lines between which a covariate is constant, or `NULL` if there are none.
@@ -33,14 +33,14 @@ covariate_edges <- function(covariate) {
 }
 
 # The `edges` of all the covariates in a region, and whether these `are_all` the places where the trend changes.
-trend_edges <- function(core, region) {
-  covariates <- Filter(is_varying, core$recipe$covariates)
+trend_edges <- function(record, region) {
+  covariates <- Filter(is_varying, record$trend$recipe$covariates)
   each <- lapply(covariates, covariate_edges)
   # A pixel with no value is shared among its neighbours, which matters if it is large.
   has_large_gaps <- function(image) {
     anyNA(image$v) && any(c(image$xstep, image$ystep) > region_sides(region) / 64)
   }
-  are_all <- all(lengths(each) > 0) && !any(c("x", "y") %in% all.vars(core$trend)) &&
+  are_all <- all(lengths(each) > 0) && !any(c("x", "y") %in% all.vars(record$trend$formula)) &&
     !any(vapply(Filter(is.im, covariates), has_large_gaps, NA))
   list(edges = affordable_edges(merge_edges(each), region), are_all = are_all)
 }
@@ -62,37 +62,37 @@ affordable_edges <- function(edges, region) {
 }
 
 # The patches of one type's trend. If there is a `nest`, each lies within one of that many pixels along each axis.
-trend_patches <- function(core, region, type = NULL, nest = NULL) {
+trend_patches <- function(record, region, type = NULL, nest = NULL) {
   key <- list(region, type, nest)
-  shared <- Find(function(each) identical(each$key, key), core$shared$patches)
+  shared <- Find(function(each) identical(each$key, key), record$shared_patches$patches)
   if (!is.null(shared)) {
     return(shared$patches)
   }
-  patches <- cut_for_trend(core, region, type, nest)
-  if (!is.null(core$shared)) {
-    core$shared$patches <- utils::head(c(list(list(key = key, patches = patches)), core$shared$patches), 64)
+  patches <- cut_for_trend(record, region, type, nest)
+  if (!is.null(record$shared_patches)) {
+    record$shared_patches$patches <- utils::head(c(list(list(key = key, patches = patches)), record$shared_patches$patches), 64)
   }
   patches
 }
 
 # For a call that evaluates one trend at many coefficients, and need cut each region only once. No fit keeps this.
-with_shared_patches <- function(core) {
-  replace(core, "shared", list(new.env(parent = emptyenv())))
+with_shared_patches <- function(record) {
+  replace(record, "shared_patches", list(new.env(parent = emptyenv())))
 }
 
-cut_for_trend <- function(core, region, type, nest) {
+cut_for_trend <- function(record, region, type, nest) {
   if (is_box(region)) {
-    return(new_patches(region, least = if (is_stationary_core(core)) 1 else box_grid_size(region)))
+    return(new_patches(region, least = if (is_stationary_record(record)) 1 else box_grid_size(region)))
   }
-  cuts <- trend_edges(core, region)
+  cuts <- trend_edges(record, region)
   edges <- merge_edges(list(cuts$edges, if (!is.null(nest)) pixel_edges(region, nest)))
   if (cuts$are_all) {
     return(new_patches(region, edges))
   }
   # Many points can tell a smooth trend from its steps.
-  least <- if (npoints(core$X) > 2000) 256 else 160
-  data <- points_spec(if (is.null(type)) core$X else core$X[core$X$marks == type])
-  patches <- following_patches(region, function(points) trend_at(core, points, type), edges, least, data)
+  least <- if (npoints(record$data$X) > 2000) 256 else 160
+  data <- points_spec(if (is.null(type)) record$data$X else record$data$X[record$data$X$marks == type])
+  patches <- following_patches(region, function(points) trend_at(record, points, type), edges, least, data)
   warn_if_unresolved(patches, "trend")
   patches
 }
@@ -102,15 +102,15 @@ box_grid_size <- function(box) {
 }
 
 # Patches along the boundary have their centres outside the window, where a covariate may be undefined.
-quiet_design <- function(core, points, type) {
-  suppressWarnings(design_at(core$recipe, of_type(points, type, core)))
+quiet_design <- function(record, points, type) {
+  suppressWarnings(design_at(record$trend$recipe, of_type(points, type, record)))
 }
 
 # The trend at some `points`, and NA where it is not known.
-trend_at <- function(core, points, type = NULL) {
+trend_at <- function(record, points, type = NULL) {
   in_block <- function(block) {
-    design <- quiet_design(core, block, type)
-    in_all_rows(design_intensity(design, trend_coefficients(core)), design$rows)
+    design <- quiet_design(record, block, type)
+    in_all_rows(design_intensity(design, trend_coefficients(record)), design$rows)
   }
   unlist(lapply(point_blocks(points), in_block), use.names = FALSE)
 }
@@ -125,16 +125,16 @@ point_blocks <- function(points, most = 2^20) {
 }
 
 # A number if the trend is constant, and else a surface. It warns of any part where the trend is not known.
-trend_intensity <- function(core, region, type = NULL, nest = NULL) {
-  if (is_stationary_core(core)) {
-    return(constant_intensity(core)[[type %||% 1]])
+trend_intensity <- function(record, region, type = NULL, nest = NULL) {
+  if (is_stationary_record(record)) {
+    return(constant_intensity(record)[[type %||% 1]])
   }
-  patches <- trend_patches(core, region, type, nest)
-  values <- trend_at(core, patches$centres, type)
+  patches <- trend_patches(record, region, type, nest)
+  values <- trend_at(record, patches$centres, type)
   if (any(values == Inf, na.rm = TRUE)) {
     abort_argument("object", "has a trend that is infinite in part of the window")
   }
-  warn_of_unknown_trend(core, of_type(patches$centres, type, core), values, patches$sizes, "counts as zero")
+  warn_of_unknown_trend(record, of_type(patches$centres, type, record), values, patches$sizes, "counts as zero")
   new_surface(patches, without_overhang(patches, values))
 }
 
@@ -144,30 +144,30 @@ intensity_mass <- function(intensity, region) {
 }
 
 # The mean of the trend in each of `size` pixels over the frame, where it is zero outside the window.
-trend_pixel_means <- function(core, window, size) {
-  patches <- trend_patches(core, window, nest = size)
-  masses <- trend_at(core, patches$centres) * patches$sizes
+trend_pixel_means <- function(record, window, size) {
+  patches <- trend_patches(record, window, nest = size)
+  masses <- trend_at(record, patches$centres) * patches$sizes
   group_totals(masses, pixel_of(patches$centres, window, size), prod(size)) / prod(region_sides(window) / size)
 }
 
 # For a Poisson process of all types in the patches: the mean `count`, and the mean `total` of the design over its
 # points. `intensity(points, design)` can stand in for the trend.
-trend_integrals <- function(core, region, intensity = NULL) {
+trend_integrals <- function(record, region, intensity = NULL) {
   for_type <- function(type) {
-    patches <- trend_patches(core, region, type)
+    patches <- trend_patches(record, region, type)
     blocks <- point_blocks(c(patches$centres, list(size = patches$sizes)))
     found <- lapply(blocks, function(block) {
-      points <- of_type(block[names(patches$centres)], type, core)
-      design <- suppressWarnings(model_design(core, points))
-      values <- if (is.null(intensity)) design_intensity(design, core$coefficients) else intensity(points, design)
+      points <- of_type(block[names(patches$centres)], type, record)
+      design <- suppressWarnings(model_design(record, points))
+      values <- if (is.null(intensity)) design_intensity(design, record$estimate$coefficients) else intensity(points, design)
       masses <- values * rows_of(block$size, design$rows)
       list(values = in_all_rows(values, design$rows), sums = c(sum(masses), crossprod(masses, design$matrix)))
     })
     values <- unlist(lapply(found, `[[`, "values"))
-    warn_of_unknown_trend(core, of_type(patches$centres, type, core), values, patches$sizes, "counts as zero")
+    warn_of_unknown_trend(record, of_type(patches$centres, type, record), values, patches$sizes, "counts as zero")
     Reduce(`+`, lapply(found, `[[`, "sums"))
   }
-  sums <- Reduce(`+`, lapply(types_of(core), for_type))
+  sums <- Reduce(`+`, lapply(types_of(record), for_type))
   list(count = sums[1], total = sums[-1])
 }
 

@@ -3,31 +3,31 @@
 # A determinantal likelihood also has the parameters of its kernel, and that of a Cox model has one root for all.
 variance_root <- function(fit, ...) {
   trend <- trend_root(fit, ...)
-  kernel <- core_of(fit)$kernel_root
+  kernel <- record_of(fit)$estimate$kernel_root
   if (is.null(kernel)) {
-    return(core_of(fit)$joint_root %||% trend)
+    return(record_of(fit)$estimate$joint_root %||% trend)
   }
   rbind(cbind(trend, matrix(0, nrow(trend), ncol(kernel))), cbind(matrix(0, nrow(kernel), ncol(trend)), kernel))
 }
 
 trend_root <- function(fit, fast = NULL, rmax = NULL, eps.rmax = 0.01) {
-  core <- trend_core(fit)
-  if (!is.null(core$gibbs)) {
-    return(sandwich_root(core))
+  record <- trend_record(fit)
+  if (!is.null(record$interaction)) {
+    return(sandwich_root(record))
   }
-  if (!is.null(core_of(fit)$joint_root)) {
-    return(core_of(fit)$joint_root[seq_along(core$coefficients), , drop = FALSE])
+  if (!is.null(record_of(fit)$estimate$joint_root)) {
+    return(record_of(fit)$estimate$joint_root[seq_along(record$estimate$coefficients), , drop = FALSE])
   }
-  root <- core$variance_root
+  root <- record$estimate$variance_root
   if (!is_two_step(fit) || length(root) == 0) {
     return(root)
   }
-  model <- core_of(fit)$model
+  model <- record_of(fit)$estimate$model
   excess <- if (is.null(model$kernel)) {
-    score_excess(core, model, excess_reach(core, model, fast, rmax, eps.rmax))
+    score_excess(record, model, excess_reach(record, model, fast, rmax, eps.rmax))
   } else {
     # The range of a kernel is under the spacing of the points.
-    kernel_excess(model, Window(core$X)) * close_pair_slopes(core, model, 5 * sqrt(kernel_volume(model$kernel, 2)))
+    kernel_excess(model, Window(record$data$X)) * close_pair_slopes(record, model, 5 * sqrt(kernel_volume(model$kernel, 2)))
   }
   spectrum <- eigen(diag(ncol(root)) + excess, symmetric = TRUE)
   if (min(spectrum$values) <= 0) {
@@ -36,10 +36,10 @@ trend_root <- function(fit, fast = NULL, rmax = NULL, eps.rmax = 0.01) {
   root %*% spectrum$vectors %*% diag(sqrt(spectrum$values), ncol(root))
 }
 
-excess_reach <- function(core, model, fast, rmax, eps.rmax) {
-  is_large <- length(core$quadrature$w)^2 > spatstat.options("maxmatrix")
+excess_reach <- function(record, model, fast, rmax, eps.rmax) {
+  is_large <- length(record$quadrature$scheme$w)^2 > spatstat.options("maxmatrix")
   fast <- check_flag(fast %||% (!is.null(rmax) || is_large), "fast")
-  longest <- diameter(Frame(core$X))
+  longest <- diameter(Frame(record$data$X))
   reach <- if (!fast) longest else if (is.null(rmax)) excess_range(model, eps.rmax, longest) else check_length(rmax)
   min(reach, longest) * (1 + 1e-9)
 }
@@ -57,41 +57,41 @@ excess_range <- function(model, eps, longest) {
 
 # At the quadrature points that are used: their `weights`, and the `values` of the intensity's gradient, in the
 # basis in which the Poisson variance is the identity.
-intensity_slopes <- function(core) {
-  design <- design_at(core$recipe, scheme_points(core$quadrature))
-  values <- design_intensity(design, core$coefficients) * (design$matrix %*% core$variance_root)
-  among <- if (!is.null(core$used)) rows_of(core$used, design$rows)
-  list(values = rows_of(values, among), weights = rows_of(core$quadrature$w, core$used))
+intensity_slopes <- function(record) {
+  design <- design_at(record$trend$recipe, scheme_points(record$quadrature$scheme))
+  values <- design_intensity(design, record$estimate$coefficients) * (design$matrix %*% record$estimate$variance_root)
+  among <- if (!is.null(record$quadrature$used)) rows_of(record$quadrature$used, design$rows)
+  list(values = rows_of(values, among), weights = used_weights(record))
 }
 
 # The integral of the product of the slopes at the two points of a pair, whose distance has a density in proportion
 # to `g - 1` up to `reach`. A trend in the coordinates is constant over so short a range, but a covariate need not be.
-close_pair_slopes <- function(core, model, reach, slopes = intensity_slopes(core)) {
-  if (!has_spatial_covariates(core)) {
+close_pair_slopes <- function(record, model, reach, slopes = intensity_slopes(record)) {
+  if (!has_spatial_covariates(record)) {
     return(crossprod(slopes$values * sqrt(slopes$weights)))
   }
   r <- reach * (0:200 / 200)^2
   excess <- cummax(abs(model_curve(model, "K", r) - pi * r^2))
   distance_at <- function(share) r[pmax(findInterval(share * max(excess), excess), 1)]
-  points <- lapply(scheme_points(core$quadrature), rows_of, core$used)
-  design <- quiet_design(core, partner_places(points, Window(core$X), distance_at), NULL)
-  at_partners <- design_intensity(design, core$coefficients) * (design$matrix %*% core$variance_root)
+  points <- lapply(scheme_points(record$quadrature$scheme), rows_of, record$quadrature$used)
+  design <- quiet_design(record, partner_places(points, Window(record$data$X), distance_at), NULL)
+  at_partners <- design_intensity(design, record$estimate$coefficients) * (design$matrix %*% record$estimate$variance_root)
   product <- crossprod(rows_of(slopes$values * slopes$weights, design$rows), at_partners)
   (product + t(product)) / 2
 }
 
 # What clustering adds to the variance of the score, in that basis.
-score_excess <- function(core, model, reach) {
-  slopes <- intensity_slopes(core)
+score_excess <- function(record, model, reach) {
+  slopes <- intensity_slopes(record)
   peak <- model_curve(model, "pcf", 0) - 1
   mass <- model_curve(model, "K", reach) - pi * reach^2
   # The quadrature cannot resolve a cluster that fits in a tile.
   if (peak * max(slopes$weights) > mass / 2 && model$shape$name != "sinc") {
-    return(mass * close_pair_slopes(core, model, excess_range(model, 0.001, reach), slopes))
+    return(mass * close_pair_slopes(record, model, excess_range(model, 0.001, reach), slopes))
   }
   terms <- slopes$values * slopes$weights
   request <- list(
-    points = lapply(scheme_points(core$quadrature), rows_of, core$used),
+    points = lapply(scheme_points(record$quadrature$scheme), rows_of, record$quadrature$used),
     columns = lapply(seq_len(ncol(terms)), function(k) terms[, k]), model = model, reach = reach
   )
   peak * crossprod(terms) + run_job(start_excess_covariance, request, "Summing over pairs")
@@ -101,7 +101,7 @@ score_excess <- function(core, model, reach) {
 #' @export
 vcov.stipple_ppm <- function(object, ..., what = c("vcov", "corr", "fisher"), fast = NULL, rmax = NULL,
                              eps.rmax = 0.01, fine = FALSE, hardcore = TRUE) {
-  is_sandwich <- !is.null(trend_core(object)$gibbs)
+  is_sandwich <- !is.null(trend_record(object)$interaction)
   # A fit keeps a root of its variance, so there is no singular matrix for `matrix.action` to act on.
   idle <- c("verbose", "matrix.action", if (!is_sandwich) "hessian")
   reason <- unusual_argument(list(...), list(hessian = FALSE), idle) %||%
@@ -118,9 +118,9 @@ vcov.stipple_ppm <- function(object, ..., what = c("vcov", "corr", "fisher"), fa
     return(result)
   }
   result[known, known] <- if (is_sandwich && what == "fisher") {
-    score_variance(core_of(object), fine, hardcore)
+    score_variance(record_of(object), fine, hardcore)
   } else if (is_sandwich) {
-    sandwich_variance(core_of(object), fine, hardcore)[known, known]
+    sandwich_variance(record_of(object), fine, hardcore)[known, known]
   } else {
     root <- variance_root(object, fast, rmax, eps.rmax)[known, , drop = FALSE]
     if (what == "fisher") crossprod(solve(root, tol = 0)) else tcrossprod(root)
@@ -128,8 +128,8 @@ vcov.stipple_ppm <- function(object, ..., what = c("vcov", "corr", "fisher"), fa
   if (what == "corr") result / tcrossprod(standard_errors(diag(result))) else result
 }
 
-sandwich_variance <- function(core, ...) {
-  variance <- core$variance_root %*% variance_in_basis(core, ...) %*% t(core$variance_root)
+sandwich_variance <- function(record, ...) {
+  variance <- record$estimate$variance_root %*% variance_in_basis(record, ...) %*% t(record$estimate$variance_root)
   (variance + t(variance)) / 2
 }
 
@@ -138,19 +138,19 @@ standard_errors <- function(variances) {
 }
 
 # What spatstat calls the Fisher information of a pseudolikelihood.
-score_variance <- function(core, fine, hardcore) {
-  if (!core$method %in% c("mpl", "logi")) {
-    abort_argument("what", "is \"fisher\", and the method ", quote_words(core$method), " has no score")
+score_variance <- function(record, fine, hardcore) {
+  if (!record$settings$method %in% c("mpl", "logi")) {
+    abort_argument("what", "is \"fisher\", and the method ", quote_words(record$settings$method), " has no score")
   }
-  inverse <- solve(core$variance_root[!is.na(core$coefficients), , drop = FALSE], tol = 0)
-  crossprod(inverse, estimating_moments(core, fine, hardcore)$variance %*% inverse)
+  inverse <- solve(record$estimate$variance_root[!is.na(record$estimate$coefficients), , drop = FALSE], tol = 0)
+  crossprod(inverse, estimating_moments(record, fine, hardcore)$variance %*% inverse)
 }
 
 # Estimates with their standard errors and Wald intervals, as spatstat lays them out.
 coefficient_table <- function(fit, level = 0.95) {
   estimate <- stats::coef(fit)
-  core <- trend_core(fit)
-  variances <- if (is.null(core$gibbs)) rowSums(variance_root(fit)^2) else diag(sandwich_variance(core))
+  record <- trend_record(fit)
+  variances <- if (is.null(record$interaction)) rowSums(variance_root(fit)^2) else diag(sandwich_variance(record))
   se <- replace(standard_errors(variances), is.na(estimate), NA)
   margin <- stats::qnorm((1 + check_confidence(level)) / 2) * se
   stars <- cut(2 * stats::pnorm(-abs(estimate / se)), c(-1, 0.001, 0.01, 0.05, 1), c("***", "**", "*", "  "))
@@ -158,8 +158,8 @@ coefficient_table <- function(fit, level = 0.95) {
     Estimate = estimate, S.E. = se, CI95.lo = estimate - margin, CI95.hi = estimate + margin, Ztest = stars,
     Zval = estimate / se, row.names = names(estimate)
   )
-  is_positive <- seq_along(estimate) > length(core$coefficients)
+  is_positive <- seq_along(estimate) > length(record$estimate$coefficients)
   table[is_positive, 3:4] <- (estimate * exp(outer(margin / estimate, c(-1, 1))))[is_positive, , drop = FALSE]
-  table$MC.S.E. <- core_of(fit)$monte_carlo$se
+  table$MC.S.E. <- record_of(fit)$estimate$monte_carlo$se
   table
 }

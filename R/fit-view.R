@@ -3,17 +3,6 @@
 # A fit is a list with the fields of spatstat's class. The small ones are filled in, and the `deferred` ones
 # come from spatstat's own version of the fit, its view. Our methods use only the last field, `stipple`.
 
-# Raise this when the field `stipple` changes, and migrate older fits in `core_of()`.
-# Format 2 adds the fields of Gibbs and determinantal models and of full likelihoods. Format 3 fixes every summary
-# in a term, and adds a recipe's `anchors` and a log-Gaussian posterior's `within_cells`.
-fit_format <- 3L
-
-new_fit <- function(fields, deferred, core, class) {
-  core <- replace(core, c("format", "deferred", "cache"), list(fit_format, deferred, new.env(parent = emptyenv())))
-  placeholders <- stats::setNames(vector("list", length(deferred)), deferred)
-  structure(c(fields, placeholders, list(stipple = core)), class = c(paste0("stipple_", class), class))
-}
-
 # A cluster fit shares the methods of a Poisson fit, and a determinantal fit those of a cluster fit, but for those
 # that each has of its own.
 #' @evalNamespace shared_method_directives()
@@ -35,43 +24,17 @@ shared_method_directives <- function() {
   )
 }
 
-is_own_fit <- function(value) {
-  inherits(value, c("stipple_ppm", "stipple_kppm", "stipple_dppm"))
-}
-
-# Whether it has a Poisson fit of the trend, and then a model for the pairs.
-is_two_step <- function(fit) {
-  inherits(fit, c("kppm", "dppm"))
-}
-
-core_of <- function(fit) {
-  core <- .subset2(fit, "stipple")
-  if (!isTRUE(core$format <= fit_format)) {
-    abort_argument("object", "was fitted by a later version of stipple, or is damaged. Update stipple, or fit it again")
-  }
-  if (core$format < 3) migrated_core(core) else core
-}
-
-# The Poisson fit of the trend.
-trend_fit <- function(fit) {
-  if (is_two_step(fit)) .subset2(fit, "po") else fit
-}
-
-trend_core <- function(fit) {
-  core_of(trend_fit(fit))
-}
-
-new_ppm <- function(core, call) {
+new_ppm <- function(record, call) {
   fields <- list(
-    method = core$method %||% "mpl", fitter = if (is.null(core$quadrature)) "exact" else "glm",
-    projected = isTRUE(core$is_emended), coef = core$coefficients, trend = core$trend,
-    interaction = core$gibbs$interaction, maxlogpl = core$log_likelihood,
-    covariates = core$data %||% if (length(core$recipe$covariates) > 0) core$recipe$covariates,
-    covfunargs = core$covfunargs, correction = core$correction %||% "border", rbord = core$border %||% 0,
-    improve.type = "none", terms = core$recipe$terms, Qname = core$name, call = call, callstring = short_text(call)
+    method = record$settings$method, fitter = if (is.null(record$quadrature$scheme)) "exact" else "glm",
+    projected = isTRUE(record$estimate$is_emended), coef = record$estimate$coefficients, trend = record$trend$formula,
+    interaction = record$interaction$object, maxlogpl = record$estimate$log_likelihood,
+    covariates = record$trend$data %||% if (length(record$trend$recipe$covariates) > 0) record$trend$recipe$covariates,
+    covfunargs = record$trend$covfunargs, correction = record$settings$correction, rbord = record$quadrature$border,
+    improve.type = "none", terms = record$trend$recipe$terms, Qname = record$data$name, call = call, callstring = short_text(call)
   )
   deferred <- c("Q", "satlogpl", "fitin", "internal", "subsetexpr", "version", "problems", "callframe")
-  new_fit(fields, deferred, replace(core, "call", list(call)), "ppm")
+  new_fit(fields, deferred, record, call, "ppm")
 }
 
 new_entry <- function(call, caller) {
@@ -97,80 +60,80 @@ spatstat_view <- function(fit, reason = "the rest of its functions for fitted mo
 }
 
 view_of <- function(fit) {
-  cache <- core_of(fit)$cache
+  cache <- record_of(fit)$cache
   if (is.null(cache$view)) {
     build <- switch(
-      as.character(fitter_of(fit)), kppm = kppm_view, dppm = dppm_view, function(fit) ppm_view(core_of(fit))
+      as.character(fitter_of(fit)), kppm = kppm_view, dppm = dppm_view, function(fit) ppm_view(record_of(fit))
     )
     cache$view <- suppressWarnings(build(fit))
   }
   cache$view
 }
 
-# Calls spatstat's `fitter` for the trend of `core`, on the same quadrature scheme.
-refit_in_spatstat <- function(fitter, core, arguments) {
-  covariates <- merge_arguments(as.list(core$data), core$recipe$covariates, core$subset$covariates)
-  covariates <- if (is.data.frame(core$data)) core$data else covariates
-  values <- c(list(.scheme = quadrature_of(core), .covariates = covariates), core$subset$covariates)
-  scope <- spatstat_scope(environment(core$trend), values)
+# Calls spatstat's `fitter` for the trend of `record`, on the same quadrature scheme.
+refit_in_spatstat <- function(fitter, record, arguments) {
+  covariates <- merge_arguments(as.list(record$trend$data), record$trend$recipe$covariates, record$data$subset$covariates)
+  covariates <- if (is.data.frame(record$trend$data)) record$trend$data else covariates
+  values <- c(list(.scheme = quadrature_of(record), .covariates = covariates), record$data$subset$covariates)
+  scope <- spatstat_scope(environment(record$trend$formula), values)
   given <- list(
-    quote(.scheme), trend = `environment<-`(core$trend, scope),
+    quote(.scheme), trend = `environment<-`(record$trend$formula, scope),
     covariates = if (length(covariates) > 0) quote(.covariates),
-    covfunargs = if (length(core$covfunargs) > 0) core$covfunargs, subset = view_subset(core)
+    covfunargs = if (length(record$trend$covfunargs) > 0) record$trend$covfunargs, subset = view_subset(record)
   )
   eval(as.call(c(fitter, Filter(Negate(is.null), c(given, arguments)))), scope)
 }
 
 # spatstat cannot fit an offset of minus infinity. To leave those places out gives the same model.
-view_subset <- function(core) {
-  terms <- core$recipe$terms
+view_subset <- function(record) {
+  terms <- record$trend$recipe$terms
   offsets <- as.list(attr(terms, "variables"))[1 + attr(terms, "offset")]
-  if (length(offsets) == 0 || !any(design_at(core$recipe, scheme_points(quadrature_of(core)))$offset == -Inf)) {
-    return(core$subset$expression)
+  if (length(offsets) == 0 || !any(design_at(record$trend$recipe, scheme_points(quadrature_of(record)))$offset == -Inf)) {
+    return(record$data$subset$expression)
   }
-  conditions <- c(core$subset$expression, lapply(offsets, function(offset) call("is.finite", offset[[2]])))
+  conditions <- c(record$data$subset$expression, lapply(offsets, function(offset) call("is.finite", offset[[2]])))
   Reduce(function(all, condition) call("&", all, condition), conditions)
 }
 
-ppm_view <- function(core) {
-  if (!is.ppp(core$X)) {
+ppm_view <- function(record) {
+  if (!is.ppp(record$data$X)) {
     abort_argument("object", "was fitted to a pattern in a box, which spatstat's functions for fits cannot take")
   }
   arguments <- list(
-    forcefit = if (!is.null(core$quadrature)) TRUE, interaction = core$gibbs$interaction, correction = core$correction,
-    rbord = core$rbord %||% if ("table" %in% part_field(core$gibbs$parts, "kind", "")) core$border,
-    method = if (identical(core$method, "logi")) "logi"
+    forcefit = if (!is.null(record$quadrature$scheme)) TRUE, interaction = record$interaction$object, correction = record$settings$correction,
+    rbord = record$settings$rbord %||% if ("table" %in% part_field(record$interaction$parts, "kind", "")) record$quadrature$border,
+    method = if (identical(record$settings$method, "logi")) "logi"
   )
-  view <- with_our_trend(refit_in_spatstat(quote(ppm), core, arguments), core)
-  if (is_gibbs_core(core)) {
-    view$fitin$coefs[] <- core$coefficients
+  view <- with_our_trend(refit_in_spatstat(quote(ppm), record, arguments), record)
+  if (is_gibbs_record(record)) {
+    view$fitin$coefs[] <- record$estimate$coefficients
   }
   view
 }
 
-with_our_trend <- function(view, core) {
-  view$coef[] <- core$coefficients
+with_our_trend <- function(view, record) {
+  view$coef[] <- record$estimate$coefficients
   if (!is.null(view$internal$glmfit)) {
-    view$internal$glmfit$coefficients[] <- core$coefficients
+    view$internal$glmfit$coefficients[] <- record$estimate$coefficients
   }
-  replace(view, c("maxlogpl", "Qname"), list(core$log_likelihood %||% NA_real_, core$name))
+  replace(view, c("maxlogpl", "Qname"), list(record$estimate$log_likelihood %||% NA_real_, record$data$name))
 }
 
 kppm_view <- function(fit) {
-  core <- core_of(fit)
-  if (core$model$shape$name == "sinc") {
+  record <- record_of(fit)
+  if (record$estimate$model$shape$name == "sinc") {
     abort_argument("object", "has the cardinal sine covariance, which spatstat lacks, so its functions cannot take it")
   }
-  settings <- core$settings
+  settings <- record$settings
   arguments <- c(
     settings[c("clusters", if (settings$method != "mle") "method", "statistic", "statargs", "rmax", "weightfun")],
     settings$contrast, settings$pixels,
-    if (core$model$is_field) list(model = core$model$shape$name), core$model$shape[-1]
+    if (record$estimate$model$is_field) list(model = record$estimate$model$shape$name), record$estimate$model$shape[-1]
   )
-  view <- refit_in_spatstat(quote(kppm), trend_core(fit), Filter(function(value) length(value) > 0, arguments))
+  view <- refit_in_spatstat(quote(kppm), trend_record(fit), Filter(function(value) length(value) > 0, arguments))
   ours <- c("Xname", "lambda", "mu", "par", "clustpar", "modelpar")
   view[ours] <- .subset(fit, ours)
-  view$po <- with_our_trend(view$po, trend_core(fit))
+  view$po <- with_our_trend(view$po, trend_record(fit))
   if (settings$method == "mincon") {
     view$Fit$mcfit[ours[-(1:2)]] <- .subset(fit, ours[-(1:2)])
   }
@@ -178,15 +141,15 @@ kppm_view <- function(fit) {
 }
 
 dppm_view <- function(fit) {
-  settings <- core_of(fit)$settings
-  estimates <- kernel_parameters(core_of(fit)$model$kernel)[settings$free]
+  settings <- record_of(fit)$settings
+  estimates <- kernel_parameters(record_of(fit)$estimate$model$kernel)[settings$free]
   arguments <- c(
     list(DPP = settings$model, method = if (settings$method != "mle") settings$method),
     settings[c("statistic", "statargs", "rmax", "weightfun")], settings$contrast, settings$pixels
   )
-  view <- refit_in_spatstat(quote(kppm), trend_core(fit), Filter(function(value) length(value) > 0, arguments))
+  view <- refit_in_spatstat(quote(kppm), trend_record(fit), Filter(function(value) length(value) > 0, arguments))
   view[c("Xname", "fitted")] <- .subset(fit, c("Xname", "fitted"))
-  view$po <- with_our_trend(view$po, trend_core(fit))
+  view$po <- with_our_trend(view$po, trend_record(fit))
   if (!is.null(view$Fit$mcfit)) {
     view$Fit$mcfit$par[names(estimates)] <- estimates
   }
@@ -197,22 +160,23 @@ dppm_view <- function(fit) {
 # and the trend only if the call is to `ppm.formula()` or names it.
 #' @export
 getCall.stipple_ppm <- function(x, ...) {
-  core <- core_of(x)
+  record <- record_of(x)
   call <- x$call
-  if (!is.null(attr(core$call, "updated"))) {
-    return(as.call(c(quote(ppm.formula), Q = as_two_sided(core), Filter(length, updated_arguments(core)))))
+  if (!is.null(attr(record$call, "updated"))) {
+    return(as.call(c(quote(ppm.formula), Q = two_sided_formula(record), Filter(length, updated_arguments(record)))))
   }
-  is_formula <- short_text(call$Q) != core$name
+  is_formula <- short_text(call$Q) != record$data$name
   settle <- if (is_formula) formula_arguments else pattern_arguments
   rest <- as.list(match.call(settle, call[names(call) != "Q"]))[-1]
-  Q <- if (is_formula && !"~" %in% all.names(call$Q)) as_two_sided(core) else call$Q
+  Q <- if (is_formula && !"~" %in% all.names(call$Q)) two_sided_formula(record) else call$Q
   as.call(c(if (is_formula) quote(ppm.formula) else quote(ppm), Q = Q, rest))
 }
 
-updated_arguments <- function(core) {
-  c(core[intersect(names(core), c("covfunargs", "gcontrol", "forcefit", gibbs_arguments))], list(
-    data = merge_arguments(as.list(core$data), core$recipe$covariates), subset = core$subset$expression,
-    quad.args = core$tiling
+updated_arguments <- function(record) {
+  c(record$settings, list(
+    covfunargs = record$trend$covfunargs,
+    data = merge_arguments(as.list(record$trend$data), record$trend$recipe$covariates), subset = record$data$subset$expression,
+    quad.args = record$data$tiling
   ))
 }
 
@@ -221,7 +185,7 @@ own_methods <- c("tf", "variational", "mle", "ot")
 # The view of a fit by one of our own methods has its coefficients, but would refit it, or judge its errors, as a
 # pseudolikelihood.
 check_spatstat_has_method <- function(fit, reason) {
-  check_foreign_method(core_of(fit)$method %||% core_of(fit)$settings$method, reason, "object")
+  check_foreign_method(record_of(fit)$settings$method, reason, "object")
 }
 
 check_foreign_method <- function(method, reason, name = "method") {
@@ -231,7 +195,7 @@ check_foreign_method <- function(method, reason, name = "method") {
 }
 
 is_deferred <- function(fit, names) {
-  is.character(names) && any(names %in% core_of(fit)$deferred)
+  is.character(names) && any(names %in% record_of(fit)$deferred)
 }
 
 #' @export
@@ -246,7 +210,7 @@ is_deferred <- function(fit, names) {
     return(NextMethod())
   }
   if (identical(i, "Q")) {
-    quadrature_of(core_of(x))
+    quadrature_of(record_of(x))
   } else if (identical(i, "fitin") && is_gibbs_fit(x)) {
     fitin(x)
   } else {

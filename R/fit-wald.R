@@ -1,7 +1,7 @@
 # Wald tests, between nested models and of each term of one model.
 
 wald_anova <- function(fits, title) {
-  check_same_data(lapply(fits, trend_core))
+  check_same_data(lapply(fits, trend_record))
   table <- if (length(fits) == 1) wald_by_term(fits[[1]]) else wald_between(fits)
   table[["Pr(>Chi)"]] <- chi_squared_tail(table$Chisq, table$Df)
   as_anova(table, title, fits, "Each term given all the others but those that contain it (type II)\n")
@@ -23,32 +23,32 @@ wald_statistic <- function(coefficients, root, contrasts, values = 0) {
 }
 
 wald_between <- function(fits) {
-  cores <- lapply(fits, trend_core)
+  records <- lapply(fits, trend_record)
   compare <- function(k) {
-    nesting <- required_nesting(cores, k, "Wald test")
+    nesting <- required_nesting(records, k, "Wald test")
     if (nesting$has_untested_hard_core) {
       warn_argument("...", "holds models with different hard cores. The larger model's is assumed, and is not tested")
     }
-    large <- smaller_first(cores, k)[2]
+    large <- smaller_first(records, k)[2]
     root <- trend_root(fits[[large]])
-    statistic <- wald_statistic(cores[[large]]$coefficients, root, nesting$contrasts, nesting$values)
+    statistic <- wald_statistic(records[[large]]$estimate$coefficients, root, nesting$contrasts, nesting$values)
     c(Df = nrow(nesting$contrasts), Chisq = statistic)
   }
   tests <- vapply(seq_along(fits)[-1], compare, c(Df = 0, Chisq = 0))
-  data.frame(Npar = vapply(cores, model_size, 0), rbind(NA, t(tests)))
+  data.frame(Npar = vapply(records, model_size, 0), rbind(NA, t(tests)))
 }
 
 # Type II tests: the statistic for leaving out a term and all that contain it, less that for leaving
 # out only those. Both hypotheses mean the same from any origin, and with any reference level.
 wald_by_term <- function(fit) {
-  core <- trend_core(fit)
+  record <- trend_record(fit)
   root <- trend_root(fit)
-  spans <- term_spans(core)
-  terms <- c(labels(core$recipe$terms), if (length(interaction_columns(core$gibbs)) > 0) "interaction")
-  containers <- containing_terms(core$recipe)
+  spans <- term_spans(record)
+  terms <- c(labels(record$trend$recipe$terms), if (length(interaction_columns(record$interaction)) > 0) "interaction")
+  containers <- containing_terms(record$trend$recipe)
   without <- function(dropped) {
-    contrasts <- contrasts_without(spans, dropped, core$coefficients)
-    c(Df = nrow(contrasts), Chisq = wald_statistic(core$coefficients, root, contrasts))
+    contrasts <- contrasts_without(spans, dropped, record$estimate$coefficients)
+    c(Df = nrow(contrasts), Chisq = wald_statistic(record$estimate$coefficients, root, contrasts))
   }
   of_term <- function(term) {
     higher <- if (term <= length(containers)) containers[[term]]
@@ -64,21 +64,21 @@ implied_tolerance <- 1e-9
 # What each term spans, in an orthonormal basis of the model: the `estimated` columns, and the `implied` ones that
 # the coding of the model left out. Those are the constant, reference levels and aliased columns. Each of the two has
 # `coordinates`, and the `owners` of these: numbers of terms, with the interaction last.
-term_spans <- function(core) {
-  points <- scheme_points(quadrature_of(core))
-  design <- estimated_design(core, points)
-  rows <- is.finite(design$offset) & (core$used %||% TRUE)
+term_spans <- function(record) {
+  points <- scheme_points(quadrature_of(record))
+  design <- estimated_design(record, points)
+  rows <- is.finite(design$offset) & (record$quadrature$used %||% TRUE)
   basis <- column_basis(design$matrix[rows, , drop = FALSE])
-  interaction <- rep(length(labels(core$recipe$terms)) + 1, length(interaction_columns(core$gibbs)))
+  interaction <- rep(length(labels(record$trend$recipe$terms)) + 1, length(interaction_columns(record$interaction)))
   # The exact fit of a constant records no owner for its one column.
-  owners <- append(core$recipe$assign %||% numeric(length(core$coefficients)), interaction, core$gibbs$before %||% 0)
-  coded <- design_at(with_all_levels(core$recipe), points)
+  owners <- append(record$trend$recipe$assign %||% numeric(length(record$estimate$coefficients)), interaction, record$interaction$before %||% 0)
+  coded <- design_at(with_all_levels(record$trend$recipe), points)
   implied <- cbind(1, in_all_rows(coded$matrix, coded$rows)[rows, , drop = FALSE])
   magnitudes <- root_mean_squares(implied)
   found <- project_on(basis, implied)
   is_in_model <- magnitudes > 0 & found$left <= implied_tolerance * magnitudes
   list(
-    estimated = list(coordinates = basis$triangle, owners = owners[!is.na(core$coefficients)]),
+    estimated = list(coordinates = basis$triangle, owners = owners[!is.na(record$estimate$coefficients)]),
     implied = list(
       coordinates = sweep(found$coordinates, 2, magnitudes, "/")[, is_in_model, drop = FALSE],
       owners = c(0, attr(coded$matrix, "assign"))[is_in_model]

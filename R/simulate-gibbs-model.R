@@ -138,26 +138,26 @@ image_activity <- function(beta, image, domain, window) {
 
 # The law of a fit. One that is no point process is mended if `project` is `TRUE`, and else refused.
 fitted_law <- function(fit, window = NULL, project = TRUE, new.coef = NULL, covariates = NULL) {
-  core <- altered_core(fit, new.coef, covariates)
-  if (is.null(new.coef) && check_flag(project) && !is.null(fitted_condition(core))) {
-    return(fitted_law(new_ppm(existing_core(core_of(fit)), NULL), window, FALSE, NULL, covariates))
+  record <- altered_record(fit, new.coef, covariates)
+  if (is.null(new.coef) && check_flag(project) && !is.null(fitted_condition(record))) {
+    return(fitted_law(new_ppm(existing_record(record_of(fit)), NULL), window, FALSE, NULL, covariates))
   }
-  window <- check_region(window %||% region_of(core$X), "w")
-  if (length(axes_of(window)) != dimension_of(core$X)) {
+  window <- check_region(window %||% region_of(record$data$X), "w")
+  if (length(axes_of(window)) != dimension_of(record$data$X)) {
     abort_argument("w", "must have as many dimensions as the data")
   }
   law <- list(
-    parts = as.list(core$gibbs$parts), coefficients = interaction_coefficients(core), types = levels(core$X$marks),
-    window = window, is_stationary = is_stationary_core(core),
-    density = npoints(core$X) / region_size(region_of(core$X)),
-    activities = function(domain) lapply(types_of(core), fitted_activity, core, domain)
+    parts = as.list(record$interaction$parts), coefficients = interaction_coefficients(record), types = levels(record$data$X$marks),
+    window = window, is_stationary = is_stationary_record(record),
+    density = npoints(record$data$X) / region_size(region_of(record$data$X)),
+    activities = function(domain) lapply(types_of(record), fitted_activity, record, domain)
   )
   check_existence(law$parts, law$coefficients, window, if (is.null(new.coef)) "model" else "new.coef")
   without_idle_parts(with_fitted_cutoffs(law))
 }
 
-fitted_activity <- function(type, core, domain) {
-  new_activity(trend_intensity(core, domain, type), domain)
+fitted_activity <- function(type, record, domain) {
+  new_activity(trend_intensity(record, domain, type), domain)
 }
 
 # Once its sigma is known, a soft core can be cut off where the rest is negligible.

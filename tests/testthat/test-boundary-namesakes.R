@@ -55,7 +55,8 @@ test_that("with spatstat as the engine, every namesake gives spatstat's result f
     special <- c(special, quote(rLGCP("exp", 3, var = 0.2, scale = 0.1, dimyx = 16)))
   }
   usual_call <- function(name) {
-    data <- if (grepl("3est", name)) "solid" else if (grepl("mark|mooth", name)) "measured" else "typed"
+    suited <- c("3est" = "solid", "mark|mooth" = "measured", allstats = "X", "." = "typed")
+    data <- suited[vapply(names(suited), grepl, NA, name)][[1]]
     as.call(lapply(c(name, data, if (grepl("multi", name)) c("is_a", "!is_a")), str2lang))
   }
   others <- setdiff(names(namesakes), c("rLGCP", unlist(lapply(special, all.names))))

@@ -7,7 +7,7 @@ test_that("every covariance is fitted at the least contrast", {
   for (shape in shapes) {
     fit <- kppm(redwood ~ 1, "LGCP", covmodel = shape)
     contrast <- function(factors) {
-      model <- core_of(fit)$model
+      model <- record_of(fit)$estimate$model
       model[c("amount", "scale")] <- fit$clustpar * factors
       mean((model_curve(model, "K", K$r)^0.25 - K$iso^0.25)^2)
     }

@@ -35,7 +35,7 @@ test_that("where the constant is known, so are the estimate, its errors, the lik
   table <- coef(summary(fit))[c(1, 3, 2), ]
   expect_lt(max(abs(table$Estimate - best$par) / table$MC.S.E.), 4)
   expect_close(table$S.E., sqrt(diag(solve(best$hessian))), 0.07)
-  expect_lt(abs(logLik(fit) + best$value), 3 * core_of(fit)$monte_carlo$logLik)
+  expect_lt(abs(logLik(fit) + best$value), 3 * record_of(fit)$estimate$monte_carlo$logLik)
   test <- anova(update(fit, ~1), fit)
   constant <- top(c(3, -0.2), function(theta) c(theta, 0))
   expect_lt(abs(test$Deviance[2] - 2 * (constant$value - best$value)), 3 * test$MC.S.E.[2])

@@ -13,7 +13,7 @@ test_that("for a sparse pattern the approximation is near the likelihood", {
     errors <- sqrt(diag(vcov(exact)))
     expect_lt(max(abs(coef(quick) - coef(exact)) / errors), 0.35)
     expect_close(sqrt(diag(vcov(quick))), errors, 0.15)
-    expect_lt(abs(logLik(quick) - logLik(exact)), 0.5 + 3 * core_of(exact)$monte_carlo$logLik)
+    expect_lt(abs(logLik(quick) - logLik(exact)), 0.5 + 3 * record_of(exact)$estimate$monte_carlo$logLik)
   }
 })
 

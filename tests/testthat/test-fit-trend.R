@@ -61,7 +61,7 @@ test_that("no simulation of any kind puts a point where the intensity is zero", 
 test_that("pooled parts keep the integral, its gradient and nearly all of its curvature", {
   rough <- withr::with_seed(1, map_raster(matrix(rnorm(300^2), 300), 5))
   X <- uniform_on(estate)
-  core <- altered_core(quietly(ppm(X ~ rough + habitat + x)), c(-60, 0.7, 1, 2, 1e-4))
+  core <- altered_record(quietly(ppm(X ~ rough + habitat + x)), c(-60, 0.7, 1, 2, 1e-4))
   parts <- trend_parts(core, estate)
   design <- design_at(core$recipe, parts$patches$centres)
   design$offset <- log(parts$patches$sizes)
