@@ -25,6 +25,7 @@ migrated_ppm <- function(flat) {
   gibbs <- flat[["gibbs"]]
   if (!is.null(gibbs)) {
     record$interaction <- c(fields_for(ppm_schema$interaction, gibbs), list(object = gibbs[["interaction"]]))
+    record$interaction$parts <- migrated_parts(gibbs[["parts"]])
   }
   if (flat[["format"]] < 3) {
     record$trend$data <- without_lost_rasters(record$trend)

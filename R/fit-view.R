@@ -101,7 +101,7 @@ ppm_view <- function(record) {
   }
   arguments <- list(
     forcefit = if (!is.null(record$quadrature$scheme)) TRUE, interaction = record$interaction$object, correction = record$settings$correction,
-    rbord = record$settings$rbord %||% if ("table" %in% part_field(record$interaction$parts, "kind", "")) record$quadrature$border,
+    rbord = record$settings$rbord %||% if ("Pairwise" %in% part_field(record$interaction$parts, "title", "")) record$quadrature$border,
     method = if (identical(record$settings$method, "logi")) "logi"
   )
   view <- with_our_trend(refit_in_spatstat(quote(ppm), record, arguments), record)

@@ -35,7 +35,7 @@ test_that("a level with no points has a posterior, and bad input is refused", {
   expect_lt(confint(fit)[2, 2], 1)
   expect_refusal(ppmBayes(cells ~ x + I(2 * x)), "formula", "collinear")
   expect_refusal(ppmBayes(cells ~ 1, method = "logi"), "...", "`method`")
-  expect_refusal(ppmBayes(cells ~ 1, Fiksel(0.1, 0.05, 1)), "interaction", "lacks")
+  expect_refusal(ppmBayes(cells ~ 1, OrdThresh(0.03)), "interaction", "lacks")
 })
 
 test_that("a border leaves out its area as well as its points", {

@@ -48,7 +48,7 @@ test_that("with spatstat as the engine, every namesake gives spatstat's result f
     rNeymanScott(5, 0.1, function(x, y) list(x = x + runif(2) / 9, y = y + runif(2) / 9)),
     rmh(list(cif = "hardcore", par = list(beta = 20, hc = 0.05), w = square(1)), nrep = 99, verbose = FALSE)$x,
     coef(update(ppm(X ~ x, Strauss(0.05)), ~y)), kppm(spatstat.data::redwood ~ 1)$par,
-    dppm(X ~ 1, dppGauss)$fitted$fixedpar,
+    dppm(X ~ 1, dppGauss)$fitted$fixedpar, Kmeasure(X, 0.1),
     profilepl(data.frame(r = 1:2 / 20), Strauss, X ~ 1, verbose = FALSE)$prof
   )
   if (packageVersion("spatstat.random") >= "3.2") {

@@ -18,3 +18,16 @@ test_that("fits of format 3 work as they were saved", {
   expect_close(predict(saved$anchored, locations = low), predict(saved$plain, locations = low), 1e-6)
   expect_close(predict(saved$field, locations = low), saved$field_at_low, 1e-9)
 })
+
+test_that("a result of every kind that the release saved gives the values that it gave then", {
+  try_plot <- function(x) as.null(withr::with_pdf(NULL, plot(x)))
+  saved <- readRDS(test_path("saved", "results-format-2.rds"))
+  for (name in names(saved)) {
+    x <- saved[[name]]$object
+    for (k in seq_along(saved[[name]]$uses)) {
+      use <- saved[[name]]$uses[[k]]
+      found <- withr::with_seed(1, quietly(eval(use)))
+      expect_equal(found, saved[[name]]$values[[k]], tolerance = 1e-6, label = paste(name, deparse1(use)))
+    }
+  }
+})

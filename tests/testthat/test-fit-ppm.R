@@ -23,7 +23,7 @@ test_that("the two forms of call, and the user's scheme, are honoured", {
 })
 
 test_that("what we lack is handed over, and bad input is refused", {
-  expect_hand_over(ppm(cells ~ 1, Fiksel(0.1, 0.05, 1)))
+  expect_hand_over(ppm(cells ~ 1, OrdThresh(0.03)))
   expect_hand_over(ppm(cells ~ x, method = "VBlogi"))
   expect_refusal(ppm(~x), "Q")
   expect_refusal(ppm(1:3 ~ x), "Q")

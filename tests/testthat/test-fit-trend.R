@@ -61,13 +61,13 @@ test_that("no simulation of any kind puts a point where the intensity is zero", 
 test_that("pooled parts keep the integral, its gradient and nearly all of its curvature", {
   rough <- withr::with_seed(1, map_raster(matrix(rnorm(300^2), 300), 5))
   X <- uniform_on(estate)
-  core <- altered_record(quietly(ppm(X ~ rough + habitat + x)), c(-60, 0.7, 1, 2, 1e-4))
-  parts <- trend_parts(core, estate)
-  design <- design_at(core$recipe, parts$patches$centres)
+  record <- altered_record(quietly(ppm(X ~ rough + habitat + x)), c(-60, 0.7, 1, 2, 1e-4))
+  parts <- trend_parts(record, estate)
+  design <- design_at(record$trend$recipe, parts$patches$centres)
   design$offset <- log(parts$patches$sizes)
   moments <- function(rows) {
     centred <- sweep(rows$matrix, 2, c(0, 0, 0, 0, map_corner[1]))
-    crossprod(centred * sqrt(design_intensity(rows, core$coefficients)))
+    crossprod(centred * sqrt(design_intensity(rows, record$estimate$coefficients)))
   }
   expect_lt(nrow(parts$matrix), nrow(design$matrix) / 20)
   expect_close(moments(parts)[1, ], moments(design)[1, ], 1e-7)
