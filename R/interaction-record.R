@@ -29,7 +29,7 @@ interaction_features <- c("edge weights", "small torus", "perfect simulation", "
 
 # `...` has the properties. Each of the `objects` is a function of one of spatstat's objects and the pattern, and
 # gives a list of parts. `start` takes the same, and first fills in what the object left to the data, or is `NULL`.
-# Each of the `cifs` takes a `setting` and the parameters, checks these, and gives parts `with_coefficients()`.
+# Each of the `cifs` takes a `setting` and the parameters, checks these, and gives a list of `cif_part()`s.
 define_interaction <- function(name, ..., objects, start, cifs) {
   record <- list(...)
   is_sound <- function(property) is.function(record[[property]]) || has_property_type(record[[property]], property)

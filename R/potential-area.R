@@ -12,6 +12,6 @@ define_interaction(
   crowding = function(part, values, dimension) c(unsound = values == Inf),
   objects = list(AreaInter = function(object, X) list(area_part(object$par$r))), start = NULL,
   cifs = list(areaint = function(setting, eta, r) {
-    list(with_coefficients(area_part(check_radius(r)), log(check_number(eta))))
+    list(cif_part(area_part(check_radius(r)), log(check_number(eta))))
   })
 )

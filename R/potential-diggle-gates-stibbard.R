@@ -12,5 +12,5 @@ define_interaction(
   attracts = FALSE, crowding = logical(), rule = character(),
   objects = list(DiggleGatesStibbard = function(object, X) list(diggle_gates_stibbard_part(object$par$rho))),
   start = NULL,
-  cifs = list(dgs = function(setting, rho) list(with_coefficients(diggle_gates_stibbard_part(check_number(rho)), 1)))
+  cifs = list(dgs = function(setting, rho) list(cif_part(diggle_gates_stibbard_part(check_number(rho)), 1)))
 )

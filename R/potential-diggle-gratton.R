@@ -16,6 +16,6 @@ define_interaction(
     if (check_number(delta) >= check_number(rho)) {
       abort_argument("delta", "must be less than `rho`")
     }
-    list(with_coefficients(diggle_gratton_part(delta, rho), check_number(kappa)))
+    list(cif_part(diggle_gratton_part(delta, rho), check_number(kappa)))
   })
 )

@@ -12,7 +12,7 @@ fiksel_cif <- function(setting, r, hc, kappa, a) {
     abort_argument("hc", "must be less than `r`")
   }
   part <- fiksel_part(r, check_number(kappa, least = -Inf), "kappa")
-  c(hard_core_cif(setting, hc), list(with_coefficients(part, check_number(a, least = -Inf))))
+  c(hard_core_cif(setting, hc), list(cif_part(part, check_number(a, least = -Inf))))
 }
 
 define_interaction(

@@ -6,7 +6,7 @@ geyer_part <- function(r, sat) {
 }
 
 geyer_cif <- function(setting, gamma, r, sat) {
-  list(with_coefficients(geyer_part(check_radius(r), check_number(sat, infinite = TRUE)), log(check_number(gamma))))
+  list(cif_part(geyer_part(check_radius(r), check_number(sat, infinite = TRUE)), log(check_number(gamma))))
 }
 
 baddeley_geyer_cif <- function(setting, gamma, r, sat) {

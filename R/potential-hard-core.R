@@ -6,11 +6,11 @@ hard_core_part <- function(radii, is_open = FALSE) {
 }
 
 hard_core_cif <- function(setting, hc) {
-  list(with_coefficients(hard_core_part(check_radius(hc))))
+  list(cif_part(hard_core_part(check_radius(hc))))
 }
 
 multitype_hard_core_cif <- function(setting, hradii) {
-  list(with_coefficients(hard_core_part(check_type_matrix(hradii, setting$types))))
+  list(cif_part(hard_core_part(check_type_matrix(hradii, setting$types))))
 }
 
 define_interaction(

@@ -11,7 +11,7 @@ lennard_jones_cif <- function(setting, sigma, epsilon) {
   packed <- 1.2 * check_number(sigma)^-length(axes_of(setting$region))
   density <- min(packed, setting$dense * exp(6 * check_number(epsilon)))
   range <- power_cutoff(sigma * (4 * epsilon)^(1 / 6), 6, density, setting$region)
-  list(with_coefficients(lennard_jones_part(sigma, 0, max(range, 3 * sigma)), rep(4 * epsilon, 2)))
+  list(cif_part(lennard_jones_part(sigma, 0, max(range, 3 * sigma)), rep(4 * epsilon, 2)))
 }
 
 define_interaction(

@@ -17,7 +17,7 @@ multitype_strauss_cif <- function(setting, gamma, radii) {
   gamma <- check_type_matrix(gamma, setting$types, "gamma")
   radii <- check_type_matrix(radii, setting$types, "radii")
   radii[is.na(gamma) | radii == 0] <- NA
-  list(with_coefficients(multitype_strauss_part(radii, setting$types), log(gamma[estimated_cells(radii)])))
+  list(cif_part(multitype_strauss_part(radii, setting$types), log(gamma[estimated_cells(radii)])))
 }
 
 define_interaction(

@@ -12,6 +12,6 @@ define_interaction(
   crowding = function(part, values, dimension) c(attract = values > 0, exclude = values == -Inf),
   objects = list(Penttinen = function(object, X) list(penttinen_part(object$par$r, region_of(X)))), start = NULL,
   cifs = list(penttinen = function(setting, gamma, r) {
-    list(with_coefficients(penttinen_part(check_radius(r), setting$region), log(check_number(gamma))))
+    list(cif_part(penttinen_part(check_radius(r), setting$region), log(check_number(gamma))))
   })
 )

@@ -20,7 +20,7 @@ soft_core_object <- function(object, X) {
 soft_core_cif <- function(setting, sigma, kappa) {
   packed <- 2 * check_number(sigma)^-length(axes_of(setting$region))
   range <- power_cutoff(sigma, 2 / check_between(kappa, 0, 1), min(setting$dense, packed), setting$region)
-  list(with_coefficients(soft_core_part(sigma, kappa, 0, range), 1))
+  list(cif_part(soft_core_part(sigma, kappa, 0, range), 1))
 }
 
 define_interaction(

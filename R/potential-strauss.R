@@ -7,7 +7,7 @@ strauss_part <- function(radii, is_open = FALSE) {
 }
 
 strauss_cif <- function(setting, gamma, r) {
-  list(with_coefficients(strauss_part(check_radius(r)), log(check_number(gamma))))
+  list(cif_part(strauss_part(check_radius(r)), log(check_number(gamma))))
 }
 
 # `h[k]` holds up to the distance `r[k]`. Or `h` is a step function that ends at one.
@@ -20,7 +20,7 @@ lookup_cif <- function(setting, h, r = NULL) {
     h <- h((c(0, r[-length(r)]) + r) / 2)
   }
   check_lookup_table(h, r)
-  list(with_coefficients(strauss_part(r, is_open = TRUE), log(h)))
+  list(cif_part(strauss_part(r, is_open = TRUE), log(h)))
 }
 
 check_lookup_table <- function(h, r) {

@@ -12,6 +12,6 @@ define_interaction(
   crowding = function(part, values, dimension) c("attract triples" = values > 0, limit = values < 0),
   objects = list(Triplets = function(object, X) list(triplets_part(object$par$r))), start = NULL,
   cifs = list(triplets = function(setting, gamma, r) {
-    list(with_coefficients(triplets_part(check_radius(r)), log(check_number(gamma))))
+    list(cif_part(triplets_part(check_radius(r)), log(check_number(gamma))))
   })
 )
