@@ -1,6 +1,6 @@
 # The conditional intensities that an `rmhmodel` names, as parts and their coefficients.
 
-with_coefficients <- function(part, values = NULL) {
+cif_part <- function(part, values = NULL) {
   c(part, list(coefficients = as.double(values)))
 }
 
