@@ -67,6 +67,11 @@ impl Bins {
         Self { len, reach: last + (self.reach - all), copies_log2: self.copies_log2, spacing }
     }
 
+    /// The same bins with one slot each, for sums in so many channels that copies would not fit in the cache.
+    pub fn unreplicated(&self) -> Self {
+        Self { copies_log2: 0, ..self.clone() }
+    }
+
     pub fn len(&self) -> usize {
         self.len
     }

@@ -1,43 +1,17 @@
 //! Summary functions of a point pattern.
 
 mod bins;
-mod border;
-mod cell_sums;
-mod channels;
-mod counter;
-mod directions;
-mod distances;
-mod estimator;
-mod interior;
-mod k;
-mod mark_functions;
 mod marks;
-mod pair_sums;
-mod pcf;
-mod rim;
+mod nearest;
+mod pairs;
 mod sample;
-mod scale;
-mod second_moment;
-mod strata;
-mod tally;
 #[cfg(test)]
 mod tests;
-mod thinned;
-mod tolerance;
-mod types;
 
-pub use directions::{DirectionalK, Region};
-pub use distances::{Censoring, DistanceOptions, JFunction, NearestDistances};
-pub use estimator::{Design, Inhomogeneous, Renormalisation};
-pub use k::{KFunction, KOptions};
-pub use mark_functions::{MarkFunction, MarkFunctions};
-pub use marks::{Bandwidth, MarkCorrelation, MarkK, MarkSmoothing};
-pub use pcf::{Divisor, PairCorrelation, PcfOptions};
+pub use marks::*;
+pub use nearest::*;
+pub use pairs::*;
 pub use sample::{Marks, Selection};
-pub use scale::Scale;
-pub use second_moment::second_moment_measure;
-pub use thinned::{Floor, ThinnedDistances};
-pub use types::TypeTable;
 
 use crate::runtime::Control;
 use crate::{Points, Result};

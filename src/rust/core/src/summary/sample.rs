@@ -36,12 +36,12 @@ pub enum Centres<const D: usize> {
 pub struct Sample<'a, const D: usize> {
     pub neighbours: Group<'a, D>,
     pub centres: Vec<Centres<D>>,
-    pub census: Census,
+    pub counts: Counts,
 }
 
 /// The counts that sums over pairs are divided by.
 #[derive(Debug, Clone, Copy)]
-pub struct Census {
+pub struct Counts {
     pub neighbours: usize,
     /// The ordered pairs of distinct points from a centre to a neighbour.
     pub pairs: f64,
@@ -67,7 +67,7 @@ pub struct Weights {
     pub renormalisation: f64,
 }
 
-impl Census {
+impl Counts {
     pub fn of_pattern(len: usize, least: usize) -> Self {
         let pairs = len as f64 * len.saturating_sub(1) as f64;
         Self { neighbours: len, pairs, roles: Roles::Alike, weights: None, is_scarce: len < least }
@@ -94,11 +94,11 @@ impl<'a, const D: usize> Sample<'a, D> {
         weigh: Weigher<D>,
     ) -> Result<Self> {
         let whole = |points: Cow<'a, Points<D>>, least| {
-            let census = Census::of_pattern(points.len(), least);
+            let counts = Counts::of_pattern(points.len(), least);
             Ok(Self {
                 neighbours: Group { weights: weigh(&points, false)?, points },
                 centres: vec![Centres::All],
-                census,
+                counts,
             })
         };
         match (selection, marks) {
@@ -133,8 +133,8 @@ impl<'a, const D: usize> Sample<'a, D> {
         };
         let is_apart = |at: usize| is_centre(at) && !is_neighbour(at);
         let apart: Points<D> = picked(points.iter(), is_apart);
-        let census =
-            Census::of_subsets(centres.len(), neighbours.len(), centres.len() - apart.len(), least);
+        let counts =
+            Counts::of_subsets(centres.len(), neighbours.len(), centres.len() - apart.len(), least);
         let mut kinds = Vec::new();
         if apart.len() < centres.len() {
             let chosen = picked((0..points.len()).map(is_centre), is_neighbour);
@@ -148,14 +148,14 @@ impl<'a, const D: usize> Sample<'a, D> {
         }
         let neighbours =
             Group { weights: weigh(&neighbours, false)?, points: Cow::Owned(neighbours) };
-        Ok(Self { neighbours, centres: kinds, census })
+        Ok(Self { neighbours, centres: kinds, counts })
     }
 
     /// Keeps as centres only the points of a whole pattern that are `chosen`.
     pub fn restrict_centres(&mut self, chosen: Vec<bool>) {
         let centres = chosen.iter().filter(|&&chosen| chosen).count() as f64;
         let partners = chosen.len().saturating_sub(1) as f64;
-        (self.census.pairs, self.census.roles) =
+        (self.counts.pairs, self.counts.roles) =
             (centres * partners, Roles::Distinct { centres, partners });
         self.centres = vec![Centres::Among { chosen, weights: self.neighbours.weights.clone() }];
     }

@@ -1,11 +1,11 @@
 //! Distributions of the distance to the nearest point: F from fixed places, G from the points, and J.
 
-use super::bins::Bins;
-use super::sample::{Census, Centres, Marks, Sample, Selection};
-use super::{Estimate, Statistic};
 use crate::geometry::Window;
 use crate::neighbours::{Nearest, NearestTree};
 use crate::runtime::{map_indices, Control};
+use crate::summary::bins::Bins;
+use crate::summary::sample::{Centres, Counts, Marks, Sample, Selection};
+use crate::summary::{Estimate, Statistic};
 use crate::{Points, Result};
 
 /// What to make of distances that the boundary may have cut short.
@@ -206,7 +206,7 @@ impl<'a, const D: usize> NearestDistances<'a, D> {
         tree: &NearestTree<D>,
         control: &Control,
     ) -> Result<Histograms> {
-        let (mut counts, points) = (Histograms::new(&self.bins), &*sample.neighbours.points);
+        let (mut histograms, points) = (Histograms::new(&self.bins), &*sample.neighbours.points);
         let nearest_to = |places: &NearestTree<D>| tree.nearest_to(places, self.reach(), control);
         for centres in &sample.centres {
             let (nearest, mut depths) = match centres {
@@ -223,23 +223,23 @@ impl<'a, const D: usize> NearestDistances<'a, D> {
                     .filter(|(_, &chosen)| !chosen)
                     .for_each(|(depth, _)| *depth = f64::NAN);
             }
-            self.count(&mut counts, &nearest, &depths);
+            self.count(&mut histograms, &nearest, &depths);
         }
-        Ok(counts)
+        Ok(histograms)
     }
 
     /// With nothing to find, no distance is ever reached.
     fn estimates(
         &self,
-        counts: &Histograms,
-        census: &Census,
+        histograms: &Histograms,
+        counts: &Counts,
         finds_nothing: bool,
     ) -> Vec<Estimate> {
         let r = &self.options.r;
-        let values = |kind| match (census.is_scarce, finds_nothing) {
+        let values = |kind| match (counts.is_scarce, finds_nothing) {
             (true, _) => vec![f64::NAN; r.len()],
             (_, true) => vec![0.0; r.len()],
-            _ => counts.estimate(kind, r, &self.eroded_volumes),
+            _ => histograms.estimate(kind, r, &self.eroded_volumes),
         };
         self.options
             .estimates
@@ -260,17 +260,21 @@ impl<const D: usize> Statistic<D> for NearestDistances<'_, D> {
         let tree = NearestTree::new(&sample.neighbours.points, control)?;
         let mut estimates = Vec::new();
         if let Some((probes, depths)) = &self.probes {
-            let mut counts = Histograms::new(&self.bins);
-            self.count(&mut counts, &tree.nearest_to(probes, self.reach(), control)?, depths);
+            let mut histograms = Histograms::new(&self.bins);
+            self.count(&mut histograms, &tree.nearest_to(probes, self.reach(), control)?, depths);
             estimates.extend(self.estimates(
-                &counts,
-                &sample.census,
-                sample.census.neighbours == 0,
+                &histograms,
+                &sample.counts,
+                sample.counts.neighbours == 0,
             ));
         }
         if self.options.from_centres {
-            let counts = self.count_from_centres(&sample, &tree, control)?;
-            estimates.extend(self.estimates(&counts, &sample.census, sample.census.pairs == 0.0));
+            let histograms = self.count_from_centres(&sample, &tree, control)?;
+            estimates.extend(self.estimates(
+                &histograms,
+                &sample.counts,
+                sample.counts.pairs == 0.0,
+            ));
         }
         control.advance(1.0);
         Ok(estimates)

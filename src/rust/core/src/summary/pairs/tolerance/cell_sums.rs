@@ -1,11 +1,10 @@
 //! Sums from cell to cell, whose mean is the sum from point to point under every edge correction.
 
-use super::bins::Bins;
-use super::border::weight_beyond;
-use super::pair_sums::{PairSummary, PairSums};
-use super::sample::{Centres, Group, Sample};
 use super::strata::{Curve, Strata};
 use crate::runtime::{map_indices, Control, Stream};
+use crate::summary::bins::Bins;
+use crate::summary::pairs::{border::weight_beyond, summary::PairSummary, sums::PairSums};
+use crate::summary::sample::{Centres, Group, Sample};
 use crate::{Points, Result};
 use std::borrow::Cow;
 use std::ops::Range;

@@ -1,13 +1,13 @@
 //! Van Lieshout's inhomogeneous F and G: those of the pattern thinned to a constant intensity.
 
-use super::bins::Bins;
-use super::sample::Marks;
-use super::{Estimate, Statistic};
 use crate::geometry::Window;
 use crate::neighbours::{Accumulator, Neighbours, Pairs, SortedPoints, Traversal};
 use crate::runtime::{map_indices, Control};
 use crate::simd::Lanes;
 use crate::smooth::{Intensity, LeastIntensity};
+use crate::summary::bins::Bins;
+use crate::summary::sample::Marks;
+use crate::summary::{Estimate, Statistic};
 use crate::{Error, Points, Result};
 
 /// The intensity to thin to.

@@ -3,10 +3,11 @@
 //! Single precision handles twice as many pairs per instruction, and nearly always settles their bins.
 //! A centre with any distance too close to an edge for that is done again in full precision.
 
-use super::bins::Bins;
-use super::tally::{Moments, Shortlist};
+use super::sums::Moments;
+use super::tally::Shortlist;
 use crate::neighbours::{Accumulator, Neighbours};
 use crate::simd::{Lanes, RoughLanes, ROUGH_ERROR, ROUGH_WIDTH};
+use crate::summary::bins::Bins;
 
 /// More than a batch of candidates, and a power of two, so that a mask can stand in for a bounds check.
 const ROOM: usize = 1024;

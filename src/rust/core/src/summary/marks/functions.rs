@@ -1,13 +1,11 @@
 //! The functions of two marks that mark statistics average over pairs.
 
-use super::bins::Bins;
-use super::channels::{ChannelPass, PairRule};
-use super::estimator::Estimator;
-use super::pair_sums::PairSums;
-use super::sample::Marks;
-use super::Estimate;
 use crate::neighbours::SortedPoints;
 use crate::runtime::Control;
+use crate::summary::bins::Bins;
+use crate::summary::pairs::{Estimator, PairPasses, PairRule, PairSums};
+use crate::summary::sample::Marks;
+use crate::summary::Estimate;
 use crate::Result;
 
 #[derive(Debug, Clone)]
@@ -46,6 +44,12 @@ impl MarkFunction {
         }
     }
 
+    fn is_symmetric(&self) -> bool {
+        let Self::Table { values, width, .. } = self else { return true };
+        let mirrors = |at: usize| values[at] == values[at % width * width + at / width];
+        values.len() == width * width && (0..values.len()).all(mirrors)
+    }
+
     /// The mean for two independent marks, each multiplied by its `factor`. A table leaves it at one.
     fn independent_mean(&self, marks: &[f64], factors: &[f64]) -> f64 {
         let (len, total) = (marks.len() as f64, factors.iter().sum::<f64>());
@@ -81,23 +85,56 @@ pub struct MarkFunctions {
     pub normalise: bool,
 }
 
-/// Channel zero has the pairs' weights alone. A neighbour's tag is its place in the sorted order.
+/// Channel zero has the pairs' weights alone, and each function has one more.
 struct ByMarks<'a> {
     functions: &'a [MarkFunction],
     /// For each sorted point: its weight, that times its factor, and its marks.
     rows: Vec<f64>,
+    /// The number of each row.
+    tags: Vec<f64>,
+}
+
+impl ByMarks<'_> {
+    #[inline(always)]
+    fn row(&self, point: usize) -> &[f64] {
+        let width = 2 + self.functions.len();
+        &self.rows[point * width..][..width]
+    }
 }
 
 impl<const D: usize> PairRule<D> for ByMarks<'_> {
+    const HAS_CHANNELS: bool = true;
+
+    fn is_symmetric(&self) -> bool {
+        self.functions.iter().all(MarkFunction::is_symmetric)
+    }
+
+    /// Marks may be of any size and either sign.
+    fn may_cancel(&self) -> bool {
+        true
+    }
+
     fn channels(&self) -> usize {
         1 + self.functions.len()
     }
 
+    fn tags(&self) -> Option<&[f64]> {
+        Some(&self.tags)
+    }
+
+    fn is_centre(&self, centre: usize) -> bool {
+        let marks = &self.row(centre)[2..];
+        self.functions.iter().zip(marks).all(|(function, &mark)| function.covers(mark))
+    }
+
+    /// The estimates from the parts of a table are added up, so each is divided by all the centres.
+    fn border_weight(&self, _: usize, _: usize) -> f64 {
+        1.0
+    }
+
     #[inline(always)]
-    fn terms(&self, centre: usize, tag: usize, mut add: impl FnMut(usize, f64)) {
-        let width = 2 + self.functions.len();
-        let (own, other) =
-            (&self.rows[centre * width..][..width], &self.rows[tag * width..][..width]);
+    fn terms(&self, centre: usize, neighbour: f64, mut add: impl FnMut(usize, f64)) {
+        let (own, other) = (self.row(centre), self.row(neighbour as u32 as usize));
         add(0, own[0] * other[0]);
         for (column, function) in self.functions.iter().enumerate() {
             add(1 + column, own[1] * other[1] * function.of(own[2 + column], other[2 + column]));
@@ -120,26 +157,21 @@ impl MarkFunctions {
                 .into_iter()
                 .chain(marks[2..].iter().map(move |column| column[at]))
         };
-        let rule =
-            ByMarks { functions: &self.by_column, rows: sorted.order().flat_map(row).collect() };
-        let is_centre = |at: usize| {
-            self.by_column
-                .iter()
-                .zip(&marks[2..])
-                .all(|(function, column)| function.covers(column[at]))
+        let rule = ByMarks {
+            functions: &self.by_column,
+            rows: sorted.order().flat_map(row).collect(),
+            tags: (0..sorted.points().len()).map(|at| at as f64).collect(),
         };
-        let chosen: Vec<bool> = sorted.order().map(is_centre).collect();
-        let tags: Vec<f64> = (0..chosen.len()).map(|at| at as f64).collect();
-        let pass = ChannelPass {
+        let bins = &bins.unreplicated();
+        PairPasses {
             estimator,
             bins,
             distance_power: 0,
             neighbours: sorted,
-            tags: &tags,
             apart: None,
-            chosen: &chosen,
-        };
-        pass.run(&rule, |_, _| true, control)
+            rule: &rule,
+        }
+        .run(control)
     }
 
     /// Normalises the `estimates` of one column if that is wanted, and adds the curve for independent

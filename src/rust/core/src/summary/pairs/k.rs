@@ -1,12 +1,14 @@
 //! Ripley's K function, its inhomogeneous version, and their L transforms.
 
-use super::bins::Bins;
-use super::estimator::Estimator;
-use super::pair_sums::{cumulative, PairSummary, PairSums};
-use super::sample::{Census, Marks, Roles};
-use super::{Correction, Design, Estimate, Statistic};
+use super::estimator::{Design, Estimator};
+use super::summary::PairSummary;
+use super::sums::{cumulative, PairSums};
+use super::tolerance::estimates_for;
 use crate::geometry::{unit_ball_volume, Overlap, Window};
 use crate::runtime::Control;
+use crate::summary::bins::Bins;
+use crate::summary::sample::{Counts, Marks, Roles};
+use crate::summary::{Correction, Estimate, Statistic};
 use crate::{Points, Result};
 use std::borrow::Cow;
 
@@ -70,21 +72,21 @@ impl<'a, const D: usize> KFunction<'a, D> {
     }
 
     /// The norm for sums over all centres, and the norm per unit of weight for sums over some.
-    fn norms(&self, census: &Census) -> (Norm, Norm) {
-        let (len, density) = (census.neighbours as f64, self.estimator.pair_density(census));
+    fn norms(&self, counts: &Counts) -> (Norm, Norm) {
+        let (len, density) = (counts.neighbours as f64, self.estimator.pair_density(counts));
         let per_centre = |partners: f64| Norm {
             divisor: len / self.estimator.window.volume(),
             sample_size: partners,
         };
         let unit = Norm { divisor: 1.0, sample_size: 1.0 };
-        match (census.weights, census.roles) {
-            _ if census.is_scarce => (unit.times(0.0), unit.times(0.0)),
+        match (counts.weights, counts.roles) {
+            _ if counts.is_scarce => (unit.times(0.0), unit.times(0.0)),
             (Some(weights), _) => (unit.times(density), unit.times(1.0 / weights.renormalisation)),
             (None, Roles::Distinct { centres, partners }) => {
                 (per_centre(partners).times(centres), per_centre(partners))
             }
             (None, Roles::Alike) => (
-                Norm { divisor: density, sample_size: census.pairs },
+                Norm { divisor: density, sample_size: counts.pairs },
                 per_centre((len - 1.0).max(0.0)),
             ),
         }
@@ -93,12 +95,12 @@ impl<'a, const D: usize> KFunction<'a, D> {
     fn norms_by_distance(
         &self,
         correction: Correction,
-        census: &Census,
+        counts: &Counts,
         sums: &PairSums<1>,
     ) -> Vec<Norm> {
-        let (whole, per_weight) = self.norms(census);
+        let (whole, per_weight) = self.norms(counts);
         let share = |volume: &f64| whole.times(volume / self.estimator.domain_volume());
-        match (correction, census.weights, census.roles) {
+        match (correction, counts.weights, counts.roles) {
             (Correction::Border, ..) => {
                 sums.border_centres.iter().map(|&weight| per_weight.times(weight)).collect()
             }
@@ -114,16 +116,16 @@ impl<'a, const D: usize> KFunction<'a, D> {
         &self,
         correction: Correction,
         limit: Option<f64>,
-        census: &Census,
+        counts: &Counts,
         sums: &PairSums<1>,
     ) -> Estimate {
         let mut values = match correction.is_border() {
             true => sums.border.clone(),
             false => cumulative(sums.by_bin(correction)),
         };
-        let norms = self.norms_by_distance(correction, census, sums);
+        let norms = self.norms_by_distance(correction, counts, sums);
         values.iter_mut().zip(&norms).for_each(|(value, norm)| *value /= norm.divisor);
-        if census.is_scarce {
+        if counts.is_scarce {
             values.fill(f64::NAN);
         }
         if self.options.as_radius {
@@ -154,10 +156,10 @@ impl<const D: usize> PairSummary<D, 1> for KFunction<'_, D> {
         Cow::Borrowed(&self.bins)
     }
 
-    fn estimates(&self, census: &Census, sums: &PairSums<1>, _: &Control) -> Result<Vec<Estimate>> {
+    fn estimates(&self, counts: &Counts, sums: &PairSums<1>, _: &Control) -> Result<Vec<Estimate>> {
         let wanted = self.estimator.design.corrections.iter().zip(&self.options.limits);
         Ok(wanted
-            .map(|(&correction, &limit)| self.estimate(correction, limit, census, sums))
+            .map(|(&correction, &limit)| self.estimate(correction, limit, counts, sums))
             .collect())
     }
 }
@@ -169,6 +171,6 @@ impl<const D: usize> Statistic<D> for KFunction<'_, D> {
         marks: &Marks,
         control: &Control,
     ) -> Result<Vec<Estimate>> {
-        self.estimates_for(points, marks, control)
+        estimates_for(self, points, marks, control)
     }
 }

@@ -1,59 +1,14 @@
-//! The mark correlation function and the mark-weighted K function.
-//!
-//! For each column of marks, both give one estimate per correction and then the curve for independent marks.
+//! The mark correlation function.
 
-use super::bins::Bins;
-use super::counter::PairCounter;
-use super::estimator::Estimator;
-use super::mark_functions::MarkFunctions;
-use super::pair_sums::PairSummary;
-use super::sample::{Census, Marks};
-use super::{Design, Estimate, KFunction, Statistic};
+use super::functions::MarkFunctions;
 use crate::geometry::Window;
 use crate::neighbours::{Pairs, SortedPoints, Traversal};
 use crate::runtime::Control;
 use crate::smooth::{Kernel, NodeSmoother};
+use crate::summary::bins::Bins;
+use crate::summary::pairs::{Design, Estimator, PairCounter};
+use crate::summary::{Estimate, Marks, Statistic};
 use crate::{Points, Result};
-use std::f64::consts::PI;
-
-pub struct MarkK<'a> {
-    /// It must give K, not L.
-    pub k: KFunction<'a, 2>,
-    pub functions: MarkFunctions,
-    pub as_radius: bool,
-}
-
-impl Statistic<2> for MarkK<'_> {
-    fn evaluate(
-        &self,
-        points: &Points<2>,
-        marks: &Marks,
-        control: &Control,
-    ) -> Result<Vec<Estimate>> {
-        let bins = self.k.bins(points.len());
-        let sorted = SortedPoints::new(points, bins.reach(), control)?;
-        let sums = self.functions.sums(self.k.estimator(), &bins, &sorted, marks, control)?;
-        let census =
-            Census { pairs: (points.len() as f64).powi(2), ..Census::of_pattern(points.len(), 2) };
-        let mut estimates = Vec::new();
-        for (column, sums) in sums[1..].iter().enumerate() {
-            let discs = self.k.distances().iter().map(|r| PI * r * r);
-            estimates.extend(self.functions.complete(
-                column,
-                marks,
-                self.k.estimates(&census, sums, control)?,
-                discs,
-            ));
-        }
-        if self.as_radius {
-            estimates
-                .iter_mut()
-                .flat_map(|estimate| &mut estimate.values)
-                .for_each(|value| *value = (*value / PI).sqrt());
-        }
-        Ok(estimates)
-    }
-}
 
 #[derive(Debug, Clone, Copy)]
 pub enum Bandwidth {
@@ -70,7 +25,8 @@ pub struct MarkSmoothing {
     pub bandwidth: Bandwidth,
 }
 
-/// After the estimates of all the columns comes one whose only value is the bandwidth.
+/// For each column of marks: one estimate per correction, and then the curve for independent marks.
+/// Last comes an estimate whose only value is the bandwidth.
 pub struct MarkCorrelation<'a> {
     estimator: Estimator<'a, 2>,
     functions: MarkFunctions,

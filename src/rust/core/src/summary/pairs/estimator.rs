@@ -1,10 +1,10 @@
 //! What the second-order statistics share: corrections, intensity weights and normalisation.
 
-use super::sample::{Census, Marks, Sample, Selection, Weights};
-use super::Correction;
 use crate::geometry::{Circles, Overlap, Shape, Window};
 use crate::runtime::{map_indices, Control};
 use crate::smooth::Intensity;
+use crate::summary::sample::{Counts, Marks, Sample, Selection, Weights};
+use crate::summary::Correction;
 use crate::{Error, Points, Result};
 
 /// How pairs are chosen and weighted.
@@ -120,21 +120,21 @@ impl<'a, const D: usize> Estimator<'a, D> {
             } else {
                 1.0
             };
-            sample.census.weights = Some(Weights { total: weights.iter().sum(), renormalisation });
+            sample.counts.weights = Some(Weights { total: weights.iter().sum(), renormalisation });
         }
         if let Some(chosen) = self.in_domain(&sample.neighbours.points, control)? {
             sample.restrict_centres(chosen);
         }
-        if self.design.squares_count && sample.census.pairs > 0.0 {
-            sample.census.pairs += sample.census.neighbours as f64;
+        if self.design.squares_count && sample.counts.pairs > 0.0 {
+            sample.counts.pairs += sample.counts.neighbours as f64;
         }
         Ok(sample)
     }
 
     /// What a sum over all pairs is divided by: the expected pairs per unit of neighbourhood volume.
-    pub fn pair_density(&self, census: &Census) -> f64 {
-        match census.weights {
-            None => census.pairs / self.window.volume(),
+    pub fn pair_density(&self, counts: &Counts) -> f64 {
+        match counts.weights {
+            None => counts.pairs / self.window.volume(),
             Some(weights) => self.domain_volume() / weights.renormalisation,
         }
     }

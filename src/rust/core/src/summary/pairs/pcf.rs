@@ -3,14 +3,17 @@
 //! Pairs go into bins much narrower than the kernel, and each bin is smoothed as one mass at its
 //! centroid. That makes the cost per pair independent of the bandwidth.
 
-use super::bins::Bins;
-use super::estimator::Estimator;
-use super::pair_sums::{PairSummary, PairSums};
-use super::sample::{Census, Marks};
-use super::{Design, Estimate, Scale, Statistic};
+use super::estimator::{Design, Estimator};
+use super::scale::Scale;
+use super::summary::PairSummary;
+use super::sums::PairSums;
+use super::tolerance::estimates_for;
 use crate::geometry::{unit_ball_volume, Window};
 use crate::runtime::Control;
 use crate::smooth::{HalfLineSmoother, Kernel, ZeroCorrection};
+use crate::summary::bins::Bins;
+use crate::summary::sample::{Counts, Marks};
+use crate::summary::{Estimate, Statistic};
 use crate::{Points, Result};
 use std::borrow::Cow;
 
@@ -142,13 +145,13 @@ impl<const D: usize> PairSummary<D, 2> for PairCorrelation<'_, D> {
 
     fn estimates(
         &self,
-        census: &Census,
+        counts: &Counts,
         sums: &PairSums<2>,
         control: &Control,
     ) -> Result<Vec<Estimate>> {
-        let smoother = self.options.smoother(census.neighbours);
-        let pairs = if census.is_scarce { 0.0 } else { census.pairs };
-        let density = if pairs > 0.0 { self.estimator.pair_density(census) } else { f64::NAN };
+        let smoother = self.options.smoother(counts.neighbours);
+        let pairs = if counts.is_scarce { 0.0 } else { counts.pairs };
+        let density = if pairs > 0.0 { self.estimator.pair_density(counts) } else { f64::NAN };
         let estimate = |&correction| {
             let smoothed = self.smooth(&smoother, sums.by_bin(correction), control)?;
             Ok(Estimate::unlimited(
@@ -167,6 +170,6 @@ impl<const D: usize> Statistic<D> for PairCorrelation<'_, D> {
         marks: &Marks,
         control: &Control,
     ) -> Result<Vec<Estimate>> {
-        self.estimates_for(points, marks, control)
+        estimates_for(self, points, marks, control)
     }
 }

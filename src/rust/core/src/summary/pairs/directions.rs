@@ -1,12 +1,14 @@
 //! K functions that count only the neighbours in a sector, a double cone or a cylinder.
 
-use super::channels::{ChannelPass, PairRule};
-use super::pair_sums::PairSummary;
-use super::sample::{Census, Marks};
-use super::{Estimate, KFunction, Statistic};
+use super::k::KFunction;
+use super::passes::PairPasses;
+use super::rule::PairRule;
+use super::summary::PairSummary;
 use crate::neighbours::{squared_length, SortedPoints};
 use crate::runtime::Control;
 use crate::simd::Lanes;
+use crate::summary::sample::{Counts, Marks};
+use crate::summary::{Estimate, Statistic};
 use crate::{Points, Result};
 
 /// A closed region about each centre. Directions are unit vectors.
@@ -40,9 +42,9 @@ pub struct DirectionalK<'a, const D: usize> {
 }
 
 /// A neighbour within `slack` of the region's boundary is on it.
-struct InRegion<'a, const D: usize> {
-    /// The sorted points, which are the neighbours' tags.
-    points: &'a Points<D>,
+struct InRegion<const D: usize> {
+    /// Which of the sorted points are centres, if not all.
+    chosen: Option<Vec<bool>>,
     apex_share: f64,
     region: Region<D>,
     slack: f64,
@@ -67,13 +69,17 @@ fn leftwards<V: Lanes>(offsets: &[V], direction: [f64; 2]) -> V {
     V::splat(direction[0]) * offsets[1] - V::splat(direction[1]) * offsets[0]
 }
 
-impl<const D: usize> PairRule<D> for InRegion<'_, D> {
-    fn channels(&self) -> usize {
-        1
+impl<const D: usize> PairRule<D> for InRegion<D> {
+    fn is_symmetric(&self) -> bool {
+        self.chosen.is_none() && !matches!(self.region, Region::Sector { .. })
+    }
+
+    fn is_centre(&self, centre: usize) -> bool {
+        self.chosen.as_ref().is_none_or(|chosen| chosen[centre])
     }
 
     #[inline(always)]
-    fn gauge<V: Lanes>(&self, offsets: &[V; D]) -> V {
+    fn squared_norm<V: Lanes>(&self, offsets: &[V; D]) -> V {
         let (squared, zero, slack) = (squared_length(offsets), V::splat(0.0), V::splat(self.slack));
         let (squared, excess) = match &self.region {
             &Region::Sector { begin, end, is_reflex, has_zero } => {
@@ -95,9 +101,9 @@ impl<const D: usize> PairRule<D> for InRegion<'_, D> {
     }
 
     #[inline(always)]
-    fn terms(&self, centre: usize, tag: usize, mut add: impl FnMut(usize, f64)) {
-        let coincide = self.points.axes.iter().all(|axis| axis[centre] == axis[tag]);
-        add(0, if coincide { self.apex_share } else { 1.0 });
+    fn value<V: Lanes>(&self, offsets: &[V; D], _: V) -> V {
+        let are_apart = V::splat(0.0).less_than(squared_length(offsets));
+        V::select(are_apart, V::splat(1.0), V::splat(self.apex_share))
     }
 }
 
@@ -107,31 +113,18 @@ impl<const D: usize> Statistic<D> for DirectionalK<'_, D> {
         let slack = 4.0 * estimator.window.resolution();
         let sorted =
             SortedPoints::new(points, bins.reach().hypot(self.region.breadth() + slack), control)?;
-        let chosen = estimator
-            .in_domain(sorted.points(), control)?
-            .unwrap_or_else(|| vec![true; points.len()]);
-        let tags: Vec<f64> = (0..points.len()).map(|at| at as f64).collect();
-        let pass = ChannelPass {
+        let chosen = estimator.in_domain(sorted.points(), control)?;
+        let passes = PairPasses {
             estimator,
             bins: &bins,
             distance_power: 0,
             neighbours: &sorted,
-            tags: &tags,
             apart: None,
-            chosen: &chosen,
+            rule: &InRegion { chosen, apex_share: self.apex_share, region: self.region, slack },
         };
-        let sums = pass.run(
-            &InRegion {
-                points: sorted.points(),
-                apex_share: self.apex_share,
-                region: self.region,
-                slack,
-            },
-            |_, centre| chosen[centre],
-            control,
-        )?;
-        let mut census = Census::of_pattern(points.len(), 2);
-        census.pairs *= estimator.domain_volume() / estimator.window.volume();
-        self.k.estimates(&census, &sums[0], control)
+        let sums = passes.run(control)?;
+        let mut counts = Counts::of_pattern(points.len(), 2);
+        counts.pairs *= estimator.domain_volume() / estimator.window.volume();
+        self.k.estimates(&counts, &sums[0], control)
     }
 }

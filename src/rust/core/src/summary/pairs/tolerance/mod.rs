@@ -4,15 +4,19 @@
 //! from cell to cell have no bias, so their spread measures the error of their mean, and the cells are
 //! refined until that is well within the tolerance. Once exact sums are as quick, they do all the rest.
 
-use super::bins::Bins;
-use super::cell_sums::{CellSums, LEAST_CELLS};
+mod cell_sums;
+mod strata;
+
 use super::counter::PairCounter;
-use super::pair_sums::{cumulative, PairSummary, PairSums};
-use super::sample::{Centres, Sample};
-use super::Estimate;
+use super::summary::PairSummary;
+use super::sums::{cumulative, PairSums};
 use crate::neighbours::{Pairs, SortedPoints, Traversal};
 use crate::runtime::{map_tasks, Control, Stream};
+use crate::summary::bins::Bins;
+use crate::summary::sample::{Centres, Marks, Sample};
+use crate::summary::Estimate;
 use crate::{Points, Result};
+use cell_sums::{CellSums, LEAST_CELLS};
 use rand::RngExt;
 use std::ops::Range;
 
@@ -56,7 +60,7 @@ impl Costs {
         let counter = traversal.run(control, |_| PairCounter::new(bins))?;
         Ok(Self {
             shares: cumulative::<1>(&counter.totals(1.0 / (len * len) as f64)),
-            centres: sample.census.pairs / neighbours.len() as f64,
+            centres: sample.counts.pairs / neighbours.len() as f64,
             neighbours: neighbours.len() as f64,
             is_symmetric: matches!(sample.centres[..], [Centres::All]),
         })
@@ -90,8 +94,29 @@ struct Approximation<'a, const D: usize, const M: usize> {
     trials: usize,
 }
 
+/// The estimates of `summary`: exact, unless it has a tolerance and the pattern is large.
+pub fn estimates_for<const D: usize, const M: usize>(
+    summary: &dyn PairSummary<D, M>,
+    points: &Points<D>,
+    marks: &Marks,
+    control: &Control,
+) -> Result<Vec<Estimate>> {
+    const PAIRS_IN_NO_TIME: f64 = 2e7;
+    let sample = summary.estimator().sample(points, marks, &control.part(0.0))?;
+    let Sample { neighbours, centres, counts } = &sample;
+    let bins = summary.bins(counts.neighbours);
+    match summary.estimator().design.tolerance {
+        Some(tolerance) if counts.pairs > PAIRS_IN_NO_TIME => {
+            estimates_within(summary, &sample, &bins, tolerance, control)
+        }
+        _ => {
+            summary.estimates(counts, &summary.sums(&bins, neighbours, centres, control)?, control)
+        }
+    }
+}
+
 /// The estimates of `summary`, each within the relative `tolerance` of the exact one.
-pub fn estimates_within<const D: usize, const M: usize>(
+fn estimates_within<const D: usize, const M: usize>(
     summary: &dyn PairSummary<D, M>,
     sample: &Sample<D>,
     bins: &Bins,
@@ -126,15 +151,15 @@ pub fn estimates_within<const D: usize, const M: usize>(
 impl<const D: usize, const M: usize> Approximation<'_, D, M> {
     /// The bins that the first `count` distances need.
     fn bins_for(&self, count: usize) -> Bins {
-        self.bins.up_to(self.summary.reach_for(count - 1, self.sample.census.neighbours))
+        self.bins.up_to(self.summary.reach_for(count - 1, self.sample.counts.neighbours))
     }
 
     /// Estimates that hold for the first `count` distances.
     fn exactly(&self, count: usize, control: &Control) -> Result<Vec<Estimate>> {
-        let Sample { neighbours, centres, census } = self.sample;
+        let Sample { neighbours, centres, counts } = self.sample;
         let mut sums = self.summary.sums(&self.bins_for(count), neighbours, centres, control)?;
         sums.pad(self.bins.len());
-        self.summary.estimates(census, &sums, control)
+        self.summary.estimates(counts, &sums, control)
     }
 
     /// Estimates that hold in the `band`, unless exact sums would be as quick.
@@ -182,7 +207,7 @@ impl<const D: usize, const M: usize> Approximation<'_, D, M> {
         let estimate = |mut sums: PairSums<M>| {
             sums.pad(self.bins.len());
             sums.rebase_border(&source.border_centres);
-            self.summary.estimates(&self.sample.census, &sums, control)
+            self.summary.estimates(&self.sample.counts, &sums, control)
         };
         let (estimates, replicates) =
             (estimate(mean)?, draws.into_iter().map(estimate).collect::<Result<Vec<_>>>()?);
