@@ -1,19 +1,8 @@
 # What a batch computes for each pattern, and the settings that all share.
 
-# L is computed and pooled as K.
-k_function_of <- function(fun) {
-  own <- own_summary_functions()
-  theirs <- asNamespace("spatstat.explore")
-  for (name in grep("^L", names(own), value = TRUE)) {
-    home <- Find(function(home) identical(home[[name]], fun), list(own, theirs))
-    if (!is.null(home)) {
-      return(home[[sub("L", "K", name)]])
-    }
-  }
-}
-
-# Returns `fun`, its `arguments`, the `roles` in which it takes types, all `types`, and the `cells` to fill.
-plan_batch <- function(members, fun, arguments) {
+# Returns the `record` of the function that is run, its `arguments`, the `roles` in which it takes types, all `types`,
+# and the `cells` to fill. If it `is_l`, it is computed and pooled as K, which grows as the `power` of L.
+plan_batch <- function(members, record, arguments) {
   patterns <- Filter(Negate(is.null), lapply(members, `[[`, "pattern"))
   dimension <- common_dimension(patterns)
   if (!all(nzchar(names(arguments) %||% character(length(arguments))))) {
@@ -21,21 +10,17 @@ plan_batch <- function(members, fun, arguments) {
   }
   # A raster of terra cannot travel to a worker.
   arguments <- Map(image_from, arguments, names(arguments))
-  k_function <- k_function_of(fun)
-  plan <- list(fun = k_function %||% fun, power = if (is.null(k_function)) 1 else dimension)
-  plan$roles <- type_roles(fun)
-  plan$types <- unique(unlist(lapply(patterns, function(X) levels(X$marks))))
+  is_l <- !is.null(record$k_function)
+  plan <- list(
+    record = if (is_l) summary_record(record$k_function) else record, is_l = is_l, power = if (is_l) dimension else 1,
+    roles = record$type_roles, types = unique(unlist(lapply(patterns, function(X) levels(X$marks))))
+  )
   if (length(plan$roles) > 0) {
     check_batch_types(members, plan$types)
   }
   plan$cells <- batch_cells(plan, arguments)
-  takes_ratio <- "ratio" %in% names(formals(plan$fun)) || is_among(plan$fun, "^(K(cross|dot).inhom|pcf)")
   arguments[if (length(plan$roles) > 0) c("i", "j", "from", "to")] <- NULL
-  c(plan, list(arguments = merge_arguments(if (takes_ratio) list(ratio = TRUE), arguments)))
-}
-
-type_roles <- function(fun) {
-  intersect(c("i", "j"), names(formals(fun)))
+  c(plan, list(arguments = merge_arguments(if (plan$record$has_ratio) list(ratio = TRUE), arguments)))
 }
 
 common_dimension <- function(patterns) {
@@ -81,11 +66,6 @@ batch_cells <- function(plan, arguments) {
   rev(expand.grid(roles, stringsAsFactors = FALSE, KEEP.OUT.ATTRS = FALSE))
 }
 
-is_among <- function(fun, pattern) {
-  own <- own_summary_functions()
-  any(vapply(own[grep(pattern, names(own))], identical, NA, fun))
-}
-
 # The estimates' columns, with the corrections that give them.
 correction_of_column <- c(
   un = "none", per = "periodic", border = "border", bord.modif = "bord.modif", trans = "translate", iso = "isotropic",
@@ -97,14 +77,14 @@ with_common_settings <- function(plan, members, r, rmax, correction) {
   X <- typical_pattern(members, plan)
   r <- if (!is.null(r)) check_distances(r, "r")
   refuse_given(if (!is.null(r)) "rmax", if (!is.null(rmax)) "rmax", "cannot be given together with `r`")
-  asked <- c(if (!is.null(r)) batch_distances(plan$fun, X, r), list(rmax = rmax, correction = correction))
+  asked <- c(if (!is.null(r)) distance_arguments(plan$record, r), list(rmax = rmax, correction = correction))
   table <- trial_table(X, plan, Filter(length, asked), is_settled = !is.null(r) && !is.null(correction))
   plan$r <- as.double(r %||% table[[fvnames(table, ".x")]])
   plan$column <- fvnames(table, ".y")
-  plan$symbol <- if (plan$power > 1) "L" else attr(table, "fname")[1] %||% "value"
+  plan$symbol <- if (plan$is_l) "L" else attr(table, "fname")[1] %||% "value"
   plan$is_inhomogeneous <- any(grepl("inhom", attr(table, "fname")))
-  shared <- shared_choices(table, plan$fun, correction)
-  plan$arguments <- merge_arguments(batch_distances(plan$fun, X, plan$r), shared, plan$arguments)
+  shared <- shared_choices(table, plan$record, correction)
+  plan$arguments <- merge_arguments(distance_arguments(plan$record, plan$r), shared, plan$arguments)
   plan
 }
 
@@ -114,26 +94,18 @@ trial_table <- function(X, plan, asked, is_settled) {
     X <- X[round(seq(1, npoints(X), length.out = 1e4))]
   }
   types <- sapply(plan$roles, function(role) names(which.max(table(X$marks))), simplify = FALSE)
-  suppressWarnings(suppressMessages(call_summary_function(plan$fun, X, c(types, asked, plan$arguments))))
+  suppressWarnings(suppressMessages(call_summary_function(plan$record$fun, X, c(types, asked, plan$arguments))))
 }
 
-# The choices that the function made for `table`, and might make otherwise for another pattern.
-shared_choices <- function(table, fun, correction) {
+# The choices that the function made for `table`, and might make otherwise for another pattern. It says in `conserve`
+# that distances which are fine enough for the typical window serve for a smaller one too.
+shared_choices <- function(table, record, correction) {
   column <- fvnames(table, ".y")
-  if (any(c("correction", "...") %in% names(formals(fun))) && column %in% names(correction_of_column)) {
+  if ("correction" %in% names(record$best_arguments) && column %in% names(correction_of_column)) {
     correction <- correction_of_column[[column]]
   }
-  zerocor <- if (is_own_function(fun)) attr(table, "info")$zerocor
-  # Distances that are fine enough for the typical window serve for a smaller one too.
-  checkspacing <- if (is_among(fun, "^[FJ]est$")) FALSE
-  Filter(Negate(is.null), list(correction = correction, zerocor = zerocor, checkspacing = checkspacing))
-}
-
-batch_distances <- function(fun, X, r) {
-  if (!any(c("r", "nrval", "...") %in% names(formals(fun)))) {
-    abort_argument("fun", "must have an argument named `r` or `...`")
-  }
-  if ("nrval" %in% names(formals(fun))) list(rmax = max(r), nrval = length(r)) else list(r = r)
+  own_choices <- if (record$is_known) c(list(zerocor = attr(table, "info")$zerocor), attr(table, "conserve"))
+  Filter(Negate(is.null), c(list(correction = correction), own_choices))
 }
 
 # Masks allow fewer corrections, so one of them decides if there are any.
@@ -199,14 +171,14 @@ cell_obstacles <- function(X, cells) {
 # For each of the `wanted` cells, its `table` if there is one, and any `note`.
 cell_outcomes <- function(X, plan, wanted) {
   if (any(wanted) && nrow(plan$cells) == length(plan$types)^2) {
-    all_pairs <- noting_problems(tables_from_one_pass(X, plan$fun, plan$arguments))
+    all_pairs <- noting_problems(tables_from_one_pass(X, plan$record$fun, plan$arguments))
     if (!is.null(all_pairs$table)) {
       places <- (match(plan$cells$from, plan$types) - 1) * length(plan$types) + match(plan$cells$to, plan$types)
       return(lapply(all_pairs$table[places[wanted]], function(table) list(table = table, note = all_pairs$note)))
     }
   }
   of_cell <- function(from, to) {
-    noting_problems(call_summary_function(plan$fun, X, c(list(i = from, j = to)[plan$roles], plan$arguments)))
+    noting_problems(call_summary_function(plan$record$fun, X, c(list(i = from, j = to)[plan$roles], plan$arguments)))
   }
   unname(Map(of_cell, plan$cells$from[wanted], plan$cells$to[wanted]))
 }
@@ -240,15 +212,10 @@ cell_curve <- function(outcome, from, X, plan) {
   if (is.null(columns[[plan$column]]) || length(r) != length(plan$r) || any(abs(r - plan$r) > 1e-9 * plan$r)) {
     return(c(blank, note = paste0("`fun` gives no column `", plan$column, "` at the batch's distances")))
   }
-  as_asked <- function(values) if (plan$power > 1) (values / unit_ball_volume(plan$power))^(1 / plan$power) else values
-  weight <- unclass(attr(table, "denominator"))[[plan$column]] %||% plain_weight(X, from, plan$fun)
+  as_asked <- function(values) if (plan$is_l) ball_radius(values, plan$power) else values
+  weight <- unclass(attr(table, "denominator"))[[plan$column]] %||% plan$record$pooling_weight(X, from)
   list(
     value = as_asked(columns[[plan$column]]), theo = as_asked(columns[["theo"]] %||% blank$theo),
     weight = rep_len(as.double(weight), length(plan$r))
   )
-}
-
-# An estimate that is no ratio is an average over the centres or, for the empty space function, over the window.
-plain_weight <- function(X, from, fun) {
-  if (is_among(fun, "^F")) region_size(region_of(X)) else if (is.na(from)) npoints(X) else sum(X$marks == from)
 }

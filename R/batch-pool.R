@@ -47,18 +47,22 @@ pool.batchsummary <- function(x, ..., by = NULL) {
   structure(pooled, class = c("batchpool", "data.frame"), symbol = attr(x, "pooling")$symbol)
 }
 
+# `power` is above 1 for L functions, which are pooled as K. Their standard error comes from the delta method.
 pooled_curve <- function(curves, power) {
   weights <- replace(curves$weight, !is.finite(curves$value) | is.na(curves$weight), 0)
   count <- rowSums(weights > 0)
   shares <- weights / rowSums(weights)
   average <- function(values) replace(rowSums(replace(shares * values, weights == 0, 0)), count == 0, NA)
-  pooled <- average(curves$value^power)
-  se <- replace(sqrt(average(shares * (curves$value^power - pooled)^2) * count / (count - 1)), count < 2, NA)
-  value <- pooled^(1 / power)
-  list(
-    value = value, se = ifelse(se > 0, se / (power * value^(power - 1)), se), theo = average(curves$theo),
-    patterns = count
-  )
+  values <- if (power > 1) ball_volume(curves$value, power) else curves$value
+  pooled <- average(values)
+  variance <- average(shares * (values - pooled)^2) * count / (count - 1)
+  se <- replace(sqrt(variance), count < 2, NA)
+  if (power > 1) {
+    radius <- ball_radius(pooled, power)
+    se <- ifelse(se > 0, se * radius / (power * pooled), se)
+    pooled <- radius
+  }
+  list(value = pooled, se = se, theo = average(curves$theo), patterns = count)
 }
 
 # The rows of `x` as matrices, with a row for each of `r` and a column for each of the `patterns`. Each of the `cells`

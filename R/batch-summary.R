@@ -50,12 +50,12 @@
 #' @export
 batchSummary <- function(patterns, fun = Kest, ..., by = NULL, r = NULL, rmax = NULL, correction = NULL, window = NULL,
                          marks = NULL, coords = NULL) {
-  fun <- find_function(fun, parent.frame())
+  record <- check_takes_distances(summary_record(find_function(fun, parent.frame())))
   if (!is.null(correction)) {
     check_string(correction)
   }
-  study <- settle_study(patterns, by, window, marks, coords, needs_types = length(type_roles(fun)) > 0)
-  plan <- plan_batch(study$members, fun, list(...))
+  study <- settle_study(patterns, by, window, marks, coords, needs_types = length(record$type_roles) > 0)
+  plan <- plan_batch(study$members, record, list(...))
   plan <- with_common_settings(plan, study$members, r, rmax, correction)
   check_size(prod(length(study$members), nrow(plan$cells), length(plan$r)), "patterns", "rows")
   seeds <- sample.int(.Machine$integer.max, length(study$members))
@@ -87,7 +87,7 @@ run_batch <- function(tasks, plan, study) {
     return(Map(in_turn, tasks, seq_along(tasks)))
   }
   tryCatch(
-    spread_calls(summarise_member, tasks, list(plan = plan), report, c(list(plan$fun), plan$arguments)),
+    spread_calls(summarise_member, tasks, list(plan = plan), report, c(list(plan$record$fun), plan$arguments)),
     stipple_worker_lost = function(error) stop(with_finished(error, plan, study))
   )
 }

@@ -17,9 +17,7 @@ simulated_curve_sets <- function(.Y, .funs, .nsim, .origin, .caller, ..., funarg
                                  alternative = NULL, savefuns = FALSE, savepatterns = FALSE, Yname = NULL,
                                  maxnerr = .nsim, rejectNA = NULL, silent = FALSE, envir.simul = .caller) {
   band_arguments <- c("nrank", "global", "scale", "clamp", "nsim2", "VARIANCE", "nSD", "do.pwrong")
-  for (name in intersect(...names(), c(band_arguments, spatstat_envelope_arguments))) {
-    abort_argument(name, "has no meaning for a rank envelope")
-  }
+  refuse_given(...names(), c(band_arguments, spatstat_envelope_arguments), "has no meaning for a rank envelope")
   settings <- test_settings(alternative, ginterval)
   run <- settle_run(maxnerr, rejectNA, silent, verbose, savefuns, savepatterns)
   is_fit <- is_model(.Y) || is_posterior(.Y)
@@ -58,9 +56,7 @@ saved_curves <- function(E, name) {
 }
 
 saved_curve_set <- function(E, ..., alternative = attr(E, "einfo")$alternative, ginterval = NULL) {
-  for (name in c(...names(), character(...length()))) {
-    abort_argument(if (nzchar(name)) name else "...", "cannot be given with an envelope, whose curves are already made")
-  }
+  refuse_dots(list(...), "cannot be given with an envelope, whose curves are already made")
   settings <- test_settings(alternative, ginterval)
   rows <- telling_rows(E[[fvnames(E, ".x")]], settings$ginterval)
   if (length(rows) == 0) {

@@ -1,30 +1,7 @@
 # The summary function of an envelope: its value for the data, and how to get it for other patterns.
 
-find_function <- function(fun, caller) {
-  found <- fun
-  if (is.character(fun) && length(fun) == 1) {
-    found <- get0(fun, caller, mode = "function") %||% own_summary_functions()[[fun]]
-  }
-  if (!is.function(found)) {
-    refuse_value(fun, "fun", "a function or the name of one")
-  }
-  found
-}
-
 find_summary_function <- function(fun, Y, caller) {
-  found <- find_function(fun %||% if (inherits(Y, "pp3")) K3est else Kest, caller)
-  if (!any(c("r", "nrval", "...") %in% names(formals(found)))) {
-    abort_argument("fun", "must have an argument named `r` or `...`")
-  }
-  found
-}
-
-own_summary_functions <- function() {
-  mget(grep("^([FGJKL]|pcf|mark)", getNamespaceExports("stipple"), value = TRUE), topenv())
-}
-
-is_own_function <- function(fun) {
-  any(vapply(own_summary_functions(), identical, NA, fun))
+  find_function(fun %||% if (inherits(Y, "pp3")) K3est else Kest, caller)
 }
 
 # Of arguments with the same name, the first wins.
@@ -32,17 +9,6 @@ merge_arguments <- function(...) {
   arguments <- c(...)
   labels <- names(arguments) %||% character(length(arguments))
   arguments[!nzchar(labels) | !duplicated(labels)]
-}
-
-# Only one estimate is needed, so the function is asked for its best. Older versions of spatstat do
-# not expect `zerocor` among the `...` of their functions.
-best_estimate_arguments <- function(fun) {
-  accepted <- names(formals(fun))
-  dots_take_zerocor <- is_own_function(fun) || "zerocor" %in% names(formals(spatstat.explore::pcf.ppp))
-  c(
-    if (any(c("correction", "...") %in% accepted)) list(correction = "best"),
-    if (any(c("zerocor", if (dots_take_zerocor) "...") %in% accepted)) list(zerocor = "best")
-  )
 }
 
 call_summary_function <- function(fun, X, arguments) {
@@ -63,27 +29,28 @@ call_summary_function <- function(fun, X, arguments) {
 summarise_data <- function(Y, fun, dots, funargs, funYargs) {
   funargs <- check_list(funargs)
   funYargs <- check_list(funYargs)
-  defaults <- best_estimate_arguments(fun)
+  record <- check_takes_distances(summary_record(fun))
   seed <- get0(".Random.seed", globalenv())
   # The envelope has already warned of points outside a box.
-  captured <- suppressWarnings(
-    capture_statistic(call_summary_function(fun, Y, merge_arguments(dots, funYargs, defaults))),
+  table <- suppressWarnings(
+    call_summary_function(record$estimate, Y, merge_arguments(dots, funYargs, record$best_arguments)),
     classes = "stipple_strays"
   )
-  table <- captured$value
   for (name in intersect(attr(table, "dangerous"), names(dots))) {
     warn_argument(name, "is the same for every simulation, so the envelope is invalid if it was fitted to the data")
   }
   argument <- fvnames(table, ".x")
-  distances <- distance_arguments(fun, Y, argument, table[[argument]])
-  arguments <- merge_arguments(funargs, distances, dots, attr(table, "conserve"), defaults)
+  may_wrap_3d <- inherits(Y, "pp3") && !record$is_own && !argument %in% names(formals(fun))
+  distances <- distance_arguments(record, table[[argument]], argument, by_count = may_wrap_3d)
+  arguments <- merge_arguments(funargs, distances, dots, attr(table, "conserve"), record$best_arguments)
   arguments[["breaks"]] <- NULL
-  alike <- identical(funargs, funYargs) && !any(names(funargs) %in% names(dots))
+  is_data_treated_alike <- identical(funargs, funYargs) && !any(names(funargs) %in% names(dots))
+  statistic <- if (is_data_treated_alike && record$is_own) usable_statistic(table)
+  table <- without_statistic(table)
   list(
     table = table, argument = argument, value = fvnames(table, ".y"), window = region_of(Y),
-    argument_given = "r" %in% names(dots),
-    statistic = if (alike && is_own_function(fun)) usable_statistic(captured$statistic),
-    curve = curve_function(fun, arguments, table), functions = c(list(fun), arguments),
+    argument_given = "r" %in% names(dots), statistic = statistic,
+    curve = curve_function(record$fun, arguments, table), functions = c(list(record$fun), arguments),
     is_random = !identical(seed, get0(".Random.seed", globalenv()))
   )
 }
@@ -93,16 +60,6 @@ curve_function <- function(fun, arguments, table) {
   arguments <- lapply(arguments, image_from, "...")
   list(fun, table)
   function(X) matching_curve(without_cautions(call_summary_function(fun, X, arguments)), table)
-}
-
-# The functions of three dimensions take their distances as a range and a count.
-distance_arguments <- function(fun, Y, argument, values) {
-  accepted <- names(formals(fun))
-  if ("nrval" %in% accepted || (inherits(Y, "pp3") && !argument %in% accepted && !is_own_function(fun))) {
-    list(rmax = max(values), nrval = length(values))
-  } else {
-    stats::setNames(list(values), argument)
-  }
 }
 
 # A mismatch would recur for every pattern, so it has a class that is not retried.

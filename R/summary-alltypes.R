@@ -119,7 +119,7 @@ type_cells <- function(types, fun) {
   if (length(types) == 0) {
     return(list(which = matrix(1L, dimnames = list("", "")), arguments = list(list())))
   }
-  roles <- intersect(c("i", "j"), names(formals(fun)))
+  roles <- summary_record(fun)$type_roles
   columns <- if (length(roles) == 2) types else ""
   cell <- function(from, to) {
     stats::setNames(list(from, to), c(roles, "pattern", "")[1:2])[seq_len(max(1, length(roles)))]

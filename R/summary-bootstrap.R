@@ -18,7 +18,5 @@
 #' plot(lohboot(redwood, Lest, nsim = 99))
 #' @export
 lohboot <- function(X, fun = "pcf", ...) {
-  X <- pattern_from(X)
-  namesakes <- names(Filter(function(own) identical(own, fun), own_summary_functions()))
-  spatstat.explore::lohboot(X, if (length(namesakes) > 0) namesakes else fun, ...)
+  spatstat.explore::lohboot(pattern_from(X), namesake_name(fun) %||% fun, ...)
 }

@@ -57,13 +57,13 @@ K3est <- function(X, ..., rmax = NULL, nrval = 128, correction = c("translation"
     as_radius = FALSE, plain_by_weight = FALSE
   )
   estimates <- evaluate_statistic(statistic, X)
-  offer_statistic(statistic, plan$preferred)
   volumes <- c(translate = region_size(X$domain)^2, isotropic = region_size(X$domain))
   for (name in names(estimates)) {
     estimates[[name]]$sample_sizes <- estimates[[name]]$sample_sizes / volumes[[name]]
   }
   columns <- estimate_columns(estimates, 4 / 3 * pi * plan$distances$r^3, c("K", "3"))
-  summary_table(X, plan$distances, columns, c("K", "3"), plan$preferred, check_flag(ratio))
+  K <- summary_table(X, plan$distances, columns, c("K", "3"), plan$preferred, check_flag(ratio))
+  with_statistic(K, portable_statistic(statistic, plan$preferred))
 }
 
 #' @rdname K3est
@@ -84,11 +84,11 @@ pcf3est <- function(X, ..., rmax = NULL, nrval = 128, correction = c("translatio
     bandwidth = scale / sqrt(5), bandwidth_decay = decay, per_distance = TRUE, bins_per_half_width = 256
   )
   estimates <- evaluate_statistic(statistic, X)
-  offer_statistic(statistic, plan$preferred)
   warn_about_duplicates(X)
   columns <- estimate_columns(estimates, rep(1, nrval), c("g", "3"))
   table <- summary_table(X, plan$distances, columns, c("g", "3"), plan$preferred, ratio = FALSE)
-  structure(table, delta = scale / max(npoints(X), 2)^decay)
+  attr(table, "delta") <- scale / max(npoints(X), 2)^decay
+  with_statistic(table, portable_statistic(statistic, plan$preferred))
 }
 
 #' @rdname K3est
@@ -154,7 +154,7 @@ voxel_centres <- function(box, vside) {
 
 distribution_3d <- function(X, fname, rmax, nrval, correction, probes) {
   distances <- distances_3d(X, rmax, nrval)
-  kinds <- intersect(c("raw", "rs", "km", "han"), parse_censoring(correction))
+  kinds <- intersect(c("raw", "rs", "km", "han"), parse_censoring(correction, everything = c("rs", "km", "han")))
   statistic <- nearest_statistic(distances$r, kinds, probes)
   statistic[c("corrections", "whole_bins")] <- list(kinds, FALSE)
   intensity <- npoints(X) / region_size(X$domain)
@@ -164,7 +164,6 @@ distribution_3d <- function(X, fname, rmax, nrval, correction, probes) {
 
 # `Kest()` for a pattern in a box.
 k_in_box <- function(X, r, rmax, breaks, corrections, asked, nlarge, ratio, tolerance) {
-  dimension <- dimension_of(X)
   distances <- settle_distances(X, r, rmax, breaks)
   corrections <- settle_corrections(corrections, X, asked)
   if (!asked) {
@@ -172,10 +171,11 @@ k_in_box <- function(X, r, rmax, breaks, corrections, asked, nlarge, ratio, tole
   }
   corrections <- intersect(homogeneous_layouts$general, corrections)
   limits <- ifelse(corrections == "translate", NaN, ifelse(corrections == "isotropic", half_diameter(X), Inf))
-  statistic <- k_statistic(with_tolerance(list(distances = distances, corrections = corrections), tolerance), limits)
-  columns <- estimate_columns(
-    evaluate_statistic(statistic, X), unit_ball_volume(dimension) * distances$r^dimension, "K"
-  )
-  offer_statistic(statistic, utils::tail(corrections, 1))
-  summary_table(X, distances, columns, "K", utils::tail(corrections, 1), ratio)
+  plan <- list(distances = distances, corrections = corrections, preferred = utils::tail(corrections, 1))
+  k_table(X, with_tolerance(plan, tolerance), "K", ratio, limits, ball_volume(distances$r, dimension_of(X)))
 }
+
+register_summary("K3est")
+register_summary("pcf3est")
+register_summary("F3est", pooling_weight = window_size)
+register_summary("G3est")

@@ -2,19 +2,31 @@
 
 correction_synonyms <- c(Ripley = "isotropic", translation = "translate")
 
-# Resolves abbreviations and synonyms among the `known` corrections. "all" stands for `everything`.
+# Resolves abbreviations and synonyms among the `known` corrections of pairs. "all" stands for `everything`.
 parse_corrections <- function(correction, known, everything = known) {
-  if (is.character(correction) && "all" %in% correction) {
+  words <- c(known, "good", "best")
+  meanings <- c(stats::setNames(words, words), correction_synonyms[correction_synonyms %in% known])
+  match_corrections(correction, meanings, everything)
+}
+
+# `meanings` is named by the words that may be given. As in spatstat, they are matched by `pmatch()`, which uses each
+# word once. An abbreviation that is left over serves if it has one meaning, and "bord" is the plain border correction.
+match_corrections <- function(correction, meanings, everything) {
+  refuse <- function(value) refuse_value(value, "correction", paste("among", quote_words(names(meanings))))
+  if (!is.character(correction) || length(correction) == 0 || anyNA(correction)) {
+    refuse(correction)
+  }
+  if ("all" %in% correction) {
     return(everything)
   }
-  # An abbreviation of "translate" fits its synonym too, and would count as ambiguous.
-  if (is.character(correction)) {
-    correction[nzchar(correction) & startsWith("translate", correction) %in% TRUE] <- "translate"
+  words <- unique(correction)
+  found <- unname(meanings[pmatch(words, names(meanings))])
+  only_meaning <- function(word) {
+    candidates <- setdiff(meanings[startsWith(names(meanings), word)], "bord.modif")
+    if (length(candidates) == 1) candidates else refuse(word)
   }
-  words <- check_choices(correction, c(known, names(correction_synonyms), "good", "best"))
-  is_synonym <- words %in% names(correction_synonyms)
-  words[is_synonym] <- correction_synonyms[words[is_synonym]]
-  unique(words)
+  found[is.na(found)] <- vapply(words[is.na(found)], only_meaning, "")
+  unique(found)
 }
 
 # Replaces "good" and "best", and drops what the window does not allow: in silence if the user did
@@ -22,7 +34,7 @@ parse_corrections <- function(correction, known, everything = known) {
 settle_corrections <- function(corrections, X, asked, good = good_correction(X)) {
   window <- region_of(X)
   has_circles <- !is.mask(window) && dimension_of(X) <= 3
-  corrections[corrections == "good"] <- if ("good" %in% corrections) good else ""
+  corrections[corrections == "good"] <- good
   corrections[corrections == "best"] <- if (has_circles) "isotropic" else "translate"
   needs <- c(
     isotropic = if (!has_circles) "a rectangular or polygonal window, or a box of up to three dimensions",

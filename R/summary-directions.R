@@ -70,7 +70,7 @@ Ksector <- function(X, begin = 0, end = 360, ..., units = c("degrees", "radians"
   plan[c("subsets", "domain")] <- list(NULL, check_domain(domain, Window(X)))
   fname <- c("K", paste0("list(sector,", signif(begin, 3), ",", signif(end, 3), ")"))
   area <- pi * (end - begin) / half_turn / 2 * plan$distances$r^2
-  directional_k(X, plan, sector, k_limits(plan, X), area, fname, ratio)
+  k_table(X, plan, fname, check_flag(ratio), theory = area, region = sector)
 }
 
 #' @rdname Ksector
@@ -81,10 +81,10 @@ Kcylinder <- function(X, direction, radius, r = NULL, ..., rmax = NULL, units = 
   plan <- plan_axial_k(X, direction, r, rmax, units, correction, list(...))
   radius <- check_length(if (!missing(radius)) radius, "radius")
   across <- sqrt(pmax(1 - plan$axis^2, 0))
-  limit <- axial_limit(X, function(sides) min(pmax(sides - radius * across, 0) / abs(plan$axis), na.rm = TRUE))
-  volume <- 2 * plan$distances$r * unit_ball_volume(length(plan$axis) - 1) * radius^(length(plan$axis) - 1)
+  limits <- axial_limits(X, plan, function(sides) min(pmax(sides - radius * across, 0) / abs(plan$axis), na.rm = TRUE))
+  volume <- 2 * plan$distances$r * ball_volume(radius, dimension_of(X) - 1)
   cylinder <- list(kind = "cylinder", axis = plan$axis, radius = radius, share = 1)
-  directional_k(X, plan, cylinder, limit(plan), volume, c("K", "cylinder"), ratio)
+  k_table(X, plan, c("K", "cylinder"), check_flag(ratio), limits, volume, region = cylinder)
 }
 
 #' @rdname Ksector
@@ -97,12 +97,12 @@ Kcone <- function(X, direction, angle, r = NULL, ..., rmax = NULL, units = c("ra
   if (angle > pi / 2 * (1 + 1e-12)) {
     abort_argument("angle", "is measured from the axis, and must be at most a right angle. For degrees, set `units`")
   }
-  limit <- axial_limit(X, function(sides) min(sides / cos(pmax(acos(pmin(abs(plan$axis), 1)) - angle, 0))))
-  dimension <- length(plan$axis)
-  share <- if (dimension == 2) 2 * angle / pi else 2 * sin(angle / 2)^2
-  volume <- share * unit_ball_volume(dimension) * plan$distances$r^dimension
+  angles_to_sides <- pmax(acos(pmin(abs(plan$axis), 1)) - angle, 0)
+  limits <- axial_limits(X, plan, function(sides) min(sides / cos(angles_to_sides)))
+  share <- if (dimension_of(X) == 2) 2 * angle / pi else 2 * sin(angle / 2)^2
+  volume <- share * ball_volume(plan$distances$r, dimension_of(X))
   cone <- list(kind = "cone", axis = plan$axis, sine = sin(angle), share = share)
-  directional_k(X, plan, cone, limit(plan), volume, c("K", "cone"), ratio)
+  k_table(X, plan, c("K", "cone"), check_flag(ratio), limits, volume, region = cone)
 }
 
 half_turns <- c(degrees = 180, radians = pi)
@@ -128,9 +128,7 @@ settle_sector <- function(begin, end, half_turn, verbose) {
 }
 
 plan_axial_k <- function(X, direction, r, rmax, units, correction, dots) {
-  for (name in setdiff(names(dots) %||% character(length(dots)), c("zerocor", "nrval"))) {
-    abort_argument(if (nzchar(name)) name else "...", "is not an argument of this function")
-  }
+  refuse_dots(dots, "is not an argument of this function", allowed = c("zerocor", "nrval"))
   dimension <- dimension_of(check_any_pattern(X))
   if (!dimension %in% 2:3) {
     abort_argument("X", "must have two or three dimensions, not ", dimension)
@@ -138,9 +136,6 @@ plan_axial_k <- function(X, direction, r, rmax, units, correction, dots) {
   half_turn <- half_turns[[check_choice(units, c("radians", "degrees"))]]
   layout <- c("none", "translate")
   corrections <- intersect(layout, sub("best|good", "translate", parse_corrections(correction, layout)))
-  if (length(corrections) == 0) {
-    refuse_value(correction, "correction", "\"translate\" or \"none\"")
-  }
   list(
     axis = settle_axis(if (!missing(direction)) direction, dimension, half_turn), half_turn = half_turn,
     distances = settle_distances(X, counted_distances(X, r, rmax, dots), rmax),
@@ -160,17 +155,22 @@ settle_axis <- function(direction, dimension, half_turn) {
   scaled / sqrt(sum(scaled^2))
 }
 
-# Returns a function of the plan that gives each correction's limit. `in_box(sides)` is the distance at
-# which the region first spans a side. In other windows the engine finds the limit.
-axial_limit <- function(X, in_box) {
+# The distance from which each correction is `NA`. `in_box(sides)` is that at which the region first spans a side of a
+# box. In other windows the engine finds it.
+axial_limits <- function(X, plan, in_box) {
   region <- region_of(X)
   sides <- if (is_box(region)) region_sides(region) else if (is.rectangle(region)) spatstat.geom::sidelengths(region)
-  function(plan) ifelse(plan$corrections == "none", Inf, if (is.null(sides)) NaN else in_box(sides))
+  ifelse(plan$corrections == "none", Inf, if (is.null(sides)) NaN else in_box(sides))
 }
 
-directional_k <- function(X, plan, region, limits, theory, fname, ratio) {
-  statistic <- replace(k_statistic(plan, limits), c("kind", "region"), list("directional", region))
-  estimates <- evaluate_statistic(statistic, X)
-  offer_statistic(statistic, plan$preferred)
-  summary_table(X, plan$distances, k_columns(estimates, plan, fname, theory), fname, plan$preferred, check_flag(ratio))
+# Refuses the first of `dots` whose name is not `allowed`.
+refuse_dots <- function(dots, cause, allowed = character()) {
+  others <- setdiff(names(dots) %||% character(length(dots)), allowed)
+  if (length(others) > 0) {
+    abort_argument(if (nzchar(others[1])) others[1] else "...", cause)
+  }
 }
+
+register_summary("Ksector")
+register_summary("Kcylinder")
+register_summary("Kcone")

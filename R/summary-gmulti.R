@@ -29,15 +29,15 @@ Gcross <- function(X, i = NULL, j = NULL, r = NULL, breaks = NULL, ..., rmax = N
                    correction = c("rs", "km", "han")) {
   X <- pattern_from(X)
   between_types(
-    X, i, j, function(X, I, J) Gmulti(X, I, J, r, breaks, ..., rmax = rmax, correction = correction),
-    function(X) Gest(X, r, breaks, ..., rmax = rmax, correction = correction)
+    X, i, j, function(X, I, J) estimator("Gmulti")(X, I, J, r, breaks, ..., rmax = rmax, correction = correction),
+    function(X) estimator("Gest")(X, r, breaks, ..., rmax = rmax, correction = correction)
   )
 }
 
 #' @rdname Gcross
 #' @export
 Gdot <- function(X, i = NULL, r = NULL, breaks = NULL, ..., rmax = NULL, correction = c("km", "rs", "han")) {
-  Gcross(X, i, NA, r, breaks, ..., rmax = rmax, correction = correction)
+  estimator("Gcross")(X, i, NA, r, breaks, ..., rmax = rmax, correction = correction)
 }
 
 #' @rdname Gcross
@@ -63,15 +63,15 @@ Gmulti <- function(X, I, J, r = NULL, breaks = NULL, ..., rmax = NULL, disjoint 
 Jcross <- function(X, i = NULL, j = NULL, eps = NULL, r = NULL, breaks = NULL, ..., rmax = NULL, correction = NULL) {
   X <- pattern_from(X)
   between_types(
-    X, i, j, function(X, I, J) Jmulti(X, I, J, eps, r, breaks, ..., rmax = rmax, correction = correction),
-    function(X) Jest(X, eps = eps, r = r, breaks = breaks, ..., rmax = rmax, correction = correction)
+    X, i, j, function(X, I, J) estimator("Jmulti")(X, I, J, eps, r, breaks, ..., rmax = rmax, correction = correction),
+    function(X) estimator("Jest")(X, eps = eps, r = r, breaks = breaks, ..., rmax = rmax, correction = correction)
   )
 }
 
 #' @rdname Gcross
 #' @export
 Jdot <- function(X, i = NULL, eps = NULL, r = NULL, breaks = NULL, ..., rmax = NULL, correction = NULL) {
-  Jcross(X, i, NA, eps, r, breaks, ..., rmax = rmax, correction = correction)
+  estimator("Jcross")(X, i, NA, eps, r, breaks, ..., rmax = rmax, correction = correction)
 }
 
 #' @rdname Gcross
@@ -89,3 +89,10 @@ Jmulti <- function(X, I, J, eps = NULL, r = NULL, breaks = NULL, ..., rmax = NUL
   check_spacing(distances, probe_step(grid, eps), list(...))
   j_function(X, distances$r, correction, grid, subsets)
 }
+
+register_summary("Gcross")
+register_summary("Gdot")
+register_summary("Gmulti")
+register_summary("Jcross")
+register_summary("Jdot")
+register_summary("Jmulti")

@@ -102,26 +102,24 @@ Kest <- function(X, ..., r = NULL, rmax = NULL, breaks = NULL,
   ratio <- check_flag(ratio)
   var.approx <- check_flag(var.approx)
   if (is_box_pattern(X)) {
-    for (name in c("domain", "var.approx")[c(!is.null(domain), var.approx)]) {
-      abort_argument(name, "is available only for a pattern of class \"ppp\"")
-    }
+    given <- c(if (!is.null(domain)) "domain", if (var.approx) "var.approx")
+    refuse_given(given, given, "is available only for a pattern of class \"ppp\"")
     check_box_pattern(X)
     r <- counted_distances(X, r, rmax, list(...))
     return(k_in_box(X, r, rmax, breaks, corrections, asked, nlarge, ratio, tolerance))
   }
   plan <- plan_k(check_pattern(X), r, rmax, breaks, corrections, asked, nlarge, domain, homogeneous_layouts)
-  columns <- estimate_k(X, with_tolerance(plan, tolerance), "K")
-  if (var.approx) {
-    columns <- c(columns, variance_columns(X, plan))
-  }
-  summary_table(X, plan$distances, columns, "K", plan$preferred, ratio)
+  k_table(X, with_tolerance(plan, tolerance), "K", ratio, finish = function(columns) {
+    c(columns, if (var.approx) variance_columns(X, plan))
+  })
 }
 
+# spatstat's `varblock()` restricts a function to its blocks only if `domain` is named among its arguments.
 #' @rdname Kest
 #' @export
-Lest <- function(X, ..., correction) {
+Lest <- function(X, ..., correction, domain = NULL) {
   X <- pattern_from(X)
-  K <- Kest(X, ..., correction = if (!missing(correction)) correction)
+  K <- estimator("Kest")(X, ..., correction = if (!missing(correction)) correction, domain = domain)
   L <- as_l_function(K, if (is_box_pattern(X)) dimension_of(X) else 2)
   for (column in intersect(c("rip", "ls"), names(K))) {
     L[[column]] <- l_variance(K[[column]], K$r, X, column)
@@ -173,24 +171,39 @@ k_columns <- function(estimates, plan, fname, theory = pi * plan$distances$r^2) 
   estimate_columns(estimates, theory, fname, phrases = phrases)
 }
 
-# Returns the columns of K, which is inhomogeneous if there is an `intensity`.
-estimate_k <- function(X, plan, fname, intensity = NULL) {
-  statistic <- k_statistic(plan, k_limits(plan, X, intensity), intensity)
-  estimates <- evaluate_statistic(statistic, X, plan$subsets$marks)
-  offer_statistic(statistic, plan$preferred, intensity)
-  k_columns(estimates, plan, fname)
+# The table of K, with its statistic. It is inhomogeneous if there is an `intensity`, and directional if there is a
+# `region`. `finish` may change the columns before they are tabled.
+k_table <- function(X, plan, fname, ratio, limits = k_limits(plan, X, intensity), theory = pi * plan$distances$r^2,
+                    intensity = NULL, region = NULL, finish = identity) {
+  statistic <- k_statistic(plan, limits, intensity)
+  if (!is.null(region)) {
+    statistic[c("kind", "region")] <- list("directional", region)
+  }
+  columns <- k_columns(evaluate_statistic(statistic, X, plan$subsets$marks), plan, fname, theory)
+  K <- summary_table(X, plan$distances, finish(columns), fname, plan$preferred, ratio)
+  with_statistic(K, portable_statistic(statistic, plan$preferred, intensity))
+}
+
+ball_volume <- function(radius, dimension) {
+  unit_ball_volume(dimension) * radius^dimension
+}
+
+# Besag's transform from K to L.
+ball_radius <- function(volume, dimension) {
+  power <- volume / unit_ball_volume(dimension)
+  if (dimension == 2) sqrt(power) else power^(1 / dimension)
 }
 
 as_l_function <- function(K, dimension = 2) {
   if (inherits(K, "NAobject")) {
     return(K)
   }
-  amend_offered_statistic(as_radius = TRUE)
   L <- unclass(K)
-  for (column in setdiff(names(K), c("r", "rip", "ls"))) {
-    power <- L[[column]] / unit_ball_volume(dimension)
-    L[[column]] <- if (dimension == 2) sqrt(power) else power^(1 / dimension)
-  }
+  curves <- setdiff(names(K), c("r", "rip", "ls"))
+  L[curves] <- lapply(L[curves], ball_radius, dimension)
   L <- structure(L, class = setdiff(class(K), "rat"), numerator = NULL, denominator = NULL)
-  renamed_table(L, c("L", attr(K, "fname")[-1]))
+  with_statistic_fields(renamed_table(L, c("L", attr(K, "fname")[-1])), as_radius = TRUE)
 }
+
+register_summary("Kest")
+register_summary("Lest", k_function = "Kest")

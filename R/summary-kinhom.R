@@ -30,8 +30,8 @@
 #' @inheritParams Kest
 #' @param lambda The intensity: a numeric vector with one value per point, a pixel image, a
 #'   `function(x, y)`, a fitted model (`ppm`, `kppm`, `dppm` or `slrm`), or `NULL` to estimate it.
-#' @param ... Settings of the kernel estimate, and for `Linhom()` the arguments of `Kinhom()`. Any
-#'   other argument hands the call over to spatstat: see [stipple-package].
+#' @param ... Settings of the kernel estimate, `domain` as in [Kest()], and for `Linhom()` the arguments of
+#'   `Kinhom()`. Any other argument hands the call over to spatstat: see [stipple-package].
 #' @param renormalise Logical: whether to multiply by \eqn{c^p}, which lowers bias and variance.
 #' @param normpower The power \eqn{p}: 1 or 2.
 #' @param update Logical: whether to refit a model given as `lambda` to `X`.
@@ -61,15 +61,18 @@ Kinhom <- function(X, lambda = NULL, ..., r = NULL, rmax = NULL, breaks = NULL,
                    correction = c("border", "bord.modif", "isotropic", "translate"),
                    renormalise = TRUE, normpower = 1, update = TRUE, leaveoneout = TRUE,
                    nlarge = 1000, lambda2 = NULL, reciplambda = NULL, reciplambda2 = NULL,
-                   diagonal = TRUE, sigma = NULL, varcov = NULL, ratio = FALSE, domain = NULL, tolerance = NULL) {
+                   diagonal = TRUE, sigma = NULL, varcov = NULL, ratio = FALSE, tolerance = NULL) {
   X <- pattern_from(X)
-  reason <- unknown_smoothing(list(...), "adjust") %||% missing_pattern(X) %||%
+  # spatstat's function has no `domain`, and `varblock()` would use another estimator for one that names it.
+  domain <- list(...)[["domain"]]
+  reason <- unknown_smoothing(list(...), c("adjust", "domain")) %||% missing_pattern(X) %||%
     first_reason("a matrix of intensities" = !is.null(lambda2) || !is.null(reciplambda2))
   if (!is.null(reason)) {
+    refuse_given(if (!is.null(domain)) "domain", "domain", "is unknown to spatstat, which must handle ", reason)
     return(hand_over(spatstat.explore::Kinhom, reason))
   }
   asked <- !missing(correction) && !is.null(correction)
-  corrections <- inhomogeneous_layouts$general[-(1:2)]
+  corrections <- c("border", "bord.modif", "translate", "isotropic")
   if (asked) {
     corrections <- parse_corrections(correction, names(correction_columns), c("none", corrections))
   }
@@ -80,8 +83,7 @@ Kinhom <- function(X, lambda = NULL, ..., r = NULL, rmax = NULL, breaks = NULL,
   intensity <- settle_intensity(X, lambda, reciplambda, update, leaveoneout, smoothing)
   intensity$renormalisation <- renormalisation_rule(renormalise, normpower, diagonal)
   check_own_scale(X, intensity, lambda, reciplambda)
-  fname <- c("K", "inhom")
-  K <- summary_table(X, plan$distances, estimate_k(X, plan, fname, intensity), fname, plan$preferred, ratio)
+  K <- k_table(X, plan, c("K", "inhom"), ratio, intensity = intensity)
   # An envelope warns if these arguments were fixed, since the simulations would then be unlike the data.
   attr(K, "dangerous") <- if (intensity$fixed) c("lambda", "reciplambda")
   K
@@ -90,7 +92,7 @@ Kinhom <- function(X, lambda = NULL, ..., r = NULL, rmax = NULL, breaks = NULL,
 #' @rdname Kinhom
 #' @export
 Linhom <- function(X, ..., correction) {
-  as_l_function(Kinhom(X, ..., correction = if (!missing(correction)) correction))
+  as_l_function(estimator("Kinhom")(X, ..., correction = if (!missing(correction)) correction))
 }
 
 inhomogeneous_layouts <- list(
@@ -106,3 +108,6 @@ renormalisation_rule <- function(renormalise, normpower, diagonal = TRUE) {
   rules <- c("linear", if (check_flag(diagonal)) "square" else "distinct")
   if (check_flag(renormalise)) rules[normpower] else "none"
 }
+
+register_summary("Kinhom")
+register_summary("Linhom", k_function = "Kinhom")

@@ -38,7 +38,7 @@ Kcross.inhom <- function(X, i = NULL, j = NULL, lambdaI = NULL, lambdaJ = NULL, 
   X <- pattern_from(X)
   correction <- if (!missing(correction)) correction
   between_types(X, i, j, function(X, I, J) {
-    Kmulti.inhom(
+    estimator("Kmulti.inhom")(
       X, I, J, lambdaI, lambdaJ, ...,
       r = r, breaks = breaks, rmax = rmax, correction = correction, sigma = sigma, varcov = varcov,
       lambdaIJ = lambdaIJ, lambdaX = lambdaX, update = update, leaveoneout = leaveoneout
@@ -51,7 +51,7 @@ Kcross.inhom <- function(X, i = NULL, j = NULL, lambdaI = NULL, lambdaJ = NULL, 
 Kdot.inhom <- function(X, i = NULL, lambdaI = NULL, lambdadot = NULL, ..., r = NULL, breaks = NULL, # nolint
                        rmax = NULL, correction = c("border", "isotropic", "Ripley", "translate"), sigma = NULL,
                        varcov = NULL, lambdaIdot = NULL, lambdaX = NULL, update = TRUE, leaveoneout = TRUE) {
-  Kcross.inhom(
+  estimator("Kcross.inhom")(
     X, i, NA, lambdaI, lambdadot, ...,
     r = r, breaks = breaks, rmax = rmax, correction = if (!missing(correction)) correction, sigma = sigma,
     varcov = varcov, lambdaIJ = lambdaIdot, lambdaX = lambdaX, update = update, leaveoneout = leaveoneout
@@ -77,22 +77,26 @@ Kmulti.inhom <- function(X, I, J, lambdaI = NULL, lambdaJ = NULL, ..., r = NULL,
   )
   plan <- with_tolerance(plan, tolerance)
   intensity <- scaled_intensities(X, subsets, given, update, leaveoneout, list(sigma = sigma, varcov = varcov, ...))
-  fname <- c("K", "list(inhom,I,J)")
   pairs <- sum(subsets$marks$from) * as.double(subsets$count) - sum(subsets$marks$from & subsets$marks$to)
-  columns <- lapply(estimate_k(X, plan, fname, intensity), replace, "sample_sizes", pairs)
-  structure(
-    summary_table(X, plan$distances, columns, fname, plan$preferred, check_flag(ratio)), dangerous = intensity$dangerous
-  )
+  pooled_by_pairs <- function(columns) lapply(columns, replace, "sample_sizes", pairs)
+  K <- k_table(X, plan, c("K", "list(inhom,I,J)"), check_flag(ratio), intensity = intensity, finish = pooled_by_pairs)
+  structure(K, dangerous = intensity$dangerous)
 }
 
 #' @rdname Kcross.inhom
 #' @export
 Lcross.inhom <- function(X, i = NULL, j = NULL, ..., correction = NULL) { # nolint
-  as_l_function(Kcross.inhom(X, i, j, ..., correction = correction))
+  as_l_function(estimator("Kcross.inhom")(X, i, j, ..., correction = correction))
 }
 
 #' @rdname Kcross.inhom
 #' @export
 Ldot.inhom <- function(X, i = NULL, ..., correction = NULL) { # nolint
-  as_l_function(Kdot.inhom(X, i, ..., correction = correction))
+  as_l_function(estimator("Kdot.inhom")(X, i, ..., correction = correction))
 }
+
+register_summary("Kcross.inhom", has_ratio = TRUE)
+register_summary("Kdot.inhom", has_ratio = TRUE)
+register_summary("Kmulti.inhom")
+register_summary("Lcross.inhom", k_function = "Kcross.inhom")
+register_summary("Ldot.inhom", k_function = "Kdot.inhom")

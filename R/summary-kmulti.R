@@ -39,12 +39,10 @@ Kcross <- function(X, i = NULL, j = NULL, r = NULL, breaks = NULL,
                    from = NULL, to = NULL) {
   X <- pattern_from(X)
   correction <- if (!missing(correction)) correction
-  estimate <- function(fun, data) {
-    do.call(fun, c(data, list(r = r, breaks = breaks, correction = correction, rmax = rmax, ratio = ratio, ...)))
-  }
   between_types(
-    X, i %||% from, j %||% to, function(X, I, J) estimate(Kmulti, list(X, I, J)),
-    function(X) estimate(Kest, list(X))
+    X, i %||% from, j %||% to,
+    function(X, I, J) estimator("Kmulti")(X, I, J, r, breaks, correction, ..., rmax = rmax, ratio = ratio),
+    function(X) estimator("Kest")(X, ..., r = r, breaks = breaks, correction = correction, rmax = rmax, ratio = ratio)
   )
 }
 
@@ -52,11 +50,8 @@ Kcross <- function(X, i = NULL, j = NULL, r = NULL, breaks = NULL,
 #' @export
 Kdot <- function(X, i = NULL, r = NULL, breaks = NULL, correction = c("border", "isotropic", "Ripley", "translate"),
                  ..., rmax = NULL, ratio = FALSE, from = NULL) {
-  X <- pattern_from(X)
   correction <- if (!missing(correction)) correction
-  between_types(X, i %||% from, NA, function(X, I, J) {
-    Kmulti(X, I, J, r, breaks, correction, ..., rmax = rmax, ratio = ratio)
-  })
+  estimator("Kcross")(X, i %||% from, NA, r, breaks, correction, ..., rmax = rmax, ratio = ratio)
 }
 
 #' @rdname Kcross
@@ -70,21 +65,19 @@ Kmulti <- function(X, I, J, r = NULL, breaks = NULL, correction = c("border", "i
   }
   subsets <- settle_subsets(X, I, J)
   plan <- plan_k_between(X, subsets, r, rmax, breaks, if (!missing(correction)) correction, homogeneous_layouts$general)
-  plan <- with_tolerance(plan, tolerance)
-  fname <- c("K", "list(I,J)")
-  summary_table(X, plan$distances, estimate_k(X, plan, fname), fname, plan$preferred, check_flag(ratio))
+  k_table(X, with_tolerance(plan, tolerance), c("K", "list(I,J)"), check_flag(ratio))
 }
 
 #' @rdname Kcross
 #' @export
 Lcross <- function(X, i = NULL, j = NULL, ..., from = NULL, to = NULL, correction = NULL) {
-  as_l_function(Kcross(X, i %||% from, j %||% to, ..., correction = correction))
+  as_l_function(estimator("Kcross")(X, i %||% from, j %||% to, ..., correction = correction))
 }
 
 #' @rdname Kcross
 #' @export
 Ldot <- function(X, i = NULL, ..., from = NULL, correction = NULL) {
-  as_l_function(Kdot(X, i %||% from, ..., correction = correction))
+  as_l_function(estimator("Kdot")(X, i %||% from, ..., correction = correction))
 }
 
 # `correction` is `NULL` unless the user gave it. `layout` is the order of the columns.
@@ -100,3 +93,9 @@ plan_k_between <- function(X, subsets, r, rmax, breaks, correction, layout,
     preferred = utils::tail(corrections, 1), route = "between", subsets = subsets
   )
 }
+
+register_summary("Kcross", all_pairs = function(X, arguments) k_by_type(X, arguments))
+register_summary("Kdot")
+register_summary("Kmulti")
+register_summary("Lcross", k_function = "Kcross")
+register_summary("Ldot", k_function = "Kdot")

@@ -92,7 +92,7 @@ engine_column <- function(values, kind, marks) {
   as.double(values)
 }
 
-# Returns for each of the `columns` its estimates by correction and `theo`, and any `bandwidth`.
+# Returns for each of the `columns` its estimates by correction and `theo`, and any `bandwidth` and `statistic`.
 evaluate_marks <- function(statistic, X, marks, plan) {
   labels <- c(plan$corrections, "theo")
   blank <- sapply(labels, function(label) list(values = rep(NA_real_, length(statistic$r))), simplify = FALSE)
@@ -108,7 +108,9 @@ evaluate_marks <- function(statistic, X, marks, plan) {
   statistic[c("functions", "normalise")] <- list(lapply(kinds, function(kind) list(kind = kind)), marks$normalise)
   columns <- Map(engine_column, marks$columns[marks$usable], kinds, list(marks))
   estimates <- evaluate_statistic(statistic, X, c(marks$factors, columns))
-  offer_statistic(c(statistic, marks_of = marks_for_engine(marks)), plan$preferred, portable = marks$is_portable)
+  if (marks$is_portable) {
+    found$statistic <- portable_statistic(c(statistic, marks_of = marks_for_engine(marks)), plan$preferred)
+  }
   of_column <- function(k) stats::setNames(estimates[(k - 1) * length(labels) + seq_along(labels)], labels)
   found$columns[marks$usable] <- lapply(seq_along(kinds), of_column)
   c(found, bandwidth = if (statistic$kind == "markcorr") estimates[[length(estimates)]]$values)
@@ -143,7 +145,7 @@ evaluate_by_table <- function(values, statistic, X, marks) {
   curves <- cbind(if (statistic$kind == "markcorr") totals$values / totals$sizes else totals$values,
                   estimates[[length(statistic$corrections) + 1]]$values * totals$mean)
   curves <- if (marks$normalise) curves / totals$mean else curves
-  curves <- if (statistic$wants_l) sqrt(curves / pi) else curves
+  curves <- if (statistic$wants_l) ball_radius(curves, 2) else curves
   estimates <- lapply(seq_len(ncol(curves)), function(k) list(values = curves[, k]))
   c(stats::setNames(estimates, c(statistic$corrections, "theo")), bandwidth = statistic[["bandwidth"]])
 }

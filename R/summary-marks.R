@@ -86,7 +86,7 @@ Kmark <- function(X, f = NULL, r = NULL, correction = c("isotropic", "Ripley", "
   statistic[c("kind", "return_l")] <- list("Kmark", check_flag(returnL))
   found <- evaluate_marks(statistic, X, marks, plan)
   fname <- if (normalise) c(if (returnL) "L" else "K", "f") else c(if (returnL) "sqrt(C/pi)" else "C", "f")
-  mark_tables(X, plan, marks, found$columns, fname)
+  mark_tables(X, plan, marks, found, fname)
 }
 
 unknown_mark_smoothing <- function(dots, method, known = character()) {
@@ -114,14 +114,21 @@ mark_correlations <- function(X, marks, r, rmax, correction, dots, fname) {
     bandwidth = scale * check_positive(dots[["adjust"]] %||% 1, "adjust")
   )
   found <- evaluate_marks(statistic, X, marks, plan)
-  mark_tables(X, plan, marks, found$columns, fname, "iid", list(bw = found$bandwidth, kernel = statistic$kernel))
+  mark_tables(X, plan, marks, found, fname, "iid", list(bw = found$bandwidth, kernel = statistic$kernel))
 }
 
-mark_tables <- function(X, plan, marks, by_column, fname, tag = "pois", smoothing = NULL) {
-  tables <- lapply(by_column, function(estimates) {
+mark_tables <- function(X, plan, marks, found, fname, tag = "pois", smoothing = NULL) {
+  tables <- lapply(found$columns, function(estimates) {
     columns <- estimate_columns(estimates[plan$corrections], estimates$theo$values, fname, c(theo = tag))
     columns$theo$description <- "theoretical value (independent marks) for %s"
     structure(summary_table(X, plan$distances, columns, fname, plan$preferred, FALSE), smooth.args = smoothing)
   })
-  if (is.data.frame(X$marks)) spatstat.geom::as.anylist(stats::setNames(tables, names(X$marks))) else tables[[1]]
+  if (is.data.frame(X$marks)) {
+    return(spatstat.geom::as.anylist(stats::setNames(tables, names(X$marks))))
+  }
+  with_statistic(tables[[1]], found$statistic)
 }
+
+register_summary("markcorr")
+register_summary("markvario")
+register_summary("Kmark")

@@ -141,13 +141,8 @@ censoring_synonyms <- c(
   han = "han", Hanisch = "han", hanisch = "han", cs = "han", CS = "han", ChiuStoyan = "han"
 )
 
-parse_censoring <- function(correction) {
-  if (identical(correction, "all")) {
-    return(unique(censoring_synonyms))
-  }
-  unname(
-    censoring_synonyms[check_choices(correction %||% c("rs", "km", "han"), names(censoring_synonyms), "correction")]
-  )
+parse_censoring <- function(correction, everything = c("raw", "rs", "km", "han")) {
+  match_corrections(correction %||% c("rs", "km", "han"), censoring_synonyms, everything)
 }
 
 # `kinds` are the engine's names for the estimates. The Kaplan-Meier one brings its hazard rate.
@@ -197,7 +192,7 @@ distribution_column <- function(values, name, fname) {
 distribution_table <- function(X, statistic, estimates, theory, fname, alim = NULL) {
   values <- lapply(estimates, `[[`, "values")
   last <- max(which(names(values) != "hazard"))
-  offer_statistic(statistic, names(values)[last])
+  portable <- portable_statistic(statistic, names(values)[last])
   if (!is.null(statistic$probes)) {
     names(values) <- sub("han", "cs", names(values))
   }
@@ -206,7 +201,7 @@ distribution_table <- function(X, statistic, estimates, theory, fname, alim = NU
   columns <- Map(distribution_column, curves, names(curves), list(fname))
   table <- summary_table(X, distances, columns, fname, names(values)[last], FALSE)
   # An envelope gives its simulations the data's distances, which need not be fine enough for them.
-  structure(table, conserve = if (identical(fname, "F")) list(checkspacing = FALSE))
+  with_statistic(structure(table, conserve = if (identical(fname, "F")) list(checkspacing = FALSE)), portable)
 }
 
 # The distances worth plotting: those before a distribution has all but levelled off.
@@ -217,16 +212,15 @@ rising_range <- function(r, distribution) {
 # F and G come from one job, so that they share a search tree.
 j_function <- function(X, r, correction, grid, subsets = NULL) {
   kinds <- parse_censoring(correction)
-  f <- nearest_statistic(r, kinds, pixel_centres(grid), subsets = subsets["least"])
-  estimates <- evaluate_statistic(replace(f, "from_centres", TRUE), X, subsets$marks)
+  f_statistic <- nearest_statistic(r, kinds, pixel_centres(grid), subsets = subsets["least"])
+  g_statistic <- nearest_statistic(r, kinds, subsets = subsets["least"])
+  estimates <- evaluate_statistic(replace(f_statistic, "from_centres", TRUE), X, subsets$marks)
   theory <- poisson_distribution(X, r, subsets$count %||% npoints(X))
   subscript <- if (!is.null(subsets)) "list(I,J)"
-  of_f <- seq_along(f$corrections)
-  g <- nearest_statistic(r, kinds, subsets = subsets["least"])
-  f <- capture_statistic(distribution_table(X, f, estimates[of_f], theory, "F"))
-  g <- capture_statistic(distribution_table(X, g, estimates[-of_f], theory, c("G", subscript)))
-  offer_ratio(f$statistic, g$statistic)
-  j_table(X, f$value, g$value, c("J", subscript))
+  of_f <- seq_along(f_statistic$corrections)
+  f <- distribution_table(X, f_statistic, estimates[of_f], theory, "F")
+  g <- distribution_table(X, g_statistic, estimates[-of_f], theory, c("G", subscript))
+  j_table(X, f, g, c("J", subscript))
 }
 
 j_table <- function(X, f, g, fname) {
@@ -241,9 +235,13 @@ j_table <- function(X, f, g, fname) {
   }
   distances <- list(r = f$r, alim = rising_range(f$r, f[[utils::tail(f_columns, 1)]]))
   J <- summary_table(X, distances, columns, fname, utils::tail(names(f_columns), 1), FALSE)
-  structure(J, F = f, G = g, conserve = attr(f, "conserve"))
+  with_f_and_g(structure(J, conserve = attr(f, "conserve")), f, g)
 }
 
 survival_ratio <- function(g, f) {
   ifelse(f == 1, NA_real_, (1 - g) / (1 - f))
 }
+
+register_summary("Fest", pooling_weight = window_size)
+register_summary("Gest")
+register_summary("Jest")

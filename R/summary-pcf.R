@@ -75,7 +75,8 @@
 #' plot(pcf(redwood, divisor = "a"))
 #' plot(pcfinhom(bei, sigma = 100))
 #' @export
-pcf <- function(X, ...) {
+pcf <- function(X, ..., domain = NULL) {
+  # `domain` is named for spatstat's `varblock()`, as in `Lest()`.
   UseMethod("pcf", dispatch_on(X, "pcf"))
 }
 
@@ -144,12 +145,13 @@ unknown_pcf_feature <- function(adaptive, var.approx, close, bandwidth, convert.
 # `correction` is `NULL` unless the user gave it.
 plan_pcf <- function(X, r, rmax, correction, domain, ratio, subsets = NULL) {
   layout <- c("none", "periodic", "translate", "isotropic")
-  corrections <- parse_corrections(correction %||% layout[3:4], layout, layout[-2])
-  corrections <- settle_corrections(corrections, X, !is.null(correction), good = "translate")
+  corrections <- parse_corrections(correction %||% c("translate", "isotropic"), layout, setdiff(layout, "periodic"))
+  corrections <- intersect(layout, settle_corrections(corrections, X, !is.null(correction), good = "translate"))
   count <- subsets$count %||% npoints(X)
   list(
     distances = settle_distances(X, r, rmax, usual = default_rmax(X, count)), count = count, subsets = subsets,
-    corrections = intersect(layout, corrections), domain = check_domain(domain, Window(X)), ratio = check_flag(ratio)
+    corrections = corrections, preferred = utils::tail(corrections, 1),
+    domain = check_domain(domain, Window(X)), ratio = check_flag(ratio)
   )
 }
 
@@ -167,16 +169,15 @@ estimate_pcf <- function(X, plan, smoothing, fname, tags = NULL, intensity = NUL
   estimates <- evaluate_statistic(statistic, X, plan$subsets$marks)
   warn_about_duplicates(X, statistic$per_distance)
   statistic[names(smoothing$bandwidth$rule)] <- smoothing$bandwidth$rule
-  offer_statistic(
-    statistic, utils::tail(plan$corrections, 1), intensity, smoothing$portable && smoothing$bandwidth$portable
-  )
-  pcf_table(X, plan, smoothing, estimates, fname, tags)
+  is_portable <- smoothing$portable && smoothing$bandwidth$portable
+  portable <- if (is_portable) portable_statistic(statistic, plan$preferred, intensity)
+  with_statistic(pcf_table(X, plan, smoothing, estimates, fname, tags), portable)
 }
 
 pcf_table <- function(X, plan, smoothing, estimates, fname, tags) {
   theory <- rep(1, length(plan$distances$r))
   columns <- estimate_columns(estimates, theory, fname, c(tags, translate = "Trans", isotropic = "Ripley"))
-  table <- summary_table(X, plan$distances, columns, fname, utils::tail(plan$corrections, 1), plan$ratio)
+  table <- summary_table(X, plan$distances, columns, fname, plan$preferred, plan$ratio)
   with_smoothing_record(table, smoothing)
 }
 
@@ -193,3 +194,11 @@ warn_about_duplicates <- function(X, divides_by_distance = TRUE) {
     )
   }
 }
+
+register_summary("pcf_ppp")
+register_summary("pcfinhom")
+
+# The generic has a statistic only where it would reach our method.
+registered_summaries$pcf <- list(has_ratio = TRUE, estimate = function(X, ...) {
+  if (inherits(dispatch_on(X, "pcf"), "ppp")) estimator("pcf_ppp")(X, ...) else pcf(X, ...)
+})

@@ -26,14 +26,14 @@
 pcfcross <- function(X, i = NULL, j = NULL, ..., correction = NULL, divisor = NULL, zerocor = NULL) {
   X <- pattern_from(X)
   between_types(X, i, j, function(X, I, J) {
-    pcfmulti(X, I, J, ..., correction = correction, divisor = divisor, zerocor = zerocor)
+    estimator("pcfmulti")(X, I, J, ..., correction = correction, divisor = divisor, zerocor = zerocor)
   })
 }
 
 #' @rdname pcfcross
 #' @export
 pcfdot <- function(X, i = NULL, ..., correction = NULL, divisor = NULL, zerocor = NULL) {
-  pcfcross(X, i, NA, ..., correction = correction, divisor = divisor, zerocor = zerocor)
+  estimator("pcfcross")(X, i, NA, ..., correction = correction, divisor = divisor, zerocor = zerocor)
 }
 
 #' @rdname pcfcross
@@ -61,7 +61,8 @@ pcfcross.inhom <- function(X, i = NULL, j = NULL, lambdaI = NULL, lambdaJ = NULL
                            divisor = NULL, zerocor = NULL) {
   X <- pattern_from(X)
   between_types(X, i, j, function(X, I, J) {
-    pcfmulti.inhom(X, I, J, lambdaI, lambdaJ, ..., correction = correction, divisor = divisor, zerocor = zerocor)
+    estimate <- estimator("pcfmulti.inhom")
+    estimate(X, I, J, lambdaI, lambdaJ, ..., correction = correction, divisor = divisor, zerocor = zerocor)
   })
 }
 
@@ -69,7 +70,8 @@ pcfcross.inhom <- function(X, i = NULL, j = NULL, lambdaI = NULL, lambdaJ = NULL
 #' @export
 pcfdot.inhom <- function(X, i = NULL, lambdaI = NULL, lambdadot = NULL, ..., correction = NULL, divisor = NULL,
                          zerocor = NULL) {
-  pcfcross.inhom(X, i, NA, lambdaI, lambdadot, ..., correction = correction, divisor = divisor, zerocor = zerocor)
+  estimate <- estimator("pcfcross.inhom")
+  estimate(X, i, NA, lambdaI, lambdadot, ..., correction = correction, divisor = divisor, zerocor = zerocor)
 }
 
 #' @rdname pcfcross
@@ -100,3 +102,10 @@ pcfmulti.inhom <- function(X, I, J, lambdaI = NULL, lambdaJ = NULL, ..., lambdaX
   g <- estimate_pcf(X, plan, smoothing, c("g", "list(inhom,I,J)"), intensity = intensity)
   structure(g, dangerous = intensity$dangerous)
 }
+
+register_summary("pcfcross", has_ratio = TRUE, all_pairs = function(X, arguments) pcf_by_type(X, arguments))
+register_summary("pcfdot", has_ratio = TRUE)
+register_summary("pcfmulti")
+register_summary("pcfcross.inhom", has_ratio = TRUE)
+register_summary("pcfdot.inhom", has_ratio = TRUE)
+register_summary("pcfmulti.inhom")

@@ -36,9 +36,9 @@ evaluate_statistic <- function(statistic, X, marks = NULL) {
 with_advice <- function(report) {
   force(report)
   delay <- getOption("stipple.progress", 2)
-  start <- proc.time()[[3]]
+  start <- proc.time()[["elapsed"]]
   function(fraction) {
-    spent <- proc.time()[[3]] - start
+    spent <- proc.time()[["elapsed"]] - start
     if (spent >= delay && spent >= 10 * delay * fraction) {
       message("These exact sums will take a while. With `tolerance = 1e-3`, long distances are much quicker.")
       delay <<- Inf
@@ -54,50 +54,47 @@ limited <- function(estimate, limit, r) {
   estimate
 }
 
-# An envelope runs wholly in the engine if it can learn which statistic a call of ours computes.
-# Returns the `value` of `code`, and the `statistic` that it offered, if any.
-capture_statistic <- function(code) {
-  outer <- state$capture
-  on.exit(state$capture <- outer)
-  capture <- new.env(parent = emptyenv())
-  state$capture <- capture
-  list(value = code, statistic = capture$statistic)
+# An envelope runs wholly in the engine if the data's table carries a statistic, which gives the table's preferred
+# column for any pattern in the same window. It is `NULL` if the call's settings belong to this one pattern.
+with_statistic <- function(table, statistic) {
+  `attr<-`(table, "statistic", statistic)
 }
 
-# Offers the statistic that gives the same call's `preferred` column for other patterns in the same
-# window. `portable` is `FALSE` if the call's settings belong to this one pattern. A statistic that needs
-# marks serves only once it has a function `marks_of(X)` that gives them.
-offer_statistic <- function(statistic, preferred, intensity = NULL, portable = TRUE) {
-  if (is.null(state$capture)) {
-    return(invisible())
-  }
+without_statistic <- function(table) {
+  with_statistic(table, NULL)
+}
+
+statistic_of <- function(table) {
+  attr(table, "statistic", exact = TRUE)
+}
+
+# The `statistic` of one pattern, for others and for the `preferred` correction alone.
+portable_statistic <- function(statistic, preferred, intensity = NULL) {
   statistic$limits <- statistic$limits[statistic$corrections == preferred]
   statistic$corrections <- preferred
   statistic[c("intensity", "centre_intensity")] <- list(intensity$anywhere, intensity$centres$anywhere)
-  portable <- portable && (is.null(intensity) || !is.null(intensity$anywhere))
-  state$capture$statistic <- if (portable) statistic
+  if (is.null(intensity) || !is.null(intensity$anywhere)) statistic
 }
 
-# Offers J, which is made of the statistics `f` and `g`.
-offer_ratio <- function(f, g) {
-  if (!is.null(state$capture)) {
-    state$capture$statistic <- if (!is.null(f) && !is.null(g)) list(kind = "J", f = f, g = g, subsets = g$subsets)
-  }
+# The table `J`, with the tables `f` and `g` of which it is made, and a statistic made of theirs.
+with_f_and_g <- function(J, f, g) {
+  parts <- list(f = statistic_of(f), g = statistic_of(g))
+  statistic <- if (all(lengths(parts) > 0)) c(list(kind = "J"), parts, list(subsets = parts$g$subsets))
+  with_statistic(structure(J, F = without_statistic(f), G = without_statistic(g)), statistic)
 }
 
-amend_offered_statistic <- function(...) {
-  statistic <- state$capture$statistic
-  if (is.null(statistic)) {
-    return(invisible())
-  }
+# Sets the fields in `...` of the table's statistic, if it has one.
+with_statistic_fields <- function(table, ...) {
+  statistic <- statistic_of(table)
   amend <- function(statistic) replace(statistic, ...names(), list(...))
-  if (statistic$kind == "J") {
+  if (identical(statistic$kind, "J")) {
     statistic[c("f", "g")] <- lapply(statistic[c("f", "g")], amend)
   }
-  state$capture$statistic <- amend(statistic)
+  with_statistic(table, if (!is.null(statistic)) amend(statistic))
 }
 
-# The captured statistic, unless it lacks the marks that it needs.
-usable_statistic <- function(statistic) {
+# A statistic between subsets serves for other patterns only with a function `marks_of(X)` that finds their subsets.
+usable_statistic <- function(table) {
+  statistic <- statistic_of(table)
   if (is.null(statistic$subsets) || !is.null(statistic$marks_of)) statistic
 }

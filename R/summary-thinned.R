@@ -70,12 +70,11 @@ Jinhom <- function(X, lambda = NULL, lmin = NULL, ..., sigma = NULL, varcov = NU
   }
   thinning <- settle_thinning(X, lambda, lmin, list(sigma = sigma, varcov = varcov, ...), update, warn.bias)
   r <- settle_distances(X, r, rmax, breaks, nearest_rmax(X))$r
-  f <- capture_statistic(thinned_function(X, r, thinning, "F", FALSE))
-  g <- capture_statistic(thinned_function(X, r, thinning, "G", FALSE))
-  offer_ratio(f$statistic, g$statistic)
-  curves <- list(theo = rep(1, length(r)), bord = survival_ratio(g$value$bord, f$value$bord))
-  J <- thinned_table(X, r, curves, list(1 - f$value$theo, 1 - f$value$bord), "J", check_flag(ratio))
-  with_thinning_record(structure(J, F = f$value, G = g$value), thinning, savelambda)
+  f <- thinned_function(X, r, thinning, "F", FALSE)
+  g <- thinned_function(X, r, thinning, "G", FALSE)
+  curves <- list(theo = rep(1, length(r)), bord = survival_ratio(g$bord, f$bord))
+  J <- thinned_table(X, r, curves, list(1 - f$theo, 1 - f$bord), "J", check_flag(ratio))
+  with_thinning_record(with_f_and_g(J, f, g), thinning, savelambda)
 }
 
 unknown_thinning <- function(dots) {
@@ -146,9 +145,9 @@ thinned_function <- function(X, r, thinning, symbol, ratio) {
   )
   estimate <- evaluate_statistic(statistic, X)$bord
   statistic["floor"] <- list(thinning$floor)
-  offer_statistic(statistic, "bord", thinning$intensity, portable = !is.null(thinning$floor))
+  portable <- if (!is.null(thinning$floor)) portable_statistic(statistic, "bord", thinning$intensity)
   curves <- list(theo = -expm1(-thinning$lmin * pi * r^2), bord = estimate$values)
-  thinned_table(X, r, curves, list(npoints(X), estimate$sample_sizes), symbol, ratio)
+  with_statistic(thinned_table(X, r, curves, list(npoints(X), estimate$sample_sizes), symbol, ratio), portable)
 }
 
 thinned_table <- function(X, r, curves, sample_sizes, symbol, ratio) {
@@ -161,3 +160,7 @@ with_thinning_record <- function(table, thinning, savelambda) {
   attr(table, "dangerous") <- if (thinning$intensity$fixed) "lambda"
   if (check_flag(savelambda)) structure(table, lambda = thinning$values, lmin = thinning$lmin) else table
 }
+
+register_summary("Finhom", pooling_weight = window_size)
+register_summary("Ginhom")
+register_summary("Jinhom")

@@ -2,12 +2,12 @@
 
 # Returns `NULL` unless the engine can fill the whole array at once.
 tables_from_one_pass <- function(X, fun, arguments) {
-  method <- if (identical(fun, pcfcross)) {
-    pcf_by_type
-  } else if (identical(fun, Kcross) || identical(fun, Lcross)) {
-    k_by_type
+  record <- summary_record(fun)
+  if (!is.null(record$k_function)) {
+    tables <- tables_from_one_pass(X, record$k_function, arguments)
+    return(if (!is.null(tables)) lapply(tables, as_l_function))
   }
-  columns <- if (!is.null(method) && nlevels(X$marks) > 1) method(X, arguments)
+  columns <- if (!is.null(record$all_pairs) && nlevels(X$marks) > 1) record$all_pairs(X, arguments)
   if (is.null(columns)) {
     return(NULL)
   }
@@ -24,7 +24,7 @@ tables_from_one_pass <- function(X, fun, arguments) {
     label <- function(estimates, i, j) named_after_types(columns[[j]]$table(estimates, i == j), types[i], types[j])
     tables[targets, ] <- Map(label, estimates, from, targets)
   }
-  if (identical(fun, Lcross)) lapply(tables, as_l_function) else c(tables)
+  c(tables)
 }
 
 # For each type of centre and each of the `targets`, the estimates by correction. It is `NULL` if the

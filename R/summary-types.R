@@ -93,7 +93,8 @@ settle_subsets <- function(X, I, J, least = 1) {
     warn_of_untyped(sum(is.na(subsets$I) | is.na(subsets$J)))
     subsets <- lapply(subsets, `%in%`, TRUE)
   }
-  for (name in utils::head(names(which(vapply(subsets, sum, 0) < least)), 1)) {
+  name <- Find(function(name) sum(subsets[[name]]) < least, names(subsets))
+  if (!is.null(name)) {
     warn_argument(name, "picks ", sum(subsets[[name]]), " point(s), so the estimates are NA", class = "stipple_caution")
   }
   list(marks = list(from = subsets$I, to = subsets$J), least = least, count = sum(subsets$J))
@@ -134,7 +135,7 @@ between_types <- function(X, i, j, between, within = NULL) {
   table <- without_cautions(
     if (is_within) within(X[flags[[1]]]) else between(X, flags[[1]], flags[[2]]), length(scarce) > 0
   )
-  amend_offered_statistic(subsets = list(least = least_of_a_type), marks_of = marks_of)
+  table <- with_statistic_fields(table, subsets = list(least = least_of_a_type), marks_of = marks_of)
   named_after_types(if (length(scarce) > 0) blank_table(table) else table, i, j)
 }
 

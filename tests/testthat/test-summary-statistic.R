@@ -7,9 +7,9 @@ test_that("spatstat's cap on edge weights is honoured", {
   expect_equal(Kest(X, r = c(0, 0.2), correction = "isotropic")$iso, c(0, 1.5))
 })
 
-test_that("a statistic is captured only if it suits other patterns", {
+test_that("a table carries a statistic only if that suits other patterns", {
   X <- scatter(40)
-  expect_identical(capture_statistic(Lest(X))$statistic$corrections, "isotropic")
-  expect_null(capture_statistic(Kinhom(X, lambda = rep(20, 40)))$statistic)
-  expect_null(capture_statistic(pcf(X, bw = function(X) 0.1, zerocor = "none"))$statistic)
+  expect_identical(statistic_of(estimator("Lest")(X))$corrections, "isotropic")
+  expect_null(statistic_of(estimator("Kinhom")(X, lambda = rep(20, 40))))
+  expect_null(statistic_of(estimator("pcf")(X, bw = function(X) 0.1, zerocor = "none")))
 })
