@@ -49,7 +49,8 @@ batchTest <- function(x, by = NULL, nperm = 999) {
       length(gappy), " test(s) use fewer distances. See the column `rmax`, or leave such patterns out"
     )
   }
-  cbind(tests[1:4], p.adjusted = stats::p.adjust(tests$p.value, "holm"), tests[c("patterns", "rmax")])
+  tests$p.adjusted <- stats::p.adjust(tests$p.value, "holm")
+  tests[c("from", "to", "statistic", "p.value", "p.adjusted", "patterns", "rmax")]
 }
 
 permutation_test <- function(values, r, groups, nperm) {
@@ -84,11 +85,11 @@ studentised_distances <- function(values, widths, labellings) {
     list(mean = means, variance = (values^2 %*% (labellings == group) / size - means^2) / (size - 1))
   })
   rounding <- 1e-12 * rowMeans(values^2)
-  of_pair <- function(pair) {
-    variance <- pair[[1]]$variance + pair[[2]]$variance
-    colSums(widths * replace((pair[[1]]$mean - pair[[2]]$mean)^2 / variance, variance <= rounding, 0))
+  between <- function(one, other) {
+    variance <- one$variance + other$variance
+    colSums(widths * replace((one$mean - other$mean)^2 / variance, variance <= rounding, 0))
   }
-  Reduce(`+`, utils::combn(moments, 2, of_pair, simplify = FALSE))
+  Reduce(`+`, utils::combn(moments, 2, function(pair) do.call(between, pair), simplify = FALSE))
 }
 
 #' @rdname batchTest
@@ -152,8 +153,8 @@ least_squares <- function(design, responses) {
   }
   influence <- qr.coef(qr(design), diag(nrow(design)))
   estimates <- influence %*% responses
-  spare <- 1 - colSums(influence * t(design))
+  leverages <- colSums(influence * t(design))
   # A pattern that decides its own fit says nothing of its variance.
-  errors <- (responses - design %*% estimates) / replace(spare, spare < 1e-9, NA)
+  errors <- (responses - design %*% estimates) / replace(1 - leverages, 1 - leverages < 1e-9, NA)
   c(t(estimates), t(sqrt(influence^2 %*% errors^2)))
 }

@@ -77,14 +77,15 @@ with_common_settings <- function(plan, members, r, rmax, correction) {
   X <- typical_pattern(members, plan)
   r <- if (!is.null(r)) check_distances(r, "r")
   refuse_given(if (!is.null(r)) "rmax", if (!is.null(rmax)) "rmax", "cannot be given together with `r`")
-  asked <- c(if (!is.null(r)) distance_arguments(plan$record, r), list(rmax = rmax, correction = correction))
+  by_count <- plan$record$counts_distances
+  asked <- c(if (!is.null(r)) distance_arguments(r, by_count), list(rmax = rmax, correction = correction))
   table <- trial_table(X, plan, Filter(length, asked), is_settled = !is.null(r) && !is.null(correction))
   plan$r <- as.double(r %||% table[[fvnames(table, ".x")]])
   plan$column <- fvnames(table, ".y")
   plan$symbol <- if (plan$is_l) "L" else attr(table, "fname")[1] %||% "value"
   plan$is_inhomogeneous <- any(grepl("inhom", attr(table, "fname")))
   shared <- shared_choices(table, plan$record, correction)
-  plan$arguments <- merge_arguments(distance_arguments(plan$record, plan$r), shared, plan$arguments)
+  plan$arguments <- merge_arguments(distance_arguments(plan$r, by_count), shared, plan$arguments)
   plan
 }
 
@@ -173,8 +174,8 @@ cell_outcomes <- function(X, plan, wanted) {
   if (any(wanted) && nrow(plan$cells) == length(plan$types)^2) {
     all_pairs <- noting_problems(tables_from_one_pass(X, plan$record$fun, plan$arguments))
     if (!is.null(all_pairs$table)) {
-      places <- (match(plan$cells$from, plan$types) - 1) * length(plan$types) + match(plan$cells$to, plan$types)
-      return(lapply(all_pairs$table[places[wanted]], function(table) list(table = table, note = all_pairs$note)))
+      index <- (match(plan$cells$from, plan$types) - 1) * length(plan$types) + match(plan$cells$to, plan$types)
+      return(lapply(all_pairs$table[index[wanted]], function(table) list(table = table, note = all_pairs$note)))
     }
   }
   of_cell <- function(from, to) {

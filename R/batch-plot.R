@@ -41,7 +41,7 @@ draw_panels <- function(pooled, centre, settings, singles = NULL, groups = NULL)
 }
 
 draw_panel <- function(pooled, frame, colours, singles, groups) {
-  band <- cbind(pooled$value - 2 * pooled$se, pooled$value + 2 * pooled$se)
+  band <- cbind(lower = pooled$value - 2 * pooled$se, upper = pooled$value + 2 * pooled$se)
   heights <- c(pooled$value, pooled$theo, band, singles)
   heights <- if (any(is.finite(heights))) range(heights, finite = TRUE) else 0:1
   do.call(graphics::plot, c(list(range(pooled$r), heights, type = "n"), frame))
@@ -51,7 +51,7 @@ draw_panel <- function(pooled, frame, colours, singles, groups) {
   for (rows in split(seq_len(nrow(pooled)), pooled$group)) {
     colour <- colours[pooled$group[rows[1]]]
     known <- rows[is.finite(pooled$se[rows])]
-    outline <- c(band[known, 1], rev(band[known, 2]))
+    outline <- c(band[known, "lower"], rev(band[known, "upper"]))
     graphics::polygon(pooled$r[c(known, rev(known))], outline, col = grDevices::adjustcolor(colour, 0.2), border = NA)
     graphics::lines(pooled$r[rows], pooled$theo[rows], lty = 2, col = "grey30")
     graphics::lines(pooled$r[rows], pooled$value[rows], col = colour, lwd = 2)

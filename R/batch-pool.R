@@ -75,20 +75,20 @@ batch_curves <- function(x) {
   labels <- dimnames(pooling$weights)[[3]]
   cells <- pooling$cells
   cell_code <- function(table) match(table$from, cells$from) * nrow(cells) + match(table$to, cells$to)
-  places <- cbind(match(x$r, pooling$r), match(cell_code(x), cell_code(cells)), match(x$pattern, labels))
-  shape <- dim(pooling$weights)
-  if (anyNA(places) || anyDuplicated(drop(places %*% cumprod(c(1, shape[1:2])))) > 0) {
+  index <- cbind(
+    r = match(x$r, pooling$r), cell = match(cell_code(x), cell_code(cells)), pattern = match(x$pattern, labels)
+  )
+  offsets <- index %*% c(1, length(pooling$r), length(pooling$r) * nrow(cells))
+  if (anyNA(index) || anyDuplicated(drop(offsets)) > 0) {
     abort_argument("x", "has repeated rows, or patterns, types or distances that `batchSummary()` did not give it")
   }
-  used <- lapply(1:3, function(axis) which(tabulate(places[, axis], shape[axis]) > 0))
-  arrays <- list(
-    value = replace(NA * pooling$weights, places, x$value), theo = replace(NA * pooling$weights, places, x$theo),
-    weight = pooling$weights
-  )
+  used <- apply(index, 2, function(positions) which(tabulate(positions) > 0), simplify = FALSE)
+  as_array <- function(column) replace(NA * pooling$weights, index, column)
+  arrays <- list(value = as_array(x$value), theo = as_array(x$theo), weight = pooling$weights)
   of_cell <- function(k) {
-    c(as.list(cells[k, ]), lapply(arrays, function(values) matrix(values[used[[1]], k, used[[3]]], length(used[[1]]))))
+    c(as.list(cells[k, ]), lapply(arrays, function(values) matrix(values[used$r, k, used$pattern], length(used$r))))
   }
-  list(r = pooling$r[used[[1]]], patterns = labels[used[[3]]], cells = lapply(used[[2]], of_cell))
+  list(r = pooling$r[used$r], patterns = labels[used$pattern], cells = lapply(used$cell, of_cell))
 }
 
 # A factor with the group of each of the `patterns`.

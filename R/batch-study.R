@@ -58,7 +58,8 @@ column_of_patterns <- function(frame) {
 }
 
 pattern_labels <- function(labels, count) {
-  labels <- ifelse(is.na(labels %||% character(count)) | !nzchar(labels %||% character(count)), seq_len(count), labels)
+  labels <- labels %||% character(count)
+  labels <- ifelse(is.na(labels) | !nzchar(labels), seq_len(count), labels)
   if (anyDuplicated(labels) > 0) {
     abort_argument("patterns", "has two patterns named ", quote_words(labels[duplicated(labels)][1]))
   }
@@ -153,8 +154,8 @@ study_of_table <- function(table, by, window, marks, coords) {
   owners <- row_owners(rows$other[by], is_spare = is.na(rows$axes$x) & is.na(rows$axes$y))
   report_lost_rows(c(missing = sum(is.na(owners))), length(owners), "patterns")
   warn_of_similar_labels(levels(owners), "by", "patterns")
-  places <- split(seq_along(owners), owners)
-  firsts <- vapply(places, `[`, 0L, 1)
+  rows_by_pattern <- split(seq_along(owners), owners)
+  firsts <- vapply(rows_by_pattern, `[`, 0L, 1)
   owned <- which(!is.na(owners))
   leaders <- firsts[as.integer(owners)[owned]]
   is_constant <- function(values) is.atomic(values) && identical(values[owned], values[leaders])
@@ -166,13 +167,13 @@ study_of_table <- function(table, by, window, marks, coords) {
   }
   rows <- with_row_marks(rows, marks, table, if (is.null(marks)) names(constants))
   origin <- table_origin(rows, marks, coords)
-  member <- function(place, region) {
-    part <- list(axes = lapply(rows$axes, `[`, place), marks = rows_of(rows$marks, place), mark_names = rows$mark_names)
+  member <- function(own, region) {
+    part <- list(axes = lapply(rows$axes, `[`, own), marks = rows_of(rows$marks, own), mark_names = rows$mark_names)
     c(table_member(structure(part, crs = attr(rows, "crs")), region), origin)
   }
   list(
-    members = Map(member, places, member_regions(window, names(places))),
-    covariates = list2DF(merge_arguments(list(pattern = names(places)), lapply(constants, `[`, firsts))),
+    members = Map(member, rows_by_pattern, member_regions(window, names(rows_by_pattern))),
+    covariates = list2DF(merge_arguments(list(pattern = names(rows_by_pattern)), lapply(constants, `[`, firsts))),
     group = NULL
   )
 }

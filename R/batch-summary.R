@@ -50,7 +50,7 @@
 #' @export
 batchSummary <- function(patterns, fun = Kest, ..., by = NULL, r = NULL, rmax = NULL, correction = NULL, window = NULL,
                          marks = NULL, coords = NULL) {
-  record <- check_takes_distances(summary_record(find_function(fun, parent.frame())))
+  record <- summary_record(find_summary_function(fun, parent.frame()))
   if (!is.null(correction)) {
     check_string(correction)
   }

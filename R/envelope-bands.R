@@ -11,10 +11,14 @@ settle_band <- function(nsim, nrank, nsim2, global, ginterval, alternative, scal
   }
   list(
     nsim = nsim, nrank = nrank, nsim2 = nsim2, global = check_flag(global), ginterval = check_interval(ginterval),
-    alternative = check_choice(alternative, c("two.sided", "less", "greater")), scale = check_function(scale),
+    alternative = check_alternative(alternative), scale = check_function(scale),
     clamp = check_flag(clamp), VARIANCE = check_flag(VARIANCE), nSD = check_positive(nSD),
     do.pwrong = check_flag(do.pwrong)
   )
+}
+
+check_alternative <- function(alternative) {
+  check_choice(alternative, c("two.sided", "less", "greater"))
 }
 
 check_interval <- function(value, name = deparse(substitute(value))) {
@@ -97,18 +101,17 @@ global_band <- function(band, r, theory, curves) {
   own <- seq_len(band$nsim)
   reference <- theory[rows] %||% mean_curve(curves[rows, if (band$dual) -own else own, drop = FALSE])
   scale <- deviation_scale(band$scale, r[rows])
-  gaps <- (curves[rows, own, drop = FALSE] - reference) / scale
-  gaps <- switch(band$alternative, less = -gaps, greater = gaps, abs(gaps))
-  least <- if (band$clamp) 0 else -Inf
-  deviations <- vapply(own, function(k) max(gaps[, k], least, na.rm = TRUE), numeric(1))
-  blank <- sum(colSums(!is.na(gaps)) == 0)
+  deviations <- (curves[rows, own, drop = FALSE] - reference) / scale
+  deviations <- switch(band$alternative, less = -deviations, greater = deviations, abs(deviations))
+  largest <- vapply(own, function(k) max(deviations[, k], if (band$clamp) 0 else -Inf, na.rm = TRUE), numeric(1))
+  blank <- sum(colSums(!is.na(deviations)) == 0)
   if (blank > 0) {
     warn_argument(
       "fun", "has no finite value for ", blank, " simulation(s), which narrows the band. See `rejectNA`",
       class = "stipple_narrowed_band"
     )
   }
-  width <- scale * sort(deviations, decreasing = TRUE)[band$nrank]
+  width <- scale * sort(largest, decreasing = TRUE)[band$nrank]
   columns <- c(reference_column(theory[rows], reference), list(lo = reference - width, hi = reference + width))
   list(kind = "global", rows = rows, columns = columns)
 }

@@ -3,12 +3,6 @@
 # A set has the data's `summary`, a matrix of simulated `curves`, whether the model is `csr`, the test's
 # `alternative` and `ginterval`, and a function `record(table, band)` that completes an envelope.
 
-test_settings <- function(alternative, ginterval) {
-  list(
-    alternative = check_choice(alternative, c("two.sided", "less", "greater")), ginterval = check_interval(ginterval)
-  )
-}
-
 # The arguments after `...` are those of `envelope()`. The leading dots keep the others from being matched
 # by the arguments of a summary function.
 simulated_curve_sets <- function(.Y, .funs, .nsim, .origin, .caller, ..., funargs = list(), funYargs = funargs, # nolint
@@ -18,7 +12,7 @@ simulated_curve_sets <- function(.Y, .funs, .nsim, .origin, .caller, ..., funarg
                                  maxnerr = .nsim, rejectNA = NULL, silent = FALSE, envir.simul = .caller) {
   band_arguments <- c("nrank", "global", "scale", "clamp", "nsim2", "VARIANCE", "nSD", "do.pwrong")
   refuse_given(...names(), c(band_arguments, spatstat_envelope_arguments), "has no meaning for a rank envelope")
-  settings <- test_settings(alternative, ginterval)
+  settings <- list(alternative = check_alternative(alternative), ginterval = check_interval(ginterval))
   run <- settle_run(maxnerr, rejectNA, silent, verbose, savefuns, savepatterns)
   is_fit <- is_model(.Y) || is_posterior(.Y)
   simulate <- simulate %||% if (is_fit) .Y
@@ -27,7 +21,7 @@ simulated_curve_sets <- function(.Y, .funs, .nsim, .origin, .caller, ..., funarg
   source <- settle_source(pattern, simulate, fix.n, fix.marks, envir.simul, list(...)[for_chain])
   data <- if (check_flag(clipdata)) clip_to_source(pattern, source) else pattern
   summarise <- function(fun) {
-    fun <- find_summary_function(fun, data, .caller)
+    fun <- find_summary_function(fun, .caller, data)
     summary <- summarise_data(data, fun, list(...)[!for_chain], funargs, funYargs)
     summary <- with_transform(with_reference(summary, source$csr, use.theory, theoryfun), transform, .caller)
     replace(summary, "interval", list(settings$ginterval))
@@ -57,7 +51,7 @@ saved_curves <- function(E, name) {
 
 saved_curve_set <- function(E, ..., alternative = attr(E, "einfo")$alternative, ginterval = NULL) {
   refuse_dots(list(...), "cannot be given with an envelope, whose curves are already made")
-  settings <- test_settings(alternative, ginterval)
+  settings <- list(alternative = check_alternative(alternative), ginterval = check_interval(ginterval))
   rows <- telling_rows(E[[fvnames(E, ".x")]], settings$ginterval)
   if (length(rows) == 0) {
     abort_argument("ginterval", "holds none of the distances")

@@ -18,31 +18,34 @@ simulate_curves <- function(source, summaries, count, run, stop_at_blank = FALSE
     check_size(count * (source$process$count %||% 0), "savepatterns", "points")
   }
   report <- local_progress("Simulating", run$verbose)
-  is_wanted <- lapply(summaries, curve_filter, run$rejectNA)
   patterns <- vector("list", count)
   curves <- rep(list(patterns), length(summaries))
   tally <- list(done = 0, blank = 0, failed = 0)
   failure <- NULL
   cursor <- first_cursor(source, summaries)
+  filters <- lapply(summaries, curve_filter, run$rejectNA)
   check_supply(source, count)
   while ((wanted <- next_draw_count(source, cursor, count, tally)) > 0) {
     batch <- evaluate_batch(source, summaries, cursor, wanted, run, function(k) report((tally$done + k) / count))
     outcomes <- Map(finished_outcomes, batch$outcomes, summaries, list(run$rejectNA))
-    has_curves <- Reduce(`&`, lapply(outcomes, vapply, is.numeric, NA))
-    good <- has_curves
-    good[has_curves] <- Reduce(`&`, Map(function(own, test) vapply(own[has_curves], test, NA), outcomes, is_wanted))
-    if (stop_at_blank && any(has_curves & !good)) {
+    has_failed <- !is_true_of_all(outcomes, list(is.numeric))
+    is_kept <- !has_failed
+    is_kept[!has_failed] <- is_true_of_all(lapply(outcomes, `[`, !has_failed), filters)
+    is_blank <- !has_failed & !is_kept
+    if (stop_at_blank && any(is_blank)) {
       return(NULL)
     }
-    places <- tally$done + seq_len(sum(good))
-    curves <- Map(function(kept, new) replace(kept, places, new[good]), curves, outcomes)
+    slots <- tally$done + seq_len(sum(is_kept))
+    curves <- Map(function(earlier, new) replace(earlier, slots, new[is_kept]), curves, outcomes)
     if (run$savepatterns) {
-      patterns[places] <- batch$patterns[good]
+      patterns[slots] <- batch$patterns[is_kept]
     }
-    tally <- Map(`+`, tally, list(sum(good), sum(has_curves & !good), sum(!has_curves)))
-    cursor$drawn <- cursor$drawn + length(good)
-    if (!all(has_curves)) {
-      failure <- Find(Negate(is.numeric), lapply(outcomes, `[[`, which(!has_curves)[1]))
+    tally$done <- tally$done + sum(is_kept)
+    tally$blank <- tally$blank + sum(is_blank)
+    tally$failed <- tally$failed + sum(has_failed)
+    cursor$drawn <- cursor$drawn + length(is_kept)
+    if (any(has_failed)) {
+      failure <- Find(Negate(is.numeric), lapply(outcomes, `[[`, which(has_failed)[1]))
       check_failures(tally$failed, failure, run$maxnerr)
       check_supply(source, cursor$drawn + count - tally$done - tally$blank)
     }
@@ -52,6 +55,15 @@ simulate_curves <- function(source, summaries, count, run, stop_at_blank = FALSE
   report_blank_curves(tally, count, run$silent)
   kept <- seq_len(tally$done)
   list(curves = Map(bind_curves, lapply(curves, `[`, kept), summaries), patterns = patterns[kept], cursor = cursor)
+}
+
+# For each draw, whether the `outcomes` of every summary pass that summary's test.
+is_true_of_all <- function(outcomes, tests) {
+  Reduce(`&`, Map(function(own, test) vapply(own, test, NA), outcomes, tests))
+}
+
+are_all_in_engine <- function(summaries) {
+  !any(vapply(summaries, function(summary) is.null(summary$statistic), NA))
 }
 
 report_failures <- function(count, failure, silent) {
@@ -67,7 +79,7 @@ report_failures <- function(count, failure, silent) {
 # patterns never moves the generator, which must move if a function of the user's is to get other numbers next time.
 first_cursor <- function(source, summaries) {
   seed <- function() sample.int(.Machine$integer.max, 1)
-  must_move <- !is.null(source$available) && any(vapply(summaries, function(summary) is.null(summary$statistic), NA))
+  must_move <- !is.null(source$available) && !are_all_in_engine(summaries)
   list(drawn = 0, seed = if (must_move) seed() else keeping_generator(seed()))
 }
 
@@ -90,7 +102,8 @@ next_draw_count <- function(source, cursor, count, tally) {
 
 finished_outcomes <- function(outcomes, summary, rejectNA) {
   if (isTRUE(rejectNA)) {
-    outcomes <- lapply(outcomes, reject_missing)
+    is_blank <- vapply(outcomes, function(outcome) is.numeric(outcome) && !any(is.finite(outcome)), NA)
+    outcomes[is_blank] <- list(simpleError("the curve has no finite value"))
   }
   if (!is.null(summary$transform)) {
     is_curve <- vapply(outcomes, is.numeric, NA)
@@ -119,21 +132,16 @@ quote_failure <- function(failure) {
   paste0(". One failure was: ", sub("[.]$", "", conditionMessage(failure)))
 }
 
-reject_missing <- function(outcome) {
-  if (is.numeric(outcome) && !any(is.finite(outcome))) simpleError("the curve has no finite value") else outcome
-}
-
 # Evaluates up to `most` draws after the `cursor`. Returns for each summary their `outcomes`, each a
 # curve or an error, and their `patterns` unless the engine could do without. `report` takes a number of draws.
 evaluate_batch <- function(source, summaries, cursor, most, run, report) {
-  in_engine <- !any(vapply(summaries, function(summary) is.null(summary$statistic), NA))
   in_turn <- function(evaluate) {
     Map(
       function(summary, turn) evaluate(summary, function(share) (turn - 1 + share) / length(summaries)),
       summaries, seq_along(summaries)
     )
   }
-  if (in_engine && !is.null(source$process)) {
+  if (are_all_in_engine(summaries) && !is.null(source$process)) {
     draws <- cursor$drawn + seq_len(most)
     outcomes <- in_turn(function(summary, so_far) {
       request <- c(

@@ -61,7 +61,7 @@ settle_deviation_test <- function(exponent, alternative, rinterval, leaveout, sc
     refuse_value(leaveout, "leaveout", "0, 1 or 2")
   }
   list(
-    exponent = exponent, alternative = check_choice(alternative, c("two.sided", "less", "greater")),
+    exponent = exponent, alternative = check_alternative(alternative),
     rinterval = check_interval(rinterval), leaveout = leaveout, scale = check_function(scale), clamp = check_flag(clamp)
   )
 }
@@ -127,14 +127,14 @@ deviation_statistics <- function(E, test) {
       "fun", "is not finite for some curves at some distances, which they leave out. Consider a shorter `rinterval`"
     )
   }
-  gaps <- curve_deviations(curves, if (test$use.theo) E$theo[rows], test$leaveout) /
+  deviations <- curve_deviations(curves, if (test$use.theo) E$theo[rows], test$leaveout) /
     deviation_scale(test$scale, r[rows])
-  gaps <- switch(test$alternative, less = -gaps, greater = gaps, abs(gaps))
-  gaps <- if (test$clamp) pmax(gaps, 0) else gaps
+  deviations <- switch(test$alternative, less = -deviations, greater = deviations, abs(deviations))
+  deviations <- if (test$clamp) pmax(deviations, 0) else deviations
   statistics <- if (test$exponent == Inf) {
-    vapply(seq_len(ncol(gaps)), function(k) max(gaps[, k], -Inf, na.rm = TRUE), numeric(1))
+    vapply(seq_len(ncol(deviations)), function(k) max(deviations[, k], -Inf, na.rm = TRUE), numeric(1))
   } else {
-    colMeans(gaps * abs(gaps), na.rm = TRUE) * if (sum(rows) > 1) diff(rinterval) else 1
+    colMeans(deviations * abs(deviations), na.rm = TRUE) * if (sum(rows) > 1) diff(rinterval) else 1
   }
   list(
     data = stats::setNames(statistics[1], if (test$exponent == Inf) "mad" else "u"),

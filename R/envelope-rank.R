@@ -59,11 +59,8 @@ envelopeRank <- function(Y, fun = Lest, nsim = 2499, ..., type = c("erl", "rank"
   origin <- list(call = short_text(sys.call()), Yname = short_text(substitute(Y)))
   labels <- function_labels(fun, substitute(fun))
   if (inherits(Y, "envelope")) {
-    if (!missing(fun) || !missing(nsim)) {
-      abort_argument(
-        if (missing(fun)) "nsim" else "fun", "cannot be given with an envelope, whose curves are already made"
-      )
-    }
+    given <- c(if (!missing(fun)) "fun", if (!missing(nsim)) "nsim")
+    refuse_given(given, given, "cannot be given with an envelope, whose curves are already made")
     sets <- list(saved_curve_set(Y, ...))
   } else {
     check_level(test$alpha, check_nsim(nsim, least = 1))
@@ -170,16 +167,14 @@ rank_envelope <- function(set, test) {
   )
   limits <- list(kind = "rank", rows = set$shown, columns = columns, alternative = set$alternative)
   nsim <- ncol(set$curves)
+  r <- set$summary$table[[set$summary$argument]]
   band <- list(
     nsim = nsim, Nsim = nsim, nsim2 = nsim, nrank = floor(test$alpha * (nsim + 1) + 1e-9), global = TRUE, dual = FALSE,
-    ginterval = range(set$summary$table[[set$summary$argument]][set$shown]),
-    alternative = set$alternative, VARIANCE = FALSE
+    ginterval = range(r[set$shown]), alternative = set$alternative, VARIANCE = FALSE
   )
   result <- set$record(envelope_table(set$summary, limits, set$csr), band)
   structure(
-    result,
-    alim = range(set$summary$table[[set$summary$argument]][set$rows]),
-    p.value = test$p.value, p.interval = test$p.interval, alpha = test$alpha, type = test$type,
-    class = c("rankenvelope", class(result))
+    result, alim = range(r[set$rows]), p.value = test$p.value, p.interval = test$p.interval, alpha = test$alpha,
+    type = test$type, class = c("rankenvelope", class(result))
   )
 }

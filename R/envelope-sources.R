@@ -137,13 +137,10 @@ fitted_source <- function(Y, fit, fix.n, fix.marks, chain) {
 # Only for a Poisson fit to `Y` itself. A model from other data is a null hypothesis as it stands.
 fit_with_data_counts <- function(Y, fit, fix.n, fix.marks) {
   is_poisson <- inherits(fit, "ppm") && is.poisson(fit)
-  if (is_poisson && has_small_random_count(Y, fix.n, fix.marks) && is_same_points(response(fit), Y)) {
+  is_of_data <- is_poisson && identical(points_spec(response(fit)), points_spec(Y))
+  if (is_of_data && has_small_random_count(Y, fix.n, fix.marks)) {
     function() fitted_source(Y, fit, TRUE, !is.null(marks_of_pattern(response(fit))), list())
   }
-}
-
-is_same_points <- function(one, other) {
-  identical(points_spec(one), points_spec(other))
 }
 
 posterior_source <- function(posterior, fix.n, fix.marks) {
@@ -170,8 +167,8 @@ with_marks <- function(X, marks, rows) {
   spatstat.geom::`marks<-`(X, value = if (is.null(dim(marks))) marks[rows] else marks[rows, , drop = FALSE])
 }
 
-repeating_source <- function(simtype, description, generate, ...) {
-  new_source(simtype, description, function(draws) lapply(draws, function(draw) check_simulated(generate())), ...)
+repeating_source <- function(simtype, description, generate) {
+  new_source(simtype, description, function(draws) lapply(draws, function(draw) check_simulated(generate())))
 }
 
 # Preparing a model often takes longer than drawing from it, so patterns are drawn many at a time.

@@ -1,9 +1,5 @@
 # The summary function of an envelope: its value for the data, and how to get it for other patterns.
 
-find_summary_function <- function(fun, Y, caller) {
-  find_function(fun %||% if (inherits(Y, "pp3")) K3est else Kest, caller)
-}
-
 # Of arguments with the same name, the first wins.
 merge_arguments <- function(...) {
   arguments <- c(...)
@@ -29,7 +25,7 @@ call_summary_function <- function(fun, X, arguments) {
 summarise_data <- function(Y, fun, dots, funargs, funYargs) {
   funargs <- check_list(funargs)
   funYargs <- check_list(funYargs)
-  record <- check_takes_distances(summary_record(fun))
+  record <- summary_record(fun)
   seed <- get0(".Random.seed", globalenv())
   # The envelope has already warned of points outside a box.
   table <- suppressWarnings(
@@ -41,7 +37,7 @@ summarise_data <- function(Y, fun, dots, funargs, funYargs) {
   }
   argument <- fvnames(table, ".x")
   may_wrap_3d <- inherits(Y, "pp3") && !record$is_own && !argument %in% names(formals(fun))
-  distances <- distance_arguments(record, table[[argument]], argument, by_count = may_wrap_3d)
+  distances <- distance_arguments(table[[argument]], record$counts_distances || may_wrap_3d, argument)
   arguments <- merge_arguments(funargs, distances, dots, attr(table, "conserve"), record$best_arguments)
   arguments[["breaks"]] <- NULL
   is_data_treated_alike <- identical(funargs, funYargs) && !any(names(funargs) %in% names(dots))

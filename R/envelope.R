@@ -151,7 +151,7 @@ envelope_ppp <- function(Y, fun = NULL, nsim = 99, nrank = 1, ..., funargs = lis
   for_chain <- is_for_chain(list(...), simulate)
   source <- settle_source(check_any_pattern(Y, "Y"), simulate, fix.n, fix.marks, envir.simul, list(...)[for_chain])
   data <- if (check_flag(clipdata)) clip_to_source(Y, source) else Y
-  summary <- summarise_data(data, find_summary_function(fun, Y, caller), list(...)[!for_chain], funargs, funYargs)
+  summary <- summarise_data(data, find_summary_function(fun, caller, Y), list(...)[!for_chain], funargs, funYargs)
   summary <- with_transform(with_reference(summary, source$csr, use.theory, theoryfun), transform, caller)
   band <- fit_band_to_summary(band, summary)
   summary$interval <- if (band$global) band$ginterval

@@ -4,14 +4,16 @@
 
 registered_summaries <- new.env(parent = emptyenv())
 
-# The function `name` is written to return its table `with_statistic()`. That version becomes the record's `estimate`,
+# Each of the functions is written to return its table `with_statistic()`. That version becomes the record's `estimate`,
 # and the one that users call returns the table alone. `...` holds those fields of the record that are not as usual.
-register_summary <- function(name, ...) {
+register_summary <- function(names, ...) {
   package <- parent.frame()
-  fun <- package[[name]]
-  registered_summaries[[name]] <- list(estimate = fun, ...)
-  body(fun) <- call("{", call("without_statistic", body(fun)))
-  assign(name, fun, package)
+  for (name in names) {
+    fun <- package[[name]]
+    registered_summaries[[name]] <- list(estimate = fun, ...)
+    body(fun) <- call("{", call("without_statistic", body(fun)))
+    assign(name, fun, package)
+  }
 }
 
 # For a summary function that is built on another, and passes on its statistic.
@@ -26,7 +28,7 @@ estimator <- function(name) {
 #   is_known         Whether it is ours or spatstat's namesake, so that the attributes of its tables can be relied on.
 #   is_own           Whether it is ours.
 #   type_roles       Those of `i` and `j` that it takes.
-#   distance_names   Those of `r`, `nrval` and `...` that it takes.
+#   counts_distances Whether it takes its distances as `rmax` and `nrval`, as the functions of three dimensions do.
 #   best_arguments   The arguments that ask for its one best estimate.
 #   has_ratio        Whether it takes `ratio = TRUE`, and then gives denominators, which are its pooling weights.
 #   pooling_weight   Otherwise, the weight of a pattern, as a function of that and the type of the centres.
@@ -59,12 +61,11 @@ usual_record <- function(fun, is_own) {
   dots_take_zerocor <- is_own || "zerocor" %in% names(formals(spatstat.explore::pcf.ppp))
   list(
     fun = fun, estimate = fun, is_known = FALSE, is_own = is_own, type_roles = intersect(c("i", "j"), accepted),
-    distance_names = intersect(c("r", "nrval", "..."), accepted),
+    counts_distances = "nrval" %in% accepted, has_ratio = "ratio" %in% accepted, pooling_weight = centre_count,
     best_arguments = c(
       if (any(c("correction", "...") %in% accepted)) list(correction = "best"),
       if (any(c("zerocor", if (dots_take_zerocor) "...") %in% accepted)) list(zerocor = "best")
-    ),
-    has_ratio = "ratio" %in% accepted, pooling_weight = centre_count
+    )
   )
 }
 
@@ -82,24 +83,18 @@ find_function <- function(fun, caller) {
   if (is.character(fun) && length(fun) == 1) {
     found <- get0(fun, caller, mode = "function") %||% if (fun %in% names(registered_summaries)) topenv()[[fun]]
   }
-  if (!is.function(found)) {
-    refuse_value(fun, "fun", "a function or the name of one")
+  if (is.function(found)) found else refuse_value(fun, "fun", "a function or the name of one")
+}
+
+# Envelopes and batches must set the distances. By default they take the K function for a pattern like `X`.
+find_summary_function <- function(fun, caller, X = NULL) {
+  found <- find_function(fun %||% if (inherits(X, "pp3")) K3est else Kest, caller)
+  if (!any(c("r", "nrval", "...") %in% names(formals(found)))) {
+    abort_argument("fun", "must have an argument named `r` or `...`")
   }
   found
 }
 
-check_takes_distances <- function(record) {
-  if (length(record$distance_names) == 0) {
-    abort_argument("fun", "must have an argument named `r` or `...`")
-  }
-  record
-}
-
-# The arguments that ask for the distances `r`. The functions of three dimensions take them as a range and a count.
-distance_arguments <- function(record, r, argument = "r", by_count = FALSE) {
-  if (by_count || "nrval" %in% record$distance_names) {
-    list(rmax = max(r), nrval = length(r))
-  } else {
-    stats::setNames(list(r), argument)
-  }
+distance_arguments <- function(r, by_count, argument = "r") {
+  if (by_count) list(rmax = max(r), nrval = length(r)) else stats::setNames(list(r), argument)
 }

@@ -3,10 +3,8 @@
 #' Applies a summary function to each pair of types, or to each type, and returns an array of the
 #' results for plotting.
 #'
-#' For K, L and the pair correlation, all the pairs of types come from one pass over the pairs of points:
-#' each pair adds to the sum \eqn{S_{ij}(r)} of its two types. Types of neighbour whose default distances
-#' or bandwidths differ take turns, and still no pair is met twice. The estimates are those of [Kcross()]
-#' and [pcfcross()].
+#' For K, L and the pair correlation, the estimates are those of [Kcross()], [Lcross()] and [pcfcross()], but
+#' are all computed in one pass over the pairs of points.
 #'
 #' A type with fewer than two points gives `NA` for its pairs, with one warning for all such types.
 #' Points of no type are left out, with a warning. Types keep their names as they are. A message or a kind of warning
@@ -18,7 +16,7 @@
 #' @param X A point pattern, of class `"ppp"`, which is marked by a factor or not at all.
 #' @param fun A function or its name, or one of the strings `"F"`, `"G"`, `"J"`, `"K"`, `"L"` and `"pcf"`.
 #'   A function with arguments `i` and `j` gets each pair of types, one with `i` alone gets each type,
-#'   and any other gets the pattern of each type.
+#'   and any other gets the points of each type as an unmarked pattern.
 #' @param ... Arguments for `fun`, or for [envelope()].
 #' @param dataname A string: the name of the data in the title.
 #' @param verb Logical: whether long envelopes show progress bars.
@@ -49,7 +47,7 @@ alltypes <- function(X, fun = "K", ..., dataname = NULL, verb = FALSE, envelope 
   fun <- function_for_types(fun, !is.null(types), parent.frame())
   cells <- type_cells(levels(types), fun)
   scarce <- if (!is.null(types)) scarce_types(types)
-  estimate <- function(cell) apply_to_cell(fun, X, cell, list(...))
+  estimate <- function(cell) call_summary_function(fun, pattern_of_cell(X, cell), c(type_arguments(cell), list(...)))
   caller <- parent.frame()
   tables <- saying_once(has_scarce = length(scarce) > 0, if (check_flag(envelope)) {
     envelopes_by_type(X, fun, cells, list(..., Yname = dataname, verbose = verb), check_flag(reuse), caller)
@@ -122,22 +120,19 @@ type_cells <- function(types, fun) {
   roles <- summary_record(fun)$type_roles
   columns <- if (length(roles) == 2) types else ""
   cell <- function(from, to) {
-    stats::setNames(list(from, to), c(roles, "pattern", "")[1:2])[seq_len(max(1, length(roles)))]
+    if (length(roles) == 2) list(i = from, j = to) else stats::setNames(list(from), c(roles, "pattern")[1])
   }
-  list(
-    which = matrix(
-      seq_len(length(types) * length(columns)), length(types), byrow = TRUE, dimnames = list(types, columns)
-    ),
-    arguments = unname(Map(cell, rep(types, each = length(columns)), columns))
-  )
+  arguments <- unname(Map(cell, rep(types, each = length(columns)), columns))
+  layout <- matrix(seq_along(arguments), length(types), byrow = TRUE, dimnames = list(types, columns))
+  list(which = layout, arguments = arguments)
 }
 
 pattern_of_cell <- function(X, cell) {
   if (is.null(cell$pattern)) X else spatstat.geom::unmark(X[which(X$marks == cell$pattern)])
 }
 
-apply_to_cell <- function(fun, X, cell, arguments) {
-  call_summary_function(fun, pattern_of_cell(X, cell), c(cell[names(cell) != "pattern"], arguments))
+type_arguments <- function(cell) {
+  cell[names(cell) != "pattern"]
 }
 
 envelopes_by_type <- function(X, fun, cells, arguments, reuse, caller) {
@@ -158,6 +153,6 @@ envelopes_by_type <- function(X, fun, cells, arguments, reuse, caller) {
     } else {
       list(pattern_of_cell(X, cell), fun)
     }
-    do.call(envelope, merge_arguments(data, cell[names(cell) != "pattern"], arguments), quote = TRUE)
+    do.call(envelope, merge_arguments(data, type_arguments(cell), arguments), quote = TRUE)
   })
 }

@@ -141,15 +141,14 @@ statistic_3d <- function(kind, plan, ...) {
 }
 
 voxel_centres <- function(box, vside) {
+  sides <- region_sides(box)
+  voxel_count <- spatstat.options("nvoxel") / 16
   # A box thinner than a voxel has fewer dimensions to share the voxels among.
-  usual <- max((cumprod(sort(region_sides(box), decreasing = TRUE)) * 16 / spatstat.options("nvoxel"))^(1 / 1:3))
-  counts <- ceiling(region_sides(box) / check_length(vside %||% usual, "vside") * (1 - 1e-9))
+  usual_side <- max((cumprod(sort(sides, decreasing = TRUE)) / voxel_count)^(1 / 1:3))
+  counts <- ceiling(sides / check_length(vside %||% usual_side, "vside") * (1 - 1e-9))
   check_size(prod(counts), "vside", "voxels")
-  centres <- function(axis) {
-    along <- box_ranges(box)[1, axis] + (seq_len(counts[axis]) - 0.5) * region_sides(box)[axis] / counts[axis]
-    rep(along, each = prod(counts[seq_len(axis - 1)]), length.out = prod(counts))
-  }
-  lapply(c(x = 1, y = 2, z = 3), centres)
+  along <- function(axis) box_ranges(box)[1, axis] + (seq_len(counts[axis]) - 0.5) * sides[axis] / counts[axis]
+  as.list(expand.grid(x = along(1), y = along(2), z = along(3), KEEP.OUT.ATTRS = FALSE))
 }
 
 distribution_3d <- function(X, fname, rmax, nrval, correction, probes) {
@@ -175,7 +174,5 @@ k_in_box <- function(X, r, rmax, breaks, corrections, asked, nlarge, ratio, tole
   k_table(X, with_tolerance(plan, tolerance), "K", ratio, limits, ball_volume(distances$r, dimension_of(X)))
 }
 
-register_summary("K3est")
-register_summary("pcf3est")
+register_summary(c("K3est", "pcf3est", "G3est"))
 register_summary("F3est", pooling_weight = window_size)
-register_summary("G3est")

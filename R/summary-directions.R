@@ -171,6 +171,4 @@ refuse_dots <- function(dots, cause, allowed = character()) {
   }
 }
 
-register_summary("Ksector")
-register_summary("Kcylinder")
-register_summary("Kcone")
+register_summary(c("Ksector", "Kcylinder", "Kcone"))

@@ -27,7 +27,6 @@
 #' @export
 Gcross <- function(X, i = NULL, j = NULL, r = NULL, breaks = NULL, ..., rmax = NULL,
                    correction = c("rs", "km", "han")) {
-  X <- pattern_from(X)
   between_types(
     X, i, j, function(X, I, J) estimator("Gmulti")(X, I, J, r, breaks, ..., rmax = rmax, correction = correction),
     function(X) estimator("Gest")(X, r, breaks, ..., rmax = rmax, correction = correction)
@@ -61,7 +60,6 @@ Gmulti <- function(X, I, J, r = NULL, breaks = NULL, ..., rmax = NULL, disjoint 
 #' @rdname Gcross
 #' @export
 Jcross <- function(X, i = NULL, j = NULL, eps = NULL, r = NULL, breaks = NULL, ..., rmax = NULL, correction = NULL) {
-  X <- pattern_from(X)
   between_types(
     X, i, j, function(X, I, J) estimator("Jmulti")(X, I, J, eps, r, breaks, ..., rmax = rmax, correction = correction),
     function(X) estimator("Jest")(X, eps = eps, r = r, breaks = breaks, ..., rmax = rmax, correction = correction)
@@ -90,9 +88,4 @@ Jmulti <- function(X, I, J, eps = NULL, r = NULL, breaks = NULL, ..., rmax = NUL
   j_function(X, distances$r, correction, grid, subsets)
 }
 
-register_summary("Gcross")
-register_summary("Gdot")
-register_summary("Gmulti")
-register_summary("Jcross")
-register_summary("Jdot")
-register_summary("Jmulti")
+register_summary(c("Gcross", "Gdot", "Gmulti", "Jcross", "Jdot", "Jmulti"))

@@ -24,7 +24,7 @@ count_from_surface <- function(source, X) {
   }
   centres <- pixel_centres(pixel_grid(Window(X), list()))
   values <- if (is.im(source)) {
-    spatstat.geom::lookup.im(source, centres[[1]], centres[[2]], naok = TRUE)
+    spatstat.geom::lookup.im(source, centres$x, centres$y, naok = TRUE)
   } else {
     # A function has only had to work at the points.
     tryCatch(suppressWarnings(vectorised_values(source, centres, "lambda")), error = function(error) NULL)
@@ -36,7 +36,8 @@ count_from_surface <- function(source, X) {
 # tiny, and too high if it is near zero in much of the window. This second opinion has neither fault.
 cautious_count <- function(reciprocals, X) {
   if (count_from_reciprocals(reciprocals, X) < X$n) {
-    return(count_from_reciprocals(pmin(reciprocals, stats::quantile(reciprocals, 0.8)), X))
+    winsorised <- pmin(reciprocals, stats::quantile(reciprocals, 0.8))
+    return(count_from_reciprocals(winsorised, X))
   }
   if (X$n < 2) {
     return(X$n)
@@ -203,13 +204,10 @@ check_meaning <- function(taken, other, description) {
   }
 }
 
-image_of_fitted_intensity <- function(model) {
-  if (inherits(model, "slrm")) stats::predict(model, type = "intensity") else stats::predict(model)
-}
-
 # The numbers of points that one intensity implies for the `whole` pattern and for its `parts`.
 implied_counts <- function(X, parts, source) {
-  integral <- count_from_surface(if (is_model(source)) image_of_fitted_intensity(source) else source, X)
+  as_image <- function(fit) if (inherits(fit, "slrm")) stats::predict(fit, type = "intensity") else stats::predict(fit)
+  integral <- count_from_surface(if (is_model(source)) as_image(source) else source, X)
   if (!is.null(integral)) {
     return(list(whole = integral, parts = rep(integral, length(parts)), could_be_total = TRUE))
   }

@@ -35,7 +35,6 @@
 Kcross.inhom <- function(X, i = NULL, j = NULL, lambdaI = NULL, lambdaJ = NULL, ..., r = NULL, breaks = NULL, # nolint
                          rmax = NULL, correction = c("border", "isotropic", "Ripley", "translate"), sigma = NULL,
                          varcov = NULL, lambdaIJ = NULL, lambdaX = NULL, update = TRUE, leaveoneout = TRUE) {
-  X <- pattern_from(X)
   correction <- if (!missing(correction)) correction
   between_types(X, i, j, function(X, I, J) {
     estimator("Kmulti.inhom")(
@@ -95,8 +94,7 @@ Ldot.inhom <- function(X, i = NULL, ..., correction = NULL) { # nolint
   as_l_function(estimator("Kdot.inhom")(X, i, ..., correction = correction))
 }
 
-register_summary("Kcross.inhom", has_ratio = TRUE)
-register_summary("Kdot.inhom", has_ratio = TRUE)
+register_summary(c("Kcross.inhom", "Kdot.inhom"), has_ratio = TRUE)
 register_summary("Kmulti.inhom")
 register_summary("Lcross.inhom", k_function = "Kcross.inhom")
 register_summary("Ldot.inhom", k_function = "Kdot.inhom")

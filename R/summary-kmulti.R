@@ -37,7 +37,6 @@
 Kcross <- function(X, i = NULL, j = NULL, r = NULL, breaks = NULL,
                    correction = c("border", "isotropic", "Ripley", "translate"), ..., rmax = NULL, ratio = FALSE,
                    from = NULL, to = NULL) {
-  X <- pattern_from(X)
   correction <- if (!missing(correction)) correction
   between_types(
     X, i %||% from, j %||% to,
@@ -64,7 +63,8 @@ Kmulti <- function(X, I, J, r = NULL, breaks = NULL, correction = c("border", "i
     return(hand_over(spatstat.explore::Kmulti, reason))
   }
   subsets <- settle_subsets(X, I, J)
-  plan <- plan_k_between(X, subsets, r, rmax, breaks, if (!missing(correction)) correction, homogeneous_layouts$general)
+  layout <- homogeneous_layouts$general
+  plan <- plan_k_between(X, subsets, r, rmax, breaks, if (!missing(correction)) correction, layout, everything = layout)
   k_table(X, with_tolerance(plan, tolerance), c("K", "list(I,J)"), check_flag(ratio))
 }
 
@@ -82,12 +82,10 @@ Ldot <- function(X, i = NULL, ..., from = NULL, correction = NULL) {
 
 # `correction` is `NULL` unless the user gave it. `layout` is the order of the columns.
 plan_k_between <- function(X, subsets, r, rmax, breaks, correction, layout,
-                           usual = c("border", "isotropic", "translate")) {
-  corrections <- parse_corrections(correction %||% usual, layout)
-  corrections <- intersect(layout, settle_corrections(corrections, X, !is.null(correction)))
-  if (length(corrections) == 0) {
-    refuse_value(correction, "correction", paste("among", quote_words(layout)))
-  }
+                           usual = c("border", "isotropic", "translate"), everything = setdiff(layout, "periodic")) {
+  corrections <- parse_corrections(correction %||% usual, layout, everything)
+  good <- if (good_correction(X) %in% c(layout, "best")) good_correction(X) else "translate"
+  corrections <- intersect(layout, settle_corrections(corrections, X, !is.null(correction), good))
   list(
     distances = settle_distances(X, r, rmax, breaks, default_rmax(X, subsets$count)), corrections = corrections,
     preferred = utils::tail(corrections, 1), route = "between", subsets = subsets
@@ -95,7 +93,6 @@ plan_k_between <- function(X, subsets, r, rmax, breaks, correction, layout,
 }
 
 register_summary("Kcross", all_pairs = function(X, arguments) k_by_type(X, arguments))
-register_summary("Kdot")
-register_summary("Kmulti")
+register_summary(c("Kdot", "Kmulti"))
 register_summary("Lcross", k_function = "Kcross")
 register_summary("Ldot", k_function = "Kdot")

@@ -68,7 +68,7 @@ settle_marks <- function(X, rule, normalise, weights = NULL, fadjust = NULL, cal
   list(
     rule = rule, columns = columns, usable = usable, kinds = vapply(columns, kind_of, ""),
     normalise = check_flag(normalise),
-    factors = list(factor_of(weights, "weights"), factor_of(fadjust, "fadjust")),
+    factors = list(weights = factor_of(weights, "weights"), fadjust = factor_of(fadjust, "fadjust")),
     is_portable = is.null(weights) && is.null(fadjust),
     is_plain = !isTRUE(rule$kind %in% c("table", "gap")) && is.null(rule$transform)
   )
@@ -107,13 +107,12 @@ evaluate_marks <- function(statistic, X, marks, plan) {
   kinds <- marks$kinds[marks$usable]
   statistic[c("functions", "normalise")] <- list(lapply(kinds, function(kind) list(kind = kind)), marks$normalise)
   columns <- Map(engine_column, marks$columns[marks$usable], kinds, list(marks))
-  estimates <- evaluate_statistic(statistic, X, c(marks$factors, columns))
-  if (marks$is_portable) {
-    found$statistic <- portable_statistic(c(statistic, marks_of = marks_for_engine(marks)), plan$preferred)
-  }
-  of_column <- function(k) stats::setNames(estimates[(k - 1) * length(labels) + seq_along(labels)], labels)
-  found$columns[marks$usable] <- lapply(seq_along(kinds), of_column)
-  c(found, bandwidth = if (statistic$kind == "markcorr") estimates[[length(estimates)]]$values)
+  estimates <- mark_estimates(statistic, X, c(marks$factors, columns))
+  portable <- portable_statistic(c(statistic, marks_of = marks_for_engine(marks)), plan$preferred)
+  list(
+    columns = replace(found$columns, marks$usable, estimates$columns), bandwidth = estimates$bandwidth,
+    statistic = if (marks$is_portable) portable
+  )
 }
 
 # The columns for another pattern with one column of marks. A failure sends that pattern back to R.
@@ -121,33 +120,48 @@ marks_for_engine <- function(marks) {
   function(X) {
     values <- X$marks
     stopifnot(is.atomic(values), is_usable_column(values))
-    list(rep(1, X$n), rep(1, X$n), engine_column(values, marks$kinds[[1]], marks))
+    list(weights = rep(1, X$n), fadjust = rep(1, X$n), engine_column(values, marks$kinds[[1]], marks))
   }
 }
 
-# The user's function is tabulated over the distinct marks, a block of rows at a time.
+# The user's function is tabulated over the distinct marks, for a block of the centres' marks at a time. K adds up over
+# the blocks, and so do the numerator and the denominator of a correlation.
 evaluate_by_table <- function(values, statistic, X, marks) {
   most_entries <- 2e6
   distinct <- unique(values)
   classes <- match(values, distinct)
-  shares <- drop(rowsum(marks$factors[[2]], classes)) / X$n
-  statistic[c("normalise", "return_l", "wants_l")] <- list(FALSE, FALSE, isTRUE(statistic$return_l))
-  totals <- list(mean = 0, values = 0, sizes = 0)
-  for (rows in split(seq_along(distinct), (seq_along(distinct) - 1) %/% ceiling(most_entries / length(distinct)))) {
+  frequencies <- drop(rowsum(marks$factors$fadjust, classes)) / X$n
+  blocks <- split(seq_along(distinct), (seq_along(distinct) - 1) %/% ceiling(most_entries / length(distinct)))
+  is_correlation <- statistic$kind == "markcorr"
+  as_asked <- if (isTRUE(statistic$return_l)) function(K) ball_radius(K, 2) else identity
+  statistic[c("normalise", "return_l")] <- list(FALSE, FALSE)
+  mean_f <- numerators <- denominators <- 0
+  for (rows in blocks) {
     table <- tabulated_function(marks, distinct[rows], distinct)
+    mean_f <- mean_f + sum(table * outer(frequencies, frequencies[rows]))
     statistic$functions <- list(list(kind = "table", values = table, width = length(distinct), first = rows[1] - 1))
-    estimates <- evaluate_statistic(statistic, X, c(marks$factors, list(classes - 1)))
-    totals <- Map(`+`, totals, c(mean = sum(table * outer(shares, shares[rows])), block_totals(estimates, statistic)))
-    if (statistic$kind == "markcorr") {
-      statistic[c("by_rule", "bandwidth")] <- list(FALSE, estimates[[length(estimates)]]$values)
-    }
+    found <- mark_estimates(statistic, X, c(marks$factors, list(classes - 1)))
+    estimates <- found$columns[[1]]
+    field <- function(name) vapply(estimates[statistic$corrections], `[[`, statistic$r, name)
+    sizes <- if (is_correlation) field("sample_sizes") else 1
+    numerators <- numerators + replace(field("values") * sizes, sizes == 0, 0)
+    denominators <- if (is_correlation) denominators + sizes else 1
+    statistic[c("by_rule", "bandwidth")] <- list(FALSE, found$bandwidth)
   }
-  curves <- cbind(if (statistic$kind == "markcorr") totals$values / totals$sizes else totals$values,
-                  estimates[[length(statistic$corrections) + 1]]$values * totals$mean)
-  curves <- if (marks$normalise) curves / totals$mean else curves
-  curves <- if (statistic$wants_l) ball_radius(curves, 2) else curves
-  estimates <- lapply(seq_len(ncol(curves)), function(k) list(values = curves[, k]))
-  c(stats::setNames(estimates, c(statistic$corrections, "theo")), bandwidth = statistic[["bandwidth"]])
+  curves <- cbind(numerators / denominators, theo = estimates$theo$values * mean_f)
+  curves <- as_asked(if (marks$normalise) curves / mean_f else curves)
+  c(apply(curves, 2, function(curve) list(values = curve), simplify = FALSE), bandwidth = found$bandwidth)
+}
+
+# The engine gives, for each of the statistic's `functions`, its estimates and then `theo`. Any bandwidth comes last.
+mark_estimates <- function(statistic, X, columns) {
+  estimates <- evaluate_statistic(statistic, X, columns)
+  labels <- c(statistic$corrections, "theo")
+  of_function <- function(k) stats::setNames(estimates[(k - 1) * length(labels) + seq_along(labels)], labels)
+  list(
+    columns = lapply(seq_along(statistic$functions), of_function),
+    bandwidth = if (statistic$kind == "markcorr") estimates[[length(estimates)]]$values
+  )
 }
 
 tabulated_function <- function(marks, own, others) {
@@ -156,16 +170,4 @@ tabulated_function <- function(marks, own, others) {
     abort_argument("f", "must be finite for every pair of marks, and not negative unless `normalise` is FALSE")
   }
   table
-}
-
-# What adds up over blocks of centres: K itself, or the two sums whose ratio is the correlation.
-block_totals <- function(estimates, statistic) {
-  field <- function(name) vapply(estimates[seq_along(statistic$corrections)], `[[`, statistic$r, name)
-  if (statistic$kind != "markcorr") {
-    return(list(values = field("values"), sizes = 0))
-  }
-  list(
-    values = ifelse(field("sample_sizes") == 0, 0, field("values") * field("sample_sizes")),
-    sizes = field("sample_sizes")
-  )
 }

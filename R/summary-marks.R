@@ -104,8 +104,18 @@ plan_marks <- function(X, r, rmax, correction, layout) {
   replace(plan, "subsets", list(NULL))
 }
 
+# spatstat takes the border corrections for a mark correlation, and computes none.
+without_border <- function(correction, borders = c("border", "bord.modif")) {
+  asked <- if (!is.null(correction)) parse_corrections(correction, homogeneous_layouts$general, "all")
+  if (!any(asked %in% borders) || all(asked %in% borders)) {
+    return(correction)
+  }
+  warn_argument("correction", "asks for a border correction, which a mark correlation lacks, so it is left out")
+  setdiff(asked, borders)
+}
+
 mark_correlations <- function(X, marks, r, rmax, correction, dots, fname) {
-  plan <- plan_marks(X, r, rmax, correction, c("none", "translate", "isotropic"))
+  plan <- plan_marks(X, r, rmax, without_border(correction), c("none", "translate", "isotropic"))
   bw <- dots[["bw"]] %||% "nrd0"
   scale <- if (is.character(bw)) rules_of_thumb[[tolower(check_string(bw))]] else check_length(bw)
   statistic <- pair_statistic(
@@ -129,6 +139,4 @@ mark_tables <- function(X, plan, marks, found, fname, tag = "pois", smoothing = 
   with_statistic(tables[[1]], found$statistic)
 }
 
-register_summary("markcorr")
-register_summary("markvario")
-register_summary("Kmark")
+register_summary(c("markcorr", "markvario", "Kmark"))

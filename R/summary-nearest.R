@@ -173,18 +173,12 @@ distribution_phrases <- c(
 )
 
 distribution_column <- function(values, name, fname) {
-  if (name == "theo") {
-    return(list(values = values, label = curve_label(fname, "pois"), description = "theoretical Poisson %s"))
-  }
+  column <- function(label, description) list(values = values, label = label, description = description)
   switch(name,
-    hazard = list(
-      values = values, label = "hat(h)[km](r)", description = "Kaplan-Meier estimate of hazard function h(r)"
-    ),
-    theohaz = list(values = values, label = "h[pois](r)", description = "theoretical Poisson hazard function h(r)"),
-    list(
-      values = values, label = curve_label(fname, sub("rs", "bord", name), "hat"),
-      description = paste(distribution_phrases[[name]], "estimate of %s")
-    )
+    theo = column(curve_label(fname, "pois"), "theoretical Poisson %s"),
+    hazard = column("hat(h)[km](r)", "Kaplan-Meier estimate of hazard function h(r)"),
+    theohaz = column("h[pois](r)", "theoretical Poisson hazard function h(r)"),
+    column(curve_label(fname, sub("rs", "bord", name), "hat"), paste(distribution_phrases[[name]], "estimate of %s"))
   )
 }
 
@@ -196,7 +190,7 @@ distribution_table <- function(X, statistic, estimates, theory, fname, alim = NU
   if (!is.null(statistic$probes)) {
     names(values) <- sub("han", "cs", names(values))
   }
-  curves <- c(theory["theo"], values, if ("hazard" %in% names(values)) theory[-1])
+  curves <- c(theory["theo"], values, if ("hazard" %in% names(values)) theory[names(theory) != "theo"])
   distances <- list(r = statistic$r, alim = alim %||% rising_range(statistic$r, values[[last]]))
   columns <- Map(distribution_column, curves, names(curves), list(fname))
   table <- summary_table(X, distances, columns, fname, names(values)[last], FALSE)
@@ -243,5 +237,4 @@ survival_ratio <- function(g, f) {
 }
 
 register_summary("Fest", pooling_weight = window_size)
-register_summary("Gest")
-register_summary("Jest")
+register_summary(c("Gest", "Jest"))

@@ -13,30 +13,25 @@ zero_corrections <- c(
 
 pcf_settings <- c("kernel", "divisor", "zerocor", "nsmall", "tau", "bw", "h", "bw.args", "stoyan", "gref", "convert.bw")
 
-# `given` is a list or a function's frame that holds the `pcf_settings`.
+# `given` is a list or a function's frame that holds the `pcf_settings`. In the result, `portable` says that the
+# settings would be the same for any other pattern.
 settle_pcf_smoothing <- function(X, plan, given, adjust, fast = TRUE) {
-  smoothing <- settle_smoothing(X, given$kernel, given$divisor, given$zerocor, given$nsmall, given$tau, fast)
-  smoothing$bandwidth <- settle_bandwidth(
-    X, plan, smoothing, given[["bw"]], given$h, given$bw.args, given$stoyan, adjust
+  if (!is.character(given$kernel)) {
+    refuse_value(given$kernel, "kernel", "the name of a kernel")
+  }
+  divisor <- if (is.function(given$divisor)) given$divisor(X) else given$divisor
+  bw <- given[["bw"]]
+  by_size <- if (npoints(X) <= check_number(given$nsmall, "nsmall", infinite = TRUE)) "best" else "good"
+  smoothing <- list(
+    kernel = check_choice(tolower(given$kernel), names(kernel_half_widths), "kernel"),
+    divisor = check_choice(divisor, c("r", "d", "a", "t")),
+    zerocor = zero_corrections[[check_choice(given$zerocor %||% by_size, names(zero_corrections), "zerocor")]],
+    tau = check_number(given$tau, "tau"), bins_per_half_width = if (check_flag(fast)) 64 else 2048,
+    portable = !is.null(given$zerocor) && !any(vapply(list(given$divisor, bw, given$bw.args), is.function, NA))
   )
+  smoothing$bandwidth <- settle_bandwidth(X, plan, smoothing, bw, given$h, given$bw.args, given$stoyan, adjust)
   smoothing$scale <- settle_scale(X, plan, smoothing, given$gref, given$convert.bw)
   smoothing
-}
-
-# `portable` says that these settings would be the same for any other pattern.
-settle_smoothing <- function(X, kernel, divisor, zerocor, nsmall, tau, fast) {
-  if (!is.character(kernel)) {
-    refuse_value(kernel, "kernel", "the name of a kernel")
-  }
-  by_size <- if (npoints(X) <= check_number(nsmall, infinite = TRUE)) "best" else "good"
-  list(
-    kernel = check_choice(tolower(kernel), names(kernel_half_widths), "kernel"),
-    divisor = check_choice(if (is.function(divisor)) divisor(X) else divisor, c("r", "d", "a", "t"), "divisor"),
-    zerocor = zero_corrections[[check_choice(zerocor %||% by_size, names(zero_corrections), "zerocor")]],
-    tau = check_number(tau),
-    bins_per_half_width = if (check_flag(fast)) 64 else 2048,
-    portable = !is.function(divisor) && !is.null(zerocor)
-  )
 }
 
 # Returns the kernel's standard deviation as `value`, and for a rule of thumb the engine's `rule`.
@@ -45,20 +40,19 @@ settle_bandwidth <- function(X, plan, smoothing, bw, h, bw.args, stoyan, adjust)
     abort_argument("h", "cannot be given together with `bw`")
   }
   half_width <- kernel_half_widths[[smoothing$kernel]]
-  portable <- !is.function(bw.args) && !is.function(bw)
   bw.args <- check_list(if (is.function(bw.args)) bw.args(X) else bw.args, "bw.args")
   given <- bw %||% h %||% "stoyan"
   if (is.character(given)) {
     name <- check_choice(sub("^bw[.]", "", tolower(given)), c("stoyan", "fiksel"), if (is.null(h)) "bw" else "h")
     coefficient <- adjust * if (name == "stoyan") check_length(stoyan) / half_width else 0.1
-    return(c(bandwidth_rule(X, plan$count, coefficient, isTRUE(bw.args[["extrapolate"]])), portable = portable))
+    return(bandwidth_rule(X, plan$count, coefficient, isTRUE(bw.args[["extrapolate"]])))
   }
   if (is.function(bw)) {
     settings <- c(smoothing[c("kernel", "divisor", "zerocor")], correction = plan$corrections[1])
     bw <- chosen_bandwidth(bw, X, bw.args, settings)
   }
   value <- if (is.null(h)) check_length(bw) else check_length(h) / half_width
-  list(value = check_length(adjust * value, "adjust"), portable = portable)
+  list(value = check_length(adjust * value, "adjust"))
 }
 
 # A multiple of the mean spacing between points, written as a power of their number.

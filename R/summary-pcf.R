@@ -169,8 +169,7 @@ estimate_pcf <- function(X, plan, smoothing, fname, tags = NULL, intensity = NUL
   estimates <- evaluate_statistic(statistic, X, plan$subsets$marks)
   warn_about_duplicates(X, statistic$per_distance)
   statistic[names(smoothing$bandwidth$rule)] <- smoothing$bandwidth$rule
-  is_portable <- smoothing$portable && smoothing$bandwidth$portable
-  portable <- if (is_portable) portable_statistic(statistic, plan$preferred, intensity)
+  portable <- if (smoothing$portable) portable_statistic(statistic, plan$preferred, intensity)
   with_statistic(pcf_table(X, plan, smoothing, estimates, fname, tags), portable)
 }
 
@@ -195,8 +194,7 @@ warn_about_duplicates <- function(X, divides_by_distance = TRUE) {
   }
 }
 
-register_summary("pcf_ppp")
-register_summary("pcfinhom")
+register_summary(c("pcf_ppp", "pcfinhom"))
 
 # The generic has a statistic only where it would reach our method.
 registered_summaries$pcf <- list(has_ratio = TRUE, estimate = function(X, ...) {

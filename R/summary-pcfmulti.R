@@ -24,7 +24,6 @@
 #' plot(pcfdot.inhom(lansing, "maple", sigma = 0.15))
 #' @export
 pcfcross <- function(X, i = NULL, j = NULL, ..., correction = NULL, divisor = NULL, zerocor = NULL) {
-  X <- pattern_from(X)
   between_types(X, i, j, function(X, I, J) {
     estimator("pcfmulti")(X, I, J, ..., correction = correction, divisor = divisor, zerocor = zerocor)
   })
@@ -59,7 +58,6 @@ pcfmulti <- function(X, I, J, ..., r = NULL, rmax = NULL, adaptive = FALSE, kern
 #' @export
 pcfcross.inhom <- function(X, i = NULL, j = NULL, lambdaI = NULL, lambdaJ = NULL, ..., correction = NULL,
                            divisor = NULL, zerocor = NULL) {
-  X <- pattern_from(X)
   between_types(X, i, j, function(X, I, J) {
     estimate <- estimator("pcfmulti.inhom")
     estimate(X, I, J, lambdaI, lambdaJ, ..., correction = correction, divisor = divisor, zerocor = zerocor)
@@ -104,8 +102,5 @@ pcfmulti.inhom <- function(X, I, J, lambdaI = NULL, lambdaJ = NULL, ..., lambdaX
 }
 
 register_summary("pcfcross", has_ratio = TRUE, all_pairs = function(X, arguments) pcf_by_type(X, arguments))
-register_summary("pcfdot", has_ratio = TRUE)
-register_summary("pcfmulti")
-register_summary("pcfcross.inhom", has_ratio = TRUE)
-register_summary("pcfdot.inhom", has_ratio = TRUE)
-register_summary("pcfmulti.inhom")
+register_summary(c("pcfdot", "pcfcross.inhom", "pcfdot.inhom"), has_ratio = TRUE)
+register_summary(c("pcfmulti", "pcfmulti.inhom"))

@@ -1,20 +1,15 @@
 # Estimates, labelled as spatstat's function tables (class "fv").
 
-correction_columns <- c(
-  none = "un", periodic = "per", border = "border", bord.modif = "bord.modif", translate = "trans",
-  isotropic = "iso"
+# Each correction's column, its tag in a plot's label, and its description.
+correction_labels <- rbind(
+  none = c(column = "un", tag = "un", phrase = "uncorrected"),
+  periodic = c("per", "per", "periodic-corrected"),
+  border = c("border", "bord", "border-corrected"),
+  bord.modif = c("bord.modif", "bordm", "modified border-corrected"),
+  translate = c("trans", "trans", "translation-corrected"),
+  isotropic = c("iso", "iso", "isotropic-corrected")
 )
-
-correction_tags <- c(
-  theo = "pois", none = "un", periodic = "per", border = "bord", bord.modif = "bordm",
-  translate = "trans", isotropic = "iso"
-)
-
-correction_phrases <- c(
-  none = "uncorrected", periodic = "periodic-corrected", border = "border-corrected",
-  bord.modif = "modified border-corrected", translate = "translation-corrected",
-  isotropic = "isotropic-corrected"
-)
+correction_columns <- correction_labels[, "column"]
 
 # A plotmath template for one column. `fname` is a function's name, and perhaps its subscript.
 curve_label <- function(fname, tag = NULL, accent = NULL, argument = "r") {
@@ -60,8 +55,8 @@ blank_table <- function(table, value = NA_real_) {
 # A column has `values`, pooling weights `sample_sizes`, a plotmath `label` and a `description`.
 # Returns the theoretical column and one per estimate. `tags` and `phrases` override the usual ones.
 estimate_columns <- function(estimates, theory, fname, tags = NULL, phrases = NULL) {
-  tags <- c(tags, correction_tags)
-  phrases <- c(phrases, correction_phrases)
+  tags <- c(tags, theo = "pois", correction_labels[, "tag"])
+  phrases <- c(phrases, correction_labels[, "phrase"])
   label <- function(estimate, correction) {
     estimate$label <- curve_label(fname, tags[[correction]], "hat")
     estimate$description <- paste(phrases[[correction]], "estimate of %s")

@@ -162,5 +162,4 @@ with_thinning_record <- function(table, thinning, savelambda) {
 }
 
 register_summary("Finhom", pooling_weight = window_size)
-register_summary("Ginhom")
-register_summary("Jinhom")
+register_summary(c("Ginhom", "Jinhom"))

@@ -45,33 +45,34 @@ k_by_type <- function(X, arguments) {
   if (!is.null(unknown_argument(arguments, c("r", "rmax", "breaks", "correction", "ratio")))) {
     return(NULL)
   }
-  given <- function(name) arguments[[name]]
-  ratio <- check_flag(given("ratio") %||% FALSE, "ratio")
+  ratio <- check_flag(arguments$ratio %||% FALSE, "ratio")
+  layout <- homogeneous_layouts$general
   lapply(levels(X$marks), function(type) {
     own <- X[X$marks == type]
-    plan <- plan_k_between(
-      X, list(count = own$n), given("r"), given("rmax"), given("breaks"),
-      given("correction"), homogeneous_layouts$general
+    between <- plan_k_between(
+      X, list(count = own$n), arguments[["r"]], arguments$rmax, arguments$breaks, arguments$correction, layout,
+      everything = layout
     )
-    own_plan <- plan_k(
-      own, plan$distances$r, NULL, NULL, plan$corrections, !is.null(given("correction")), formals(Kest)$nlarge, NULL,
-      homogeneous_layouts
+    # From a type to itself, the columns and their limits are those of `Kest()`.
+    within <- plan_k(
+      own, between$distances$r, NULL, NULL, between$corrections, !is.null(arguments$correction), formals(Kest)$nlarge,
+      NULL, homogeneous_layouts
     )
-    own_plan$distances <- plan$distances
-    limits <- list(k_limits(plan, X), k_limits(own_plan, X))
-    first_cross <- NULL
-    table <- function(estimates, is_own) {
-      plan <- if (is_own) own_plan else plan
-      estimates <- Map(limited, estimates[plan$corrections], limits[[1 + is_own]], list(plan$distances$r))
-      columns <- k_columns(estimates, plan, "K")
-      if (!is_own && !is.null(first_cross)) {
-        return(refilled_table(first_cross, columns))
+    within$distances <- between$distances
+    between$limits <- k_limits(between, X)
+    within$limits <- k_limits(within, X)
+    template <- NULL
+    table <- function(estimates, is_within) {
+      plan <- if (is_within) within else between
+      columns <- k_columns(Map(limited, estimates[plan$corrections], plan$limits, list(plan$distances$r)), plan, "K")
+      if (!is_within && !is.null(template)) {
+        return(refilled_table(template, columns))
       }
       made <- summary_table(X, plan$distances, columns, "K", plan$preferred, ratio)
-      if (is_own) made else first_cross <<- made
+      if (is_within) made else template <<- made
     }
-    unlimited <- ifelse(plan$corrections == "translate", NaN, Inf)
-    list(statistic = k_statistic(plan[c("distances", "corrections")], unlimited), table = table)
+    unlimited <- ifelse(between$corrections == "translate", NaN, Inf)
+    list(statistic = k_statistic(between[c("distances", "corrections")], unlimited), table = table)
   })
 }
 
@@ -88,7 +89,7 @@ pcf_by_type <- function(X, arguments) {
     plan <- plan_pcf(X, settings$r, settings$rmax, settings$correction, NULL, settings$ratio, list(count = count))
     smoothing <- settle_pcf_smoothing(X, plan, settings, check_positive(settings$adjust, "adjust"))
     warn_about_duplicates(X, smoothing$divisor == "d")
-    table <- function(estimates, is_own) pcf_table(X, plan, smoothing, estimates, "g", c(theo = "Pois"))
+    table <- function(estimates, is_within) pcf_table(X, plan, smoothing, estimates, "g", c(theo = "Pois"))
     list(statistic = pcf_statistic(plan[c("distances", "corrections")], smoothing), table = table)
   })
 }

@@ -129,11 +129,11 @@ between_types <- function(X, i, j, between, within = NULL) {
   types_of <- function(X) {
     if (is.numeric(X$marks) || is.logical(X$marks)) types_of_codes(X$marks) else check_type_marks(X)
   }
-  marks_of <- function(X) type_flags(types_of(X), i, j)[if (is_within) 1 else 1:2]
+  marks_of <- function(X) type_flags(types_of(X), i, j)[c("from", if (!is_within) "to")]
   flags <- marks_of(X)
   scarce <- scarce_types(types, c(i, j))
   table <- without_cautions(
-    if (is_within) within(X[flags[[1]]]) else between(X, flags[[1]], flags[[2]]), length(scarce) > 0
+    if (is_within) within(X[flags$from]) else between(X, flags$from, flags$to), when = length(scarce) > 0
   )
   table <- with_statistic_fields(table, subsets = list(least = least_of_a_type), marks_of = marks_of)
   named_after_types(if (length(scarce) > 0) blank_table(table) else table, i, j)
@@ -146,7 +146,7 @@ second_type <- function(types) {
 type_flags <- function(types, i, j) {
   is_typed <- !is.na(types)
   is_of <- function(type) is_typed & (levels(types) == type)[unclass(types)]
-  list(is_of(i), if (is.null(j)) is_typed else is_of(j))
+  list(from = is_of(i), to = if (is.null(j)) is_typed else is_of(j))
 }
 
 # How a type's name is written in a plot's label: in quotes, unless it is a plain name or number.
