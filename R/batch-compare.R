@@ -16,8 +16,8 @@
 #'
 #' @inheritParams pool.batchsummary
 #' @param x A table from [batchSummary()], or some of its rows, such as a range of distances.
-#' @param nperm The number of random permutations. For an adjusted p-value to reach 0.05, it must be at least 20
-#'   times the number of pairs of types.
+#' @param nperm A whole number: how many random permutations. For an adjusted p-value to reach 0.05, it must be at
+#'   least 20 times the number of pairs of types.
 #' @param formula A one-sided formula, such as `~ group + age`.
 #' @param data A data frame with a row for each pattern, in their order, or named in a column `pattern` or in its
 #'   row names. It adds to the batch's `covariates`.

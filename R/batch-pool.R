@@ -3,7 +3,7 @@
 #' `pool()` gives one curve for each group of patterns and each pair of types, with its standard error.
 #' `plot()` draws these with a band of two standard errors, and for a batch also the patterns' own curves.
 #'
-#' For the \eqn{m} patterns of a group that have values \eqn{v_k} at a distance,
+#' For the \eqn{m} patterns of a group that have values \eqn{v_k} at a distance, with weights \eqn{w_k},
 #' \deqn{\bar v = \frac{\sum_k w_k v_k}{\sum_k w_k}, \qquad
 #'   \mathrm{se}^2 = \frac{m}{m - 1} \frac{\sum_k w_k^2 (v_k - \bar v)^2}{(\sum_k w_k)^2}.}
 #' For K and the pair correlation, the weight \eqn{w_k} is the estimate's denominator, such as the number of

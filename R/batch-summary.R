@@ -15,7 +15,7 @@
 #' the cause in `note`. Warnings go there too, and one warning counts the patterns that have notes.
 #'
 #' @section Workers:
-#' With a `future::plan()`, each pattern is one task, and the table has the same bits as without. The variables that
+#' With a `future::plan()`, each pattern is one task, and the table is identical to that without. The variables that
 #' your own functions name go with them, but your `options()` do not.
 #'
 #' If a worker is lost, the error has the class `stipple_worker_lost`. Its field `finished` is the table of the
@@ -29,7 +29,7 @@
 #' @param ... Further arguments for `fun`, such as `tolerance`, `i` or `j`.
 #' @param by For a long table, the names of the columns that tell the patterns apart. Otherwise, the group of each
 #'   pattern, as a vector in their order or named after them, or as the name of a column of the hyperframe.
-#' @param r,rmax The distances, or the longest of them.
+#' @param r,rmax A numeric vector of distances that increases from 0, or a number: the longest of them.
 #' @param correction A string: one edge correction that `fun` has.
 #' @param window For tables, the window of all the patterns, or a list of windows named after them, or a
 #'   layer of polygons that has the columns `by`. By default each has its own bounding rectangle.

@@ -1,7 +1,7 @@
 #' Deviation tests
 #'
-#' Monte Carlo tests of how far a summary function is from its expected curve. `dclf.test()` integrates the
-#' squared deviation, and `mad.test()` takes the largest.
+#' Monte Carlo tests of how far a summary function is from its expected curve. `dclf.test()`, the
+#' Diggle-Cressie-Loosmore-Ford test, integrates the squared deviation. `mad.test()` takes the maximum absolute one.
 #'
 #' For the function \eqn{H} and the reference \eqn{H_0}, the statistics are
 #' \deqn{u = \int (H(r) - H_0(r))^2 \, dr, \qquad \mathrm{mad} = \max_r |H(r) - H_0(r)|.}
@@ -14,10 +14,10 @@
 #'   their mean rank, and not a random one. `savefuns` or `savepatterns` keeps the envelope in the result.
 #' @param alternative A string: `"two.sided"`, or `"less"` or `"greater"` for signed deviations.
 #' @param rinterval Two numbers: the range of distances. By default it is all of them.
-#' @param leaveout 0, 1 or 2: whether the mean that a curve is compared with has all the curves, all but
-#'   itself, or all but itself and one more.
+#' @param leaveout 0, 1 or 2: without a theoretical curve, whether \eqn{H_0} is the mean of all the curves, of all but
+#'   the one compared with it, or of all but that and one more.
 #' @param scale A function of distance by which deviations are divided.
-#' @param clamp Logical: whether signed deviations stop at zero.
+#' @param clamp Logical: whether a signed deviation in the other direction counts as zero.
 #' @param interpolate Logical. `TRUE`, for a smoothed p-value, hands the call over to spatstat: see
 #'   [stipple-package].
 #' @return A test result of class `"htest"`.

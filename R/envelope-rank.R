@@ -8,12 +8,13 @@
 #' ties sharing their mean rank. Each curve's ranks then give one measure \eqn{M}, which is small for extreme
 #' curves:
 #' \describe{
-#'   \item{`"erl"`}{Curves are ordered by their least rank, then by how often they have it, and so on.}
-#'   \item{`"rank"`}{The least rank alone. Its ties leave a range of p-values, and `"erl"` breaks them.}
-#'   \item{`"area"`}{The least rank, less the mean amount by which the curve passes its neighbours in rank.}
+#'   \item{`"erl"`}{Extreme rank length: curves are ordered by their least rank, then by how often they have it, etc.}
+#'   \item{`"rank"`}{The extreme rank: the least rank alone. Its ties leave a range of p-values, and `"erl"` breaks them.}
+#'   \item{`"area"`}{The area measure: the extreme rank, less the mean amount by which the curve's continuous rank
+#'     falls below that.}
 #' }
 #' The p-value is \eqn{(1 + \#\{i : M_i \le M_{\mathrm{data}}\}) / (s + 1)}. The band holds all the curves but
-#' the most extreme share `alpha`. With `"rank"` it runs between order statistics, and the data leave it if
+#' the most extreme fraction `alpha`. With `"rank"` it runs between order statistics, and the data leave it if
 #' even the top of the range of p-values is at most `alpha`.
 #'
 #' A list of functions gives one combined test. Each function ranks the same patterns, and `"erl"` then orders

@@ -3,12 +3,11 @@
 #' Compares a summary function of a pattern with those of simulated patterns, by default from
 #' complete spatial randomness.
 #'
-#' A pointwise envelope runs from the \eqn{k}th lowest to the \eqn{k}th highest of the \eqn{m}
-#' simulated values at each distance, where \eqn{k} is `nrank` and \eqn{m} is `nsim`. At a distance
-#' chosen in advance, the data fall outside it with probability \eqn{2k / (m + 1)} under the null
-#' model.
+#' A pointwise envelope runs from the \eqn{k}th lowest to the \eqn{k}th highest of the \eqn{m} simulated values at each
+#' distance, where \eqn{k} is `nrank` and \eqn{m} is `nsim`. At a distance chosen in advance, the data fall outside it
+#' with probability \eqn{2k / (m + 1)} under the null model. They leave it somewhere far more often.
 #'
-#' A global envelope is \eqn{H_0(r) \pm D_{(k)}}, where \eqn{D_{(k)}} is the \eqn{k}th largest of the
+#' For the function \eqn{H}, a global envelope is \eqn{H_0(r) \pm D_{(k)}}, where \eqn{D_{(k)}} is the \eqn{k}th largest of the
 #' simulations' deviations \eqn{D = \max_r |H(r) - H_0(r)|}. The data leave it at some distance with
 #' probability \eqn{k / (m + 1)}. \eqn{H_0} is the theoretical curve, or else the mean of `nsim2`
 #' further simulations.
@@ -28,8 +27,8 @@
 #'
 #' A curve may also have gaps, as the border correction does at long distances. A pointwise envelope fills them from
 #' further simulations, which are not saved, so that it has `nsim` values at each distance. It does so where the data
-#' and at least half of the simulations have a value, if that gains a tenth of the plotted distances. Elsewhere its
-#' rank is lowered until its level is no higher than stated, and it is `NA` if no rank will do. A global or variance
+#' and at least half of the simulations have a value, if those are a tenth or more of the plotted distances. Elsewhere
+#' its rank is lowered until its level is no higher than stated, and it is `NA` if no rank will do. A global or variance
 #' envelope uses the values that each curve has.
 #'
 #' @section The reference curve:
@@ -54,8 +53,7 @@
 #' @param ... Arguments for `fun`. The names `weights`, `saveresultof`, `maxerr.action` and
 #'   `internal` hand the call over to spatstat: see [stipple-package]. For a Gibbs fit, `start`, `control` and
 #'   `nrep` go to [rmh()].
-#' @param funargs,funYargs Lists of further arguments for `fun`, for the simulations and for the
-#'   data.
+#' @param funargs,funYargs Lists of further arguments for `fun`, for the simulations and for the data.
 #' @param simulate Where the patterns come from: an expression, a function of `Y`, a list of
 #'   patterns, an envelope with saved patterns, or a model. By default they are Poisson with the mean
 #'   intensity of `Y`, and with marks drawn from those of `Y`.
@@ -72,13 +70,12 @@
 #' @param theoryfun A function of distance that replaces the theoretical curve.
 #' @param alternative A string: `"two.sided"`, or `"less"` or `"greater"` for a one-sided envelope.
 #' @param scale A function of distance by which global deviations are divided.
-#' @param clamp Logical: whether one-sided global deviations stop at zero.
+#' @param clamp Logical: whether a one-sided global deviation in the other direction counts as zero.
 #' @param savefuns,savepatterns Logical: whether to keep the simulated curves, or the patterns, as
 #'   the attributes `simfuns` and `simpatterns`.
 #' @param nsim2 A whole number: how many further simulations estimate a global envelope's mean.
-#' @param VARIANCE Logical: whether the envelope is the mean plus and minus `nSD` standard
-#'   deviations.
-#' @param nSD A number of standard deviations.
+#' @param VARIANCE Logical: whether the envelope is the simulations' mean plus and minus `nSD` standard deviations.
+#' @param nSD A positive number: the half-width of that envelope, in standard deviations.
 #' @param Yname A string: the name of the data in printed output.
 #' @param maxnerr A number: how many patterns on which `fun` fails may be replaced by new ones. A
 #'   warning counts them.

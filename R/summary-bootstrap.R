@@ -4,7 +4,7 @@
 #' `Kest` once stipple is attached. This version passes on the name of one of ours in its place.
 #' spatstat does the whole computation, at its own speed.
 #'
-#' The estimate is the mean \eqn{\sum_i K_i(r) / n} of the points' own contributions, and the
+#' The estimate is the mean \eqn{\sum_i K_i(r) / n} of the points' local K functions, and the
 #' confidence band comes from resampling these with replacement.
 #'
 #' @param X A point pattern, of class `"ppp"`.

@@ -1,7 +1,7 @@
 #' Summary functions in three dimensions
 #'
 #' The K function, the pair correlation, and the distributions of the distance to the nearest point
-#' from a typical point (G) and from a fixed place (F), for a pattern in a box.
+#' from a typical point (G) and from a fixed location (F), for a pattern in a box.
 #'
 #' For \eqn{n} points in a box \eqn{B}, with distances \eqn{d_{ij}} and edge weights \eqn{e_{ij}},
 #' \deqn{\hat K(r) = \frac{|B|}{n^2} \sum_i \sum_{j \ne i} 1(d_{ij} \le r) \, e_{ij}, \qquad
@@ -14,7 +14,7 @@
 #' F and G have the corrections of [Fest()]. F uses the exact distances from the centres of a grid of
 #' voxels, so its Poisson value is \eqn{1 - \exp(-\frac{4}{3} \pi \lambda r^3)}, like that of G.
 #'
-#' A point just outside the box keeps its place, but its distance to the boundary counts as zero.
+#' A point just outside the box keeps its coordinates, but its distance to the boundary counts as zero.
 #' A warning counts such points.
 #'
 #' @inheritParams Kest
@@ -26,9 +26,9 @@
 #'   `"isotropic"`. For F and G: `"rs"`, `"km"`, and `"cs"` or `"Hanisch"`. `"best"` is the isotropic
 #'   or the Kaplan-Meier estimate.
 #' @param delta A number: the kernel's half-width. The default is `adjust` times
-#'   \eqn{0.26 / \lambda^{1/3}}.
+#'   \eqn{0.26 / \lambda^{1/3}}, for the intensity \eqn{\lambda = n / |B|}.
 #' @param adjust A number that multiplies the default `delta`.
-#' @param biascorrect Logical: whether to divide by the share of the kernel that is above zero.
+#' @param biascorrect Logical: whether to divide by the kernel's mass at positive distances.
 #' @param vside A number: the longest side of a voxel. The default gives about a sixteenth of
 #'   `spatstat.options("nvoxel")` voxels.
 #' @param sphere A string. `"fudge"` and `"digital"` belong to spatstat's approximate distances, and

@@ -15,8 +15,8 @@
 #' | Cylinder of radius \eqn{a} and half-length \eqn{r} | \eqn{4 a r} | \eqn{2 \pi a^2 r} |
 #' | Double cone of half-angle \eqn{\alpha} | \eqn{2 \alpha r^2} | \eqn{\frac{4}{3} \pi r^3 (1 - \cos \alpha)} |
 #'
-#' A pair of duplicated points has no direction, so in a sector or a cone it counts for the region's share of
-#' the ball.
+#' A pair of duplicated points has no direction, so in a sector or a cone it counts for the fraction of the ball
+#' that the region covers.
 #'
 #' The cylinder and the cone have the translation correction. They are `NA` once the region holds a
 #' shift at which the window may no longer overlap itself.

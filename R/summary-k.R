@@ -1,10 +1,10 @@
 #' Ripley's K function and Besag's L function
 #'
-#' `Kest()` estimates how many further points lie within distance \eqn{r} of a typical point,
-#' divided by the intensity. It is \eqn{\pi r^2} for a Poisson process, more for a clustered one and
-#' less for a regular one. `Lest()` gives \eqn{L(r) = \sqrt{K(r) / \pi}}.
+#' `Kest()` estimates the expected number of further points within distance \eqn{r} of a typical point, divided by the
+#' intensity. It is \eqn{\pi r^2} for a Poisson process, more for a clustered one and less for a regular one. `Lest()`
+#' gives \eqn{L(r) = \sqrt{K(r) / \pi}}, whose variance depends less on \eqn{r}.
 #'
-#' For \eqn{n} points in a window \eqn{W}, with distances \eqn{d_{ij}}, the estimate is
+#' For \eqn{n} points in a window \eqn{W}, with distances \eqn{d_{ij}} and edge weights \eqn{e_{ij}}, the estimate is
 #' \deqn{\hat K(r) = \frac{|W|}{n (n - 1)} \sum_i \sum_{j \ne i} 1(d_{ij} \le r) \, e_{ij}.}
 #' A distance that equals \eqn{r} up to the rounding of the coordinates is counted, and so are
 #' duplicated points. Memory is linear in \eqn{n} at any distance. With fewer than two points, the
@@ -16,7 +16,7 @@
 #' @section Edge corrections:
 #' \describe{
 #'   \item{`"none"`, column `un`}{\eqn{e_{ij} = 1}.}
-#'   \item{`"isotropic"` or `"Ripley"`, column `iso`}{One over the share of the circle about point
+#'   \item{`"isotropic"` or `"Ripley"`, column `iso`}{One over the fraction of the circle about point
 #'     \eqn{i} through point \eqn{j} that lies in the window. Not available in a mask.}
 #'   \item{`"translate"`, column `trans`}{\eqn{|W|} over the area that \eqn{W} shares with its copy
 #'     shifted from point \eqn{i} to point \eqn{j}. It is exact in rectangles and masks. In a polygon
@@ -34,18 +34,18 @@
 #' `NA` at distances too long for them to hold, from about half the window's diameter.
 #'
 #' @section Large patterns:
-#' Exact sums take a time proportional to the number of pairs within `rmax`. With a `tolerance`, only near
-#' pairs are met one by one. For far ones, the pattern is cut into cells of equal weight along a
-#' space-filling curve, and the sums run from cell to cell. One of its own points, drawn at random, stands
-#' for each cell, so the sums have no bias under any correction and on any pattern.
+#' Exact sums take a time proportional to the number of pairs within `rmax`. With a `tolerance`, the sum over distant
+#' pairs is estimated by stratified sampling. The points are cut into strata of equal weight along a space-filling
+#' curve, and one point drawn at random carries the weight of each. The sampled sum is unbiased for the exact one,
+#' under any correction and on any pattern.
 #'
-#' Twelve independent sums give a standard error at each distance, and the cells are refined until five
+#' Twelve independent sums give a standard error at each distance, and the strata are refined until five
 #' standard errors fit in the tolerance. So the bound is statistical: a value exceeds it with a chance
 #' below 1 in 2,000, and most are within a fifth of it. Where K is flat, it can fall by that much from
 #' one distance to the next. The draws are the same in every call, and do not touch R's generator.
 #'
 #' Exact sums are used wherever they are as quick, and wherever the estimate may be zero. A pair
-#' correlation with a narrow kernel needs many more cells than K does, so widen `bw` along with `rmax`.
+#' correlation with a narrow kernel needs many more strata than K does, so widen `bw` along with `rmax`.
 #'
 #' @param X A point pattern, of class `"ppp"`, or a table that [asPattern()] takes. Its marks play no part.
 #'   `Kest()` and `Lest()` also take a `"pp3"`, or a `"ppx"` in a box of one to four dimensions.
@@ -57,7 +57,7 @@
 #'   shorter side of the window's frame, or the radius that holds 1,000 points on average if that
 #'   is less.
 #' @param breaks An alternative to `r`: one negative number followed by the distances.
-#' @param correction A character vector of edge corrections, which may be abbreviated.
+#' @param correction A character vector of edge corrections, which may be abbreviated, or `"all"`.
 #' @param nlarge A number. With this many points or more and no `correction` given, only the border
 #'   corrections are computed.
 #' @param domain A window inside that of `X`, for plus sampling. Only its points are centres

@@ -33,10 +33,9 @@
 #' @param ... Settings of the kernel estimate, `domain` as in [Kest()], and for `Linhom()` the arguments of
 #'   `Kinhom()`. Any other argument hands the call over to spatstat: see [stipple-package].
 #' @param renormalise Logical: whether to multiply by \eqn{c^p}, which lowers bias and variance.
-#' @param normpower The power \eqn{p}: 1 or 2.
+#' @param normpower The power \eqn{p} of the renormalising factor: 1 or 2.
 #' @param update Logical: whether to refit a model given as `lambda` to `X`.
-#' @param leaveoneout Logical: whether the estimated or fitted intensity at a point leaves that
-#'   point out.
+#' @param leaveoneout Logical: whether the estimated or fitted intensity at a point leaves that point out.
 #' @param lambda2,reciplambda2 Matrices of products of intensities, or of their reciprocals. Either
 #'   hands the call over to spatstat.
 #' @param reciplambda One over the intensity, as a numeric vector, an image or a function. It takes

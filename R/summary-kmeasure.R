@@ -1,10 +1,9 @@
-#' Map of the steps between points
+#' Reduced second moment measure
 #'
-#' Estimates the density of the reduced second moment measure: for each step \eqn{h}, how much more
-#' common pairs with \eqn{x_j - x_i = h} are than in a Poisson process. Ridges and elongated holes show
-#' the directions of a pattern.
+#' Estimates the anisotropic pair correlation: for each vector \eqn{h}, the density of pairs with \eqn{x_j - x_i = h},
+#' relative to that of a Poisson process. Ridges and elongated holes show the directions of a pattern.
 #'
-#' With a Gaussian kernel \eqn{k}, and the overlap \eqn{\gamma(h)} of the window with its shifted copy,
+#' With a Gaussian kernel \eqn{k}, and the area \eqn{\gamma(h)} in which the window overlaps its copy shifted by \eqn{h},
 #' \deqn{\hat g(h) = \frac{|W|^2}{n^2 \, (\gamma * k)(h)} \sum_i \sum_{j \ne i} k(h - x_j + x_i).}
 #' Points are moved to the centres of their pixels. The estimate is `NA` where the overlap is less than a
 #' tenth of the window.
@@ -39,9 +38,9 @@ Kmeasure <- function(X, sigma = NULL, edge = TRUE, ..., varcov = NULL) {
     kernel = list(name = "gaussian", covariance = spread$covariance), weight_cap = weight_cap()
   )
   values <- finite_only(run_job(start_second_moment, request) * area(Window(X)))
-  steps <- function(count, step) step * seq(-count, count - 1)
+  shifts <- function(count, step) step * seq(-count, count - 1)
   spatstat.geom::im(
-    matrix(values, 2 * grid$dim[1]), steps(grid$dim[2], grid$xstep), steps(grid$dim[1], grid$ystep),
+    matrix(values, 2 * grid$dim[1]), shifts(grid$dim[2], grid$xstep), shifts(grid$dim[1], grid$ystep),
     unitname = unitname(X)
   )
 }

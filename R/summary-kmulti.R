@@ -1,11 +1,11 @@
 #' K and L functions between types
 #'
-#' `Kcross()` estimates how many points of type `j` lie within distance \eqn{r} of a typical point of
+#' `Kcross()` estimates the expected number of points of type `j` within distance \eqn{r} of a typical point of
 #' type `i`, divided by the intensity of type `j`. It is \eqn{\pi r^2} if the two types are independent.
 #' `Kdot()` counts neighbours of every type, and `Kmulti()` takes any two subsets. `Lcross()` and
 #' `Ldot()` give \eqn{\sqrt{K(r) / \pi}}.
 #'
-#' For the subsets \eqn{I} and \eqn{J}, and the edge weights \eqn{e_{ij}} of [Kest()],
+#' For subsets \eqn{I} and \eqn{J} of \eqn{n_I} and \eqn{n_J} points, and the edge weights \eqn{e_{ij}} of [Kest()],
 #' \deqn{\hat K(r) = \frac{|W|}{n_I n_J} \sum_{i \in I} \sum_{j \in J, j \ne i} 1(d_{ij} \le r) \, e_{ij}.}
 #' From a type to itself, the estimate is that of [Kest()] for its points. A type with fewer than two
 #' points, or a subset with none, gives `NA` and a warning.

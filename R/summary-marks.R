@@ -29,7 +29,7 @@
 #'   [stats::bw.nrd0()]. Any other argument hands the call over to spatstat: see [stipple-package].
 #' @param weights,fadjust Non-negative numbers for the points, in any of the forms of `weights` in
 #'   [density()]. The products of `weights` multiply \eqn{e_{ij}}, and those of `fadjust` multiply \eqn{f}.
-#' @param normalise Logical: whether to divide by \eqn{\bar f}.
+#' @param normalise Logical: whether to divide by \eqn{\bar f}, so that independent marks have a correlation of 1.
 #' @param returnL Logical: whether to give \eqn{\sqrt{K_f(r) / \pi}}.
 #' @param internal Anything but `NULL` hands the call over to spatstat.
 #' @return A function table of class `"fv"`, whose column `theo` is for independent marks. A data frame of

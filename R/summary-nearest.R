@@ -1,26 +1,26 @@
 #' Distances to the nearest point: the F, G and J functions
 #'
-#' `Fest()` estimates the distribution of the distance from a fixed place to the nearest point, and
-#' `Gest()` that from a typical point to the nearest other one. For a Poisson process both are
-#' \eqn{1 - \exp(-\lambda \pi r^2)}. `Jest()` gives \eqn{J(r) = (1 - G(r)) / (1 - F(r))}, which is
-#' then 1, and is below 1 for clustering and above it for regularity. `allstats()` gives all three
-#' and [Kest()].
+#' `Fest()` estimates the empty space function F, the distribution function of the distance from a fixed location to the
+#' nearest point. `Gest()` estimates the nearest-neighbour distance distribution G, from a typical point to the nearest
+#' other one. For a Poisson process of intensity \eqn{\lambda}, both are \eqn{1 - \exp(-\lambda \pi r^2)}. `Jest()` gives
+#' \eqn{J(r) = (1 - G(r)) / (1 - F(r))}, which is then 1, and is below 1 for clustering and above it for regularity.
+#' `allstats()` gives all three and [Kest()].
 #'
-#' F is measured from the centres of the window's pixels. Their distances to the nearest point and to
-#' the boundary are exact. A distance that equals \eqn{r} is counted. A pattern with nothing to find
-#' has F or G equal to zero.
+#' F is measured from the centres of the window's pixels, and G from the points. Their distances to the nearest point
+#' and to the boundary are exact. A distance that equals \eqn{r} is counted. With no neighbour to find, F or G is zero.
 #'
 #' @section Edge corrections:
-#' A distance \eqn{d_i} is seen if it is no longer than the distance \eqn{b_i} to the boundary. A place
-#' counts as deep at each \eqn{r} up to the first that reaches \eqn{b_i}, so `r` should be fine.
+#' The distance \eqn{d_i} from location \eqn{i} to the nearest point is censored if it exceeds the distance \eqn{b_i} to
+#' the boundary. Both are rounded up to the next `r` in the counts below, so `r` should be finely spaced.
 #' \describe{
-#'   \item{`"none"`, column `raw`}{The share of all distances that are at most \eqn{r}.}
-#'   \item{`"rs"` or `"border"`}{The share of the deep places with a seen distance up to \eqn{r}.}
-#'   \item{`"km"` or `"best"`}{The Kaplan-Meier estimate \eqn{1 - \prod_{s \le r} (1 - m_s / a_s)},
-#'     where \eqn{m_s} of the \eqn{a_s} places that are still deep and without a neighbour find one in
-#'     the step to \eqn{s}. The column `hazard` is its rate.}
-#'   \item{`"cs"` for F, `"han"` for G}{Each seen distance has the weight one over the area of the window
-#'     eroded by it, and the weights up to the last \eqn{r} add up to one.}
+#'   \item{`"none"`, column `raw`}{The empirical distribution function of the \eqn{d_i}.}
+#'   \item{`"rs"` or `"border"`}{The reduced sample estimate: among the locations with \eqn{b_i \ge r}, the
+#'     proportion with an uncensored \eqn{d_i \le r}.}
+#'   \item{`"km"` or `"best"`}{The Kaplan-Meier estimate \eqn{1 - \prod_{s \le r} (1 - m_s / a_s)}, where \eqn{a_s}
+#'     locations are at risk, with \eqn{\min(d_i, b_i) \ge s}, and \eqn{m_s} have an uncensored \eqn{d_i = s}. The
+#'     column `hazard` is its hazard rate.}
+#'   \item{`"cs"` for F, `"han"` for G}{The Chiu-Stoyan and Hanisch estimates. Each uncensored \eqn{d_i} is weighted
+#'     by one over the area of the window eroded by \eqn{d_i}, and the weights up to the last `r` are scaled to sum to 1.}
 #' }
 #'
 #' @inheritParams Kest
@@ -31,8 +31,8 @@
 #' @param eps A number: the side of a pixel. By default there are `spatstat.options("npixel")` a side.
 #' @param r A numeric vector of distances that increases from 0. By default F has four to a pixel, and G
 #'   and J have 513.
-#' @param rmax A number: the longest distance if `r` is not given. By default a Poisson process has one
-#'   chance in 100,000 of no point so near, but it is at most half the diameter of the window's frame.
+#' @param rmax A number: the longest distance if `r` is not given. The default is where the Poisson value
+#'   reaches 0.99999, or half the diameter of the window's frame if that is less.
 #' @param correction A character vector of edge corrections.
 #' @param domain A window inside that of `X`. Distances are measured only from there.
 #' @param dataname A string: the name of the data in the title.

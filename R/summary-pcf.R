@@ -1,7 +1,7 @@
 #' Pair correlation function
 #'
-#' `pcf()` estimates \eqn{g(r) = K'(r) / (2 \pi r)}: how much more common pairs at distance \eqn{r}
-#' are than in a Poisson process, for which it is 1. `pcfinhom()` allows for a varying intensity.
+#' `pcf()` estimates \eqn{g(r) = K'(r) / (2 \pi r)}: the density of pairs at distance \eqn{r}, relative to that of a
+#' Poisson process of the same intensity. `pcfinhom()` allows for a varying intensity.
 #'
 #' With a kernel \eqn{k}, and the edge weights \eqn{e_{ij}} of [Kest()],
 #' \deqn{\hat g(r) = \frac{|W|}{2 \pi r \, n (n - 1)} \sum_i \sum_{j \ne i} k(r - d_{ij}) \, e_{ij}.}
@@ -28,9 +28,8 @@
 #' `zerocor` makes up for the part of the kernel that falls below zero:
 #' \describe{
 #'   \item{`"none"`}{No correction.}
-#'   \item{`"weighted"`}{Each pair is divided by the share of its kernel above zero.}
-#'   \item{`"convolution"` or `"good"`}{The estimate is divided by that share for a kernel at
-#'     \eqn{r}.}
+#'   \item{`"weighted"`}{Each pair is divided by its kernel's mass above zero.}
+#'   \item{`"convolution"` or `"good"`}{The estimate is divided by that mass for a kernel at \eqn{r}.}
 #'   \item{`"reflection"`}{The kernel is folded back at zero.}
 #'   \item{`"bdrykern"`}{The linear boundary kernel, which can give negative values.}
 #'   \item{`"JonesFoster"` or `"best"`}{A non-negative blend of the boundary kernel and convolution.}
@@ -55,12 +54,12 @@
 #' @param adjust.sigma A number that multiplies `sigma`.
 #' @param correction A character vector of edge corrections: `"translate"`, `"isotropic"`,
 #'   `"periodic"`, `"none"`, `"best"`, or `"good"`, which is translation.
-#' @param divisor,zerocor Strings: see "Short distances".
+#' @param divisor,zerocor Strings: the form of the estimator, and its correction at zero. See "Short distances".
 #' @param nsmall A number. `zerocor` defaults to `"JonesFoster"` for up to this many points, and to
 #'   `"convolution"` for more.
 #' @param gref For `divisor = "t"`, the reference pair correlation: a function of distance, or a
 #'   model that has one. The default is 1.
-#' @param tau A non-negative number of imaginary pairs to add at every distance.
+#' @param tau A non-negative number: a shrinkage constant, which adds that many pseudo-pairs at every distance.
 #' @param fast Logical. `FALSE` makes the bins 32 times finer.
 #' @param convert.bw Logical: whether the divisors `"a"` and `"t"` use the transform of three times
 #'   `bw` as their bandwidth. If `FALSE`, `bw` is already on their scale.

@@ -1,8 +1,8 @@
 #' Pair correlation functions between types
 #'
-#' `pcfcross()` estimates how much more common pairs of types `i` and `j` are at distance \eqn{r} than if
-#' the types were independent. `pcfdot()` takes neighbours of every type, and `pcfmulti()` any two
-#' subsets. The `.inhom` versions allow for intensities that vary in space.
+#' `pcfcross()` estimates the density of pairs of types `i` and `j` at distance \eqn{r}, relative to that for
+#' independent types. `pcfdot()` takes neighbours of every type, and `pcfmulti()` any two subsets. The `.inhom` versions
+#' allow for intensities that vary in space.
 #'
 #' For the \eqn{N} ordered pairs of distinct points from the subset \eqn{I} to the subset \eqn{J},
 #' \deqn{\hat g(r) = \frac{|W|}{2 \pi r N} \sum_{i \in I} \sum_{j \in J, j \ne i} k(r - d_{ij}) \, e_{ij},}

@@ -12,13 +12,12 @@
 #' @inheritParams Kinhom
 #' @inheritParams Fest
 #' @param X A point pattern, of class `"ppp"`. Its marks play no part.
-#' @param lmin A number below the intensity at every point. The default is the least intensity in the
+#' @param lmin The number \eqn{\lambda_{\min}}, below the intensity at every point. The default is the least in the
 #'   window, or 95% of the least at a point if that is lower.
 #' @param ... Settings of the kernel estimate, as for [Kinhom()], and `eps` or `dimyx` for the pixels.
 #'   Any other argument hands the call over to spatstat: see [stipple-package].
 #' @param r A numeric vector of distances that increases from 0. By default there are 513.
-#' @param warn.bias Logical: whether to warn if the thinning keeps some point almost never or almost
-#'   always.
+#' @param warn.bias Logical: whether to warn of a retention probability \eqn{\lambda_{\min} / \lambda_j} near 0 or 1.
 #' @param savelambda Logical: whether to keep the intensities and `lmin` as attributes.
 #' @return A function table of class `"fv"`, with the distances `r`, the Poisson value `theo`, and the
 #'   estimate `bord`.
@@ -99,9 +98,9 @@ settle_thinning <- function(X, lambda, lmin, smoothing, update, warn.bias) {
   }
   kept <- thinning$lmin / thinning$values
   if (check_flag(warn.bias) && any(kept < 1e-6 | kept > 1 - 1e-6)) {
-    shares <- paste(signif(range(kept), 3), collapse = " to ")
+    extent <- paste(signif(range(kept), 3), collapse = " to ")
     warn_argument(
-      "lmin", "keeps points with chances from ", shares, ", which may bias the estimate", class = "stipple_caution"
+      "lmin", "keeps points with probabilities ", extent, ", which may bias the estimate", class = "stipple_caution"
     )
   }
   c(thinning, list(grid = grid))

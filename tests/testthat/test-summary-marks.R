@@ -47,3 +47,21 @@ test_that("bad arguments are refused", {
   expect_refusal(markcorr(measured, method = "guess"), "method")
   expect_hand_over(markcorr(measured, method = "loess"))
 })
+
+test_that("the periodic correction of marks measures distances on the torus", {
+  d <- pairdist(measured, periodic = TRUE) + diag(Inf, measured$n)
+  m <- measured$marks
+  r <- seq(0, 0.4, by = 0.05)
+  weighted_k <- function(f) vapply(r, function(r) sum(f[d <= r]), 0) * area(oblong) / mean(f) / measured$n^2
+  expect_close(Kmark(measured, r = r, correction = "periodic")$per, weighted_k(outer(m, m)))
+  expect_close(Kmark(measured, pmax, r = r, correction = c("periodic", "iso"))$per, weighted_k(outer(m, m, pmax)))
+  kernel_mean <- function(f) {
+    kernel <- function(distance) dnorm(distance - d, sd = 0.03) * (d <= max(r))
+    vapply(r, function(distance) sum(f * kernel(distance)) / sum(kernel(distance)), 0)
+  }
+  smooth <- function(fun) fun(measured, r = r, correction = "periodic", bw = 0.03)$per
+  expect_close(smooth(markcorr), kernel_mean(outer(m, m)) / mean(m)^2, 1e-3)
+  expect_close(smooth(markvario), kernel_mean(outer(m, m, "-")^2 / 2), 1e-3)
+  expect_engine_route(measured, Kmark, correction = "periodic")
+  expect_refusal(markcorr(setmarks(scatter(30, letter), 1:30), correction = "periodic"), "correction", "rectangular")
+})

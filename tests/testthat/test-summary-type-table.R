@@ -22,3 +22,16 @@ test_that("types with different default distances take turns", {
   X <- setmarks(scatter(6100, square(1)), factor(rep(c("rare", "common"), c(100, 6000))))
   expect_cells(X, Kcross)
 })
+
+test_that("the periodic correction between types measures distances on the torus", {
+  r <- seq(0, 0.4, by = 0.05)
+  d <- pairdist(typed, periodic = TRUE)[typed$marks == "a", typed$marks == "c"]
+  K <- Kcross(typed, "a", "c", r = r, correction = "periodic")
+  expect_close(K$per, vapply(r, function(r) mean(d <= r), 0) * area(oblong))
+  g <- pcfcross(typed, "a", "c", r = r, correction = "periodic", kernel = "gaussian", bw = 0.03, zerocor = "none")
+  pair_density <- vapply(r, function(r) mean(dnorm(r - d, sd = 0.03)), 0)
+  expect_close(g$per[-1], (pair_density * area(oblong) / (2 * pi * r))[-1], 1e-3)
+  expect_cells(typed, Kcross, correction = c("periodic", "isotropic"))
+  expect_cells(typed, Lcross, correction = "all")
+  expect_cells(typed, pcfcross, correction = "periodic", tolerance = 1e-6)
+})
