@@ -1,30 +1,29 @@
 #' Differences between the curves of a batch
 #'
-#' `batchTest()` asks whether groups of patterns have the same mean curve, by permuting the groups.
-#' `batchRegression()` regresses the curves on covariates of the patterns, at each distance in turn. Both
-#' treat each pair of types on its own, count each pattern once, and need independent patterns.
+#' `batchTest()` asks whether groups of patterns have the same mean curve, by permuting the groups. `batchRegression()`
+#' regresses the curves on covariates of the patterns, at each distance in turn. Both treat each pair of types on its
+#' own, count each pattern once, and need independent patterns.
 #'
 #' The test is studentised, so that it holds well when the groups differ in their variances. With the means
 #' \eqn{\bar v_a} and variances \eqn{s_a^2} of the \eqn{m_a} curves of each group, its statistic is
 #' \deqn{T = \sum_{a < b} \int \frac{(\bar v_a(r) - \bar v_b(r))^2}{s_a^2(r) / m_a + s_b^2(r) / m_b} \, dr.}
-#' It uses the patterns that have any value, in the groups that have two such, at the distances where all of these
-#' have one and the denominator is positive. If some patterns cost the others a distance, a warning names the worst.
+#' It uses the patterns that have any value, in the groups that have two such, at the distances where all of these have
+#' one and the denominator is positive. If some patterns cost the others a distance, a warning names the worst.
 #'
-#' The regression is by least squares, on the patterns that have a value at that distance. Its standard errors are
-#' the jackknife's (HC3), since small patterns vary more than large ones. They hold at each distance alone, and not
-#' for a whole curve.
+#' The regression is by least squares, on the patterns that have a value at that distance. Its standard errors are the
+#' jackknife's (HC3), since small patterns vary more than large ones. They hold at each distance alone, and not for a
+#' whole curve.
 #'
 #' @inheritParams pool.batchsummary
 #' @param x A table from [batchSummary()], or some of its rows, such as a range of distances.
-#' @param nperm A whole number: how many random permutations. For an adjusted p-value to reach 0.05, it must be at
-#'   least 20 times the number of pairs of types.
+#' @param nperm A whole number: how many random permutations. For an adjusted p-value to reach 0.05, it must be at least
+#'   20 times the number of pairs of types.
 #' @param formula A one-sided formula, such as `~ group + age`.
-#' @param data A data frame with a row for each pattern, in their order, or named in a column `pattern` or in its
-#'   row names. It adds to the batch's `covariates`.
-#' @return `batchTest()` gives a data frame with the columns `from`, `to`, `statistic`, `p.value`, `p.adjusted`,
-#'   which allows for the number of rows by Holm's method, and the number of `patterns` and the longest distance
-#'   `rmax` that were used. `batchRegression()` gives one with `from`, `to`, `term`, `r`, `estimate`, `se` and
-#'   `patterns`.
+#' @param data A data frame with a row for each pattern, in their order, or named in a column `pattern` or in its row
+#'   names. It adds to the batch's `covariates`.
+#' @return `batchTest()` gives a data frame with the columns `from`, `to`, `statistic`, `p.value`, `p.adjusted`, which
+#'   allows for the number of rows by Holm's method, and the number of `patterns` and the longest distance `rmax` that
+#'   were used. `batchRegression()` gives one with `from`, `to`, `term`, `r`, `estimate`, `se` and `patterns`.
 #' @references
 #' Hahn, U. (2012). A studentized permutation test for the comparison of spatial point patterns. *Journal of the
 #' American Statistical Association* 107, 754-764.

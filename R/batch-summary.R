@@ -1,44 +1,42 @@
 #' A summary function for many patterns
 #'
-#' `batchSummary()` applies a summary function to every pattern of a study, at the same distances and with
-#' the same edge correction, and returns one long table.
+#' `batchSummary()` applies a summary function to every pattern of a study, at the same distances and with the same edge
+#' correction, and returns one long table.
 #'
-#' A function of two types, such as [Kcross()], is applied to every pair of the types that occur anywhere in
-#' the batch, unless `i` or `j` is given. One of a single type, such as [Kdot()], is applied to each. Points of
-#' no type are then left out, with a note, and whole numbers are the codes of types, as in [asPattern()]. Any other
-#' function gets the whole pattern, and numeric marks as numbers.
+#' A function of two types, such as [Kcross()], is applied to every pair of the types that occur anywhere in the batch,
+#' unless `i` or `j` is given. One of a single type, such as [Kdot()], is applied to each. Points of no type are then
+#' left out, with a note, and whole numbers are the codes of types, as in [asPattern()]. Any other function gets the
+#' whole pattern, and numeric marks as numbers.
 #'
-#' The distances and the correction that are not given are those that `fun` chooses for a typical pattern:
-#' the one with the median default `rmax`. Giving both saves computing that pattern twice.
+#' The distances and the correction that are not given are those that `fun` chooses for a typical pattern: the one with
+#' the median default `rmax`. Giving both saves computing that pattern twice.
 #'
-#' A pattern or a type with fewer than two points, and a pattern for which `fun` fails, give rows of `NA` with
-#' the cause in `note`. Warnings go there too, and one warning counts the patterns that have notes.
+#' A pattern or a type with fewer than two points, and a pattern for which `fun` fails, give rows of `NA` with the cause
+#' in `note`. Warnings go there too, and one warning counts the patterns that have notes.
 #'
 #' @section Workers:
 #' With a `future::plan()`, each pattern is one task, and the table is identical to that without. The variables that
 #' your own functions name go with them, but your `options()` do not.
 #'
-#' If a worker is lost, the error has the class `stipple_worker_lost`. Its field `finished` is the table of the
-#' patterns that were done, and its message names a file that holds the same. `rbind()` joins that to a batch of the
-#' others.
+#' If a worker is lost, the error has the class `stipple_worker_lost`. Its field `finished` is the table of the patterns
+#' that were done, and its message names a file that holds the same. `rbind()` joins that to a batch of the others.
 #'
-#' @param patterns A list of patterns or of tables that [asPattern()] takes, a hyperframe with one column of
-#'   patterns, or one long table with a row for each point.
-#' @param fun A summary function, or its name. It must return a function table, and take `r`, or `rmax` and
-#'   `nrval`.
+#' @param patterns A list of patterns or of tables that [asPattern()] takes, a hyperframe with one column of patterns,
+#'   or one long table with a row for each point.
+#' @param fun A summary function, or its name. It must return a function table, and take `r`, or `rmax` and `nrval`.
 #' @param ... Further arguments for `fun`, such as `tolerance`, `i` or `j`.
 #' @param by For a long table, the names of the columns that tell the patterns apart. Otherwise, the group of each
 #'   pattern, as a vector in their order or named after them, or as the name of a column of the hyperframe.
 #' @param r,rmax A numeric vector of distances that increases from 0, or a number: the longest of them.
 #' @param correction A string: one edge correction that `fun` has.
-#' @param window For tables, the window of all the patterns, or a list of windows named after them, or a
-#'   layer of polygons that has the columns `by`. By default each has its own bounding rectangle.
-#' @param marks,coords For tables, the columns of marks and of coordinates, as for [asPattern()]. One message
-#'   names those that were chosen for you.
-#' @return A data frame of class `"batchsummary"` with the columns `pattern`, `from`, `to`, `r`, `value`, `theo`
-#'   and `note`. Types and notes are `NA` where there are none. The attribute `covariates` has a row for each
-#'   pattern: the hyperframe's plain columns, or those of the long table that are constant within each pattern.
-#'   The attribute `correction` names the estimate.
+#' @param window For tables, the window of all the patterns, or a list of windows named after them, or a layer of
+#'   polygons that has the columns `by`. By default each has its own bounding rectangle.
+#' @param marks,coords For tables, the columns of marks and of coordinates, as for [asPattern()]. One message names
+#'   those that were chosen for you.
+#' @return A data frame of class `"batchsummary"` with the columns `pattern`, `from`, `to`, `r`, `value`, `theo` and
+#'   `note`. Types and notes are `NA` where there are none. The attribute `covariates` has a row for each pattern: the
+#'   hyperframe's plain columns, or those of the long table that are constant within each pattern. The attribute
+#'   `correction` names the estimate.
 #' @seealso [pool.batchsummary()] for curves by group and plots, [batchTest()] and [batchRegression()]
 #' @examples
 #' batch <- batchSummary(pyramidal, Lest, by = "group")

@@ -5,25 +5,24 @@
 #'
 #' For the function \eqn{H} and the reference \eqn{H_0}, the statistics are
 #' \deqn{u = \int (H(r) - H_0(r))^2 \, dr, \qquad \mathrm{mad} = \max_r |H(r) - H_0(r)|.}
-#' \eqn{H_0} is the theoretical curve where [envelope()] would use it, and else a mean of the curves. The
-#' p-value is the data's rank among \eqn{s} simulations, over \eqn{s + 1}. Values that are not finite are left
-#' out, with a warning unless they are at distance zero. For a simulation with no curve, see [envelope()].
+#' \eqn{H_0} is the theoretical curve where [envelope()] would use it, and else a mean of the curves. The p-value is the
+#' data's rank among \eqn{s} simulations, over \eqn{s + 1}. Values that are not finite are left out, with a warning
+#' unless they are at distance zero. For a simulation with no curve, see [envelope()].
 #'
 #' @param X A point pattern, a fitted model, or an envelope with saved functions or patterns.
-#' @param ... Arguments of [envelope()], such as `fun` and `nsim`. `tie.rule = "mean"` gives tied statistics
-#'   their mean rank, and not a random one. `savefuns` or `savepatterns` keeps the envelope in the result.
+#' @param ... Arguments of [envelope()], such as `fun` and `nsim`. `tie.rule = "mean"` gives tied statistics their mean
+#'   rank, and not a random one. `savefuns` or `savepatterns` keeps the envelope in the result.
 #' @param alternative A string: `"two.sided"`, or `"less"` or `"greater"` for signed deviations.
 #' @param rinterval Two numbers: the range of distances. By default it is all of them.
 #' @param leaveout 0, 1 or 2: without a theoretical curve, whether \eqn{H_0} is the mean of all the curves, of all but
 #'   the one compared with it, or of all but that and one more.
 #' @param scale A function of distance by which deviations are divided.
 #' @param clamp Logical: whether a signed deviation in the other direction counts as zero.
-#' @param interpolate Logical. `TRUE`, for a smoothed p-value, hands the call over to spatstat: see
-#'   [stipple-package].
+#' @param interpolate Logical. `TRUE`, for a smoothed p-value, hands the call over to spatstat: see [stipple-package].
 #' @return A test result of class `"htest"`.
 #' @references
-#' Loosmore, N. B. and Ford, E. D. (2006). Statistical inference using the G or K point pattern spatial
-#' statistics. *Ecology* 87, 1925-1931.
+#' Loosmore, N. B. and Ford, E. D. (2006). Statistical inference using the G or K point pattern spatial statistics.
+#' *Ecology* 87, 1925-1931.
 #' @seealso [envelopeRank()], which also shows where the model fails
 #' @examples
 #' dclf.test(cells, Lest, nsim = 999)

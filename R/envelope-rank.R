@@ -1,52 +1,50 @@
 #' Global rank envelope test
 #'
-#' Tests a model against the whole of a summary function at once. The result has an exact p-value, and a
-#' band that the data's curve leaves somewhere if the test rejects, which shows at what distances the
-#' model fails.
+#' Tests a model against the whole of a summary function at once. The result has an exact p-value, and a band that the
+#' data's curve leaves somewhere if the test rejects, which shows at what distances the model fails.
 #'
-#' At each distance, the data's curve and the \eqn{s} simulated ones are ranked from the nearer end, with
-#' ties sharing their mean rank. Each curve's ranks then give one measure \eqn{M}, which is small for extreme
-#' curves:
+#' At each distance, the data's curve and the \eqn{s} simulated ones are ranked from the nearer end, with ties sharing
+#' their mean rank. Each curve's ranks then give one measure \eqn{M}, which is small for extreme curves:
 #' \describe{
 #'   \item{`"erl"`}{Extreme rank length: curves are ordered by their least rank, then by how often they have it, etc.}
-#'   \item{`"rank"`}{The extreme rank: the least rank alone. Its ties leave a range of p-values, and `"erl"` breaks them.}
+#'   \item{`"rank"`}{The extreme rank: the least rank alone. Its ties leave a range of p-values.}
 #'   \item{`"area"`}{The area measure: the extreme rank, less the mean amount by which the curve's continuous rank
 #'     falls below that.}
 #' }
-#' The p-value is \eqn{(1 + \#\{i : M_i \le M_{\mathrm{data}}\}) / (s + 1)}. The band holds all the curves but
-#' the most extreme fraction `alpha`. With `"rank"` it runs between order statistics, and the data leave it if
-#' even the top of the range of p-values is at most `alpha`.
+#' The p-value is \eqn{(1 + \#\{i : M_i \le M_{\mathrm{data}}\}) / (s + 1)}. The band holds all the curves but the most
+#' extreme fraction `alpha`. With `"rank"` it runs between order statistics, and the data leave it if even the top of
+#' the range of p-values is at most `alpha`.
 #'
-#' A list of functions gives one combined test. Each function ranks the same patterns, and `"erl"` then orders
-#' the patterns by those ranks, so that every function has the same weight.
+#' A list of functions gives one combined test. Each function ranks the same patterns, and `"erl"` then orders the
+#' patterns by those ranks, so that every function has the same weight.
 #'
-#' The test is exact if the model does not depend on the data, as with `fix.n = TRUE`. For a model fitted to
-#' the data it is usually conservative.
+#' The test is exact if the model does not depend on the data, as with `fix.n = TRUE`. For a model fitted to the data it
+#' is usually conservative.
 #'
 #' @section Missing values:
-#' A simulation with no curve is dealt with as in [envelope()], or left out of a saved envelope, with a warning.
-#' Where a curve has a gap, it takes the median rank. The data's curve is treated alike, so the test stays exact.
-#' Distances at which more than half of the curves have a gap take no part in the test, and the band is `NA` there.
-#' A warning counts them, other than zero.
+#' A simulation with no curve is dealt with as in [envelope()], or left out of a saved envelope, with a warning. Where a
+#' curve has a gap, it takes the median rank. The data's curve is treated alike, so the test stays exact. Distances at
+#' which more than half of the curves have a gap take no part in the test, and the band is `NA` there. A warning counts
+#' them, other than zero.
 #'
-#' @param Y A point pattern, to be tested for complete spatial randomness or against `simulate`. It may also
-#'   be a fitted model, or an envelope made with `savefuns = TRUE`.
+#' @param Y A point pattern, to be tested for complete spatial randomness or against `simulate`. It may also be a fitted
+#'   model, or an envelope made with `savefuns = TRUE`.
 #' @param fun A summary function or its name, as for [envelope()], or a list of them.
-#' @param nsim A whole number: how many simulations. It must be at least `1 / alpha - 1`, and should be in
-#'   the thousands.
-#' @param ... Arguments for `fun`, and those of [envelope()] that do not set the kind of band. `ginterval`
-#'   limits the test to some distances. A saved envelope takes only `alternative` and `ginterval`.
+#' @param nsim A whole number: how many simulations. It must be at least `1 / alpha - 1`, and should be in the
+#'   thousands.
+#' @param ... Arguments for `fun`, and those of [envelope()] that do not set the kind of band. `ginterval` limits the
+#'   test to some distances. A saved envelope takes only `alternative` and `ginterval`.
 #' @param type A string: `"erl"`, `"rank"` or `"area"`.
 #' @param alpha A number: the level of the test.
 #' @param x A result of `envelopeRank()`.
 #' @param fmla A formula, as for [spatstat.explore::plot.fv()].
 #' @param main A string: the plot's title.
-#' @return An envelope, as from [envelope()], with the attribute `p.value`, and for `"rank"` also
-#'   `p.interval`. It prints the verdict, and its plot marks where the data leave the band. A list of
-#'   functions gives a list of envelopes, with the same attributes.
+#' @return An envelope, as from [envelope()], with the attribute `p.value`, and for `"rank"` also `p.interval`. It
+#'   prints the verdict, and its plot marks where the data leave the band. A list of functions gives a list of
+#'   envelopes, with the same attributes.
 #' @references
-#' \enc{Myllymäki}{Myllymaki}, M., \enc{Mrkvička}{Mrkvicka}, T., Grabarnik, P., Seijo, H. and Hahn, U. (2017).
-#' Global envelope tests for spatial processes. *Journal of the Royal Statistical Society B* 79, 381-404.
+#' \enc{Myllymäki}{Myllymaki}, M., \enc{Mrkvička}{Mrkvicka}, T., Grabarnik, P., Seijo, H. and Hahn, U. (2017). Global
+#' envelope tests for spatial processes. *Journal of the Royal Statistical Society B* 79, 381-404.
 #' @seealso [dclf.test()]
 #' @examples
 #' E <- envelopeRank(swedishpines, fix.n = TRUE)

@@ -1,25 +1,23 @@
 #' Simulation envelopes of a summary function
 #'
-#' Compares a summary function of a pattern with those of simulated patterns, by default from
-#' complete spatial randomness.
+#' Compares a summary function of a pattern with those of simulated patterns, by default from complete spatial
+#' randomness.
 #'
 #' A pointwise envelope runs from the \eqn{k}th lowest to the \eqn{k}th highest of the \eqn{m} simulated values at each
 #' distance, where \eqn{k} is `nrank` and \eqn{m} is `nsim`. At a distance chosen in advance, the data fall outside it
 #' with probability \eqn{2k / (m + 1)} under the null model. They leave it somewhere far more often.
 #'
-#' For the function \eqn{H}, a global envelope is \eqn{H_0(r) \pm D_{(k)}}, where \eqn{D_{(k)}} is the \eqn{k}th largest of the
-#' simulations' deviations \eqn{D = \max_r |H(r) - H_0(r)|}. The data leave it at some distance with
-#' probability \eqn{k / (m + 1)}. \eqn{H_0} is the theoretical curve, or else the mean of `nsim2`
-#' further simulations.
+#' For the function \eqn{H}, a global envelope is \eqn{H_0(r) \pm D_{(k)}}, where \eqn{D_{(k)}} is the \eqn{k}th largest
+#' of the simulations' deviations \eqn{D = \max_r |H(r) - H_0(r)|}. The data leave it at some distance with probability
+#' \eqn{k / (m + 1)}. \eqn{H_0} is the theoretical curve, or else the mean of `nsim2` further simulations.
 #'
-#' `envelope()` is generic. For a model fitted by [ppm()], [kppm()] or [dppm()], it compares the data with
-#' simulations of the fit. For anything else but a point pattern in the plane or in a box, it calls
-#' [spatstat.explore::envelope()].
+#' `envelope()` is generic. For a model fitted by [ppm()], [kppm()] or [dppm()], it compares the data with simulations
+#' of the fit. For anything else but a point pattern in the plane or in a box, it calls [spatstat.explore::envelope()].
 #'
 #' @section Missing values:
 #' A simulation may have no curve, as when it has fewer than two points of a rare type. If the model is complete spatial
-#' randomness or a Poisson fit, and the data have under ten points in all or of some type, the simulations are then
-#' made again with the data's counts, as with `fix.n = TRUE, fix.marks = TRUE`. A warning says so.
+#' randomness or a Poisson fit, and the data have under ten points in all or of some type, the simulations are then made
+#' again with the data's counts, as with `fix.n = TRUE, fix.marks = TRUE`. A warning says so.
 #'
 #' Otherwise such a simulation is replaced, with a warning. The data do have a curve, so the level holds among the
 #' patterns that have one. If a list of patterns runs out, or about 95% of the simulations have no curve, the envelope
@@ -33,67 +31,63 @@
 #'
 #' @section The reference curve:
 #' A warning says if the theoretical curve is more than two standard deviations from the mean of the simulations at a
-#' third of the distances or more. That comes from a biased estimator, or from a theory that depends on the pattern,
-#' as that of [Ginhom()] does. There is no check if you give `use.theory` or `theoryfun`.
+#' third of the distances or more. That comes from a biased estimator, or from a theory that depends on the pattern, as
+#' that of [Ginhom()] does. There is no check if you give `use.theory` or `theoryfun`.
 #'
 #' @section Speed:
-#' If `fun` is one of stipple's own functions, and the model is complete spatial randomness or one of its
-#' fits without types, the whole loop runs in the engine, in parallel, and no pattern is kept. For other
-#' models, R makes the patterns and the engine evaluates them in parallel. Any other `fun` is called from R
-#' once per pattern, and so is one of ours if its settings must be worked out in R for each, as for a fitted
-#' model as `lambda`.
-#' All routes give the same result from the same seed, with or without workers, even if `fun` draws random numbers.
+#' If `fun` is one of stipple's own functions, and the model is complete spatial randomness or one of its fits without
+#' types, the whole loop runs in the engine, in parallel, and no pattern is kept. For other models, R makes the patterns
+#' and the engine evaluates them in parallel. Any other `fun` is called from R once per pattern, and so is one of ours
+#' if its settings must be worked out in R for each, as for a fitted model as `lambda`. All routes give the same result
+#' from the same seed, with or without workers, even if `fun` draws random numbers.
 #'
 #' @param Y A point pattern, of class `"ppp"`, `"pp3"` or `"ppx"`, or a fitted model.
-#' @param fun A function, or its name: by default [Kest()], or [K3est()] for a `"pp3"`. It takes a pattern
-#'   and an argument `r` or `...`, and returns a function table of class `"fv"`. Its preferred column is
-#'   used. It gets `correction = "best"` and `zerocor = "best"` if it takes these and they are not given.
+#' @param fun A function, or its name: by default [Kest()], or [K3est()] for a `"pp3"`. It takes a pattern and an
+#'   argument `r` or `...`, and returns a function table of class `"fv"`. Its preferred column is used. It gets
+#'   `correction = "best"` and `zerocor = "best"` if it takes these and they are not given.
 #' @param nsim A whole number: how many simulations make the envelope.
 #' @param nrank A whole number below `nsim / 2`: the rank \eqn{k} of the envelope.
-#' @param ... Arguments for `fun`. The names `weights`, `saveresultof`, `maxerr.action` and
-#'   `internal` hand the call over to spatstat: see [stipple-package]. For a Gibbs fit, `start`, `control` and
-#'   `nrep` go to [rmh()].
+#' @param ... Arguments for `fun`. The names `weights`, `saveresultof`, `maxerr.action` and `internal` hand the call
+#'   over to spatstat: see [stipple-package]. For a Gibbs fit, `start`, `control` and `nrep` go to [rmh()].
 #' @param funargs,funYargs Lists of further arguments for `fun`, for the simulations and for the data.
-#' @param simulate Where the patterns come from: an expression, a function of `Y`, a list of
-#'   patterns, an envelope with saved patterns, or a model. By default they are Poisson with the mean
-#'   intensity of `Y`, and with marks drawn from those of `Y`.
+#' @param simulate Where the patterns come from: an expression, a function of `Y`, a list of patterns, an envelope with
+#'   saved patterns, or a model. By default they are Poisson with the mean intensity of `Y`, and with marks drawn from
+#'   those of `Y`.
 #' @param fix.n Logical: whether every default simulation has as many points as `Y`.
 #' @param fix.marks Logical: whether it also has exactly the marks of `Y`.
 #' @param verbose Logical: whether long work shows a progress bar.
 #' @param clipdata Logical: whether to clip `Y` to the window of the simulated patterns.
-#' @param transform An expression to apply to the function, in which `.` stands for its values, such
-#'   as `expression(. - r)`.
+#' @param transform An expression to apply to the function, in which `.` stands for its values, such as
+#'   `expression(. - r)`.
 #' @param global Logical: whether the envelope is global or pointwise.
 #' @param ginterval Two numbers: the distances that a global envelope covers.
-#' @param use.theory Logical: whether the theoretical curve is the reference, and not the mean of
-#'   simulations. By default it is so for complete spatial randomness.
+#' @param use.theory Logical: whether the theoretical curve is the reference, and not the mean of simulations. By
+#'   default it is so for complete spatial randomness.
 #' @param theoryfun A function of distance that replaces the theoretical curve.
 #' @param alternative A string: `"two.sided"`, or `"less"` or `"greater"` for a one-sided envelope.
 #' @param scale A function of distance by which global deviations are divided.
 #' @param clamp Logical: whether a one-sided global deviation in the other direction counts as zero.
-#' @param savefuns,savepatterns Logical: whether to keep the simulated curves, or the patterns, as
-#'   the attributes `simfuns` and `simpatterns`.
+#' @param savefuns,savepatterns Logical: whether to keep the simulated curves, or the patterns, as the attributes
+#'   `simfuns` and `simpatterns`.
 #' @param nsim2 A whole number: how many further simulations estimate a global envelope's mean.
 #' @param VARIANCE Logical: whether the envelope is the simulations' mean plus and minus `nSD` standard deviations.
 #' @param nSD A positive number: the half-width of that envelope, in standard deviations.
 #' @param Yname A string: the name of the data in printed output.
-#' @param maxnerr A number: how many patterns on which `fun` fails may be replaced by new ones. A
-#'   warning counts them.
-#' @param rejectNA `NULL` or logical: what to do with a curve that has no finite value. For `NULL`, see the section
-#'   on missing values. With `TRUE` it is a failure, which counts towards `maxnerr`. With `FALSE` it is kept and no
-#'   gap is filled, as in spatstat.
+#' @param maxnerr A number: how many patterns on which `fun` fails may be replaced by new ones. A warning counts them.
+#' @param rejectNA `NULL` or logical: what to do with a curve that has no finite value. For `NULL`, see the section on
+#'   missing values. With `TRUE` it is a failure, which counts towards `maxnerr`. With `FALSE` it is kept and no gap is
+#'   filled, as in spatstat.
 #' @param silent Logical: whether to leave out the warnings that patterns were replaced or counts were fixed.
-#' @param do.pwrong Logical: whether to estimate how often a simulated curve leaves the pointwise
-#'   envelope at some distance, as the attribute `pwrong`.
+#' @param do.pwrong Logical: whether to estimate how often a simulated curve leaves the pointwise envelope at some
+#'   distance, as the attribute `pwrong`.
 #' @param envir.simul The environment in which to evaluate the expression `simulate`.
-#' @return A function table of class `"envelope"`, with the observed curve `obs`, the reference
-#'   `theo` or `mmean`, and the limits `lo` and `hi`. spatstat's `plot()`, `summary()`, `pool()` and
-#'   `dclf.test()` accept it.
+#' @return A function table of class `"envelope"`, with the observed curve `obs`, the reference `theo` or `mmean`, and
+#'   the limits `lo` and `hi`. spatstat's `plot()`, `summary()`, `pool()` and `dclf.test()` accept it.
 #' @references
 #' Ripley, B. D. (1981). *Spatial Statistics*. Wiley.
 #'
-#' Baddeley, A., Diggle, P. J., Hardegen, A., Lawrence, T., Milne, R. K. and Nair, G. (2014). On
-#' tests of spatial pattern based on simulation envelopes. *Ecological Monographs* 84, 477-489.
+#' Baddeley, A., Diggle, P. J., Hardegen, A., Lawrence, T., Milne, R. K. and Nair, G. (2014). On tests of spatial
+#' pattern based on simulation envelopes. *Ecological Monographs* 84, 477-489.
 #' @seealso [envelopeRank()] for a global test that needs no scale
 #' @examples
 #' plot(envelope(bei, Lest, nsim = 199, correction = "isotropic"))

@@ -1,22 +1,21 @@
 #' A summary function for every type or pair of types
 #'
-#' Applies a summary function to each pair of types, or to each type, and returns an array of the
-#' results for plotting.
+#' Applies a summary function to each pair of types, or to each type, and returns an array of the results for plotting.
 #'
-#' For K, L and the pair correlation, the estimates are those of [Kcross()], [Lcross()] and [pcfcross()], but
-#' are all computed in one pass over the pairs of points.
+#' For K, L and the pair correlation, the estimates are those of [Kcross()], [Lcross()] and [pcfcross()], but are all
+#' computed in one pass over the pairs of points.
 #'
-#' A type with fewer than two points gives `NA` for its pairs, with one warning for all such types.
-#' Points of no type are left out, with a warning. Types keep their names as they are. A message or a kind of warning
-#' that several cells would give comes from the first of them alone.
+#' A type with fewer than two points gives `NA` for its pairs, with one warning for all such types. Points of no type
+#' are left out, with a warning. Types keep their names as they are. A message or a kind of warning that several cells
+#' would give comes from the first of them alone.
 #'
-#' A pattern with more than 400 types is refused, since these are more often identifiers of the points. So is one
-#' with more than 30 points, no two of which share a type. `options(stipple.types.limit)` sets the first limit.
+#' A pattern with more than 400 types is refused, since these are more often identifiers of the points. So is one with
+#' more than 30 points, no two of which share a type. `options(stipple.types.limit)` sets the first limit.
 #'
 #' @param X A point pattern, of class `"ppp"`, which is marked by a factor or not at all.
-#' @param fun A function or its name, or one of the strings `"F"`, `"G"`, `"J"`, `"K"`, `"L"` and `"pcf"`.
-#'   A function with arguments `i` and `j` gets each pair of types, one with `i` alone gets each type,
-#'   and any other gets the points of each type as an unmarked pattern.
+#' @param fun A function or its name, or one of the strings `"F"`, `"G"`, `"J"`, `"K"`, `"L"` and `"pcf"`. A function
+#'   with arguments `i` and `j` gets each pair of types, one with `i` alone gets each type, and any other gets the
+#'   points of each type as an unmarked pattern.
 #' @param ... Arguments for `fun`, or for [envelope()].
 #' @param dataname A string: the name of the data in the title.
 #' @param verb Logical: whether long envelopes show progress bars.

@@ -1,42 +1,40 @@
 #' Summary functions in three dimensions
 #'
-#' The K function, the pair correlation, and the distributions of the distance to the nearest point
-#' from a typical point (G) and from a fixed location (F), for a pattern in a box.
+#' The K function, the pair correlation, and the distributions of the distance to the nearest point from a typical point
+#' (G) and from a fixed location (F), for a pattern in a box.
 #'
 #' For \eqn{n} points in a box \eqn{B}, with distances \eqn{d_{ij}} and edge weights \eqn{e_{ij}},
 #' \deqn{\hat K(r) = \frac{|B|}{n^2} \sum_i \sum_{j \ne i} 1(d_{ij} \le r) \, e_{ij}, \qquad
 #'   \hat g(r) = \frac{|B|}{n^2} \sum_i \sum_{j \ne i} \frac{k(r - d_{ij})}{4 \pi d_{ij}^2} e_{ij},}
-#' where \eqn{k} is Epanechnikov's kernel. The weights are those of [Kest()], with spheres for
-#' circles and no upper limit. A pair whose weight would be infinite is left out. The isotropic
-#' estimate of K is `NA` beyond half the box's diameter. [Kest()] takes these patterns too, and
-#' divides by \eqn{n (n - 1)}.
+#' where \eqn{k} is Epanechnikov's kernel. The weights are those of [Kest()], with spheres for circles and no upper
+#' limit. A pair whose weight would be infinite is left out. The isotropic estimate of K is `NA` beyond half the box's
+#' diameter. [Kest()] takes these patterns too, and divides by \eqn{n (n - 1)}.
 #'
-#' F and G have the corrections of [Fest()]. F uses the exact distances from the centres of a grid of
-#' voxels, so its Poisson value is \eqn{1 - \exp(-\frac{4}{3} \pi \lambda r^3)}, like that of G.
+#' F and G have the corrections of [Fest()]. F uses the exact distances from the centres of a grid of voxels, so its
+#' Poisson value is \eqn{1 - \exp(-\frac{4}{3} \pi \lambda r^3)}, like that of G.
 #'
-#' A point just outside the box keeps its coordinates, but its distance to the boundary counts as zero.
-#' A warning counts such points.
+#' A point just outside the box keeps its coordinates, but its distance to the boundary counts as zero. A warning counts
+#' such points.
 #'
 #' @inheritParams Kest
 #' @param X A point pattern of class `"pp3"`.
 #' @param ... Any argument here hands the call over to spatstat: see [stipple-package].
 #' @param rmax A number: the longest distance. The default is half the box's diameter.
 #' @param nrval A whole number: how many distances, evenly spaced from 0.
-#' @param correction A character vector. For K and the pair correlation: `"translation"` and
-#'   `"isotropic"`. For F and G: `"rs"`, `"km"`, and `"cs"` or `"Hanisch"`. `"best"` is the isotropic
-#'   or the Kaplan-Meier estimate.
-#' @param delta A number: the kernel's half-width. The default is `adjust` times
-#'   \eqn{0.26 / \lambda^{1/3}}, for the intensity \eqn{\lambda = n / |B|}.
+#' @param correction A character vector. For K and the pair correlation: `"translation"` and `"isotropic"`. For F and G:
+#'   `"rs"`, `"km"`, and `"cs"` or `"Hanisch"`. `"best"` is the isotropic or the Kaplan-Meier estimate.
+#' @param delta A number: the kernel's half-width. The default is `adjust` times \eqn{0.26 / \lambda^{1/3}}, for the
+#'   intensity \eqn{\lambda = n / |B|}.
 #' @param adjust A number that multiplies the default `delta`.
 #' @param biascorrect Logical: whether to divide by the kernel's mass at positive distances.
 #' @param vside A number: the longest side of a voxel. The default gives about a sixteenth of
 #'   `spatstat.options("nvoxel")` voxels.
-#' @param sphere A string. `"fudge"` and `"digital"` belong to spatstat's approximate distances, and
-#'   hand the call over to it.
+#' @param sphere A string. `"fudge"` and `"digital"` belong to spatstat's approximate distances, and hand the call over
+#'   to it.
 #' @inherit Kest return
 #' @references
-#' Baddeley, A. J., Moyeed, R. A., Howard, C. V. and Boyde, A. (1993). Analysis of a
-#' three-dimensional point pattern with replication. *Applied Statistics* 42, 641-668.
+#' Baddeley, A. J., Moyeed, R. A., Howard, C. V. and Boyde, A. (1993). Analysis of a three-dimensional point pattern
+#' with replication. *Applied Statistics* 42, 641-668.
 #' @examples
 #' X <- osteo$pts[[37]]
 #' plot(envelope(X, K3est, nsim = 99, rmax = 40))

@@ -1,9 +1,9 @@
 #' Directional K functions
 #'
-#' K functions that count only the neighbours in part of the ball about each point, and so reveal the
-#' directions in which a pattern is clustered or regular. `Ksector()` counts those in a sector of the
-#' plane. `Kcylinder()` counts those in a cylinder, and is large along columns of points. `Kcone()` counts
-#' those in a double cone, and rises first in the direction in which a regular pattern was compressed.
+#' K functions that count only the neighbours in part of the ball about each point, and so reveal the directions in
+#' which a pattern is clustered or regular. `Ksector()` counts those in a sector of the plane. `Kcylinder()` counts
+#' those in a cylinder, and is large along columns of points. `Kcone()` counts those in a double cone, and rises first
+#' in the direction in which a regular pattern was compressed.
 #'
 #' For the region \eqn{S(r)} about the origin, and the edge weights \eqn{e_{ij}} of [Kest()],
 #' \deqn{\hat K(r) = \frac{|W|}{n (n - 1)} \sum_i \sum_{j \ne i} 1(x_j - x_i \in S(r)) \, e_{ij}.}
@@ -15,33 +15,33 @@
 #' | Cylinder of radius \eqn{a} and half-length \eqn{r} | \eqn{4 a r} | \eqn{2 \pi a^2 r} |
 #' | Double cone of half-angle \eqn{\alpha} | \eqn{2 \alpha r^2} | \eqn{\frac{4}{3} \pi r^3 (1 - \cos \alpha)} |
 #'
-#' A pair of duplicated points has no direction, so in a sector or a cone it counts for the fraction of the ball
-#' that the region covers.
+#' A pair of duplicated points has no direction, so in a sector or a cone it counts for the fraction of the ball that
+#' the region covers.
 #'
-#' The cylinder and the cone have the translation correction. They are `NA` once the region holds a
-#' shift at which the window may no longer overlap itself.
+#' The cylinder and the cone have the translation correction. They are `NA` once the region holds a shift at which the
+#' window may no longer overlap itself.
 #'
 #' @inheritParams Kest
 #' @param X A point pattern, of class `"ppp"`. `Kcylinder()` and `Kcone()` also take a `"pp3"`.
-#' @param begin,end Numbers: the sector's edges, anticlockwise from the \eqn{x} axis. A sector that ends at a
-#'   full turn has the angle 0 only if it also begins there.
-#' @param units A string: the unit of the angles. The default is `"degrees"` for `Ksector()`, as in
-#'   spatstat, and `"radians"` for the others.
+#' @param begin,end Numbers: the sector's edges, anticlockwise from the \eqn{x} axis. A sector that ends at a full turn
+#'   has the angle 0 only if it also begins there.
+#' @param units A string: the unit of the angles. The default is `"degrees"` for `Ksector()`, as in spatstat, and
+#'   `"radians"` for the others.
 #' @param verbose Logical: whether to warn of a sector so narrow that radians were probably meant.
-#' @param direction The axis: a numeric vector with one value per dimension, of any length. In the plane it
-#'   may be an angle from the \eqn{x} axis.
+#' @param direction The axis: a numeric vector with one value per dimension, of any length. In the plane it may be an
+#'   angle from the \eqn{x} axis.
 #' @param radius A number: the cylinder's radius.
 #' @param angle A number: the angle between the cone's axis and its surface, up to a right angle.
-#' @param correction A character vector of edge corrections. The cylinder and the cone take `"translate"`
-#'   and `"none"`, and the sector all those of [Kest()] but `"periodic"`.
+#' @param correction A character vector of edge corrections. The cylinder and the cone take `"translate"` and `"none"`,
+#'   and the sector all those of [Kest()] but `"periodic"`.
 #' @param ... Any argument here hands a call of `Ksector()` over to spatstat: see [stipple-package].
 #' @inherit Kest return
 #' @references
-#' \enc{Møller}{Moller}, J., Safavimanesh, F. and Rasmussen, J. G. (2016). The cylindrical K-function and
-#' Poisson line cluster point processes. *Biometrika* 103, 937-954.
+#' \enc{Møller}{Moller}, J., Safavimanesh, F. and Rasmussen, J. G. (2016). The cylindrical K-function and Poisson line
+#' cluster point processes. *Biometrika* 103, 937-954.
 #'
-#' Redenbach, C., \enc{Särkkä}{Sarkka}, A., Freitag, J. and Schladitz, K. (2009). Anisotropy analysis of
-#' pressed point processes. *Advances in Statistical Analysis* 93, 237-261.
+#' Redenbach, C., \enc{Särkkä}{Sarkka}, A., Freitag, J. and Schladitz, K. (2009). Anisotropy analysis of pressed point
+#' processes. *Advances in Statistical Analysis* 93, 237-261.
 #' @seealso [Kmeasure()] for a map of all directions
 #' @examples
 #' plot(Ksector(redwood, 0, 90))
@@ -65,9 +65,8 @@ Ksector <- function(X, begin = 0, end = 360, ..., units = c("degrees", "radians"
   end <- if (missing(end)) 2 * half_turn else end
   sector <- settle_sector(begin, end, half_turn, check_flag(verbose))
   layout <- setdiff(homogeneous_layouts$general, "periodic")
-  whole <- list(count = npoints(check_pattern(X)))
-  plan <- plan_k_between(X, whole, r, rmax, breaks, if (!missing(correction)) correction, layout)
-  plan[c("subsets", "domain")] <- list(NULL, check_domain(domain, Window(X)))
+  plan <- plan_k_between(check_pattern(X), NULL, r, rmax, breaks, if (!missing(correction)) correction, layout)
+  plan$domain <- check_domain(domain, Window(X))
   fname <- c("K", paste0("list(sector,", signif(begin, 3), ",", signif(end, 3), ")"))
   area <- pi * (end - begin) / half_turn / 2 * plan$distances$r^2
   k_table(X, plan, fname, check_flag(ratio), theory = area, region = sector)

@@ -1,26 +1,25 @@
 #' G and J functions between types
 #'
-#' `Gcross()` estimates the distribution \eqn{G_{ij}} of the distance from a typical point of type `i`
-#' to the nearest of type `j`. `Jcross()` compares it with the empty space function of type `j`:
+#' `Gcross()` estimates the distribution \eqn{G_{ij}} of the distance from a typical point of type `i` to the nearest of
+#' type `j`. `Jcross()` compares it with the empty space function of type `j`:
 #' \deqn{J_{ij}(r) = \frac{1 - G_{ij}(r)}{1 - F_j(r)},}
-#' which is 1 if the types are independent. The `dot` versions take neighbours of every type, and the
-#' `multi` versions any two subsets.
+#' which is 1 if the types are independent. The `dot` versions take neighbours of every type, and the `multi` versions
+#' any two subsets.
 #'
-#' The corrections are those of [Fest()]. Between two types or subsets, G has both the `"rs"` and the
-#' `"km"` estimate if it has either, and prefers the latter. A type with fewer than two points, or a
-#' subset with none, gives `NA` and a warning.
+#' The corrections are those of [Fest()]. Between two types or subsets, G has both the `"rs"` and the `"km"` estimate if
+#' it has either, and prefers the latter. A type with fewer than two points, or a subset with none, gives `NA` and a
+#' warning.
 #'
 #' @inheritParams Kcross.inhom
 #' @inheritParams Fest
 #' @param ... As for [Jest()].
 #' @param r A numeric vector of distances that increases from 0. By default there are 513.
-#' @param rmax A number: the longest distance if `r` is not given. The default is that of [Gest()] for
-#'   the neighbours.
+#' @param rmax A number: the longest distance if `r` is not given. The default is that of [Gest()] for the neighbours.
 #' @param disjoint Logical: whether the subsets have no point in common. stipple finds that out itself.
 #' @inherit Kest return
 #' @references
-#' van Lieshout, M. N. M. and Baddeley, A. J. (1999). Indices of dependence between types in multivariate
-#' point patterns. *Scandinavian Journal of Statistics* 26, 511-532.
+#' van Lieshout, M. N. M. and Baddeley, A. J. (1999). Indices of dependence between types in multivariate point
+#' patterns. *Scandinavian Journal of Statistics* 26, 511-532.
 #' @examples
 #' plot(Gcross(amacrine, "on", "off"))
 #' plot(envelope(amacrine, Jdot, simulate = expression(rlabel(amacrine))))

@@ -6,12 +6,11 @@
 #'
 #' For \eqn{n} points in a window \eqn{W}, with distances \eqn{d_{ij}} and edge weights \eqn{e_{ij}}, the estimate is
 #' \deqn{\hat K(r) = \frac{|W|}{n (n - 1)} \sum_i \sum_{j \ne i} 1(d_{ij} \le r) \, e_{ij}.}
-#' A distance that equals \eqn{r} up to the rounding of the coordinates is counted, and so are
-#' duplicated points. Memory is linear in \eqn{n} at any distance. With fewer than two points, the
-#' estimates are `NaN`.
+#' A distance that equals \eqn{r} up to the rounding of the coordinates is counted, and so are duplicated points. Memory
+#' is linear in \eqn{n} at any distance. With fewer than two points, the estimates are `NaN`.
 #'
-#' In a box of \eqn{d} dimensions, the Poisson value is the volume of the ball of radius \eqn{r}, and
-#' \eqn{L} is the radius of the ball whose volume is \eqn{K}. The isotropic correction needs \eqn{d \le 3}.
+#' In a box of \eqn{d} dimensions, the Poisson value is the volume of the ball of radius \eqn{r}, and \eqn{L} is the
+#' radius of the ball whose volume is \eqn{K}. The isotropic correction needs \eqn{d \le 3}.
 #'
 #' @section Edge corrections:
 #' \describe{
@@ -30,56 +29,52 @@
 #'   \item{`"good"`}{As `"best"` below 1,000 points, translation below 3,000, border below 100,000
 #'     and none from there on.}
 #' }
-#' No weight exceeds `spatstat.options("maxedgewt")`. The isotropic and translation estimates are
-#' `NA` at distances too long for them to hold, from about half the window's diameter.
+#' No weight exceeds `spatstat.options("maxedgewt")`. The isotropic and translation estimates are `NA` at distances too
+#' long for them to hold, from about half the window's diameter.
 #'
 #' @section Large patterns:
 #' Exact sums take a time proportional to the number of pairs within `rmax`. With a `tolerance`, the sum over distant
 #' pairs is estimated by stratified sampling. The points are cut into strata of equal weight along a space-filling
-#' curve, and one point drawn at random carries the weight of each. The sampled sum is unbiased for the exact one,
-#' under any correction and on any pattern.
+#' curve, and one point drawn at random carries the weight of each. The sampled sum is unbiased for the exact one, under
+#' any correction and on any pattern.
 #'
-#' Twelve independent sums give a standard error at each distance, and the strata are refined until five
-#' standard errors fit in the tolerance. So the bound is statistical: a value exceeds it with a chance
-#' below 1 in 2,000, and most are within a fifth of it. Where K is flat, it can fall by that much from
-#' one distance to the next. The draws are the same in every call, and do not touch R's generator.
+#' Twelve independent sums give a standard error at each distance, and the strata are refined until five standard errors
+#' fit in the tolerance. So the bound is statistical: a value exceeds it with a chance below 1 in 2,000, and most are
+#' within a fifth of it. Where K is flat, it can fall by that much from one distance to the next. The draws are the same
+#' in every call, and do not touch R's generator.
 #'
-#' Exact sums are used wherever they are as quick, and wherever the estimate may be zero. A pair
-#' correlation with a narrow kernel needs many more strata than K does, so widen `bw` along with `rmax`.
+#' Exact sums are used wherever they are as quick, and wherever the estimate may be zero. A pair correlation with a
+#' narrow kernel needs many more strata than K does, so widen `bw` along with `rmax`.
 #'
-#' @param X A point pattern, of class `"ppp"`, or a table that [asPattern()] takes. Its marks play no part.
-#'   `Kest()` and `Lest()` also take a `"pp3"`, or a `"ppx"` in a box of one to four dimensions.
-#' @param ... For `Lest()`, arguments of `Kest()`. Any other argument hands the call over to
-#'   spatstat, as does `correction = "rigid"`: see [stipple-package].
-#' @param r A numeric vector of distances that increases from 0, evenly or not. By default there are
-#'   513 up to `rmax`, or four to a pixel in a mask.
-#' @param rmax A number: the longest distance if `r` is not given. The default is a quarter of the
-#'   shorter side of the window's frame, or the radius that holds 1,000 points on average if that
-#'   is less.
+#' @param X A point pattern, of class `"ppp"`, or a table that [asPattern()] takes. Its marks play no part. `Kest()` and
+#'   `Lest()` also take a `"pp3"`, or a `"ppx"` in a box of one to four dimensions.
+#' @param ... For `Lest()`, arguments of `Kest()`. Any other argument hands the call over to spatstat, as does
+#'   `correction = "rigid"`: see [stipple-package].
+#' @param r A numeric vector of distances that increases from 0, evenly or not. By default there are 513 up to `rmax`,
+#'   or four to a pixel in a mask.
+#' @param rmax A number: the longest distance if `r` is not given. The default is a quarter of the shorter side of the
+#'   window's frame, or the radius that holds 1,000 points on average if that is less.
 #' @param breaks An alternative to `r`: one negative number followed by the distances.
 #' @param correction A character vector of edge corrections, which may be abbreviated, or `"all"`.
-#' @param nlarge A number. With this many points or more and no `correction` given, only the border
-#'   corrections are computed.
-#' @param domain A window inside that of `X`, for plus sampling. Only its points are centres
-#'   \eqn{i}, while their neighbours \eqn{j} may be anywhere.
-#' @param var.approx Logical: whether to add approximate variances of the isotropic estimate under
-#'   complete spatial randomness. Column `rip` is Ripley's, and `ls`, in rectangles, is Lotwick and
-#'   Silverman's.
-#' @param ratio Logical: whether to keep numerators and denominators, for
-#'   [spatstat.explore::pool()].
-#' @param tolerance A number above 0 and at most 0.1: the relative error that each value may have, for
-#'   speed on large patterns. By default the sums are exact. See "Large patterns" in [Kest()].
-#' @return A function table of class `"fv"`, with the distances `r`, the Poisson value `theo`, and
-#'   one column per correction.
+#' @param nlarge A number. With this many points or more and no `correction` given, only the border corrections are
+#'   computed.
+#' @param domain A window inside that of `X`, for plus sampling. Only its points are centres \eqn{i}, while their
+#'   neighbours \eqn{j} may be anywhere.
+#' @param var.approx Logical: whether to add approximate variances of the isotropic estimate under complete spatial
+#'   randomness. Column `rip` is Ripley's, and `ls`, in rectangles, is Lotwick and Silverman's.
+#' @param ratio Logical: whether to keep numerators and denominators, for [spatstat.explore::pool()].
+#' @param tolerance A number above 0 and at most 0.1: the relative error that each value may have, for speed on large
+#'   patterns. By default the sums are exact. See "Large patterns" in [Kest()].
+#' @return A function table of class `"fv"`, with the distances `r`, the Poisson value `theo`, and one column per
+#'   correction.
 #' @references
-#' Ripley, B. D. (1977). Modelling spatial patterns. *Journal of the Royal Statistical Society B*
-#' 39, 172-212.
+#' Ripley, B. D. (1977). Modelling spatial patterns. *Journal of the Royal Statistical Society B* 39, 172-212.
 #'
-#' Ohser, J. (1983). On estimators for the reduced second moment measure of point processes.
-#' *Mathematische Operationsforschung und Statistik, Series Statistics* 14, 63-71.
+#' Ohser, J. (1983). On estimators for the reduced second moment measure of point processes. *Mathematische
+#' Operationsforschung und Statistik, Series Statistics* 14, 63-71.
 #'
-#' Lotwick, H. W. and Silverman, B. W. (1982). Methods for analysing spatial processes of several
-#' types of points. *Journal of the Royal Statistical Society B* 44, 406-413.
+#' Lotwick, H. W. and Silverman, B. W. (1982). Methods for analysing spatial processes of several types of points.
+#' *Journal of the Royal Statistical Society B* 44, 406-413.
 #' @seealso [Kinhom()], [pcf()], [envelope()]
 #' @examples
 #' plot(Kest(redwood))

@@ -3,10 +3,11 @@
 #' Estimates the anisotropic pair correlation: for each vector \eqn{h}, the density of pairs with \eqn{x_j - x_i = h},
 #' relative to that of a Poisson process. Ridges and elongated holes show the directions of a pattern.
 #'
-#' With a Gaussian kernel \eqn{k}, and the area \eqn{\gamma(h)} in which the window overlaps its copy shifted by \eqn{h},
+#' With a Gaussian kernel \eqn{k}, and the area \eqn{\gamma(h)} in which the window overlaps its copy shifted by
+#' \eqn{h},
 #' \deqn{\hat g(h) = \frac{|W|^2}{n^2 \, (\gamma * k)(h)} \sum_i \sum_{j \ne i} k(h - x_j + x_i).}
-#' Points are moved to the centres of their pixels. The estimate is `NA` where the overlap is less than a
-#' tenth of the window.
+#' Points are moved to the centres of their pixels. The estimate is `NA` where the overlap is less than a tenth of the
+#' window.
 #'
 #' @inheritParams density
 #' @param X A point pattern, of class `"ppp"`. Its marks play no part.

@@ -7,22 +7,22 @@
 #' With the intensities \eqn{\lambda_I} of the centres and \eqn{\lambda_J} of the neighbours,
 #' \deqn{\hat K(r) = \frac{1}{|W|} \sum_{i \in I} \sum_{j \in J, j \ne i}
 #'   \frac{1(d_{ij} \le r) \, e_{ij}}{\lambda_I(x_i) \, \lambda_J(x_j)}.}
-#' An intensity that is not given is estimated from that subset's points, as in [Kinhom()]. One that is given
-#' gets a warning if its scale is plainly wrong for the subset, as that of the whole pattern would be.
+#' An intensity that is not given is estimated from that subset's points, as in [Kinhom()]. One that is given gets a
+#' warning if its scale is plainly wrong for the subset, as that of the whole pattern would be.
 #'
 #' @inheritParams Kcross
 #' @inheritParams Kinhom
 #' @param i,j The type of the centres and that of their neighbours: by default the first and the second.
-#' @param lambdaI,lambdaJ,lambdadot The intensity of the centres, and that of the neighbours, in any of
-#'   the forms of `lambda` in [Kinhom()]. A vector has one value for each point of that subset.
-#' @param lambdaX The intensities of all types, in place of those: a list of images, a
-#'   `function(x, y, marks)`, a matrix with a row for each point and a column for each type, or a
-#'   fitted multitype model. A single image, `function(x, y)`, vector or unmarked model is judged by the
-#'   number of points that it implies. If that is nearest to the number in the whole pattern, each subset gets its
-#'   share, which assumes that the types mix in the same proportions everywhere. Otherwise it serves as it is for
-#'   both subsets. There is a warning if it suits neither meaning, or if there are too few points to tell.
-#' @param Ilevels,Jlevels Character vectors: the types whose intensities add up to those of the two
-#'   subsets. By default they are the types that occur there.
+#' @param lambdaI,lambdaJ,lambdadot The intensity of the centres, and that of the neighbours, in any of the forms of
+#'   `lambda` in [Kinhom()]. A vector has one value for each point of that subset.
+#' @param lambdaX The intensities of all types, in place of those: a list of images, a `function(x, y, marks)`, a matrix
+#'   with a row for each point and a column for each type, or a fitted multitype model. A single image,
+#'   `function(x, y)`, vector or unmarked model is judged by the number of points that it implies. If that is nearest to
+#'   the number in the whole pattern, each subset gets its share, which assumes that the types mix in the same
+#'   proportions everywhere. Otherwise it serves as it is for both subsets. There is a warning if it suits neither
+#'   meaning, or if there are too few points to tell.
+#' @param Ilevels,Jlevels Character vectors: the types whose intensities add up to those of the two subsets. By default
+#'   they are the types that occur there.
 #' @param lambdaIJ,lambdaIdot A matrix of products of intensities, which hands the call over to spatstat.
 #' @param ... `tolerance`, settings of the kernel estimate, and for the L functions the arguments of the K functions.
 #'   Any other argument hands the call over to spatstat: see [stipple-package].

@@ -1,39 +1,38 @@
 #' Mark correlation, mark variogram and mark-weighted K
 #'
-#' `markcorr()` estimates the mean of a function \eqn{f} of the marks of two points at distance \eqn{r},
-#' over its mean for independent marks. `markvario()` is the unnormalised case
-#' \eqn{f(a, b) = (a - b)^2 / 2}. `Kmark()` is the K function with each pair weighted by \eqn{f}.
+#' `markcorr()` estimates the mean of a function \eqn{f} of the marks of two points at distance \eqn{r}, over its mean
+#' for independent marks. `markvario()` is the unnormalised case \eqn{f(a, b) = (a - b)^2 / 2}. `Kmark()` is the K
+#' function with each pair weighted by \eqn{f}.
 #'
-#' With the edge weights \eqn{e_{ij}} of [Kest()], a kernel \eqn{k}, and sums over the ordered pairs up
-#' to the last `r`,
+#' With the edge weights \eqn{e_{ij}} of [Kest()], a kernel \eqn{k}, and sums over the ordered pairs up to the last `r`,
 #' \deqn{\hat k_f(r) = \frac{\sum f(m_i, m_j) \, k(r - d_{ij}) \, e_{ij}}{\bar f \sum k(r - d_{ij}) \, e_{ij}},
 #'   \qquad \hat K_f(r) = \frac{|W|}{\bar f \, n^2} \sum f(m_i, m_j) \, 1(d_{ij} \le r) \, e_{ij},}
-#' where \eqn{\bar f} is the mean of \eqn{f} over all \eqn{n^2} pairs of marks, or 1 without `normalise`.
-#' The correlation is `NaN` where the kernel reaches no pair.
+#' where \eqn{\bar f} is the mean of \eqn{f} over all \eqn{n^2} pairs of marks, or 1 without `normalise`. The
+#' correlation is `NaN` where the kernel reaches no pair.
 #'
-#' All the columns of a data frame of marks come from one pass over the pairs. A column that is constant
-#' or has a missing value gives `NA`, with one warning for all such columns. A function `f` of your own is
-#' evaluated for every pair of distinct mark values, so `f1` is much faster where it serves.
+#' All the columns of a data frame of marks come from one pass over the pairs. A column that is constant or has a
+#' missing value gives `NA`, with one warning for all such columns. A function `f` of your own is evaluated for every
+#' pair of distinct mark values, so `f1` is much faster where it serves.
 #'
 #' @inheritParams Kest
 #' @param X A point pattern, of class `"ppp"`, marked by numbers, a factor, or a data frame of these.
-#' @param f A vectorised `function(m1, m2)`, or its name. The default is the product of numbers, which is
-#'   also `"mul"`, and the equality of factors, which is `"equ"`.
+#' @param f A vectorised `function(m1, m2)`, or its name. The default is the product of numbers, which is also `"mul"`,
+#'   and the equality of factors, which is `"equ"`.
 #' @param f1 A function that acts on each mark by itself. It makes \eqn{f(a, b) = f_1(a) f_1(b)}.
 #' @param fargs A list of further arguments for `f` or `f1`.
-#' @param correction A character vector of edge corrections: `"isotropic"`, `"translate"`, `"none"` or
+#' @param correction A character vector of edge corrections: `"isotropic"`, `"translate"`, `"periodic"`, `"none"` or
 #'   `"best"`, and for `Kmark()` the border corrections too.
 #' @param method A string. Any but `"density"` hands the call over to spatstat.
-#' @param ... For the correlation and the variogram, `kernel` as in [pcf()] but Gaussian by default, its
-#'   standard deviation `bw`, and a multiplier `adjust`. `bw` may be `"nrd0"`, the default, or `"nrd"`: see
-#'   [stats::bw.nrd0()]. Any other argument hands the call over to spatstat: see [stipple-package].
-#' @param weights,fadjust Non-negative numbers for the points, in any of the forms of `weights` in
-#'   [density()]. The products of `weights` multiply \eqn{e_{ij}}, and those of `fadjust` multiply \eqn{f}.
+#' @param ... For the correlation and the variogram, `kernel` as in [pcf()] but Gaussian by default, its standard
+#'   deviation `bw`, and a multiplier `adjust`. `bw` may be `"nrd0"`, the default, or `"nrd"`: see [stats::bw.nrd0()].
+#'   Any other argument hands the call over to spatstat: see [stipple-package].
+#' @param weights,fadjust Non-negative numbers for the points, in any of the forms of `weights` in [density()]. The
+#'   products of `weights` multiply \eqn{e_{ij}}, and those of `fadjust` multiply \eqn{f}.
 #' @param normalise Logical: whether to divide by \eqn{\bar f}, so that independent marks have a correlation of 1.
 #' @param returnL Logical: whether to give \eqn{\sqrt{K_f(r) / \pi}}.
 #' @param internal Anything but `NULL` hands the call over to spatstat.
-#' @return A function table of class `"fv"`, whose column `theo` is for independent marks. A data frame of
-#'   marks gives a list of tables.
+#' @return A function table of class `"fv"`, whose column `theo` is for independent marks. A data frame of marks gives a
+#'   list of tables.
 #' @inherit pcf references
 #' @examples
 #' plot(markcorr(spruces))
@@ -81,7 +80,7 @@ Kmark <- function(X, f = NULL, r = NULL, correction = c("isotropic", "Ripley", "
     return(hand_over(spatstat.explore::Kmark, reason))
   }
   marks <- settle_marks(X, settle_mark_function(f, f1, fargs, parent.frame()), normalise)
-  plan <- plan_marks(X, r, rmax, if (!missing(correction)) correction, setdiff(homogeneous_layouts$general, "periodic"))
+  plan <- plan_marks(X, r, rmax, if (!missing(correction)) correction, homogeneous_layouts$general)
   statistic <- k_statistic(plan, k_limits(plan, X))
   statistic[c("kind", "return_l")] <- list("Kmark", check_flag(returnL))
   found <- evaluate_marks(statistic, X, marks, plan)
@@ -100,8 +99,7 @@ unknown_mark_smoothing <- function(dots, method, known = character()) {
 rules_of_thumb <- c(nrd0 = 0.9, nrd = 1.06)
 
 plan_marks <- function(X, r, rmax, correction, layout) {
-  plan <- plan_k_between(X, list(count = npoints(X)), r, rmax, NULL, correction, layout, c("isotropic", "translate"))
-  replace(plan, "subsets", list(NULL))
+  plan_k_between(X, NULL, r, rmax, NULL, correction, layout, usual = c("isotropic", "translate"))
 }
 
 # spatstat takes the border corrections for a mark correlation, and computes none.
@@ -115,7 +113,7 @@ without_border <- function(correction, borders = c("border", "bord.modif")) {
 }
 
 mark_correlations <- function(X, marks, r, rmax, correction, dots, fname) {
-  plan <- plan_marks(X, r, rmax, without_border(correction), c("none", "translate", "isotropic"))
+  plan <- plan_marks(X, r, rmax, without_border(correction), c("none", "periodic", "translate", "isotropic"))
   bw <- dots[["bw"]] %||% "nrd0"
   scale <- if (is.character(bw)) rules_of_thumb[[tolower(check_string(bw))]] else check_length(bw)
   statistic <- pair_statistic(

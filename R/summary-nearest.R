@@ -2,9 +2,9 @@
 #'
 #' `Fest()` estimates the empty space function F, the distribution function of the distance from a fixed location to the
 #' nearest point. `Gest()` estimates the nearest-neighbour distance distribution G, from a typical point to the nearest
-#' other one. For a Poisson process of intensity \eqn{\lambda}, both are \eqn{1 - \exp(-\lambda \pi r^2)}. `Jest()` gives
-#' \eqn{J(r) = (1 - G(r)) / (1 - F(r))}, which is then 1, and is below 1 for clustering and above it for regularity.
-#' `allstats()` gives all three and [Kest()].
+#' other one. For a Poisson process of intensity \eqn{\lambda}, both are \eqn{1 - \exp(-\lambda \pi r^2)}. `Jest()`
+#' gives \eqn{J(r) = (1 - G(r)) / (1 - F(r))}, which is then 1, and is below 1 for clustering and above it for
+#' regularity. `allstats()` gives all three and [Kest()].
 #'
 #' F is measured from the centres of the window's pixels, and G from the points. Their distances to the nearest point
 #' and to the boundary are exact. A distance that equals \eqn{r} is counted. With no neighbour to find, F or G is zero.
@@ -20,32 +20,29 @@
 #'     locations are at risk, with \eqn{\min(d_i, b_i) \ge s}, and \eqn{m_s} have an uncensored \eqn{d_i = s}. The
 #'     column `hazard` is its hazard rate.}
 #'   \item{`"cs"` for F, `"han"` for G}{The Chiu-Stoyan and Hanisch estimates. Each uncensored \eqn{d_i} is weighted
-#'     by one over the area of the window eroded by \eqn{d_i}, and the weights up to the last `r` are scaled to sum to 1.}
+#'     by one over the area of the window eroded by \eqn{d_i}, and the weights up to the last `r` sum to 1.}
 #' }
 #'
 #' @inheritParams Kest
 #' @param X,pp A point pattern, of class `"ppp"`. Its marks play no part.
-#' @param ... For `allstats()`, arguments of `Jest()` and [Kest()]. For the others,
-#'   `checkspacing = FALSE` lets `r` be coarser than F normally allows. Any other argument hands the call
-#'   over to spatstat: see [stipple-package].
+#' @param ... For `allstats()`, arguments of `Jest()` and [Kest()]. For the others, `checkspacing = FALSE` lets `r` be
+#'   coarser than F normally allows. Any other argument hands the call over to spatstat: see [stipple-package].
 #' @param eps A number: the side of a pixel. By default there are `spatstat.options("npixel")` a side.
-#' @param r A numeric vector of distances that increases from 0. By default F has four to a pixel, and G
-#'   and J have 513.
-#' @param rmax A number: the longest distance if `r` is not given. The default is where the Poisson value
-#'   reaches 0.99999, or half the diameter of the window's frame if that is less.
+#' @param r A numeric vector of distances that increases from 0. By default F has four to a pixel, and G and J have 513.
+#' @param rmax A number: the longest distance if `r` is not given. The default is where the Poisson value reaches
+#'   0.99999, or half the diameter of the window's frame if that is less.
 #' @param correction A character vector of edge corrections.
 #' @param domain A window inside that of `X`. Distances are measured only from there.
 #' @param dataname A string: the name of the data in the title.
 #' @param verb Logical. It has no effect, since long work shows a progress bar.
-#' @return A function table of class `"fv"`, with the distances `r`, the Poisson value `theo`, and one
-#'   column per correction. That of J has the tables `F` and `G` as attributes. `allstats()` gives a list
-#'   of four tables.
+#' @return A function table of class `"fv"`, with the distances `r`, the Poisson value `theo`, and one column per
+#'   correction. That of J has the tables `F` and `G` as attributes. `allstats()` gives a list of four tables.
 #' @references
-#' Baddeley, A. J. and Gill, R. D. (1997). Kaplan-Meier estimators of distance distributions for
-#' spatial point processes. *Annals of Statistics* 25, 263-292.
+#' Baddeley, A. J. and Gill, R. D. (1997). Kaplan-Meier estimators of distance distributions for spatial point
+#' processes. *Annals of Statistics* 25, 263-292.
 #'
-#' van Lieshout, M. N. M. and Baddeley, A. J. (1996). A nonparametric measure of spatial interaction in
-#' point patterns. *Statistica Neerlandica* 50, 344-361.
+#' van Lieshout, M. N. M. and Baddeley, A. J. (1996). A nonparametric measure of spatial interaction in point patterns.
+#' *Statistica Neerlandica* 50, 344-361.
 #' @seealso [Finhom()], [Gcross()], [F3est()]
 #' @examples
 #' plot(allstats(redwood))

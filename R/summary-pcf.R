@@ -5,15 +5,13 @@
 #'
 #' With a kernel \eqn{k}, and the edge weights \eqn{e_{ij}} of [Kest()],
 #' \deqn{\hat g(r) = \frac{|W|}{2 \pi r \, n (n - 1)} \sum_i \sum_{j \ne i} k(r - d_{ij}) \, e_{ij}.}
-#' `pcfinhom()` divides each term by \eqn{\lambda_i \lambda_j}, and replaces
-#' \eqn{|W| / (n (n - 1))} with the \eqn{c^p / |W|} of [Kinhom()].
+#' `pcfinhom()` divides each term by \eqn{\lambda_i \lambda_j}, and replaces \eqn{|W| / (n (n - 1))} with the
+#' \eqn{c^p / |W|} of [Kinhom()].
 #'
-#' Distances are gathered in bins of a 64th of the kernel's half-width, and each bin is smoothed at
-#' its centroid. The result is within 0.03% of the exact sum, or 0.1% with the divisors `"a"` and
-#' `"t"`.
+#' Distances are gathered in bins of a 64th of the kernel's half-width, and each bin is smoothed at its centroid. The
+#' result is within 0.03% of the exact sum, or 0.1% with the divisors `"a"` and `"t"`.
 #'
-#' `pcf()` is generic. For anything but a point pattern, such as an estimate of K, it calls
-#' [spatstat.explore::pcf()].
+#' `pcf()` is generic. For anything but a point pattern, such as an estimate of K, it calls [spatstat.explore::pcf()].
 #'
 #' @section Short distances:
 #' `divisor` chooses how the density of distances becomes a pair correlation:
@@ -37,39 +35,38 @@
 #'
 #' @inheritParams Kinhom
 #' @inheritParams Kest
-#' @param ... For `pcfinhom()`, the settings `edge` and `diggle` of [Kinhom()]. Any other argument
-#'   hands the call over to spatstat: see [stipple-package].
-#' @param adaptive,var.approx,close A variable bandwidth, an approximate variance and a ready list
-#'   of pairs. Each hands the call over to spatstat.
-#' @param kernel A string: `"epanechnikov"`, `"gaussian"`, `"rectangular"`, `"triangular"`,
-#'   `"biweight"`, `"cosine"` or `"optcosine"`.
-#' @param bw The kernel's standard deviation: a number, a function of the pattern, `"stoyan"` (the
-#'   default) or `"fiksel"`, which is \eqn{0.1 / \sqrt{n / |W|}}. The name of any other rule hands
+#' @param ... For `pcfinhom()`, the settings `edge` and `diggle` of [Kinhom()]. Any other argument hands the call over
+#'   to spatstat: see [stipple-package].
+#' @param adaptive,var.approx,close A variable bandwidth, an approximate variance and a ready list of pairs. Each hands
 #'   the call over to spatstat.
+#' @param kernel A string: `"epanechnikov"`, `"gaussian"`, `"rectangular"`, `"triangular"`, `"biweight"`, `"cosine"` or
+#'   `"optcosine"`.
+#' @param bw The kernel's standard deviation: a number, a function of the pattern, `"stoyan"` (the default) or
+#'   `"fiksel"`, which is \eqn{0.1 / \sqrt{n / |W|}}. The name of any other rule hands the call over to spatstat.
 #' @param h A number: the kernel's half-width, in place of `bw`.
-#' @param bw.args A list of arguments for the function `bw`. For the two rules,
-#'   `list(extrapolate = TRUE)` multiplies the bandwidth by \eqn{(100 / n)^{1/5}}.
+#' @param bw.args A list of arguments for the function `bw`. For the two rules, `list(extrapolate = TRUE)` multiplies
+#'   the bandwidth by \eqn{(100 / n)^{1/5}}.
 #' @param stoyan A number: Stoyan's rule makes the half-width `stoyan` over \eqn{\sqrt{n / |W|}}.
 #' @param adjust,adjust.bw A number that multiplies the bandwidth.
 #' @param adjust.sigma A number that multiplies `sigma`.
-#' @param correction A character vector of edge corrections: `"translate"`, `"isotropic"`,
-#'   `"periodic"`, `"none"`, `"best"`, or `"good"`, which is translation.
+#' @param correction A character vector of edge corrections: `"translate"`, `"isotropic"`, `"periodic"`, `"none"`,
+#'   `"best"`, or `"good"`, which is translation.
 #' @param divisor,zerocor Strings: the form of the estimator, and its correction at zero. See "Short distances".
-#' @param nsmall A number. `zerocor` defaults to `"JonesFoster"` for up to this many points, and to
-#'   `"convolution"` for more.
-#' @param gref For `divisor = "t"`, the reference pair correlation: a function of distance, or a
-#'   model that has one. The default is 1.
+#' @param nsmall A number. `zerocor` defaults to `"JonesFoster"` for up to this many points, and to `"convolution"` for
+#'   more.
+#' @param gref For `divisor = "t"`, the reference pair correlation: a function of distance, or a model that has one. The
+#'   default is 1.
 #' @param tau A non-negative number: a shrinkage constant, which adds that many pseudo-pairs at every distance.
 #' @param fast Logical. `FALSE` makes the bins 32 times finer.
-#' @param convert.bw Logical: whether the divisors `"a"` and `"t"` use the transform of three times
-#'   `bw` as their bandwidth. If `FALSE`, `bw` is already on their scale.
-#' @return A function table of class `"fv"`, with the distances `r`, the Poisson value `theo`, and
-#'   one column per correction. The attribute `bw.used` is the bandwidth on the smoothing scale.
+#' @param convert.bw Logical: whether the divisors `"a"` and `"t"` use the transform of three times `bw` as their
+#'   bandwidth. If `FALSE`, `bw` is already on their scale.
+#' @return A function table of class `"fv"`, with the distances `r`, the Poisson value `theo`, and one column per
+#'   correction. The attribute `bw.used` is the bandwidth on the smoothing scale.
 #' @references
 #' Stoyan, D. and Stoyan, H. (1994). *Fractals, Random Shapes and Point Fields*. Wiley.
 #'
-#' Jones, M. C. and Foster, P. J. (1996). A simple nonnegative boundary correction method for kernel
-#' density estimation. *Statistica Sinica* 6, 1005-1013.
+#' Jones, M. C. and Foster, P. J. (1996). A simple nonnegative boundary correction method for kernel density estimation.
+#' *Statistica Sinica* 6, 1005-1013.
 #' @examples
 #' plot(pcf(redwood, divisor = "a"))
 #' plot(pcfinhom(bei, sigma = 100))

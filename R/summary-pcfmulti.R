@@ -6,17 +6,15 @@
 #'
 #' For the \eqn{N} ordered pairs of distinct points from the subset \eqn{I} to the subset \eqn{J},
 #' \deqn{\hat g(r) = \frac{|W|}{2 \pi r N} \sum_{i \in I} \sum_{j \in J, j \ne i} k(r - d_{ij}) \, e_{ij},}
-#' with the settings of [pcf()]. The default bandwidth and distances come from the neighbours. The
-#' inhomogeneous estimate divides each term by \eqn{\lambda_I(x_i) \lambda_J(x_j)}, and has
-#' \eqn{1 / |W|} in place of \eqn{|W| / N}. A type with fewer than two points, or a subset with none,
-#' gives `NA` and a warning.
+#' with the settings of [pcf()]. The default bandwidth and distances come from the neighbours. The inhomogeneous
+#' estimate divides each term by \eqn{\lambda_I(x_i) \lambda_J(x_j)}, and has \eqn{1 / |W|} in place of \eqn{|W| / N}. A
+#' type with fewer than two points, or a subset with none, gives `NA` and a warning.
 #'
 #' @inheritParams Kcross.inhom
 #' @inheritParams pcf
-#' @param ... The arguments of `pcfmulti()` or `pcfmulti.inhom()`, and for the latter the settings of the
-#'   kernel estimate. Any other argument hands the call over to spatstat: see [stipple-package].
-#' @param adaptive,close A variable bandwidth, and a ready list of pairs. Each hands the call over to
-#'   spatstat.
+#' @param ... The arguments of `pcfmulti()` or `pcfmulti.inhom()`, and for the latter the settings of the kernel
+#'   estimate. Any other argument hands the call over to spatstat: see [stipple-package].
+#' @param adaptive,close A variable bandwidth, and a ready list of pairs. Each hands the call over to spatstat.
 #' @param Iname,Jname,IJexclusive Descriptions of the subsets, which stipple does not need.
 #' @inherit pcf return references
 #' @examples

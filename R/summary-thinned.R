@@ -1,29 +1,26 @@
 #' Inhomogeneous F, G and J functions
 #'
-#' The functions of [Fest()] for a pattern whose intensity varies in space. They are those of the
-#' pattern after an independent thinning to the constant intensity `lmin`, averaged over all thinnings.
+#' The functions of [Fest()] for a pattern whose intensity varies in space. They are those of the pattern after an
+#' independent thinning to the constant intensity `lmin`, averaged over all thinnings.
 #'
 #' With intensities \eqn{\lambda_j} at the points,
 #' \deqn{1 - \hat F(r) = \mathrm{mean}_u \prod_{j : |x_j - u| \le r} (1 - \lambda_{\min} / \lambda_j),}
-#' over the centres \eqn{u} of the pixels that are at least \eqn{r} from the boundary. G is the same
-#' with the points as \eqn{u}, and \eqn{J = (1 - G) / (1 - F)}. For a Poisson process, F and G are
-#' \eqn{1 - \exp(-\lambda_{\min} \pi r^2)}.
+#' over the centres \eqn{u} of the pixels that are at least \eqn{r} from the boundary. G is the same with the points as
+#' \eqn{u}, and \eqn{J = (1 - G) / (1 - F)}. For a Poisson process, F and G are \eqn{1 - \exp(-\lambda_{\min} \pi r^2)}.
 #'
 #' @inheritParams Kinhom
 #' @inheritParams Fest
 #' @param X A point pattern, of class `"ppp"`. Its marks play no part.
 #' @param lmin The number \eqn{\lambda_{\min}}, below the intensity at every point. The default is the least in the
 #'   window, or 95% of the least at a point if that is lower.
-#' @param ... Settings of the kernel estimate, as for [Kinhom()], and `eps` or `dimyx` for the pixels.
-#'   Any other argument hands the call over to spatstat: see [stipple-package].
+#' @param ... Settings of the kernel estimate, as for [Kinhom()], and `eps` or `dimyx` for the pixels. Any other
+#'   argument hands the call over to spatstat: see [stipple-package].
 #' @param r A numeric vector of distances that increases from 0. By default there are 513.
 #' @param warn.bias Logical: whether to warn of a retention probability \eqn{\lambda_{\min} / \lambda_j} near 0 or 1.
 #' @param savelambda Logical: whether to keep the intensities and `lmin` as attributes.
-#' @return A function table of class `"fv"`, with the distances `r`, the Poisson value `theo`, and the
-#'   estimate `bord`.
+#' @return A function table of class `"fv"`, with the distances `r`, the Poisson value `theo`, and the estimate `bord`.
 #' @references
-#' van Lieshout, M. N. M. (2011). A J-function for inhomogeneous point processes. *Statistica
-#' Neerlandica* 65, 183-201.
+#' van Lieshout, M. N. M. (2011). A J-function for inhomogeneous point processes. *Statistica Neerlandica* 65, 183-201.
 #' @examples
 #' plot(Finhom(swedishpines, sigma = 20))
 #' plot(Ginhom(swedishpines, sigma = 20))
