@@ -53,12 +53,13 @@ test_that("every function of spatstat's that takes a summary function gives the 
     mctest.sigtrace(few), twostage.envelope(few), twostage.test(few), envelope.envelope(saved),
     envelope.hasenvelope(dclf.test(few, nsim = 4, savepatterns = TRUE)), envelope.ppm(ppm(few, ~x)),
     envelope.kppm(kppm(unmark(spatstat.data::redwood))), envelope.slrm(slrm(few ~ x, dimyx = 8)),
-    envelope.dppm(dppm(few ~ 1, dppGauss))
+    envelope.dppm(dppm(few, dppGauss), simulate = simulated)
   )
   with_settings <- function(code) as.call(c(as.list(code), alist(fun = FUN, nsim = 4, r = short * 1.01)))
   calls <- list(
     Lest = c(lapply(simulating, with_settings), alist(
-      studpermu.test(groups, points ~ group, FUN, nperm = 19, minpoints = 5), varblock(few, FUN, nx = 2, r = short)
+      studpermu.test(groups, points ~ group, FUN, nperm = 19, minpoints = 5),
+      varblock(few, FUN, nx = 2, r = short, correction = "isotropic")
     )),
     Gest = alist(psst(ppm(few, nd = 3), FUN, r = short), studpermu.test(groups, points ~ group, FUN, nperm = 19)),
     Lcross = alist(alltypes(typed[seq(1, 150, 3)], FUN, r = short, correction = "isotropic")),
@@ -109,4 +110,13 @@ test_that("every function of spatstat's that chooses a bandwidth takes our selec
   expect_same_answer(quote(density.ppp(few, FUN, dimyx = 8)), "bw.diggle", 1e-2)
   expect_same_answer(quote(relrisk.ppp(two_types, FUN, dimyx = 8, nh = 5)), "bw.relrisk")
   expect_same_answer(quote(Smooth.ppp(measured, FUN, dimyx = 8, nh = 5)), "bw.smoothppp")
+})
+
+test_that("Kinhom() honours `domain` among its dots, and does not let spatstat ignore it", {
+  r <- c(0, 0.1)
+  is_centre <- inside.owin(few, w = middle)
+  pairs <- sum(pairdist(few)[is_centre, ] <= 0.1) - sum(is_centre)
+  K <- Kinhom(few, rep(15, 30), r = r, domain = middle, correction = "none", renormalise = FALSE)
+  expect_equal(K$un, c(0, pairs / 15^2 / area(middle)))
+  expect_refusal(Kinhom(few, domain = middle, lambda2 = diag(30)), "domain")
 })

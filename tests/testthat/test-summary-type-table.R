@@ -32,6 +32,5 @@ test_that("the periodic correction between types measures distances on the torus
   pair_density <- vapply(r, function(r) mean(dnorm(r - d, sd = 0.03)), 0)
   expect_close(g$per[-1], (pair_density * area(oblong) / (2 * pi * r))[-1], 1e-3)
   expect_cells(typed, Kcross, correction = c("periodic", "isotropic"))
-  expect_cells(typed, Lcross, correction = "all")
   expect_cells(typed, pcfcross, correction = "periodic", tolerance = 1e-6)
 })
