@@ -80,7 +80,9 @@ test_that("every function of spatstat's that takes a summary function gives the 
 
 test_that("varblock() restricts each of our functions to its blocks if it does so for spatstat's", {
   is_restricted <- function(fun, name) "domain" %in% c(names(formals(fun)), if (name %in% c("Lest", "pcf")) "domain")
-  for (name in intersect(names(registered_summaries), names(spatstat_exports))) {
+  shared <- intersect(names(registered_summaries), names(spatstat_exports))
+  # `pcfinhom()` has no `domain` in spatstat 3.0, and we follow 3.8.
+  for (name in setdiff(shared, if (!is_recent_spatstat) "pcfinhom")) {
     ours <- "domain" %in% names(formals(getExportedValue("stipple", name)))
     expect_identical(ours, is_restricted(spatstat_exports[[name]], name), label = name)
   }
