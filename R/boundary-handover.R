@@ -45,9 +45,6 @@ is_foreign_to_spatstat <- function(value) {
 # Runs the user's `call` of a namesake in the function that it masks. Each argument is evaluated once, and as late as
 # may be, so that random numbers are drawn in spatstat's order.
 call_original <- function(namesake, call, caller, takes_pattern) {
-  if (namesake %in% namesakes_by_home$spatstat.model) {
-    return(call_fitter(as.name(namesake), call, caller))
-  }
   original <- as_called_from(original_of(namesake), caller)
   relay <- function(...) {
     if (...length() == 0) {
@@ -77,17 +74,6 @@ with_originals <- function(arguments, caller) {
   variables <- setdiff(as.character(Filter(is.name, arguments)), "...")
   masked <- unlist(sapply(variables, function(variable) namesake_name(get0(variable, caller)), simplify = FALSE))
   if (length(masked) == 0) caller else list2env(lapply(masked, function(name) eval(original_of(name))), parent = caller)
-}
-
-# spatstat updates a fit from its call, so a fitting function gets the call as the user wrote it.
-call_fitter <- function(fitter, call, caller) {
-  call[[1]] <- fitter
-  eval(call, spatstat_scope(caller))
-}
-
-# spatstat's fitting functions call their own names in the caller's frame. Here they find each other, and not ours.
-spatstat_scope <- function(parent, values = list()) {
-  list2env(c(values, mget(namesakes_by_home$spatstat.model, asNamespace("spatstat.model"))), parent = parent)
 }
 
 announce_hand_over <- function(reason) {

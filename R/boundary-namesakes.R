@@ -56,17 +56,20 @@ detour_at_door <- function(namesake) {
   caller <- parent.frame(2)
   fun <- sys.function(sys.parent())
   call <- sys.call(sys.parent())
+  first <- names(formals(fun))[1]
   complete <- without_absent_arguments(match.call(fun, call, envir = caller), caller)
   if (!is.null(complete)) {
-    first <- names(formals(fun))[1]
     if (exists(".Generic", frame, inherits = FALSE) && first %in% names(complete)) {
       complete[[first]] <- frame[[first]]
     }
     return(function() eval(as.call(c(fun, as.list(complete)[-1])), caller))
   }
-  if (!is.null(namesake) && uses_spatstat()) {
-    takes_pattern <- names(formals(fun))[1] %in% c("X", "x", "Y")
-    function() call_original(namesake, call, caller, takes_pattern)
+  if (is.null(namesake) || !uses_spatstat()) {
+    NULL
+  } else if (namesake_homes[[namesake]] == "spatstat.model") {
+    function() call_fitter(as.name(namesake), new_entry(frame, caller, fun, call))
+  } else {
+    function() call_original(namesake, call, caller, takes_pattern = first %in% c("X", "x", "Y"))
   }
 }
 

@@ -46,22 +46,20 @@
 #' AIC(fit, ppm(cells ~ 1))
 #' plot(envelopeRank(fit, nsim = 99))
 #' @export
-dppm <- function(formula, family, ...) {
-  entry <- new_entry(match.call(), parent.frame())
-  arguments <- Filter(Negate(is.null), dpp_arguments(...))
+dppm <- function(formula, family, data = NULL, ..., covfunargs = list(), subset = NULL, nd = NULL, eps = NULL,
+                 method = c("mincon", "clik2", "palm", "mle"), statistic = "K", statargs = list(), q = 1 / 2, p = 2,
+                 rmin = NULL, rmax = NULL, weightfun = NULL, dimyx = NULL, startpar = NULL, control = list()) {
+  entry <- new_entry()
+  arguments <- Filter(Negate(is.null), named_arguments(dppm, entry$values, is_formula = FALSE))
   arguments$family <- check_family(if (!missing(family)) family, entry$caller)
   reason <- missing_pattern(formula) %||% foreign_dppm(arguments)
   if (!is.null(reason)) {
     check_no_window(formula, arguments)
-    return(hand_over_fit(quote(dppm), entry, reason, formula, family, ...))
+    return(hand_over_fit(quote(dppm), entry, reason))
   }
   settings <- settle_repulsion(arguments)
   spec <- poisson_spec(formula, substitute(formula), replace(arguments, "forcefit", TRUE), entry$caller, "formula")
   fit_repulsion(spec, settings, entry$call)
-}
-
-dpp_arguments <- function(data = NULL, ..., subset = NULL) {
-  list(data = data, subset = substitute(subset), ...)
 }
 
 repulsion_arguments <- c("family", pair_fit_arguments)

@@ -75,26 +75,21 @@
 #' confint(fit)
 #' plot(envelopeRank(fit, Linhom, nsim = 99))
 #' @export
-kppm <- function(X, ...) {
-  entry <- new_entry(match.call(), parent.frame())
-  arguments <- if (inherits(X, "formula")) cluster_formula_arguments(...) else cluster_pattern_arguments(...)
-  arguments <- Filter(Negate(is.null), arguments)
+kppm <- function(X, trend = ~1, clusters = c("Thomas", "MatClust", "Cauchy", "VarGamma", "LGCP"), data = NULL, ...,
+                 covariates = data, covfunargs = list(), subset = NULL, nd = NULL, eps = NULL,
+                 method = c("mincon", "clik2", "palm", "mle"), statistic = "K", statargs = list(), q = 1 / 4, p = 2,
+                 rmin = NULL, rmax = NULL, weightfun = NULL, dimyx = NULL, startpar = NULL, control = list(), nu = NULL,
+                 model = NULL, nsim = 1000) {
+  entry <- new_entry()
+  arguments <- Filter(Negate(is.null), named_arguments(kppm, entry$values, inherits(X, "formula")))
   reason <- missing_pattern(X) %||% foreign_kppm(arguments)
   if (!is.null(reason)) {
     check_no_window(X, arguments)
-    return(hand_over_fit(quote(kppm), entry, reason, X, ...))
+    return(hand_over_fit(quote(kppm), entry, reason))
   }
   settings <- settle_clustering(arguments)
   spec <- poisson_spec(X, substitute(X), replace(arguments, "forcefit", TRUE), entry$caller, "X")
   fit_clustering(spec, settings, entry$call)
-}
-
-cluster_formula_arguments <- function(clusters = NULL, ..., subset = NULL) {
-  list(clusters = clusters, subset = substitute(subset), ...)
-}
-
-cluster_pattern_arguments <- function(trend = NULL, clusters = NULL, data = NULL, ..., subset = NULL) {
-  list(trend = trend, clusters = clusters, data = data, subset = substitute(subset), ...)
 }
 
 shape_arguments <- c("nu", "nu.ker", "nu.pcf", "model", "alpha", "beta", "covmodel")

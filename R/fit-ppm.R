@@ -146,14 +146,18 @@
 #' tests <- function(neighbours) cbind(1, neighbours(7) == 0)
 #' ppm(swedishpines ~ 1, Strauss(7), method = "tf", testfuns = tests)
 #' @export
-ppm <- function(Q, ...) {
-  entry <- new_entry(match.call(), parent.frame())
-  arguments <- ppm_request(Q, ...)$arguments
+ppm <- function(Q, trend = ~1, interaction = NULL, ..., data = NULL, covariates = data, covfunargs = list(),
+                subset = NULL, clipwin = NULL, method = c("mpl", "logi", "tf", "variational", "mle", "ot"),
+                correction = "border", rbord = NULL, emend = project, project = FALSE, nd = NULL, eps = NULL,
+                quad.args = list(), forcefit = FALSE, gcontrol = list(), testfuns = NULL, likelihood = NULL,
+                margin = NULL, nsim = 2500) {
+  entry <- new_entry()
+  arguments <- named_arguments(ppm, entry$values, inherits(Q, "formula"))
   reason <- foreign_ppm(Q, arguments)
   if (!is.null(reason)) {
     check_foreign_method(arguments[["method"]], reason)
     check_no_window(Q, arguments)
-    return(hand_over_fit(quote(ppm), entry, reason, Q, ...))
+    return(hand_over_fit(quote(ppm), entry, reason))
   }
   new_ppm(fit_as_asked(ppm_spec(Q, substitute(Q), arguments, entry$caller)), entry$call)
 }
@@ -179,18 +183,10 @@ fit_as_asked <- function(spec) {
   }
 }
 
+# The arguments of `ppm()` that another function has among its dots.
 ppm_request <- function(Q, ...) {
-  settle <- if (inherits(Q, "formula")) formula_arguments else pattern_arguments
-  list(Q = Q, expression = substitute(Q), arguments = settle(...))
-}
-
-# The arguments as a named list, with `subset` left as an expression.
-formula_arguments <- function(interaction = NULL, ..., subset = NULL) {
-  list(interaction = interaction, subset = substitute(subset), ...)
-}
-
-pattern_arguments <- function(trend = NULL, interaction = NULL, ..., subset = NULL) {
-  list(trend = trend, interaction = interaction, subset = substitute(subset), ...)
+  entry <- new_entry()
+  list(Q = Q, expression = substitute(Q), arguments = named_arguments(ppm, entry$values, inherits(Q, "formula")))
 }
 
 trend_arguments <- c(

@@ -26,13 +26,13 @@
 #' profile$fit
 #' @export
 profilepl <- function(s, f, ..., aic = FALSE, rbord = NULL, verbose = TRUE, fast = TRUE) {
-  entry <- new_entry(match.call(), parent.frame())
+  entry <- new_entry()
   request <- ppm_request(...)
   interactions <- profile_interactions(s <- check_profile_table(s), f)
   arguments <- replace(request$arguments, "interaction", interactions[1])
   reason <- foreign_ppm(request$Q, arguments)
   if (!is.null(reason)) {
-    return(hand_over_fit(quote(profilepl), entry, reason, s, f, ...))
+    return(hand_over_fit(quote(profilepl), entry, reason))
   }
   spec <- ppm_spec(request$Q, request$expression, arguments, entry$caller)
   if (!spec$method %in% c("mpl", "logi")) {

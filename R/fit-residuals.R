@@ -85,7 +85,16 @@ model.matrix.stipple_ppm <- function(object, ..., Q = NULL, keepNA = TRUE) {
   }
   scheme <- if (is.null(Q)) quadrature_of(record) else check_scheme_like(Q, record)
   design <- model_design(given_pattern(record, scheme$data), scheme_points(scheme))
-  if (check_flag(keepNA)) in_all_rows(design$matrix, design$rows) else design$matrix
+  columns <- if (check_flag(keepNA)) in_all_rows(design$matrix, design$rows) else design$matrix
+  structure(columns, assign = column_terms(record), contrasts = record$trend$recipe$contrasts)
+}
+
+# For each coefficient, the number of its term in the trend, or 0 for the intercept. The interaction's are numbered on
+# from there. `parres()` and others find a covariate's columns by these.
+column_terms <- function(record) {
+  recipe <- record$trend$recipe
+  of_interaction <- length(labels(recipe$terms)) + seq_along(interaction_columns(record$interaction))
+  append(recipe$assign %||% integer(length(trend_coefficients(record))), of_interaction, record$interaction$before %||% 0)
 }
 
 check_scheme_like <- function(Q, record) {

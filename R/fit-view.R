@@ -37,23 +37,6 @@ new_ppm <- function(record, call) {
   new_fit(fields, deferred, record, call, "ppm")
 }
 
-new_entry <- function(call, caller) {
-  list(call = call, caller = caller, seed = get0(".Random.seed", globalenv()))
-}
-
-# spatstat updates a fit from its call, so that is run as the user wrote it. If evaluating the arguments has
-# drawn random numbers, their values take their place.
-hand_over_fit <- function(fitter, entry, reason, ...) {
-  announce_hand_over(reason)
-  call <- entry$call
-  if (!identical(entry$seed, get0(".Random.seed", globalenv()))) {
-    for (k in which(vapply(as.list(call), is.call, NA) & names(call) != "subset")) {
-      call[k] <- list(...elt(k - 1))
-    }
-  }
-  call_fitter(fitter, call, entry$caller)
-}
-
 spatstat_view <- function(fit, reason = "the rest of its functions for fitted models") {
   announce_hand_over(reason)
   view_of(fit)
@@ -166,8 +149,7 @@ getCall.stipple_ppm <- function(x, ...) {
     return(as.call(c(quote(ppm.formula), Q = two_sided_formula(record), Filter(length, updated_arguments(record)))))
   }
   is_formula <- short_text(call$Q) != record$data$name
-  settle <- if (is_formula) formula_arguments else pattern_arguments
-  rest <- as.list(match.call(settle, call[names(call) != "Q"]))[-1]
+  rest <- named_arguments(ppm, as.list(call)[-1], is_formula)
   Q <- if (is_formula && !"~" %in% all.names(call$Q)) two_sided_formula(record) else call$Q
   as.call(c(if (is_formula) quote(ppm.formula) else quote(ppm), Q = Q, rest))
 }
@@ -223,11 +205,12 @@ is_deferred <- function(fit, names) {
   if (!missing(i) && is_deferred(x, i)) unclass(spatstat_view(x))[i] else unclass(x)[i]
 }
 
-# A changed field would no longer agree with what our methods use, so the result is spatstat's. `step()`
-# and spatstat's formula methods change only the record of the call, or add fields of their own.
+# A changed field would no longer agree with what our methods use, so the result is spatstat's. So it is when `ippm()`
+# adds its own, which spatstat's methods must see. `step()` and spatstat's formula methods change only the call.
 editable <- function(fit, names) {
   harmless <- c("call", "callstring", "callframe", "formula", "anova", "keep")
-  if (is.character(names) && !any(names %in% setdiff(names(fit), harmless))) {
+  of_ippm <- c("dispatched", "iScore")
+  if (is.character(names) && !any(names %in% c(setdiff(names(fit), harmless), of_ippm))) {
     return(fit)
   }
   spatstat_view(fit)
