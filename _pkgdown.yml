@@ -36,7 +36,11 @@ reference:
 - title: Simulate regular patterns
   contents: [rMaternI, rSSI, rmh, rmhTrace, rPerfect, simulate]
 - title: Fit models
-  contents: [ppm, profilepl, kppm, dppm, fit-methods, Jmodel]
+  contents: [ppm, profilepl, kppm, dppm, interactions]
+- title: Choose an estimator for a Gibbs model
+  contents: [starts_with("ppm-")]
+- title: Use a fit
+  contents: [starts_with("fit-"), Jmodel]
 - title: Fit Bayesian models
   contents: [ppmBayes, kppmBayes, priors, posterior-methods]
 - title: Test a hypothesis or a fit

@@ -1,6 +1,46 @@
 # Tests of nested models: by likelihood ratio, adjusted if it is a pseudolikelihood, and else by Wald's test.
 
-#' @rdname fit-methods
+#' Compare fitted models
+#'
+#' `anova()` gives likelihood ratio tests for Poisson models and Gibbs likelihoods. For a pseudolikelihood the ratio
+#' is adjusted to be chi-squared, and `AIC()` has Takeuchi's penalty. Other fits get Wald tests.
+#'
+#' Two models are nested if the smaller is a restriction \eqn{\theta = A \phi + b} of the larger one's coefficients.
+#' That is judged from their covariates, offsets and interactions at the quadrature points, whatever their names. So
+#' `~ offset(log(pop))` against `~ log(pop)` tests that the exponent is 1, `~ I(a + b)` against `~ a + b` that two
+#' slopes are equal, and a factor may be tested against one with merged levels. If the models are not nested, a Wald
+#' test or an adjusted ratio is an error, and a likelihood ratio or a score test comes with a warning.
+#'
+#' For a single fit, likelihood ratios add the terms in order, and if the trend has none they test the interaction. Wald
+#' tests are of type II: each term is tested given all the others but those that contain it. `x` is contained in `x:y`,
+#' `I(x^2)` and `I(x * y)`, and so in the higher terms of `polynom()`. If the trend has the lower terms of each of its
+#' products and powers, the table does not depend on the origin, the units or the reference levels. In `~ marks - 1`
+#' the test is that the types are alike.
+#'
+#' @section Choosing terms:
+#' `logLik()`, `AIC()`, `drop1()`, `add1()` and `step()` need a likelihood, so they refuse minimum contrast, `"tf"` and
+#' `"variational"`. For `"clik2"` and `"palm"` they use the composite likelihood and count the trend's coefficients,
+#' which is too light a penalty for choosing covariates. `step()`, `drop1()` and `add1()` keep the covariates of the
+#' first model, and keep out the points that it left out. With `test = "Chisq"` they give the tests of `anova()`, or
+#' the likelihood ratio of a log-Gaussian `"mle"`. A test that would depend on the origin, as of `x` beside `I(x^2)`,
+#' is `NA` unless the `scope` of `drop1()` names the term, or that of `add1()` is given as text. `step()` may still
+#' drop `x` and keep `I(x^2)`, as in spatstat. `poly()` keeps a polynomial together.
+#'
+#' @param object A fit from [ppm()], [kppm()] or [dppm()].
+#' @param ... For `anova()`, further fits to the same pattern. For `logLik()`, they hand the call over to spatstat.
+#' @param test A string: `"Chisq"` or `"LRT"` for the default above, `"Wald"` for that test, or `"Rao"` for the score
+#'   test, which hands the call over unless the models are Poisson and fitted by `"mpl"`.
+#' @param adjust Logical: whether pseudolikelihood ratios are adjusted. If they are not, their p-values are wrong.
+#' @param warn Logical. It matters only in a hand-over.
+#' @inheritParams fit-variance
+#' @return `anova()` gives a data frame with each model's number of coefficients `Npar`, the degrees of freedom `Df`,
+#'   the test statistic, and its p-value `Pr(>Chi)`. The statistic is the `Deviance`, the adjusted `AdjDeviance`, `Rao`,
+#'   or Wald's `Chisq`.
+#' @examples
+#' fit <- ppm(bei ~ elev + grad, data = bei.extra)
+#' anova(fit)
+#' anova(update(fit, ~grad), fit)
+#' @name fit-anova
 #' @export
 anova.stipple_ppm <- function(object, ..., test = NULL, adjust = TRUE, warn = TRUE, fine = FALSE) {
   fits <- list(object, ...)
@@ -9,6 +49,7 @@ anova.stipple_ppm <- function(object, ..., test = NULL, adjust = TRUE, warn = TR
   if (!all(vapply(fits, has_own_test, NA, test))) {
     return(anova_in_spatstat(fits, list(test = test, adjust = adjust, warn = warn, fine = fine)))
   }
+  test <- test %||% "Chisq"
   if (length(unique(vapply(fits, `[[`, "", "method"))) > 1) {
     abort_argument("...", "must hold models that were fitted by the same method")
   }
@@ -39,28 +80,52 @@ anova_in_spatstat <- function(fits, arguments) {
 }
 
 deviance_anova <- function(fits, test, adjust, fine) {
-  object <- fits[[1]]
-  records <- if (length(fits) == 1) growing_trends(record_of(object)) else on_common_points(lapply(fits, record_of))
-  size <- vapply(records, model_size, 0)
-  gain <- 2 * diff(unlist(field_of_each(records, "estimate", "log_likelihood")))
+  is_single <- length(fits) == 1
+  records <- if (is_single) growing_models(record_of(fits[[1]])) else on_common_points(lapply(fits, record_of))
+  steps <- seq_along(records)[-1]
+  size <- vapply(records, model_size, 0, USE.NAMES = FALSE)
+  gain <- 2 * diff(unlist(field_of_each(records, "estimate", "log_likelihood"), use.names = FALSE))
+  table <- data.frame(Npar = size, Df = c(NA, diff(size)), Deviance = c(NA, gain), row.names = names(records))
   is_adjusted <- check_flag(adjust) && any(vapply(records, is_gibbs_record, NA))
+  statistic <- "Deviance"
   if (is_adjusted) {
-    gain <- gain * vapply(seq_along(records)[-1], deviance_adjustment, 0, records, check_flag(fine))
-  } else if (length(fits) > 1) {
+    statistic <- "AdjDeviance"
+    table$AdjDeviance <- c(NA, gain * vapply(steps, deviance_adjustment, 0, records, check_flag(fine)))
+  } else if (!is_single) {
     warn_unless_nested(records)
   }
-  table <- data.frame(Npar = size, Df = c(NA, diff(size)), Deviance = c(NA, gain))
-  if (length(fits) == 1) {
-    table <- data.frame(table[c("Df", "Deviance", "Npar")], row.names = c("NULL", labels(record_of(object)$trend$recipe$terms)))
+  if (test == "Rao") {
+    statistic <- "Rao"
+    table$Rao <- c(NA, vapply(steps, score_statistic, 0, records))
   }
-  if (identical(test, "Rao")) {
-    table$Rao <- c(NA, vapply(seq_along(records)[-1], score_statistic, 0, records))
+  table[["Pr(>Chi)"]] <- chi_squared_tail(table[[statistic]] * sign(table$Df), abs(table$Df))
+  # spatstat lays out a table that starts from a Poisson model as `glm()` does, and only there keeps the plain deviance.
+  if (is_single && !is_gibbs_record(records[[1]])) {
+    table <- table[union(c("Df", "Deviance"), names(table))]
+  } else if (is_adjusted) {
+    table$Deviance <- NULL
   }
-  if (!is.null(test)) {
-    table[["Pr(>Chi)"]] <- chi_squared_tail((table$Rao %||% table$Deviance) * sign(table$Df), abs(table$Df))
-  }
-  names(table)[names(table) == "Deviance"] <- if (is_adjusted) "AdjDeviance" else "Deviance"
   as_anova(table, "Analysis of Deviance Table\n", fits)
+}
+
+# The models of a table for one fit, named after the term that each adds.
+growing_models <- function(record) {
+  terms <- labels(record$trend$recipe$terms)
+  if (length(terms) == 0 && length(interaction_columns(record$interaction)) > 0) {
+    poisson <- refit_on_same_rows(record, list(interaction = NULL, rbord = record$quadrature$border))
+    return(list("NULL" = poisson, Interaction = record))
+  }
+  stats::setNames(growing_trends(record), c("NULL", terms))
+}
+
+# The weights need not sum to the area, so even a constant is fitted on the scheme.
+refit_on_same_rows <- function(record, changes) {
+  same_rows <- list(scheme = record$quadrature$scheme, forcefit = TRUE, excluded = unused_rows(record))
+  suppressWarnings(refit_trend(record, c(changes, same_rows)), classes = "stipple_bad_fit")
+}
+
+unused_rows <- function(record) {
+  if (!is.null(record$quadrature$used)) !record$quadrature$used
 }
 
 # Rao's statistic for Poisson models `k - 1` and `k`, which share their points. It is the part of the smaller model's
@@ -102,7 +167,8 @@ deviance_adjustment <- function(k, records, fine) {
 
 fitted_score <- function(record) {
   rows <- scheme_rows(record)
-  masses <- if (record$settings$method == "logi") rows$lambda / (rows$lambda + dummy_rate(record)) else rows$lambda * rows$weights
+  is_logistic <- record$settings$method == "logi"
+  masses <- if (is_logistic) rows$lambda / (rows$lambda + dummy_rate(record)) else rows$lambda * rows$weights
   c(crossprod(rows$matrix, (seq_along(masses) <= record$quadrature$points_used) - masses))
 }
 
@@ -124,18 +190,13 @@ growing_trends <- function(record) {
   offsets <- vapply(as.list(attr(terms, "variables"))[-1][attr(terms, "offset")], deparse1, "")
   with_first <- function(count) {
     parts <- c(attr(terms, "intercept"), offsets, labels(terms)[seq_len(count)])
-    trend <- stats::reformulate(parts, env = environment(terms))
-    # The weights need not sum to the area, so even a constant is fitted on the scheme.
-    changes <- list(
-      trend = trend, scheme = record$quadrature$scheme, forcefit = TRUE, excluded = if (!is.null(record$quadrature$used)) !record$quadrature$used
-    )
-    suppressWarnings(refit_trend(record, changes), classes = "stipple_bad_fit")
+    refit_on_same_rows(record, list(trend = stats::reformulate(parts, env = environment(terms))))
   }
   c(lapply(seq_along(labels(terms)) - 1, with_first), list(record))
 }
 
 check_same_data <- function(records) {
-  data <- lapply(records, function(record) list(points_spec(record$data$X), record$data$X$marks, window_spec(region_of(record$data$X))))
+  data <- lapply(field_of_each(records, "data", "X"), function(X) list(sites_of(X), window_spec(region_of(X))))
   if (length(unique(data)) > 1) {
     abort_argument("...", "must hold models that were fitted to the same pattern")
   }
@@ -146,7 +207,7 @@ on_common_points <- function(records) {
   check_same_data(records)
   schemes <- lapply(records, function(record) record$quadrature$scheme %||% record$data$scheme)
   scheme <- schemes[[which.max(vapply(schemes, function(scheme) length(scheme$w), 0))]] %||% quadrature_of(records[[1]])
-  border <- max(vapply(records, function(record) record$quadrature$border %||% 0, 0))
+  border <- max(vapply(records, function(record) record$quadrature$border, 0))
   correction <- unique(unlist(field_of_each(Filter(is_gibbs_record, records), "settings", "correction"))) %||% "border"
   if (length(correction) > 1) {
     abort_argument("...", "must hold models with the same edge correction, not ", quote_words(correction))
@@ -157,7 +218,7 @@ on_common_points <- function(records) {
   }
   is_same <- function(record) {
     identical(record$quadrature$scheme$w, scheme$w) && identical(record$quadrature$scheme$dummy$x, scheme$dummy$x) &&
-      (record$quadrature$border %||% 0) == border
+      record$quadrature$border == border
   }
   differs <- !vapply(records, is_same, NA)
   records[differs] <- lapply(records[differs], on_scheme)
@@ -172,7 +233,7 @@ on_common_points <- function(records) {
   lapply(records, on_scheme, !Reduce(`&`, used))
 }
 
-#' @rdname fit-methods
+#' @rdname fit-anova
 #' @export
 anova.stipple_kppm <- function(object, ..., test = "Chisq") {
   check_choice(test, c("Chisq", "Wald"))

@@ -70,8 +70,9 @@ confint.stipple_kppm <- function(object, parm, level = 0.95, ...) {
 }
 
 check_term_names <- function(terms, parameters, name) {
-  for (clash in intersect(terms, parameters)) {
-    abort_argument(name, "has the term `", clash, "`, which is the name of a parameter of the model. Rename it")
+  clashes <- intersect(terms, parameters)
+  if (length(clashes) > 0) {
+    abort_argument(name, "has the term `", clashes[1], "`, which is the name of a parameter of the model. Rename it")
   }
 }
 

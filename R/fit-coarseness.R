@@ -23,7 +23,8 @@ newton_step <- function(result, score) {
 }
 
 has_spatial_covariates <- function(record) {
-  is.ppp(record$data$X) && any(vapply(record$trend$recipe$covariates, is_spatial, NA)) && !has_pointwise_covariates(record)
+  covariates <- record$trend$recipe$covariates
+  is.ppp(record$data$X) && any(vapply(covariates, is_spatial, NA)) && !has_pointwise_covariates(record)
 }
 
 uses_whole_window <- function(record) {
@@ -58,7 +59,8 @@ warn_if_covariates_are_finer <- function(record, design, weights) {
     return(invisible())
   }
   exact <- suppressWarnings(trend_integrals(record, Window(record$data$X)))$total
-  step <- newton_step(record$estimate, colSums(design$matrix[seq_len(record$quadrature$points_used), , drop = FALSE]) - exact)
+  observed <- colSums(design$matrix[seq_len(record$quadrature$points_used), , drop = FALSE])
+  step <- newton_step(record$estimate, observed - exact)
   if (isTRUE(any(step$errors > 1))) {
     remedy <- "Use a larger `nd`, or `method = \"mle\"`, which follows the covariates"
     warn_of_coarse_trend(record$estimate, step, seq_along(step$errors), remedy)

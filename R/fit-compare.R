@@ -1,6 +1,6 @@
 # Comparing and changing fits: likelihoods, tests of nested models, and `update()`.
 
-#' @rdname fit-methods
+#' @rdname fit-anova
 #' @export
 logLik.stipple_ppm <- function(object, ...) {
   reason <- unusual_argument(list(...), list(absolute = FALSE, new.coef = NULL), "warn")
@@ -20,9 +20,8 @@ has_pseudolikelihood <- function(fit) {
 
 log_likelihood_of <- function(record) {
   if (!is.null(record$interaction) && is.null(record$estimate$log_likelihood)) {
-    abort_argument(
-      "object", "was fitted by the method ", quote_words(record$settings$method), ", which has no likelihood. Use `anova()`"
-    )
+    method <- quote_words(record$settings$method)
+    abort_argument("object", "was fitted by the method ", method, ", which has no likelihood. Use `anova()`")
   }
   if (is.null(record$estimate$log_likelihood) && identical(record$settings$method, "mle")) {
     abort_argument(
@@ -38,8 +37,11 @@ log_likelihood_of <- function(record) {
 
 # Takeuchi's penalty is the number of coefficients for a Poisson model, and where it cannot be estimated.
 takeuchi_penalty <- function(fit) {
-  moments <- if (has_pseudolikelihood(fit) && length(record_of(fit)$estimate$variance_root) > 0) estimating_moments(record_of(fit))
-  if (!is.null(moments) && !is.null(sandwich(moments))) sum(diag(solve(moments$sensitivity, moments$variance, tol = 0)))
+  if (!has_pseudolikelihood(fit) || length(record_of(fit)$estimate$variance_root) == 0) {
+    return(NULL)
+  }
+  moments <- estimating_moments(record_of(fit))
+  if (!is.null(sandwich(moments))) sum(diag(solve(moments$sensitivity, moments$variance, tol = 0)))
 }
 
 #' @export
@@ -64,11 +66,14 @@ check_comparable <- function(fits) {
     if (is_two_step(fit)) {
       return(method)
     }
-    if (method %in% likelihood_methods && is_gibbs_fit(fit)) {
-      return(if (record$quadrature$border > 0) paste("border", record$quadrature$border) else record$settings$likelihood)
+    bordered <- if (record$quadrature$border > 0) paste("border", record$quadrature$border)
+    if (!is_gibbs_fit(fit)) {
+      c(method, "mpl", bordered %||% c("mle", likelihood_names))
+    } else if (method %in% likelihood_methods) {
+      bordered %||% record$settings$likelihood
+    } else {
+      method
     }
-    whole <- if (isTRUE(record$quadrature$border > 0)) paste("border", record$quadrature$border) else c("mle", likelihood_names)
-    c(method, if (!is_gibbs_fit(fit)) c("mpl", whole))
   }
   if (length(Reduce(intersect, lapply(fits, kinds_of))) == 0) {
     warn_argument("...", "holds models whose likelihoods are of different kinds, so their AICs cannot be compared")
@@ -103,7 +108,21 @@ refit_trend <- function(record, changes) {
   without_cautions(fit_model(changed_spec(record, changes)))
 }
 
-#' @rdname fit-methods
+#' Refit a model with changes
+#'
+#' Fits the model again with another trend, pattern, interaction or setting. A fit holds its own pattern and covariates,
+#' so they need not still be in the workspace. A variable that the new formula names is looked up afresh.
+#'
+#' @param object A fit from [ppm()], [kppm()] or [dppm()].
+#' @param ... A formula such as `~ . + grad`, a pattern, an interaction, and named arguments of the fitting function.
+#'   With none of these, the original call is run again.
+#' @param evaluate Logical: whether to fit the new model, or return a call that will.
+#' @inheritParams ppm
+#' @return A fit, or a call.
+#' @examples
+#' fit <- ppm(swedishpines ~ 1)
+#' update(fit, ~x, Strauss(7))
+#' @name fit-update
 #' @export
 update.stipple_ppm <- function(object, ..., subset = NULL, evaluate = TRUE) {
   record <- record_of(object)
@@ -209,7 +228,7 @@ updated_spec <- function(record, changes, caller) {
   data <- check_covariates(changes[["covariates"]] %||% changes[["data"]]) %||% record$trend$data
   new <- list(
     data = with_height(without_pointers(data), record$data$X),
-    excluded = if (isTRUE(changes$.same_rows) && !is.null(record$quadrature$used)) !record$quadrature$used
+    excluded = if (isTRUE(changes$.same_rows)) unused_rows(record)
   )
   if (length(formula) == 3 && !identical(formula[[2]], quote(.))) {
     changes$Q <- eval(formula[[2]], data, environment(formula))
@@ -227,9 +246,8 @@ updated_spec <- function(record, changes, caller) {
     new[c("tiling", "scheme")] <- list(Filter(Negate(is.null), tiling), NULL)
   }
   if (!is.null(changes[["Q"]] %||% changes[["clipwin"]])) {
-    new[c("X", "scheme")] <- settle_response(
-      fitted_pattern_from(changes[["Q"]], "Q") %||% record$data$scheme %||% record$data$X, changes[["clipwin"]], "Q", TRUE
-    )
+    response <- fitted_pattern_from(changes[["Q"]], "Q") %||% record$data$scheme %||% record$data$X
+    new[c("X", "scheme")] <- settle_response(response, changes[["clipwin"]], "Q", for_ppm = TRUE)
   }
   if ("subset" %in% names(changes)) {
     new["subset"] <- list(settle_subset(changes$subset, data, caller))

@@ -21,7 +21,8 @@ show_numbers <- function(values) {
 print_heading <- function(fit) {
   record <- trend_record(fit)
   say(if (is.stationary(fit)) "Stationary " else "Nonstationary ", model_title(fit))
-  say("Fitted to point pattern dataset ", sQuote(record$data$name, FALSE), ", ", record$quadrature$points_used, " points")
+  name <- sQuote(record$data$name, FALSE)
+  say("Fitted to point pattern dataset ", name, ", ", record$quadrature$points_used, " points")
   if (is.stationary(fit)) {
     lambda <- constant_intensity(record)
     say(
@@ -133,7 +134,7 @@ print.stipple_ppm <- function(x, ...) {
   invisible(x)
 }
 
-#' @rdname fit-methods
+#' @rdname fit-variance
 #' @export
 summary.stipple_ppm <- function(object, ...) {
   reason <- unusual_argument(list(...), list(quick = FALSE))
@@ -152,7 +153,8 @@ print.stipple_summary <- function(x, ...) {
   cat("\n")
   is_simulated <- is_gibbs_record(record) && !has_pseudolikelihood(fit) || !is.null(record_of(fit)$estimate$joint_root)
   if (!is.null(record$quadrature$scheme) && !is_simulated) {
-    left_out <- if (!is.null(record$quadrature$used)) paste0(", of which ", sum(!record$quadrature$used), " are left out")
+    unused <- unused_rows(record)
+    left_out <- if (!is.null(unused)) paste0(", of which ", sum(unused), " are left out")
     say("Quadrature: ", length(record$quadrature$scheme$w), " points", left_out)
   }
   if (is_two_step(fit)) {
@@ -168,9 +170,10 @@ print_likelihood <- function(fit) {
   record <- record_of(fit)
   if (!is.null(record$estimate$log_likelihood)) {
     error <- record$estimate$monte_carlo$logLik
+    is_likelihood <- is.null(record$interaction) || record$settings$method %in% likelihood_methods
     say(
-      if (is.null(record$interaction) || record$settings$method %in% likelihood_methods) "Log-likelihood: " else "Log pseudolikelihood: ",
-      format(record$estimate$log_likelihood), if (!is.null(error)) paste(", with a Monte Carlo error of", signif(error, 2))
+      if (is_likelihood) "Log-likelihood: " else "Log pseudolikelihood: ", format(record$estimate$log_likelihood),
+      if (!is.null(error)) paste(", with a Monte Carlo error of", signif(error, 2))
     )
     say("AIC: ", format(stats::AIC(fit)))
   }
@@ -198,7 +201,25 @@ local_pause <- function(pause, pages, frame = parent.frame()) {
   }
 }
 
-#' @rdname fit-methods
+#' Plot a fitted model
+#'
+#' For a fit of [ppm()], maps of the trend and of its standard error or, for a Gibbs model, of the conditional
+#' intensity. For one of [kppm()] or [dppm()], the intensity, the observed and fitted summary function, and the shape of
+#' a cluster.
+#'
+#' @param x A fit.
+#' @param ngrid,locations,covariates As in [fit-predict].
+#' @param trend,se,cif,superimpose Logical: whether to draw the trend, its standard error, the conditional intensity,
+#'   and the data on top.
+#' @param pause Logical: whether to wait between plots.
+#' @param how A character vector: any of `"image"`, `"contour"` and `"persp"`.
+#' @param plot.it Logical: whether to draw, or only to return the images.
+#' @param ... Graphical parameters.
+#' @param what A character vector: any of `"intensity"`, `"statistic"` and `"cluster"`, by default those that apply.
+#' @return Invisibly, for [ppm()] the images, of class `"plotppm"`, and otherwise the fit.
+#' @examples
+#' plot(ppm(swedishpines ~ x, Strauss(7)), trend = FALSE, pause = FALSE)
+#' @name fit-plot
 #' @export
 plot.stipple_ppm <- function(x, ngrid = NULL, superimpose = TRUE, trend = TRUE, se = TRUE, pause = interactive(),
                              how = c("image", "contour", "persp"), plot.it = TRUE, locations = NULL, covariates = NULL,
@@ -243,7 +264,7 @@ draw_surface <- function(how, image, X, settings) {
   }
 }
 
-#' @rdname fit-methods
+#' @rdname fit-plot
 #' @export
 plot.stipple_kppm <- function(x, ..., what = NULL, pause = interactive()) {
   possible <- c("intensity", "statistic", "cluster")

@@ -29,10 +29,12 @@
 #' @param formula A formula such as `X ~ x`, whose left side is an unmarked pattern of class `"ppp"` or a quadrature
 #'   scheme. Or that pattern or scheme itself.
 #' @param family `dppGauss`, `dppMatern`, `dppCauchy`, `dppBessel` or `dppPowerExp`: the function, its name, or a
-#'   call of it that fixes some parameters. Any other family hands the call over.
-#' @param ... `data` and the other arguments of [ppm()] for the trend; and `method`, `statistic`, `statargs`, `q`, `p`,
-#'   `rmin`, `rmax`, `weightfun`, `dimyx` and `control` as for [kppm()]. `startpar` is a named vector that the search
-#'   tries as well. Any other argument hands the call over to spatstat.
+#'   call of it that fixes some parameters. Their `alpha` is the scale of the kernel, and so of the repulsion. Any other
+#'   family hands the call over.
+#' @param ... The other arguments of [ppm()] for the trend. Anything else hands the call over to spatstat.
+#' @param dimyx One or two numbers: the pixels for the integrals of `"clik2"` and `"palm"`.
+#' @param startpar A named vector of the kernel's parameters, which the search tries beside its own starts.
+#' @inheritParams kppm
 #' @return A fit of class `c("stipple_dppm", "dppm")`. Its field `fitted` is the family with the estimates put in, and
 #'   `po` is the Poisson fit.
 #' @inherit simulate references

@@ -35,26 +35,31 @@
 #' three standard errors of none. The fit keeps these, and prints them.
 #'
 #' @inheritSection ppm The rest of spatstat
-#' @param X A formula such as `X ~ elev`, whose left side is an unmarked pattern of class `"ppp"` or a
-#'   quadrature scheme. Or that pattern or scheme itself, followed by `trend`.
-#' @param ... The arguments below, and those of [ppm()] for the trend. Any other, such as `penalised = TRUE`,
-#'   `improve.type` or `method = "adapcl"`, hands the call over to spatstat.
-#' \describe{
-#'   \item{`clusters`}{A string: `"Thomas"`, the default, `"MatClust"`, `"Cauchy"`, `"VarGamma"` or `"LGCP"`.}
-#'   \item{`nu`, `nu.ker`, `nu.pcf`}{A number: the fixed shape of the variance-gamma kernel.}
-#'   \item{`model`, `alpha`, `beta`, `nu`}{The covariance of a log-Gaussian model, and its fixed shape, as in
-#'     [rLGCP()]. They may also be given as a list `covmodel`.}
-#'   \item{`method`}{A string: `"mincon"`, the default, `"clik2"`, `"palm"` or `"mle"`.}
-#'   \item{`nsim`}{A whole number: the draws for the `"mle"` of a cluster model, by default 1,000.}
-#'   \item{`statistic`, `statargs`}{`"K"`, the default, or `"pcf"`, and a list of arguments for its estimate.}
-#'   \item{`q`, `p`, `rmin`}{Numbers for the contrast, by default 1/4, 2 and 0.}
-#'   \item{`rmax`}{A number: the longest distance used, by default that of [Kest()].}
-#'   \item{`weightfun`}{A vectorised function of distance: the weight \eqn{w}. By default it is 1 up to
-#'     `rmax / 2` and 0 beyond. `"taper"` makes it fall as the inverse square from there.}
-#'   \item{`dimyx`}{One or two numbers: the pixels for the integrals of `"clik2"` and `"palm"`, or for `"mle"`.}
-#'   \item{`startpar`}{A named vector to start the search from: `kappa` or `var`, and `scale`.}
-#'   \item{`control`}{A list with the most evaluations `maxit`, and the relative tolerance `reltol`.}
-#' }
+#' @inheritParams ppm
+#' @param X A formula such as `X ~ elev`, whose left side is an unmarked pattern of class `"ppp"`, a table that
+#'   [asPattern()] takes, or a quadrature scheme. Or that left side itself.
+#' @param trend A formula with no left side. Leave it out if `X` is a formula: the next argument then takes its place,
+#'   as in `kppm(X ~ x, "Cauchy")`.
+#' @param clusters A string: the kernel of a cluster process, as in [rThomas()], or `"LGCP"` for a log-Gaussian one.
+#' @param ... The other arguments of [ppm()] for the trend, and the other shapes under `nu` and `model`. Anything else,
+#'   such as `penalised = TRUE`, `improve.type` or `method = "adapcl"`, hands the call over to spatstat.
+#' @param method A string: minimum contrast, the second-order composite likelihood, the Palm likelihood, or maximum
+#'   likelihood.
+#' @param statistic,statargs For minimum contrast: `"K"` or `"pcf"`, and a list of arguments for its estimate.
+#' @param q,p Positive numbers: the two powers in the contrast. A `q` below 1 gives more weight to short distances.
+#' @param rmin,rmax Numbers: the shortest distance in the contrast, by default 0 for K and `rmax / 1000` for the pair
+#'   correlation, and the longest distance that is used, by default that of [Kest()].
+#' @param weightfun A vectorised function of distance: the weight \eqn{w} of a pair. By default it is 1 up to
+#'   `rmax / 2` and 0 beyond. `"taper"` makes it fall as the inverse square from there.
+#' @param dimyx One or two numbers: the pixels for the integrals of `"clik2"` and `"palm"`, or for `"mle"`.
+#' @param startpar A named vector to start the search from: the intensity of parents `kappa` or the variance of the
+#'   field `var`, and the `scale`.
+#' @param control A list with the most evaluations `maxit`, and the relative tolerance `reltol`.
+#' @param nu A number that is not fitted: the shape of the variance-gamma kernel, which may also be given as `nu.ker` or
+#'   `nu.pcf`, or the smoothness of the Matern covariance.
+#' @param model A string: the covariance of a log-Gaussian model, with any fixed `alpha` and `beta`, as in [rLGCP()].
+#'   They may also be given as a list `covmodel`.
+#' @param nsim A whole number: how many draws of the chains give the `"mle"` of a cluster model.
 #' @return A fit of class `c("stipple_kppm", "kppm")`. Its field `clustpar` has `kappa` or
 #'   `var`, and `scale`. `mu` is the mean size of a cluster or the mean of the field, an image if there is a
 #'   trend, and `po` is the Poisson fit.
@@ -123,9 +128,8 @@ settle_family <- function(clusters, given) {
   if (clusters == "LGCP") {
     return(list(is_field = TRUE, shape = settle_covariance(shape[["model"]], shape)))
   }
-  for (name in intersect(names(shape), c("model", "alpha", "beta"))) {
-    abort_argument(name, "belongs to a log-Gaussian model, and `clusters` is ", quote_words(clusters))
-  }
+  of_fields <- c("model", "alpha", "beta")
+  refuse_given(names(shape), of_fields, "belongs to a log-Gaussian model, and `clusters` is ", quote_words(clusters))
   list(is_field = FALSE, shape = settle_kernel(clusters, shape))
 }
 

@@ -156,9 +156,8 @@ warn_of_gaps <- function(is_missing, variables, n) {
 check_design <- function(design, n) {
   if (!is.finite(sum(design$matrix))) {
     infinite <- colSums(!is.finite(design$matrix))
-    for (term in names(which.max(infinite))) {
-      abort_argument("trend", "has the term `", term, "`, which is infinite at ", infinite[[term]], " point(s)")
-    }
+    term <- names(which.max(infinite))
+    abort_argument("trend", "has the term `", term, "`, which is infinite at ", infinite[[term]], " point(s)")
   }
   impossible <- sum(design$offset == Inf) + sum(design$offset[seq_len(n)] == -Inf)
   if (impossible > 0) {

@@ -1,19 +1,18 @@
 #' Fit a Poisson or Gibbs point process model
 #'
-#' Fits the intensity \eqn{\lambda(u) = \exp(B(u) + \theta^\top Z(u))} by maximum likelihood. The
-#' covariates \eqn{Z} and the offset \eqn{B} come from a formula, as in [stats::glm()]. With an
-#' `interaction`, that is the trend of a Gibbs model.
+#' Fits the intensity \eqn{\lambda(u) = \exp(B(u) + \theta^\top Z(u))} of a Poisson process by maximum likelihood. The
+#' covariates \eqn{Z} and the offset \eqn{B} come from a formula, as in [stats::glm()]. With an `interaction`, that is
+#' the trend of a Gibbs model.
 #'
-#' The log-likelihood is \eqn{\sum_i \log \lambda(x_i) - \int_W \lambda(u) \, du}. The integral is a weighted
-#' sum over the data and a grid of dummy points, the same ones as in spatstat. Newton's method maximises it,
-#' after the columns of the model matrix have been made orthogonal, so map coordinates do no harm. The
-#' model `~ 1` has a closed form.
+#' The Poisson log-likelihood is \eqn{\sum_i \log \lambda(x_i) - \int_W \lambda(u) \, du}. The integral is a weighted
+#' sum over a *quadrature scheme*: the data and a grid of dummy points, the same ones as in spatstat. Newton's method
+#' maximises it on orthogonal columns, so map coordinates do no harm. The model `~ 1` has a closed form.
 #'
 #' @section Covariates:
 #' A formula may use the coordinates `x` and `y`, the `marks` of a multitype pattern, and any of these from
 #' `data` or from the workspace:
 #' \describe{
-#'   \item{a pixel image}{It is read at the pixel under each point, or else at an adjoining one.}
+#'   \item{a pixel image or a raster}{It is read at the pixel under each point, or else at an adjoining one.}
 #'   \item{a `function(x, y)`}{Distance functions are among these. It gets `marks` if it has that argument.}
 #'   \item{a window}{It is `TRUE` inside and `FALSE` outside.}
 #'   \item{a tessellation}{It is a factor with a level for each tile.}
@@ -24,127 +23,77 @@
 #'
 #' The default dummy points can be too few for a fine raster or a narrow feature, whose effect then comes out too weak.
 #' A warning of class `stipple_coarse_quadrature` says when an exact integral would move a coefficient by more than its
-#' standard error, or for a Gibbs model when the grid is out by about three. Raise `nd`. Or, for a Poisson model, use
-#' `method = "mle"`, whose dummy points follow the covariates, and for a Gibbs model `"logi"`.
+#' standard error, or for a Gibbs model by about three. Raise `nd`. Or, for a Poisson model, use `method = "mle"`, whose
+#' dummy points follow the covariates, and for a Gibbs model `"logi"`.
 #'
 #' @section Gibbs models:
-#' The conditional intensity \eqn{\lambda(u \mid x)} is the trend times \eqn{\exp(\phi^\top T(u, x))}, where \eqn{T}
-#' is the change in the interaction's statistics when \eqn{u} joins the pattern. The `interaction` is one of
-#' spatstat's objects: `Strauss`, `Hardcore`, `StraussHard`, `PairPiece`, `Penttinen`, `DiggleGratton`, `Softcore`,
-#' `LennardJones`, `Geyer`, `Triplets`, `AreaInter`, `MultiStrauss`, `MultiHard`, `MultiStraussHard`, your own
-#' `Pairwise` potential, or a `Hybrid` of these. The pairwise ones also fit a `"pp3"`, whose trend may use `z`.
-#'
-#' `AreaInter` uses exact areas. As in spatstat, a disc that meets another is clipped to the window. A `Pairwise`
-#' potential is tabulated to seven digits, with its jumps in their exact places. Above 2,000 points, `Softcore` is
-#' cut off where the rest adds up to a thousandth.
-#'
-#' \describe{
-#'   \item{`method = "mpl"`}{Maximum pseudolikelihood: the likelihood above with \eqn{\lambda(u \mid x)} for the
-#'     intensity. The default grid is spatstat's, and biases a strong interaction towards none by an amount that
-#'     does not fall as the pattern grows. A warning says when that is beyond the standard errors.}
-#'   \item{`"logi"`}{A logistic regression of the data against random dummy points. It has no such bias, and is the
-#'     method to use for more than a few hundred points.}
-#'   \item{`"tf"`}{Takacs-Fiksel: the sum of each test function over the data equals its integral against
-#'     \eqn{\lambda}, on at least 256 by 256 dummy points. For `Strauss`, `StraussHard` and `PairPiece` the default
-#'     functions give a closed form. With \eqn{N_k} points and an area \eqn{A_k} that have \eqn{k} neighbours, it is
-#'     \eqn{\beta = N_0 / A_0} and \eqn{\gamma = N_1 A_0 / (N_0 A_1)}. For other models they are the statistics.}
-#'   \item{`"variational"`}{For pair potentials without jumps. The interaction solves linear equations in the
-#'     derivatives of the potential at the data, so it needs no integral, but it has two or three times the spread
-#'     of the pseudolikelihood's. The trend is then fitted as for `"tf"`.}
-#'   \item{`"mle"`, `"ot"`}{Maximum likelihood, by simulation or in an approximation: see below.}
+#' The conditional intensity of a point at \eqn{u}, given the pattern \eqn{x}, is
+#' \eqn{\lambda(u \mid x) = \lambda(u) \exp(\phi^\top T(u, x))}. Here \eqn{T} is the change in the interaction's
+#' statistics when \eqn{u} joins the pattern, such as the number of its neighbours. [interactions] defines each model.
+#' The pairwise ones also fit a `"pp3"`, whose trend may use `z`. Each `method` has its own page:
+#' \tabular{lll}{
+#'   `"mpl"` \tab [maximum pseudolikelihood][ppm-pseudolikelihood] \tab the default, with spatstat's estimates \cr
+#'   `"logi"` \tab [logistic likelihood][ppm-logistic] \tab the one to use above a few hundred points \cr
+#'   `"mle"` \tab [maximum likelihood][ppm-likelihood] \tab the most precise, by simulation \cr
+#'   `"tf"` \tab [Takacs-Fiksel][ppm-takacs-fiksel] \tab estimating equations of your choice \cr
+#'   `"variational"` \tab [variational estimator][ppm-variational] \tab for smooth pair potentials \cr
+#'   `"ot"` \tab [Ogata-Tanemura][ppm-ogata-tanemura] \tab an approximate likelihood for sparse patterns
 #' }
-#' A test function takes any of the arguments `x`, `y`, `z`, `marks`, `lambda`, the model matrix `statistics`, and
-#' `neighbours`. That is a function of a distance, or of an interaction, which counts the neighbours of each place or
-#' gives its statistics. The result is a number for each place, or a row of them. More equations than coefficients
-#' are solved by least squares.
-#'
-#' @section Maximum likelihood for a Gibbs model:
-#' `method = "mle"` starts from the pseudolikelihood. It draws states from four chains, takes Newton steps on their
-#' importance-sampled moments for as long as the weights stay even, and draws again. The estimate is held to the
-#' region where the process exists. The `likelihood` says what happens at the edge:
-#' \describe{
-#'   \item{`"border"`}{The default in the plane. The points within `rbord` of the edge are taken as given.}
-#'   \item{`"free"`}{There are no points outside the window. This is the default in a box.}
-#'   \item{`"periodic"`}{Opposite sides of a rectangle meet.}
-#'   \item{`"missing"`, `"missing.periodic"`}{The process fills the window's frame and a `margin` around it, with a
-#'     free or a periodic edge. The points outside the window are unobserved.}
-#' }
-#' Standard errors come from the information, and the column `MC.S.E.` has the Monte Carlo error of each estimate.
-#' `logLik()` comes from path sampling, and `summary()` gives its error, which is about 0.4 for 100 points and grows
-#' as their square root. `anova()` follows a path between the two fits, which has far less error. A term for which
-#' the data have no pair is an error. Weights that keep collapsing, or chains that do not mix, give a warning.
-#'
-#' `method = "ot"` is Ogata and Tanemura's approximation for pairwise models, which takes the pairs to be
-#' independent. It needs no simulation, and has the likelihoods `"free"`, the default, and `"periodic"`. If the
-#' interaction adds or removes \eqn{k} neighbours for each point, it is out by a share of about \eqn{k / 3}. A warning
-#' says when that may exceed the standard errors.
 #'
 #' @section Bad fits:
 #' Points at which a covariate is `NA` are left out, and a warning counts them. Collinear terms, a
 #' coefficient that runs off to infinity (as for a factor level with no points), and a search that does
 #' not converge each give a warning of class `stipple_bad_fit` that names the cause. The fit keeps
 #' these, and prints them. So does an estimate for which no process exists, such as a Strauss `gamma` above 1.
-#' For a Gibbs model, duplicated points, a broken hard core and a border that leaves no point are errors.
+#' For a Gibbs model, duplicated points give a warning. Data that break a hard core, and a border that leaves no point,
+#' are errors.
 #'
 #' @section The rest of spatstat:
 #' [fit-methods] lists what stipple does with a fit. Any other function of spatstat takes the fit too. It
 #' gets spatstat's own version of it, with the same coefficients, which is made on first use and counts as a
 #' hand-over: see [stipple-package].
 #'
-#' @param Q A formula such as `X ~ elev`, whose left side is a `"ppp"`, a `"pp3"`, or a scheme from
-#'   [spatstat.geom::quadscheme()] or [spatstat.geom::quadscheme.logi()]. Or that pattern or scheme itself, followed
-#'   by `trend`. Any marks must be a factor.
-#' @param ... The arguments below. Any other argument, interaction or method hands the call over to spatstat.
-#' \describe{
-#'   \item{`trend`}{A formula with no left side, by default `~ 1`.}
-#'   \item{`interaction`}{An interaction such as `Strauss(r)`. It may follow the formula without its name.}
-#'   \item{`method`, `testfuns`}{A string and, for `"tf"`, a test function or a list of them: see below.}
-#'   \item{`correction`}{A string: `"border"`, the default, `"periodic"`, `"translate"`, `"isotropic"` or `"none"`.}
-#'   \item{`rbord`}{A number: the width of the border, by default the range of the interaction. Points in it
-#'     count only as neighbours.}
-#'   \item{`likelihood`, `margin`, `nsim`}{For `"mle"`: a string, a number that is by default twice the range, and
-#'     how many states the last step uses, by default 2,500. Missing data raise that to at least 700 times the
-#'     squared ratio of the areas with and without the margin, up to 20,000.}
-#'   \item{`emend`}{Logical: whether a Gibbs fit that is no point process is replaced by the best smaller model.}
-#'   \item{`dummytype`, `mark.repeat`}{For `"logi"`, as in [spatstat.geom::quadscheme.logi()].}
-#'   \item{`data`, `covariates`}{A named list of covariates, or a data frame with a row for each quadrature
-#'     point.}
-#'   \item{`covfunargs`}{A named list of further arguments for the covariates that are functions.}
-#'   \item{`subset`}{A window, a logical image, or a condition on the coordinates and covariates. Only this
-#'     part of the window is used.}
-#'   \item{`clipwin`}{A window to which the pattern is clipped first.}
-#'   \item{`nd`, `eps`}{One or two numbers: how many dummy points there are along each axis, or their spacing.}
-#'   \item{`quad.args`}{A list of further arguments for [spatstat.geom::quadscheme()].}
-#'   \item{`forcefit`}{Logical: whether to use the quadrature even for `~ 1`.}
-#'   \item{`gcontrol`}{A list with the most Newton steps `maxit`, and the tolerance `epsilon`.}
-#' }
+#' @param Q A formula such as `X ~ elev`, whose left side is a `"ppp"`, a `"pp3"`, a table that [asPattern()] takes, or
+#'   a scheme from [spatstat.geom::quadscheme()] or [spatstat.geom::quadscheme.logi()]. Or that left side itself. Any
+#'   marks must be a factor.
+#' @param trend A formula with no left side. Leave it out if `Q` is a formula: the next argument then takes its place,
+#'   as in `ppm(X ~ x, Strauss(r))`.
+#' @param interaction One of the [interactions], such as `Strauss(r)`, or `NULL` for a Poisson model.
+#' @param ... For `method = "logi"`, `dummytype` and `mark.repeat`, as in [spatstat.geom::quadscheme.logi()]. Any other
+#'   argument, interaction or method hands the call over to spatstat.
+#' @param data,covariates Two names for one argument: a named list of covariates, a raster with named layers, or a data
+#'   frame with a row for each quadrature point.
+#' @param covfunargs A named list of further arguments for the covariates that are functions.
+#' @param subset A window, a logical image, or a condition on the coordinates and covariates. Only this part of the
+#'   window enters the likelihood. Points outside it still count as neighbours.
+#' @param clipwin A window to which the pattern is clipped first.
+#' @param method A string: the estimator.
+#' @param correction A string: how a Gibbs fit allows for the unseen neighbours outside the window. `"border"` leaves
+#'   out a strip along the boundary, and `"periodic"` joins opposite sides of a rectangle. `"translate"` and
+#'   `"isotropic"` weight each pair as in [Kest()]. `"none"` does nothing.
+#' @param rbord A number: the width of that strip, by default the range of the interaction. Points in it count only as
+#'   neighbours.
+#' @param emend,project Two names for one logical: whether an estimate for which no process exists is replaced by that
+#'   of the best smaller model.
+#' @param nd,eps One or two numbers: how many dummy points there are along each axis, or their spacing.
+#' @param quad.args A list of further arguments for [spatstat.geom::quadscheme()].
+#' @param forcefit Logical: whether to use the quadrature even for `~ 1`.
+#' @param gcontrol A list with the most Newton steps `maxit`, and the convergence tolerance `epsilon`.
+#' @param testfuns For `"tf"`, a test function or a list of them: see [ppm-takacs-fiksel].
+#' @param likelihood,margin,nsim For `"mle"` and `"ot"`: a string that says what lies beyond the boundary, the width of
+#'   an unobserved margin, and the number of simulated patterns. See [ppm-likelihood].
 #' @return A fit of class `c("stipple_ppm", "ppm")`.
 #' @references
 #' Berman, M. and Turner, T. R. (1992). Approximating point process likelihoods with GLIM. *Applied
 #' Statistics* 41, 31-38.
-#'
-#' Baddeley, A., Coeurjolly, J.-F., Rubak, E. and Waagepetersen, R. (2014). Logistic regression for spatial Gibbs
-#' point processes. *Biometrika* 101, 377-392.
-#'
-#' Baddeley, A. and Dereudre, D. (2013). Variational estimators for the parameters of Gibbs point process models.
-#' *Bernoulli* 19, 905-930.
-#'
-#' Geyer, C. J. and Thompson, E. A. (1992). Constrained Monte Carlo maximum likelihood for dependent data. *Journal
-#' of the Royal Statistical Society B* 54, 657-699.
-#'
-#' Ogata, Y. and Tanemura, M. (1981). Estimation of interaction potentials of spatial point patterns through the
-#' maximum likelihood procedure. *Annals of the Institute of Statistical Mathematics* 33, 315-338.
 #' @seealso [fit-methods], [ppmBayes()], [profilepl()] for ranges, [kppm()] for clustered patterns
 #' @examples
 #' fit <- ppm(bei ~ polynom(elev, 2) + grad, data = bei.extra)
 #' fit
-#' anova(fit, test = "Chisq")
+#' anova(fit)
 #' plot(predict(fit))
 #'
 #' ppm(swedishpines ~ 1, Strauss(7))
-#' ppm(swedishpines ~ 1, Strauss(7), method = "mle")
-#' tests <- function(neighbours) cbind(1, neighbours(7) == 0)
-#' ppm(swedishpines ~ 1, Strauss(7), method = "tf", testfuns = tests)
 #' @export
 ppm <- function(Q, trend = ~1, interaction = NULL, ..., data = NULL, covariates = data, covfunargs = list(),
                 subset = NULL, clipwin = NULL, method = c("mpl", "logi", "tf", "variational", "mle", "ot"),
@@ -285,8 +234,9 @@ with_height <- function(data, X) {
   if (is.ppp(X)) {
     return(data)
   }
-  for (name in names(Filter(function(value) is_spatial(value) && !is.function(value), data))) {
-    abort_argument("data", "has `", name, "`, which has only two dimensions. Use a function of `x`, `y` and `z`")
+  planar <- names(Filter(function(value) is_spatial(value) && !is.function(value), data))
+  if (length(planar) > 0) {
+    abort_argument("data", "has `", planar[1], "`, which has only two dimensions. Use a function of `x`, `y` and `z`")
   }
   merge_arguments(list(z = height), as.list(data))
 }

@@ -14,7 +14,8 @@ constant_intensity <- function(record) {
 }
 
 of_type <- function(points, type, record) {
-  if (is.null(type)) points else c(points, list(marks = factor(rep(type, length(points$x)), levels(record$data$X$marks))))
+  types <- levels(record$data$X$marks)
+  if (is.null(type)) points else c(points, list(marks = factor(rep(type, length(points$x)), types)))
 }
 
 # The trend with other coefficients, or with some of its covariates replaced.
@@ -44,7 +45,49 @@ without_kernel <- function(new.coef, estimates, size) {
   new.coef[seq_len(size)]
 }
 
-#' @rdname fit-methods
+#' Predict from a fitted model
+#'
+#' The fitted trend, conditional intensity or intensity, as an image or at points, or the expected number of points in
+#' a region. `intensity()` gives a number for a stationary model, and otherwise an image.
+#'
+#' The intensity of a Gibbs model has no closed form. Its `"intensity"` and `"count"` use the Poisson-saddlepoint
+#' approximation, which is within a few percent for mild interactions, and can be out by a quarter for strong ones.
+#' Counts integrate the trend as [fit-simulate] describes.
+#'
+#' @section New places and covariates:
+#' A new covariate must be of the fitted kind. Labels are matched by name, in any order, and labels that are numbers
+#' may stand for numbers. Anything else is an error. Where a covariate is `NA`, or has a level that was not fitted, the
+#' prediction is `NA` and no point is simulated, and a warning of class `stipple_gaps` gives the share and the cause.
+#' Images keep the projection of the data, and [asRaster()] takes them to terra.
+#'
+#' @param object A fit from [ppm()], [kppm()] or [dppm()].
+#' @param window The window in which to predict, by default that of the data. For a `"count"` it may be a tessellation.
+#' @param ngrid,dimyx,eps One or two numbers: how many pixels there are along `y` and `x`, or for `eps` their size.
+#' @param locations Where to predict: a pattern, points from sf or terra, a list with `x`, `y` and any `marks`, or a
+#'   mask. An image or a raster stands for its pixels that have a value and are in any `window`.
+#' @param covariates,newdata A named list, a raster with named layers, or a data frame, that replaces some of the
+#'   covariates. `data` is a third name for it.
+#' @param type A string: the `"trend"`, the conditional intensity `"cif"`, the `"intensity"`, or the expected `"count"`
+#'   in the window. The first three differ only for a Gibbs model.
+#' @param se Logical: whether to give standard errors too, by the delta method.
+#' @param interval A string: `"confidence"` gives the estimate plus and minus a multiple of its standard
+#'   error. `"prediction"` hands the call over.
+#' @param level A number between 0 and 1: the coverage of the interval.
+#' @param ... Other arguments hand the call over to spatstat: see [stipple-package].
+#' @param X For `intensity()`, a fit. For `predict()`, the pattern on which a `"cif"` is conditional, by default the
+#'   data.
+#' @param correction A string: the edge correction of a `"cif"`, by default that of the fit.
+#' @param new.coef A numeric vector that replaces the coefficients.
+#' @param approx A string: `"Poisson"` for the saddlepoint. `"DPP"` hands the call over.
+#' @return An image, a list with one for each type, or a vector. With `se`, a list of the `estimate` and its `se`.
+#' @references
+#' Baddeley, A. and Nair, G. (2012). Fast approximation of the intensity of Gibbs point processes. *Electronic Journal
+#' of Statistics* 6, 1155-1169.
+#' @examples
+#' fit <- ppm(bei ~ elev + grad, data = bei.extra)
+#' plot(predict(fit))
+#' predict(fit, type = "count", window = square(100), se = TRUE)
+#' @name fit-predict
 #' @export
 predict.stipple_ppm <- function(object, window = NULL, ngrid = NULL, locations = NULL, covariates = NULL,
                                 type = c("trend", "cif", "intensity", "count"), se = FALSE,
@@ -163,7 +206,8 @@ check_locations <- function(locations, record) {
 }
 
 with_location_marks <- function(points, marks, record) {
-  is_typed <- "marks" %in% all.vars(record$trend$formula) || !is.null(record$prediction$given) || isTRUE(record$prediction$is_mean)
+  uses_interaction <- !is.null(record$prediction$given) || isTRUE(record$prediction$is_mean)
+  is_typed <- uses_interaction || "marks" %in% all.vars(record$trend$formula)
   if (is.null(record$data$X$marks) || (is.null(marks) && !is_typed)) {
     return(points)
   }
@@ -180,7 +224,8 @@ prediction_mask <- function(window, dimyx, eps) {
 }
 
 fitted_image <- function(values, mask, record) {
-  with_projection(mask_image(mask, values, unitname(record$data$X)), projection_of(record$data$X) %||% projection_of(mask))
+  X <- record$data$X
+  with_projection(mask_image(mask, values, unitname(X)), projection_of(X) %||% projection_of(mask))
 }
 
 # The `estimate` and, given the `root` of the coefficients' variance, its `se`.
@@ -235,7 +280,7 @@ predict_images <- function(record, mask, root, form) {
   if (form$se) sapply(names(by_type[[1]]), of_part, simplify = FALSE) else gather(by_type)
 }
 
-#' @rdname fit-methods
+#' @rdname fit-predict
 #' @export
 intensity.stipple_ppm <- function(X, ..., approx = "Poisson") {
   if (is_gibbs_fit(X) && check_choice(approx, c("Poisson", "DPP")) == "DPP") {

@@ -33,8 +33,9 @@ patch_scheme <- function(X, patches) {
 
 # The dummy points along each axis: by default at least four in all for each point, and `least` along each.
 dummy_counts <- function(X, settings, least = if (is.ppp(X)) spatstat.options("ndummy.min") else 32) {
-  for (other in setdiff(names(settings), c("nd", "eps"))) {
-    abort_argument("quad.args", "has `", other, "`, and with this method or in a box it may have only `nd` and `eps`")
+  extra <- setdiff(names(settings), c("nd", "eps"))
+  if (length(extra) > 0) {
+    abort_argument("quad.args", "has `", extra[1], "`, and with this method or in a box may have only `nd` and `eps`")
   }
   dimension <- dimension_of(X)
   usual <- pmax(rep_len(ceiling(least), dimension), 10 * ceiling((4 * npoints(X))^(1 / dimension) / 10))

@@ -121,7 +121,7 @@ validate_record <- function(record, schema) {
     for (field in union(names(schema[[part]]), names(record[[part]]))) {
       value <- record[[part]][[field]]
       if (!any(c(mode(value), oldClass(value)) %in% schema[[part]][[field]])) {
-        abort_argument("object", "is damaged: its `", part, "$", field, "` is ", describe_value(value), ". Fit it again")
+        abort_argument("object", "is damaged: its `", part, "$", field, "` is ", describe_value(value))
       }
     }
   }

@@ -1,6 +1,34 @@
 # A fit at the points of its quadrature scheme: fitted values, residuals and the model matrix.
 
-#' @rdname fit-methods
+#' Fitted values and residuals
+#'
+#' `fitted()` gives the conditional intensity \eqn{\lambda} at the quadrature points, the data first, and
+#' `model.matrix()` the covariates and the interaction's statistics there.
+#'
+#' The residual of a region \eqn{B} is \eqn{\sum_{x_i \in B} h(x_i) - \int_B h(u) \lambda(u) \, du}, which has mean zero
+#' under the true model. The weight \eqn{h} is 1 for `"raw"` residuals, \eqn{1 / \lambda} for `"inverse"`,
+#' \eqn{1 / \sqrt{\lambda}} for `"pearson"`, and the row of the model matrix for `"score"`.
+#'
+#' @param object A fit from [ppm()], [kppm()] or [dppm()].
+#' @param ... Other arguments hand the call over to spatstat: see [stipple-package].
+#' @param type For `fitted()`, a string: `"lambda"` or `"cif"` for the conditional intensity, or `"trend"`. For
+#'   `residuals()`, one of the strings above, or a test function as in [ppm-takacs-fiksel].
+#' @param dataonly Logical: whether to give values at the data only, and not at the dummy points too.
+#' @param new.coef A numeric vector that replaces the coefficients.
+#' @param dropcoef Logical: whether `new.coef` may have further names, which are passed over.
+#' @param leaveoneout Logical: whether the value at each data point is approximately that of a fit without it.
+#'   It implies `dataonly`, and for a Gibbs model hands the call over.
+#' @param drop Logical: whether to leave out the points that took no part in the fit.
+#' @param quad A quadrature scheme, its dummy points, or a list of arguments for [spatstat.geom::quadscheme()]. The
+#'   residuals then use the coefficients of a fit on that scheme.
+#' @return `fitted()` gives a vector, and `residuals()` a measure of class `"msr"`.
+#' @references
+#' Baddeley, A., Turner, R., \enc{Møller}{Moller}, J. and Hazelton, M. (2005). Residual analysis for spatial
+#' point processes. *Journal of the Royal Statistical Society B* 67, 617-666.
+#' @encoding UTF-8
+#' @examples
+#' plot(Smooth(residuals(ppm(japanesepines ~ x), "pearson")))
+#' @name fit-residuals
 #' @export
 fitted.stipple_ppm <- function(object, ..., type = "lambda", dataonly = FALSE, new.coef = NULL, leaveoneout = FALSE,
                                drop = FALSE, dropcoef = FALSE) {
@@ -15,10 +43,11 @@ fitted.stipple_ppm <- function(object, ..., type = "lambda", dataonly = FALSE, n
   found <- predict_points(record, scheme_points(quadrature_of(record)), if (leaveoneout) record$estimate$variance_root)
   # One Newton step takes the point out of the fit.
   values <- if (leaveoneout) found$estimate * exp(-(found$se / found$estimate)^2) else found$estimate
-  rows_of(rows_of(values, rows), if (check_flag(drop) && !is.null(record$quadrature$used)) rows_of(record$quadrature$used, rows))
+  used <- if (check_flag(drop)) record$quadrature$used
+  rows_of(rows_of(values, rows), if (!is.null(used)) rows_of(used, rows))
 }
 
-#' @rdname fit-methods
+#' @rdname fit-residuals
 #' @export
 residuals.stipple_ppm <- function(object, type = "raw", ..., drop = FALSE, new.coef = NULL, dropcoef = FALSE,
                                   quad = NULL) {
@@ -78,8 +107,10 @@ model.matrix.stipple_ppm <- function(object, ..., Q = NULL, keepNA = TRUE) {
   record <- trend_record(object)
   # spatstat passes on the pixels of `model.images()`, which mean nothing here.
   idle <- c("irregular", "eps", "dimyx", "xy", "rule.eps")
-  reason <- unusual_argument(list(...), list(splitInf = FALSE, data = NULL), idle) %||%
-    first_reason("other places for covariates that are given at points" = !is.null(Q) && has_pointwise_covariates(record))
+  is_unknown_there <- !is.null(Q) && has_pointwise_covariates(record)
+  reason <- first_reason("the argument `subset`" = "subset" %in% ...names()) %||%
+    unusual_argument(list(...), list(splitInf = FALSE, data = NULL), idle) %||%
+    first_reason("other places for covariates that are given at points" = is_unknown_there)
   if (!is.null(reason)) {
     return(hand_over(stats::model.matrix, reason))
   }
@@ -94,7 +125,9 @@ model.matrix.stipple_ppm <- function(object, ..., Q = NULL, keepNA = TRUE) {
 column_terms <- function(record) {
   recipe <- record$trend$recipe
   of_interaction <- length(labels(recipe$terms)) + seq_along(interaction_columns(record$interaction))
-  append(recipe$assign %||% integer(length(trend_coefficients(record))), of_interaction, record$interaction$before %||% 0)
+  # The exact fit of a constant has no model matrix of its own.
+  of_trend <- recipe$assign %||% integer(length(trend_coefficients(record)))
+  append(of_trend, of_interaction, record$interaction$before %||% 0)
 }
 
 check_scheme_like <- function(Q, record) {

@@ -3,7 +3,33 @@
 # A sampler's function `patterns(draws, seed)` returns the numbered draws. If the engine can make them
 # without R, it also has their `process`.
 
-#' @rdname fit-methods
+#' Simulate a fitted model
+#'
+#' Draws patterns from the fit, at its estimated parameters. A Gibbs model is simulated by [rmh()].
+#'
+#' Images and masks keep their own pixels, so a trend of these is simulated and integrated exactly. Coordinates,
+#' functions and polygons are read on 64 cells along each axis of a box. In the plane there are 160, or up to 1,024 if
+#' a narrow feature would pass between them, and a cell is split wherever the trend jumps, until about 0.2% of its
+#' integral is in doubt, or more for a very long edge. A warning says when about 2% may be misplaced. A log-Gaussian
+#' field has pixels of a sixth of its scale or less, up to 1,024 along each axis, and the trend varies within them.
+#' There are no points where a covariate is `NA`, so envelopes leave that part of the data out too, with a warning.
+#'
+#' Rasters that would cut the window into more than ten million patches, or a tenth of `stipple.size.limit`, are read on
+#' an even grid of that size, with a warning.
+#'
+#' @param nsim A whole number: how many patterns to draw.
+#' @param seed A number for [set.seed()]. The state of the generator is restored afterwards.
+#' @param ... For a Gibbs model, the `start`, `control` and `project` of [rmh()], and `singlerun = TRUE` to space the
+#'   patterns along one chain. For a determinantal model, the settings of [simulate()]. Others hand the call over.
+#' @param window,w Two names for the window in which to simulate, by default that of the data.
+#' @param n.cond,w.cond A number of points that each pattern must have, or one for each type, and in which
+#'   part of the window.
+#' @param drop Logical: whether a single pattern is returned by itself.
+#' @inheritParams fit-predict
+#' @return A list of `nsim` patterns.
+#' @examples
+#' plot(simulate(kppm(redwood ~ 1, "Thomas"), 2))
+#' @name fit-simulate
 #' @export
 #' @rawNamespace S3method(stats::simulate, stipple_ppm)
 #' @rawNamespace S3method(simulate, stipple_kppm, simulate.stipple_ppm)

@@ -51,7 +51,8 @@ usable_pattern <- function(po, lambda) {
     return(X)
   }
   region <- record$data$subset$covariates$region
-  if (inherits(region, "owin") && all(record$quadrature$used == is_inside(scheme_points(record$quadrature$scheme), region))) {
+  points <- scheme_points(record$quadrature$scheme)
+  if (inherits(region, "owin") && all(record$quadrature$used == is_inside(points, region))) {
     return(X[spatstat.geom::intersect.owin(Window(X), region)])
   }
   mask <- if (is.im(lambda)) as.owin(lambda) else spatstat.geom::as.mask(Window(X))

@@ -64,13 +64,14 @@ affordable_edges <- function(edges, region) {
 # The patches of one type's trend. If there is a `nest`, each lies within one of that many pixels along each axis.
 trend_patches <- function(record, region, type = NULL, nest = NULL) {
   key <- list(region, type, nest)
-  shared <- Find(function(each) identical(each$key, key), record$shared_patches$patches)
+  store <- record$shared_patches
+  shared <- Find(function(each) identical(each$key, key), store$patches)
   if (!is.null(shared)) {
     return(shared$patches)
   }
   patches <- cut_for_trend(record, region, type, nest)
-  if (!is.null(record$shared_patches)) {
-    record$shared_patches$patches <- utils::head(c(list(list(key = key, patches = patches)), record$shared_patches$patches), 64)
+  if (!is.null(store)) {
+    store$patches <- utils::head(c(list(list(key = key, patches = patches)), store$patches), 64)
   }
   patches
 }
@@ -153,13 +154,14 @@ trend_pixel_means <- function(record, window, size) {
 # For a Poisson process of all types in the patches: the mean `count`, and the mean `total` of the design over its
 # points. `intensity(points, design)` can stand in for the trend.
 trend_integrals <- function(record, region, intensity = NULL) {
+  intensity <- intensity %||% function(points, design) design_intensity(design, record$estimate$coefficients)
   for_type <- function(type) {
     patches <- trend_patches(record, region, type)
     blocks <- point_blocks(c(patches$centres, list(size = patches$sizes)))
     found <- lapply(blocks, function(block) {
       points <- of_type(block[names(patches$centres)], type, record)
       design <- suppressWarnings(model_design(record, points))
-      values <- if (is.null(intensity)) design_intensity(design, record$estimate$coefficients) else intensity(points, design)
+      values <- intensity(points, design)
       masses <- values * rows_of(block$size, design$rows)
       list(values = in_all_rows(values, design$rows), sums = c(sum(masses), crossprod(masses, design$matrix)))
     })

@@ -27,7 +27,8 @@ trend_root <- function(fit, fast = NULL, rmax = NULL, eps.rmax = 0.01) {
     score_excess(record, model, excess_reach(record, model, fast, rmax, eps.rmax))
   } else {
     # The range of a kernel is under the spacing of the points.
-    kernel_excess(model, Window(record$data$X)) * close_pair_slopes(record, model, 5 * sqrt(kernel_volume(model$kernel, 2)))
+    reach <- 5 * sqrt(kernel_volume(model$kernel, 2))
+    kernel_excess(model, Window(record$data$X)) * close_pair_slopes(record, model, reach)
   }
   spectrum <- eigen(diag(ncol(root)) + excess, symmetric = TRUE)
   if (min(spectrum$values) <= 0) {
@@ -59,9 +60,13 @@ excess_range <- function(model, eps, longest) {
 # basis in which the Poisson variance is the identity.
 intensity_slopes <- function(record) {
   design <- design_at(record$trend$recipe, scheme_points(record$quadrature$scheme))
-  values <- design_intensity(design, record$estimate$coefficients) * (design$matrix %*% record$estimate$variance_root)
+  values <- intensity_gradient(design, record$estimate)
   among <- if (!is.null(record$quadrature$used)) rows_of(record$quadrature$used, design$rows)
   list(values = rows_of(values, among), weights = used_weights(record))
+}
+
+intensity_gradient <- function(design, estimate) {
+  design_intensity(design, estimate$coefficients) * (design$matrix %*% estimate$variance_root)
 }
 
 # The integral of the product of the slopes at the two points of a pair, whose distance has a density in proportion
@@ -75,7 +80,7 @@ close_pair_slopes <- function(record, model, reach, slopes = intensity_slopes(re
   distance_at <- function(share) r[pmax(findInterval(share * max(excess), excess), 1)]
   points <- lapply(scheme_points(record$quadrature$scheme), rows_of, record$quadrature$used)
   design <- quiet_design(record, partner_places(points, Window(record$data$X), distance_at), NULL)
-  at_partners <- design_intensity(design, record$estimate$coefficients) * (design$matrix %*% record$estimate$variance_root)
+  at_partners <- intensity_gradient(design, record$estimate)
   product <- crossprod(rows_of(slopes$values * slopes$weights, design$rows), at_partners)
   (product + t(product)) / 2
 }
@@ -97,7 +102,46 @@ score_excess <- function(record, model, reach) {
   peak * crossprod(terms) + run_job(start_excess_covariance, request, "Summing over pairs")
 }
 
-#' @rdname fit-methods
+#' Standard errors of a fitted model
+#'
+#' The variance matrix of the coefficients. `confint()`, `summary()`, `tidy()`, Wald tests and the errors of `predict()`
+#' all use it.
+#'
+#' For a Poisson model it is \eqn{J^{-1}}, where \eqn{J = \int Z Z^\top \lambda} is the Fisher information and \eqn{Z}
+#' holds the covariates. For a cluster, Cox or determinantal model with the pair correlation \eqn{g}, it is
+#' \eqn{J^{-1} + J^{-1} E J^{-1}}, with
+#' \deqn{E = \int\int Z(u) Z(v)^\top \lambda(u) \lambda(v) (g(u - v) - 1) \, du \, dv.}
+#' \eqn{E} is a sum over pairs of quadrature points, unless the clusters are smaller than their tiles. Then, and for a
+#' determinantal model, it is \eqn{\int (g - 1)} times \eqn{\int Z Z^\top \lambda^2}, with any covariates of the second
+#' factor read a pair's distance away.
+#'
+#' A fit by `"mle"` has the inverse of its information. For any other Gibbs fit it is the sandwich estimate of
+#' Coeurjolly and Rubak, from sums over the data and their close pairs. A logistic fit adds the variance due to its
+#' dummy points, and a variational fit uses the spread between blocks of the window. With few points the estimate may
+#' not be positive definite, and a warning says so.
+#'
+#' @param object,x A fit from [ppm()], [kppm()] or [dppm()].
+#' @param ... Other arguments hand the call over to spatstat: see [stipple-package].
+#' @param what A string: the variance `"vcov"`, the correlations `"corr"`, or the information `"fisher"`.
+#' @param fast,rmax,eps.rmax A logical and two numbers: whether \eqn{E} leaves out pairs further apart than `rmax`. That
+#'   is by default where \eqn{g - 1} falls to the share `eps.rmax` of its peak. As in spatstat, `fast` is the default
+#'   above 4,096 quadrature points, and makes the variance somewhat too small.
+#' @param fine Logical: whether a pseudolikelihood's variance takes its integrals over the dummy points, and not as
+#'   sums over the data.
+#' @param hardcore Logical: whether the variance allows for the pairs that a hard or steep core forbids. spatstat
+#'   does not.
+#' @param conf.int,conf.level A logical and a number between 0 and 1: whether to add Wald intervals, and their coverage.
+#' @return `vcov()` gives a matrix. `coef()` of a `summary()` is a table of estimates, errors and intervals. `tidy()`
+#'   gives a data frame with a row for each coefficient, and `glance()` one with a single row.
+#' @references
+#' Waagepetersen, R. (2007). An estimating function approach to inference for inhomogeneous Neyman-Scott
+#' processes. *Biometrics* 63, 252-258.
+#'
+#' Coeurjolly, J.-F. and Rubak, E. (2013). Fast covariance estimation for innovations computed from a spatial Gibbs
+#' point process. *Scandinavian Journal of Statistics* 40, 669-684.
+#' @examples
+#' summary(kppm(bei ~ elev + grad, "Thomas", data = bei.extra))
+#' @name fit-variance
 #' @export
 vcov.stipple_ppm <- function(object, ..., what = c("vcov", "corr", "fisher"), fast = NULL, rmax = NULL,
                              eps.rmax = 0.01, fine = FALSE, hardcore = TRUE) {

@@ -31,7 +31,8 @@ new_ppm <- function(record, call) {
     interaction = record$interaction$object, maxlogpl = record$estimate$log_likelihood,
     covariates = record$trend$data %||% if (length(record$trend$recipe$covariates) > 0) record$trend$recipe$covariates,
     covfunargs = record$trend$covfunargs, correction = record$settings$correction, rbord = record$quadrature$border,
-    improve.type = "none", terms = record$trend$recipe$terms, Qname = record$data$name, call = call, callstring = short_text(call)
+    improve.type = "none", terms = record$trend$recipe$terms, Qname = record$data$name,
+    call = call, callstring = short_text(call)
   )
   deferred <- c("Q", "satlogpl", "fitin", "internal", "subsetexpr", "version", "problems", "callframe")
   new_fit(fields, deferred, record, call, "ppm")
@@ -53,10 +54,17 @@ view_of <- function(fit) {
   cache$view
 }
 
+# Those that the user gave, and those that the formula found in the workspace.
+all_covariates <- function(record) {
+  merge_arguments(as.list(record$trend$data), record$trend$recipe$covariates)
+}
+
 # Calls spatstat's `fitter` for the trend of `record`, on the same quadrature scheme.
 refit_in_spatstat <- function(fitter, record, arguments) {
-  covariates <- merge_arguments(as.list(record$trend$data), record$trend$recipe$covariates, record$data$subset$covariates)
-  covariates <- if (is.data.frame(record$trend$data)) record$trend$data else covariates
+  covariates <- record$trend$data
+  if (!is.data.frame(covariates)) {
+    covariates <- merge_arguments(all_covariates(record), record$data$subset$covariates)
+  }
   values <- c(list(.scheme = quadrature_of(record), .covariates = covariates), record$data$subset$covariates)
   scope <- spatstat_scope(environment(record$trend$formula), values)
   given <- list(
@@ -69,9 +77,9 @@ refit_in_spatstat <- function(fitter, record, arguments) {
 
 # spatstat cannot fit an offset of minus infinity. To leave those places out gives the same model.
 view_subset <- function(record) {
-  terms <- record$trend$recipe$terms
-  offsets <- as.list(attr(terms, "variables"))[1 + attr(terms, "offset")]
-  if (length(offsets) == 0 || !any(design_at(record$trend$recipe, scheme_points(quadrature_of(record)))$offset == -Inf)) {
+  recipe <- record$trend$recipe
+  offsets <- as.list(attr(recipe$terms, "variables"))[1 + attr(recipe$terms, "offset")]
+  if (length(offsets) == 0 || !any(design_at(recipe, scheme_points(quadrature_of(record)))$offset == -Inf)) {
     return(record$data$subset$expression)
   }
   conditions <- c(record$data$subset$expression, lapply(offsets, function(offset) call("is.finite", offset[[2]])))
@@ -82,10 +90,13 @@ ppm_view <- function(record) {
   if (!is.ppp(record$data$X)) {
     abort_argument("object", "was fitted to a pattern in a box, which spatstat's functions for fits cannot take")
   }
+  settings <- record$settings
+  # spatstat cannot tell the range of a user's own potential.
+  is_own_potential <- "Pairwise" %in% part_field(record$interaction$parts, "title", "")
   arguments <- list(
-    forcefit = if (!is.null(record$quadrature$scheme)) TRUE, interaction = record$interaction$object, correction = record$settings$correction,
-    rbord = record$settings$rbord %||% if ("Pairwise" %in% part_field(record$interaction$parts, "title", "")) record$quadrature$border,
-    method = if (identical(record$settings$method, "logi")) "logi"
+    forcefit = if (!is.null(record$quadrature$scheme)) TRUE, interaction = record$interaction$object,
+    correction = settings$correction, rbord = settings$rbord %||% if (is_own_potential) record$quadrature$border,
+    method = if (settings$method == "logi") "logi"
   )
   view <- with_our_trend(refit_in_spatstat(quote(ppm), record, arguments), record)
   if (is_gibbs_record(record)) {
@@ -157,7 +168,7 @@ getCall.stipple_ppm <- function(x, ...) {
 updated_arguments <- function(record) {
   c(record$settings, list(
     covfunargs = record$trend$covfunargs,
-    data = merge_arguments(as.list(record$trend$data), record$trend$recipe$covariates), subset = record$data$subset$expression,
+    data = all_covariates(record), subset = record$data$subset$expression,
     quad.args = record$data$tiling
   ))
 }

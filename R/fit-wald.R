@@ -69,9 +69,7 @@ term_spans <- function(record) {
   design <- estimated_design(record, points)
   rows <- is.finite(design$offset) & (record$quadrature$used %||% TRUE)
   basis <- column_basis(design$matrix[rows, , drop = FALSE])
-  interaction <- rep(length(labels(record$trend$recipe$terms)) + 1, length(interaction_columns(record$interaction)))
-  # The exact fit of a constant records no owner for its one column.
-  owners <- append(record$trend$recipe$assign %||% numeric(length(record$estimate$coefficients)), interaction, record$interaction$before %||% 0)
+  owners <- pmin(column_terms(record), length(labels(record$trend$recipe$terms)) + 1)
   coded <- design_at(with_all_levels(record$trend$recipe), points)
   implied <- cbind(1, in_all_rows(coded$matrix, coded$rows)[rows, , drop = FALSE])
   magnitudes <- root_mean_squares(implied)

@@ -9,8 +9,9 @@ refuse_value <- function(value, name, wanted) {
 
 # Refuses any argument that is both `given` and `unusable`, for the cause in `...`.
 refuse_given <- function(given, unusable, ...) {
-  for (name in intersect(given, unusable)) {
-    abort_argument(name, ...)
+  refused <- intersect(given, unusable)
+  if (length(refused) > 0) {
+    abort_argument(refused[1], ...)
   }
 }
 

@@ -65,8 +65,9 @@ gather_futures <- function(futures, count, failure) {
   outcomes <- lapply(futures, function(future) tryCatch(future::value(future), error = identity))
   is_lost <- vapply(outcomes, inherits, NA, "error")
   failure <- Find(function(outcome) inherits(outcome, "error"), outcomes) %||% failure
-  for (outcome in Filter(function(outcome) !is.null(outcome[["error"]]), outcomes[!is_lost])) {
-    stop(outcome[["error"]])
+  failed <- Find(function(outcome) !is.null(outcome[["error"]]), outcomes[!is_lost])
+  if (!is.null(failed)) {
+    stop(failed[["error"]])
   }
   results <- replace(vector("list", count), which(!is_lost), lapply(outcomes[!is_lost], `[[`, "value"))
   if (!is.null(failure)) {

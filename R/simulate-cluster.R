@@ -31,7 +31,8 @@
 #'
 #' @inheritParams rpoispp
 #' @param kappa The intensity of parents: a number, a pixel image or a vectorised `function(x, y)`.
-#' @param scale A positive number: the size of a cluster.
+#' @param scale A positive number, in the units of the window: the standard deviation of a Thomas cluster along each
+#'   axis, the radius of a Matern cluster, or the \eqn{s} of the other kernels.
 #' @param mu The mean number of offspring: a number, a pixel image or a vectorised `function(x, y)`.
 #' @param nu A number above \eqn{-1/2}: the shape of the kernel, by default \eqn{-1/4}.
 #' @param win The window: an `"owin"`, anything that [spatstat.geom::as.owin()] takes, or a box of class

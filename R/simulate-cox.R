@@ -36,10 +36,10 @@
 #'   `function(x, y)`. There are no points where it is `NA`.
 #' @param df A whole number: how many fields are squared.
 #' @param param A list of any of the arguments in `...`.
-#' @param ... The numbers `var` and `scale`, which are 1 by default, and the model's `alpha`, `beta` or
-#'   `nu`. The pixels, as a size `eps` or as counts `dimyx` from the last axis to the first. With `n.cond`,
-#'   `giveup` is how many intensities to try, by default 10,000. Other arguments of `rLGCP()` hand the
-#'   call over to spatstat: see [stipple-package].
+#' @param ... The field's variance `var` and its correlation length `scale`, which are 1 by default, and any `alpha`,
+#'   `beta` or `nu` of the table above. The pixels, as a size `eps` or as counts `dimyx` from the last axis to the
+#'   first. With `n.cond`, `giveup` is how many intensities to try, by default 10,000. Other arguments of `rLGCP()` hand
+#'   the call over to spatstat: see [stipple-package].
 #' @param win The window: an `"owin"`, anything that [spatstat.geom::as.owin()] takes, or a `"box3"`. By
 #'   default it is that of an image `mu`, or else the unit square.
 #' @param saveLambda Logical: whether to attach the random intensity as the attribute `Lambda`. It is a
@@ -78,7 +78,8 @@ rLGCP <- function(model = "exponential", mu = 0, param = NULL, ..., win = NULL, 
 rChisqCox <- function(model = "exponential", df = 1, param = NULL, ..., win = square(1), saveLambda = TRUE, nsim = 1,
                       drop = TRUE, n.cond = NULL, w.cond = NULL) {
   settings <- merge_arguments(list(...), as.list(param))
-  for (reason in unknown_argument(settings, field_arguments)) {
+  reason <- unknown_argument(settings, field_arguments)
+  if (!is.null(reason)) {
     abort_argument("...", "holds ", reason, ", which `rChisqCox()` does not have")
   }
   window <- check_region(win, "win")

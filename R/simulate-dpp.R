@@ -3,8 +3,8 @@
 #' Draws from `dppGauss`, `dppMatern`, `dppCauchy`, `dppBessel` or `dppPowerExp`, or from a fit of [dppm()], by the
 #' spectral algorithm. For any other `object`, this is [stats::simulate()].
 #'
-#' The process is drawn on a torus that covers the window, where its kernel is a sum of waves. Each wave is chosen
-#' with the chance that the spectral density gives it, and there is one point for each. The pattern is then clipped
+#' The process is drawn on a torus that covers the window, where its kernel is a Fourier series. Each Fourier mode is
+#' kept with its eigenvalue as the probability, and there is one point for each. The pattern is then clipped
 #' to the window and, if `lambda` is an image, thinned. The process exists only if the spectral density is at most 1
 #' at the highest intensity, and an error states the bound otherwise.
 #'
@@ -19,17 +19,17 @@
 #'   one to three dimensions, or a fit. Another family hands the call over: see [stipple-package].
 #' @param nsim A whole number: how many patterns to draw, in parallel.
 #' @param seed A number for [set.seed()]. The state of the generator is restored afterwards.
-#' @param ... For a determinantal model, the arguments below. A fit also takes those of [fit-methods].
+#' @param ... For a determinantal model, the arguments below. A fit also takes those of [fit-simulate].
 #' \describe{
 #'   \item{`W`}{A window or a box. The default is the window of a fit or of an image `lambda`, or else the unit box.}
 #'   \item{`trunc`}{A number. Below 1 it is the least share of the spectrum to keep, by default 0.9999, and a higher
-#'     share costs little. Otherwise it is the most cycles of a wave along each axis.}
+#'     share costs little. Otherwise it is the highest frequency, in cycles along each side of the torus.}
 #'   \item{`correction`, `rbord`}{With `"periodic"`, the default, opposite sides of the window's frame repel each
 #'     other. `"border"` adds a margin `rbord` on every side, by default the range of the kernel, up to half a side.}
 #'   \item{`drop`}{Logical: whether a single pattern is returned by itself, as it is by default.}
 #' }
 #' @return A pattern, or a list of `nsim` of them. Each has the attribute `dpp`: a list with `prec`, a lower bound on
-#'   the share of the spectrum that was kept, and `trunc`, the most cycles.
+#'   the share of the spectrum that was kept, and `trunc`, the highest frequency.
 #' @references
 #' Lavancier, F., \enc{Møller}{Moller}, J. and Rubak, E. (2015). Determinantal point process models and statistical
 #' inference. *Journal of the Royal Statistical Society B* 77, 853-877.

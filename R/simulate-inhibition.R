@@ -69,7 +69,7 @@ packing_bound <- function(window, r) {
 #'   warning if a finite number is not reached.
 #' @param win The window: an `"owin"`, anything that [spatstat.geom::as.owin()] takes, or a box. By
 #'   default it is that of `x.init`, or of an image `f`, or else the unit square.
-#' @param giveup A whole number of arrivals.
+#' @param giveup A whole number: after so many rejections in a row, the window counts as full.
 #' @param x.init A point pattern that is there at the start. Its marks are not kept.
 #' @param f The density of arrivals, up to a constant factor: a pixel image or a vectorised
 #'   `function(x, y)`. By default it is uniform.

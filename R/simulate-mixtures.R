@@ -137,7 +137,7 @@ rMixedPoisson <- function(lambda, win = square(1), nsim = 1, drop = TRUE) {
 #' @inheritParams rpoispp
 #' @param lambda The intensity, in points per unit area of the surface: a number, or a vectorised
 #'   `function(x, y, z)`.
-#' @param radius A positive number.
+#' @param radius A positive number: the radius \eqn{R} of the sphere.
 #' @return A pattern of class `"pp3"` in the cube around the sphere, or a list of `nsim` of them.
 #' @references
 #' \enc{Møller}{Moller}, J. and Rubak, E. (2016). Functional summary statistics for point processes on the

@@ -50,7 +50,9 @@ rpoispp <- function(lambda, lmax = NULL, win = owin(), ..., nsim = 1, drop = TRU
     poisson_from_image(lambda, poisson_image_window(window, forcewin, warnwin), nsim)
   } else if (is.function(lambda)) {
     window <- window %||% if (inherits(lambda, "tessfun")) as.owin(lambda) else owin()
-    as_patterns(thinned_poisson(function(x, y) lambda(x, y, ...), lmax, window, nsim), window)
+    # spatstat's `tilewise` chooses among algorithms for a tessellation, which all give the same process.
+    intensity <- if (inherits(lambda, "tessfun")) function(x, y) lambda(x, y) else function(x, y) lambda(x, y, ...)
+    as_patterns(thinned_poisson(intensity, lmax, window, nsim), window)
   } else {
     poisson_from_number(lambda, window %||% owin(), nsim)
   }

@@ -8,9 +8,7 @@ kernel_arguments <- c("nu", "nu.ker", "nu.pcf")
 settle_kernel <- function(name, given = list()) {
   given <- Filter(Negate(is.null), given[names(given) %in% kernel_arguments])
   if (name != "VarGamma") {
-    for (extra in names(given)) {
-      abort_argument(extra, "is a parameter of the variance-gamma kernel only")
-    }
+    refuse_given(names(given), names(given), "is a parameter of the variance-gamma kernel only")
     return(list(name = name))
   }
   if (length(given) > 1) {
@@ -39,9 +37,8 @@ settle_covariance <- function(model, given) {
   }
   name <- check_choice(model, known, "model")
   limits <- covariance_parameters[[name]]
-  for (extra in setdiff(intersect(names(given), covariance_arguments), names(limits))) {
-    abort_argument(extra, "is not a parameter of the covariance ", quote_words(name))
-  }
+  foreign <- setdiff(covariance_arguments, names(limits))
+  refuse_given(names(given), foreign, "is not a parameter of the covariance ", quote_words(name))
   check <- function(parameter) check_between(given[[parameter]], 0, limits[[parameter]], parameter)
   c(list(name = name), sapply(names(limits), check, simplify = FALSE))
 }

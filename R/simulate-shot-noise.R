@@ -19,10 +19,13 @@
 #' all the patterns, but at least 100,000 and at most ten million.
 #'
 #' @inheritParams rThomas
-#' @param weights A `function(n)` that draws `n` non-negative weights, or a numeric vector of equally
-#'   likely ones.
-#' @param beta,tau Positive numbers.
-#' @param alpha A number below 1.
+#' @param weights The law of a cluster's mean size: a `function(n)` that draws `n` non-negative values, or a numeric
+#'   vector of equally likely ones.
+#' @param beta A positive number that multiplies the rate of centres of every weight.
+#' @param tau A positive number: the exponential cut-off on the weights. Few clusters have a mean size far above
+#'   `1 / tau`.
+#' @param alpha A number below 1 that sets how common small clusters are. Below 0, the weights have a gamma law with the
+#'   shape `-alpha`. Nearer 1, more of the points are in tiny clusters.
 #' @param kernel A string: `"gauss"`, `"ball"`, `"cauchy"` or `"vargamma"`. They are the kernels of
 #'   [rThomas()], [rMatClust()], [rCauchy()] and [rVarGamma()], and those names serve too.
 #' @param saveparents Logical: whether to attach the coordinates and `weight` of the centres that have

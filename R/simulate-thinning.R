@@ -19,7 +19,8 @@ checked_density <- function(f, name) {
       warn_argument(name, "is NA in part of the window, which gets no points")
     }
     values[is.na(values)] <- 0
-    for (bad in utils::head(which(values < 0 | values == Inf), 1)) {
+    bad <- utils::head(which(values < 0 | values == Inf), 1)
+    if (length(bad) > 0) {
       place <- toString(signif(vapply(points, `[`, 0, bad), 6))
       abort_argument(name, "must be finite and non-negative, but is ", signif(values[bad], 6), " at (", place, ")")
     }
