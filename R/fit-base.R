@@ -4,6 +4,11 @@ pair_fit_arguments <- c(
   "method", "statistic", "statargs", "q", "p", "rmin", "rmax", "weightfun", "dimyx", "startpar", "control"
 )
 
+check_pair_method <- function(method) {
+  ours <- c("mincon", "clik2", "palm", "mle")
+  check_choice(if (!identical(method, ours)) method, c(ours, "waag", "adapcl"), "method")
+}
+
 foreign_pair_fit <- function(arguments, method, known) {
   usual <- list(
     penalised = FALSE, improve.type = "none", stabilize = TRUE, algorithm = "Nelder-Mead", trajectory = FALSE,
@@ -14,10 +19,10 @@ foreign_pair_fit <- function(arguments, method, known) {
     unusual_argument(as.list(arguments[["control"]]), list(trace = 0), c("maxit", "reltol"))
 }
 
-settle_pair_fit <- function(given, methods) {
+settle_pair_fit <- function(given) {
   control <- check_list(given[["control"]], "control")
   list(
-    method = check_choice(given[["method"]], methods, "method"),
+    method = check_pair_method(given[["method"]]),
     statistic = check_choice(given[["statistic"]], c("K", "pcf"), "statistic"),
     statargs = check_list(given[["statargs"]], "statargs"), contrast = given[names(given) %in% c("q", "p", "rmin")],
     rmax = if (!is.null(given[["rmax"]])) check_length(given[["rmax"]], "rmax"), weightfun = given[["weightfun"]],

@@ -81,7 +81,7 @@ check_family <- function(family, caller = emptyenv()) {
 }
 
 foreign_dppm <- function(arguments) {
-  method <- check_choice(arguments[["method"]], c("mincon", "clik2", "palm", "mle", "waag", "adapcl"), "method")
+  method <- check_pair_method(arguments[["method"]])
   reason <- (if (!is.null(arguments[["family"]])) foreign_family(check_family(arguments[["family"]]))) %||%
     foreign_pair_fit(arguments, method, repulsion_arguments)
   if (!is.null(reason)) {
@@ -100,7 +100,7 @@ settle_repulsion <- function(arguments) {
   if (length(free) == 0 || fixed$d != 2) {
     abort_argument("family", "must have `d` = 2, and leave `alpha` or its shape to be fitted")
   }
-  settings <- settle_pair_fit(given, c("mincon", "clik2", "palm", "mle"))
+  settings <- settle_pair_fit(given)
   unusable <- if (settings$method == "mle") setdiff(pair_fit_arguments, c("method", "startpar", "control"))
   refuse_given(names(given), unusable, "has no part in `method = \"mle\"`")
   settings$contrast <- merge_arguments(settings$contrast, list(q = 0.5))

@@ -102,7 +102,7 @@ clustering_arguments <- c("clusters", pair_fit_arguments, shape_arguments, "nsim
 pair_only_arguments <- setdiff(pair_fit_arguments, c("method", "dimyx", "startpar"))
 
 foreign_kppm <- function(arguments) {
-  method <- check_choice(arguments[["method"]], c("mincon", "clik2", "palm", "mle", "waag", "adapcl"), "method")
+  method <- check_pair_method(arguments[["method"]])
   reason <- foreign_pair_fit(arguments, method, setdiff(clustering_arguments, if (method != "mle") "nsim"))
   if (!is.null(reason)) {
     check_foreign_method(method, reason)
@@ -114,7 +114,7 @@ foreign_kppm <- function(arguments) {
 settle_clustering <- function(arguments) {
   given <- arguments[names(arguments) %in% clustering_arguments]
   clusters <- check_choice(given[["clusters"]], c(cluster_names, "LGCP"), "clusters")
-  settings <- settle_pair_fit(given, c("mincon", "clik2", "palm", "mle"))
+  settings <- settle_pair_fit(given)
   unusable <- if (settings$method == "mle") c(pair_only_arguments, if (clusters == "LGCP") "nsim")
   refuse_given(names(given), unusable, "has no part in `method = \"mle\"` for ", quote_words(clusters))
   c(settings, list(

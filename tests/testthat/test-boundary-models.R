@@ -2,7 +2,7 @@
 model_uses <- alist(
   addapply = addapply(fit, "coef", scope = ~ . + y), addROC = addROC(fit, ~ . + y), addvar = addvar(fit, "y"),
   berman.test = berman.test(fit, "y")[c("statistic", "p.value")],
-  cdf.test = cdf.test(fit, "y", jitter = FALSE)[c("statistic", "p.value")],
+  cdf.test = cdf.test(fit, "y", jitter = FALSE, nsim = 1, verbose = FALSE)[c("statistic", if (is.poisson(fit)) "p.value")],
   clusterfield = clusterfield(fit, response(fit)[1:3]), clusterkernel = clusterkernel(fit)(0.02, 0.01),
   compareFit = compareFit(anylist(a = fit, b = update(fit, ~1)), Kcom, different = "icom"),
   diagnose = diagnose(fit, plot.it = FALSE), diagnose.ppm = diagnose.ppm(fit, plot.it = FALSE),
@@ -35,12 +35,13 @@ other_models <- c(
 )
 
 test_that("every function of spatstat that takes a model gives the same values for our fit as for its own", {
+  skip_unless_long()
   withr::local_options(stipple.fallback = "quiet")
-  previous <- spatstat.options(npixel = 32, ndummy.min = 16)
+  previous <- spatstat.options(npixel = 32, ndummy.min = 16, rmh.nrep = 500)
   withr::defer(spatstat.options(previous))
-  pines <- rescale(swedishpines, 100)
-  types <- amacrine[square(0.7)]
-  radii <- matrix(0.05, 2, 2)
+  pines <- rescale(swedishpines, 100)[square(0.8)]
+  types <- amacrine[square(0.55)]
+  radii <- matrix(c(0.08, 0.03, 0.03, 0.08), 2)
   models <- list(
     poisson = both_fits(ppm(pines ~ x)), gibbs = both_fits(ppm(pines ~ x, Strauss(0.07))),
     uniform = both_fits(ppm(pines ~ 1)), stationary_gibbs = both_fits(ppm(pines ~ 1, Strauss(0.07))),

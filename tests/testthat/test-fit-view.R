@@ -29,11 +29,12 @@ test_that("spatstat's functions get a view with our estimates", {
 
 test_that("a call that is handed over neither loops nor draws twice", {
   withr::local_options(stipple.fallback = "quiet")
-  gibbs <- ppm(cells ~ 1, OrdThresh(0.03))
+  foreign <- Saturated(function(d, par) d < 0.1, "near")
+  gibbs <- ppm(cells ~ 1, foreign, rbord = 0)
   expect_identical(class(gibbs), "ppm")
   expect_named(coef(update(gibbs, ~x)), c("(Intercept)", "x", "Interaction"))
-  expect_equal(coef(update(ppm(cells ~ 1), OrdThresh(0.03))), coef(gibbs))
-  drawn <- withr::with_seed(1, ppm(runifpoint(30), ~1, Saturated(function(d, par) d < 0.1, "near")))
+  expect_equal(coef(update(ppm(cells ~ 1), foreign, rbord = 0)), coef(gibbs))
+  drawn <- withr::with_seed(1, ppm(runifpoint(30), ~1, foreign, rbord = 0))
   expect_identical(response(drawn)$x, withr::with_seed(1, runifpoint(30))$x)
 })
 

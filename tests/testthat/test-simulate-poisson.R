@@ -50,3 +50,10 @@ test_that("negative and absurd intensities are refused", {
   }
   expect_refusal(rpoispp(1e5, nsim = 1e5), "lambda", "limit")
 })
+
+test_that("an intensity that is constant on tiles takes spatstat's choice of algorithm", {
+  lambda <- as.function(quadrats(square(1), 2, 1), values = c(0, 50))
+  draw <- function(...) withr::with_seed(1, rpoispp(lambda, ...))
+  expect_identical(draw(tilewise = TRUE), draw())
+  expect_gt(min(draw()$x), 0.5)
+})
