@@ -49,19 +49,14 @@ K3est <- function(X, ..., rmax = NULL, nrval = 128, correction = c("translation"
     return(hand_over(spatstat.explore::K3est, reason))
   }
   plan <- plan_pairs_3d(check_pp3(X), rmax, nrval, correction)
-  statistic <- statistic_3d(
-    "K", plan,
-    limits = c(translate = Inf, isotropic = half_diameter(X) * (1 + 1e-9))[plan$corrections],
-    as_radius = FALSE, plain_by_weight = FALSE
+  limits <- c(translate = Inf, isotropic = half_diameter(X) * (1 + 1e-9))[plan$corrections]
+  # spatstat's denominators are per unit of these volumes.
+  volumes <- c(translate = region_size(X$domain)^2, isotropic = region_size(X$domain))[plan$corrections]
+  per_volume <- function(column, volume) replace(column, "sample_sizes", list(column$sample_sizes / volume))
+  k_table(
+    X, plan, c("K", "3"), check_flag(ratio), limits, ball_volume(plan$distances$r, 3), weight_cap = Inf,
+    squares_count = TRUE, finish = function(columns) Map(per_volume, columns, c(theo = volumes[[1]], volumes))
   )
-  estimates <- evaluate_statistic(statistic, X)
-  volumes <- c(translate = region_size(X$domain)^2, isotropic = region_size(X$domain))
-  for (name in names(estimates)) {
-    estimates[[name]]$sample_sizes <- estimates[[name]]$sample_sizes / volumes[[name]]
-  }
-  columns <- estimate_columns(estimates, 4 / 3 * pi * plan$distances$r^3, c("K", "3"))
-  K <- summary_table(X, plan$distances, columns, c("K", "3"), plan$preferred, check_flag(ratio))
-  with_statistic(K, portable_statistic(statistic, plan$preferred))
 }
 
 #' @rdname K3est
@@ -76,8 +71,8 @@ pcf3est <- function(X, ..., rmax = NULL, nrval = 128, correction = c("translatio
   plan <- plan_pairs_3d(check_pp3(X), rmax, nrval, correction)
   decay <- if (is.null(delta)) 1 / 3 else 0
   scale <- check_length(delta %||% (check_positive(adjust) * 0.26 * region_size(X$domain)^(1 / 3)), "delta")
-  statistic <- statistic_3d(
-    "pcf", plan,
+  statistic <- list(
+    kind = "pcf", r = plan$distances$r, corrections = plan$corrections, weight_cap = Inf, squares_count = TRUE,
     kernel = "epanechnikov", zerocor = if (check_flag(biascorrect)) "convolution" else "none", shrinkage = 0,
     bandwidth = scale / sqrt(5), bandwidth_decay = decay, per_distance = TRUE, bins_per_half_width = 256
   )
@@ -132,10 +127,6 @@ plan_pairs_3d <- function(X, rmax, nrval, correction) {
   layout <- c("translate", "isotropic")
   corrections <- intersect(layout, sub("best|good", "isotropic", parse_corrections(correction %||% layout, layout)))
   list(distances = distances_3d(X, rmax, nrval), corrections = corrections, preferred = utils::tail(corrections, 1))
-}
-
-statistic_3d <- function(kind, plan, ...) {
-  list(kind = kind, r = plan$distances$r, corrections = plan$corrections, weight_cap = Inf, squares_count = TRUE, ...)
 }
 
 voxel_centres <- function(box, vside) {

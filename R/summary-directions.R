@@ -69,7 +69,7 @@ Ksector <- function(X, begin = 0, end = 360, ..., units = c("degrees", "radians"
   plan$domain <- check_domain(domain, Window(X))
   fname <- c("K", paste0("list(sector,", signif(begin, 3), ",", signif(end, 3), ")"))
   area <- pi * (end - begin) / half_turn / 2 * plan$distances$r^2
-  k_table(X, plan, fname, check_flag(ratio), theory = area, region = sector)
+  k_table(X, plan, fname, check_flag(ratio), theory = area, kind = "directional", region = sector)
 }
 
 #' @rdname Ksector
@@ -83,7 +83,7 @@ Kcylinder <- function(X, direction, radius, r = NULL, ..., rmax = NULL, units = 
   limits <- axial_limits(X, plan, function(sides) min(pmax(sides - radius * across, 0) / abs(plan$axis), na.rm = TRUE))
   volume <- 2 * plan$distances$r * ball_volume(radius, dimension_of(X) - 1)
   cylinder <- list(kind = "cylinder", axis = plan$axis, radius = radius, share = 1)
-  k_table(X, plan, c("K", "cylinder"), check_flag(ratio), limits, volume, region = cylinder)
+  k_table(X, plan, c("K", "cylinder"), check_flag(ratio), limits, volume, kind = "directional", region = cylinder)
 }
 
 #' @rdname Ksector
@@ -101,7 +101,7 @@ Kcone <- function(X, direction, angle, r = NULL, ..., rmax = NULL, units = c("ra
   share <- if (dimension_of(X) == 2) 2 * angle / pi else 2 * sin(angle / 2)^2
   volume <- share * ball_volume(plan$distances$r, dimension_of(X))
   cone <- list(kind = "cone", axis = plan$axis, sine = sin(angle), share = share)
-  k_table(X, plan, c("K", "cone"), check_flag(ratio), limits, volume, region = cone)
+  k_table(X, plan, c("K", "cone"), check_flag(ratio), limits, volume, kind = "directional", region = cone)
 }
 
 half_turns <- c(degrees = 180, radians = pi)

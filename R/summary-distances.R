@@ -4,7 +4,7 @@
 # `usual` is the default `rmax`, and `step` is the default spacing if the window does not decide that.
 settle_distances <- function(X, r, rmax, breaks = NULL, usual = default_rmax(X), step = NULL) {
   window <- region_of(X)
-  rmax <- if (is.null(rmax)) usual else check_rmax(rmax, window)
+  rmax <- if (is.null(rmax)) usual else if (identical(rmax, Inf)) diameter(window) else check_length(rmax)
   if (!is.null(breaks)) {
     r <- distances_from_breaks(breaks, r)
   }
@@ -23,10 +23,6 @@ default_rmax <- function(X, count = npoints(X)) {
   }
   window <- Window(X)
   min(shortside(Frame(window)) / 4, sqrt(1000 / (pi * (count / area(window)))))
-}
-
-check_rmax <- function(rmax, window) {
-  if (identical(rmax, Inf)) diameter(window) else check_length(rmax)
 }
 
 default_distances <- function(window, rmax, step) {

@@ -166,14 +166,11 @@ k_columns <- function(estimates, plan, fname, theory = pi * plan$distances$r^2) 
   estimate_columns(estimates, theory, fname, phrases = phrases)
 }
 
-# The table of K, with its statistic. It is inhomogeneous if there is an `intensity`, and directional if there is a
-# `region`. `finish` may change the columns before they are tabled.
+# The table of K, with its statistic. It is inhomogeneous if there is an `intensity`. `...` sets further fields of the
+# statistic, and `finish` may change the columns before they are tabled.
 k_table <- function(X, plan, fname, ratio, limits = k_limits(plan, X, intensity), theory = pi * plan$distances$r^2,
-                    intensity = NULL, region = NULL, finish = identity) {
-  statistic <- k_statistic(plan, limits, intensity)
-  if (!is.null(region)) {
-    statistic[c("kind", "region")] <- list("directional", region)
-  }
+                    ..., intensity = NULL, finish = identity) {
+  statistic <- replace(k_statistic(plan, limits, intensity), ...names(), list(...))
   columns <- k_columns(evaluate_statistic(statistic, X, plan$subsets$marks), plan, fname, theory)
   K <- summary_table(X, plan$distances, finish(columns), fname, plan$preferred, ratio)
   with_statistic(K, portable_statistic(statistic, plan$preferred, intensity))
