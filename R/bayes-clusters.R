@@ -13,7 +13,7 @@ usual_cluster_priors <- function(start) {
 }
 
 cluster_posterior <- function(start, prior, sampling) {
-  prior <- check_priors(prior, cluster_parameters, setdiff(names(start$poisson$estimate$coefficients), "(Intercept)"))
+  prior <- check_priors(prior, cluster_parameters, setdiff(start$terms, "(Intercept)"))
   found <- cluster_chains(start, merge_arguments(prior, usual_cluster_priors(start)), sampling)
   of_runs <- function(field) lapply(found$runs, `[[`, field)
   kept <- seq(1, sampling$draws, by = found$request$spacing)
@@ -33,9 +33,10 @@ cluster_posterior <- function(start, prior, sampling) {
   )
 }
 
-# `priors` has all three parameters. With a `flat` function, that replaces their table.
+# `priors` has all three parameters. For maximum likelihood, the data have several `copies` and the priors are made
+# `flat` by that function.
 cluster_chains <- function(start, priors, sampling, copies = 1, flat = identity) {
-  if (!"(Intercept)" %in% names(start$poisson$estimate$coefficients)) {
+  if (!"(Intercept)" %in% start$terms) {
     abort_argument(start$name, "needs an intercept, which gives the size of the clusters")
   }
   rows <- quadrature_rows(start$poisson)
@@ -44,13 +45,18 @@ cluster_chains <- function(start, priors, sampling, copies = 1, flat = identity)
   request <- c(
     cluster_request(start, coordinates, rows), cluster_guess(start, coordinates, table), list(copies = copies)
   )
-  expected <- max(npoints(start$X) / 4, start$model$amount * start$side^2)
-  request$spacing <- ceiling(sampling$chains * sampling$draws / max(min(400, 1e6 / expected), 20))
+  # Up to 400 states of the centres are kept, and fewer if that would be over a million centres.
+  centres <- max(npoints(start$X) / 4, start$model$kappa * start$side^2)
+  kept_states <- max(min(400, 1e6 / centres), 20)
+  request$spacing <- ceiling(sampling$chains * sampling$draws / kept_states)
   found <- run_posterior_chains(start_cluster_chains, request, sampling)
-  levels <- cbind(found$values[, 1] + found$values[, 3], found$values[, -(1:3), drop = FALSE])
+  logs <- found$values[, seq_along(cluster_parameters)]
+  colnames(logs) <- cluster_parameters
+  # The level of the intensity is kappa times mu.
+  trend <- cbind(logs[, "kappa"] + logs[, "mu"], found$values[, -seq_along(cluster_parameters), drop = FALSE])
   list(
-    values = `colnames<-`(exp(found$values[, 1:3]), cluster_parameters), runs = found$runs, request = request,
-    coefficients = unrotated_draws(levels, coordinates, names(start$poisson$estimate$coefficients)), thinning = found$thinning,
+    values = exp(logs), coefficients = unrotated_draws(trend, coordinates, start$terms),
+    runs = found$runs, request = request, thinning = found$thinning,
     stated = c(vapply(priors[c("kappa", "scale")], format, ""), coordinates$stated)
   )
 }
@@ -94,12 +100,12 @@ is_even_in_cells <- function(record, size) {
 }
 
 cluster_guess <- function(start, coordinates, table) {
-  trend <- c(coordinates$rotation %*% start$poisson$estimate$coefficients) + coordinates$shift
-  kappa <- log(start$model$amount)
+  trend <- rotated_coefficients(start$poisson$estimate$coefficients, coordinates)
+  log_kappa <- log(start$model$kappa)
   root <- diag(0.2, length(trend) + 2)
   slopes <- (coordinates$rotation %*% start$poisson$estimate$variance_root)[-1, , drop = FALSE]
   root[-(1:3), -(1:3)] <- if (length(slopes) > 0) t(chol(tcrossprod(slopes))) else 0
-  posterior_guess(c(kappa, log(start$model$scale), trend[1] - kappa, trend[-1]), root, table)
+  posterior_guess(c(log_kappa, log(start$model$scale), trend[1] - log_kappa, trend[-1]), root, table)
 }
 
 report_duplicates <- function(start) {
@@ -113,10 +119,13 @@ report_duplicates <- function(start) {
 }
 
 report_cluster_edges <- function(found, start) {
-  is_near <- colMeans(sweep(log(found$values[, 1:2]), 2, found$request$priors["high", 1:2]) > -0.7) > 0.1
+  bounded <- c("kappa", "scale")
+  # More than a tenth of the draws are within a factor of about two of the upper bound.
+  log_ratios <- sweep(log(found$values[, bounded]), 2, found$request$priors["high", bounded])
+  is_near <- colMeans(log_ratios > -0.7) > 0.1
   if (any(is_near)) {
     report_problem(
-      start$name, "shows too little clustering to determine ", quote_terms(cluster_parameters[1:2][is_near]),
+      start$name, "shows too little clustering to determine ", quote_terms(bounded[is_near]),
       ", which runs up to its bound. Try a Poisson model, or a trend"
     )
   }

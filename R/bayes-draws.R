@@ -21,44 +21,19 @@ by_chain <- function(values, chains) {
   array(values, c(nrow(values) / chains, chains, ncol(values)), labels)
 }
 
-# Here and below, `draws` has a column for each chain.
-split_chains <- function(draws) {
-  half <- nrow(draws) %/% 2
-  cbind(utils::head(draws, half), utils::tail(draws, half))
+# The `rhat` and the effective sample size `ess` of `draws` that have a column for each chain. A statistic that never
+# changes has neither.
+chain_mixing <- function(draws) {
+  found <- unlist(run_job(start_mixing, list(draws = draws, chains = NCOL(draws))))
+  replace(found, is.nan(found), NA)
 }
 
-normal_scores <- function(values) {
-  array(stats::qnorm((rank(values) - 3 / 8) / (length(values) + 1 / 4)), dim(values))
-}
-
-# A statistic that never changes has no R-hat.
 rank_rhat <- function(draws) {
-  halves <- split_chains(draws)
-  of_ranks <- function(values) {
-    scores <- normal_scores(values)
-    sqrt(1 - 1 / nrow(scores) + stats::var(colMeans(scores)) / mean(apply(scores, 2, stats::var)))
-  }
-  values <- c(of_ranks(halves), of_ranks(abs(halves - stats::median(halves))))
-  if (all(is.na(values))) NA_real_ else max(values, na.rm = TRUE)
-}
-
-# The number of independent draws that would pin the bulk of the law as well, from the autocorrelations of the
-# halves of the chains, summed in pairs while these fall and stay positive (Geyer 1992).
-effective_size <- function(draws) {
-  scores <- normal_scores(split_chains(draws))
-  size <- nrow(scores)
-  padded <- rbind(sweep(scores, 2, colMeans(scores)), array(0, c(stats::nextn(2 * size) - size, ncol(scores))))
-  products <- rowMeans(Re(stats::mvfft(Mod(stats::mvfft(padded))^2, inverse = TRUE)))[seq_len(size)]
-  covariances <- products / nrow(padded) / size
-  within <- covariances[1] * size / (size - 1)
-  correlations <- c(1, 1 - (within - covariances[-1]) / (covariances[1] + stats::var(colMeans(scores))))
-  pairs <- colSums(matrix(correlations[seq_len(size - size %% 2)], 2))
-  length(scores) / max(2 * sum(pmax(cummin(pairs), 0)) - 1, 1 / log10(length(scores)))
+  chain_mixing(draws)[["rhat"]]
 }
 
 mixing_of <- function(draws) {
-  of_each <- function(measure) apply(draws, 3, function(values) measure(as.matrix(values)))
-  data.frame(rhat = of_each(rank_rhat), ess = of_each(effective_size))
+  as.data.frame(t(apply(draws, 3, chain_mixing)))
 }
 
 # Few draws give a noisy R-hat, and cannot give a large effective size.

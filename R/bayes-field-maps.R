@@ -12,25 +12,27 @@ cell_logs <- function(node, areas) {
   list(log_trend = log_trend, log_mean = log_mean, mean_log = log_mean - node$variances / 2 - node$third_cumulants / 6)
 }
 
-node_average <- function(nodes, weights, value_at) {
-  Reduce(`+`, Map(function(node, weight) weight * value_at(node), nodes, weights))
+node_average <- function(nodes, value_at) {
+  Reduce(`+`, lapply(nodes, function(node) node$weight * value_at(node)))
 }
 
 # Images of the mean and standard deviation of a cell's intensity, and of those and the skewness of its logarithm.
-field_summary <- function(model, nodes, weights) {
+field_summary <- function(model, nodes) {
   areas <- cell_areas(model$cells)
-  total <- node_average(nodes, weights, function(node) {
+  moments <- as.data.frame(node_average(nodes, function(node) {
     logs <- cell_logs(node, areas)
     # This is the sum of the two cumulants to first order, and stays positive.
     excess <- node$variances / (1 - node$third_cumulants / node$variances)
     cbind(
-      exp(logs$log_mean), exp(2 * logs$log_mean + excess), logs$mean_log, logs$mean_log^2 + node$variances,
-      node$third_cumulants
+      mean = exp(logs$log_mean), square = exp(2 * logs$log_mean + excess), log = logs$mean_log,
+      squared_log = logs$mean_log^2 + node$variances, third_cumulant = node$third_cumulants
     )
-  })
-  spread <- function(k) sqrt(pmax(total[, k + 1] - total[, k]^2, 0))
+  }))
+  deviation <- function(mean, square) sqrt(pmax(square - mean^2, 0))
+  sdlog <- deviation(moments$log, moments$squared_log)
   values <- list(
-    mean = total[, 1], sd = spread(1), meanlog = total[, 3], sdlog = spread(3), skew = total[, 5] / spread(3)^3
+    mean = moments$mean, sd = deviation(moments$mean, moments$square), meanlog = moments$log, sdlog = sdlog,
+    skew = moments$third_cumulant / sdlog^3
   )
   lapply(values, raster_image, raster = model$cells$raster)
 }
@@ -38,23 +40,25 @@ field_summary <- function(model, nodes, weights) {
 # What carries a cell's moments to a place in it, in the `coordinates` of the trend: the mean `coefficients` and their
 # `variance`, and for each cell its `log_trend`, its mean `design`, and the `covariances` of its log intensity
 # with the coefficients.
-within_cell_summary <- function(model, nodes, weights) {
+within_cell_summary <- function(model, nodes) {
   areas <- cell_areas(model$cells)
-  average <- function(value_at) node_average(nodes, weights, value_at)
+  average <- function(value_at) node_average(nodes, value_at)
   by_cell <- function(values) matrix(values, length(areas))
   coefficients <- average(function(node) node$coefficients)
   covariances <- function(node) {
     by_cell(node$covariances) + outer(cell_logs(node, areas)$mean_log, node$coefficients - coefficients)
   }
+  variance <- function(node) {
+    tcrossprod(matrix(node$root, length(coefficients))) + tcrossprod(node$coefficients - coefficients)
+  }
   list(
-    coordinates = model$coordinates[c("rotation", "shift")], coefficients = coefficients,
-    variance = average(function(node) tcrossprod(node$root) + tcrossprod(node$coefficients - coefficients)),
+    coordinates = model$coordinates[c("rotation", "shift")], coefficients = coefficients, variance = average(variance),
     log_trend = average(function(node) cell_logs(node, areas)$log_trend),
     design = average(function(node) by_cell(node$design)), covariances = average(covariances)
   )
 }
 
-# The log intensity at a place is that of its cell, plus the amount by which the trend there exceeds the cell's.
+# The log intensity at a place is that of its cell, plus the excess of the log trend there over the cell's.
 field_moments_at <- function(posterior, record, points) {
   moments <- lapply(posterior$latent, pixel_values, points)
   within <- posterior[["within_cells"]]
@@ -93,5 +97,5 @@ field_statistic <- function(moments, wanted) {
     z <- pmin(z, 3 / abs(moments$skew))
     exp(moments$meanlog + moments$sdlog * (z + moments$skew * (z^2 - 1) / 6))
   }
-  moments[wanted$what][[1]] %||% vapply(z, quantile_at, moments$mean)
+  if (wanted$what == "quantile") vapply(z, quantile_at, moments$mean) else moments[[wanted$what]]
 }

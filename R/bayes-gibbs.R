@@ -10,17 +10,18 @@ gibbs_posterior <- function(spec, prior, sampling, auxiliary) {
   trend <- trend_coordinates(rows$design, rows$weights, prior, list(beta = priorLogNormal(log(typical), 5)), typical)
   priors <- interaction_priors(record, prior)
   coordinates <- with_interaction_coordinates(trend, record, priors)
-  start <- c(coordinates$rotation %*% record$estimate$coefficients) + coordinates$shift
+  start <- rotated_coefficients(record$estimate$coefficients, coordinates)
+  # The pseudolikelihood's nominal errors are too small.
   guess <- posterior_guess(start, 1.3 * coordinates$rotation %*% record$estimate$variance_root, coordinates$table)
   record$estimate$coefficients[] <- unrotated_draws(t(guess$centre), coordinates, labels)
   request <- c(exchange_request(record, trend, coordinates, auxiliary), guess)
   found <- run_posterior_chains(start_gibbs_chains, request, sampling)
   values <- unrotated_draws(found$values, coordinates, labels)
-  drawn <- rowSums(part_field(found$runs, "drawn", c(0, 0)))
+  exact_share <- sum(part_field(found$runs, "exact", 0)) / sum(part_field(found$runs, "drawn", 0))
   list(
     values = values, coefficients = values, fit = template_fit(record, values), thinning = found$thinning,
-    method = exchange_method(drawn[2] / drawn[1], record), priors = c(trend$stated, vapply(priors, format, "")),
-    exact_share = drawn[2] / drawn[1]
+    method = exchange_method(exact_share, record), priors = c(trend$stated, vapply(priors, format, "")),
+    exact_share = exact_share
   )
 }
 
@@ -30,10 +31,13 @@ exchange_method <- function(share, record) {
   paste0("the exchange method on ", if (share > 0 && share < 1) mixed, source, ", with ", describe_likelihood(record))
 }
 
+# Each is cut off where the process does not exist.
 interaction_priors <- function(record, prior) {
+  coefficients <- record$estimate$coefficients
   bounds <- coefficient_bounds(record)
-  of_column <- function(column, label) {
-    chosen <- prior[[label]] %||% priorNormal(0, max(5, signif(2 * abs(record$estimate$coefficients[[column]]), 1)))
+  of_term <- function(label, column) {
+    usual_sd <- max(5, signif(2 * abs(coefficients[[column]]), 1))
+    chosen <- prior[[label]] %||% priorNormal(0, usual_sd)
     chosen$range <- c(max(chosen$range[1], bounds$low[column]), min(chosen$range[2], bounds$high[column]))
     if (diff(chosen$range) <= 0) {
       abort_argument("prior", "allows `", label, "` only where the process does not exist")
@@ -41,12 +45,12 @@ interaction_priors <- function(record, prior) {
     chosen
   }
   columns <- interaction_columns(record$interaction)
-  stats::setNames(Map(of_column, columns, names(record$estimate$coefficients)[columns]), names(record$estimate$coefficients)[columns])
+  Map(of_term, names(coefficients)[columns], columns)
 }
 
 with_interaction_coordinates <- function(trend, record, priors) {
   columns <- interaction_columns(record$interaction)
-  others <- setdiff(seq_along(record$estimate$coefficients), columns)
+  others <- trend_positions(record)
   rotation <- diag(length(record$estimate$coefficients))[c(others, columns), , drop = FALSE]
   rotation[seq_along(others), others] <- trend$rotation
   list(
@@ -65,7 +69,7 @@ exchange_request <- function(record, trend, coordinates, auxiliary) {
   if (auxiliary == "perfect") {
     check_coalescence(process, region, 500 * steps)
   }
-  observed <- utils::head(observed_statistics(record, settings), -1)
+  observed <- observed_statistics(record, settings)$free
   exchange <- list(
     free = which(!record$interaction$is_offset), data = settings$seen, steps = steps,
     observed = c(observed %*% solve_square(coordinates$rotation)),

@@ -1,42 +1,53 @@
 #' Bayesian fit of a cluster or log-Gaussian Cox model
 #'
-#' Draws from the posterior of a [kppm()] model under its full likelihood, and estimates the random intensity that
-#' gave the points.
+#' Draws from the posterior distribution of the parameters of a [kppm()] model, under its full likelihood. It also
+#' estimates the random intensity \eqn{\Lambda(u)}, given which the points are a Poisson process.
 #'
 #' @section Cluster models:
-#' The unobserved centres are born, die and shift by Metropolis-Hastings, in turn with updates of the parameters.
-#' They include all that can reach the window from outside it. A Gaussian kernel is cut off at 4.5 scales. The
-#' parameters are the intensity `kappa` of the centres, the `scale` of the kernel, and the mean size `mu` of a cluster.
-#' A trend multiplies the size, and `mu` is then its geometric mean over the window. In a `"ShotNoise"` model, each
-#' cluster's mean size is itself random, with a gamma law of shape `-alpha`, as in [rShotNoiseG()].
+#' The cluster centres \eqn{c_j} are an unobserved Poisson process of intensity `kappa`, and
+#' \deqn{\Lambda(u) = \mu(u) \sum_j w_j k(u - c_j).} The kernel \eqn{k} is a probability density. For `"Thomas"` it
+#' is Gaussian, with the standard deviation `scale` in each coordinate, and is cut off at 4.5 times that. For
+#' `"MatClust"` it is uniform on a disc of radius `scale`. The mean number of points in a cluster, \eqn{\mu(u)}, is
+#' log-linear in the terms of the formula, and `mu` is its geometric mean over the window. The weights \eqn{w_j} are 1,
+#' except in a `"ShotNoise"` model. There they are independent gamma variables of mean 1 and shape `-alpha`, as in
+#' [rShotNoiseG()].
 #'
-#' The chains mix slowly if clusters have hundreds of points or overlap much, and a warning then says so.
+#' The sampler alternates Metropolis-Hastings births, deaths and shifts of the centres with updates of the parameters.
+#' It includes the centres outside the window whose clusters can reach into it. The chains mix slowly if clusters have
+#' hundreds of points or overlap much, and a warning then says so.
 #'
 #' @section Log-Gaussian models:
-#' The field is constant in each pixel. The covariates keep their own resolution within it, so a narrow feature keeps
-#' its effect. At each variance `var` and `scale`, the field and the trend are integrated out by Laplace's method, with
-#' Fourier products and conjugate gradients. The expansion is about the posterior mean and has a term for skewness,
-#' which removes most of the bias that few points in a pixel would give. The result is integrated over `var` and
-#' `scale` on an adaptive lattice, so the draws are independent.
+#' Here \deqn{\Lambda(u) = \exp(z(u)^T \theta + Y(u) - \sigma^2 / 2),} where \eqn{z(u)} holds the terms of the formula
+#' and \eqn{Y} is a stationary Gaussian field of mean 0. The covariance of \eqn{Y} at a distance \eqn{r} is
+#' \eqn{\sigma^2 c(r / s)}, with \eqn{\sigma^2} the parameter `var`, \eqn{s} the `scale`, and \eqn{c} the correlation
+#' function that `model` names. So the coefficients \eqn{\theta} are those of the mean intensity, as in [kppm()].
 #'
-#' Beside a long Hamiltonian chain, posterior means are within about a quarter of a standard deviation, and the
-#' standard deviations of the field within about a tenth. The coefficients are those of the mean intensity, as in
-#' [kppm()], and their priors can have no `min` or `max`. The approximation fails for a very large variance, so `var`
-#' is at most 16, and there is a warning above 12. A pixel holds the mean of the field, so `var` comes out about a
-#' fifth too low if the scale spans only two pixels.
+#' The field is taken to be constant in each pixel. The covariates keep their own resolution within it, so a narrow
+#' feature keeps its effect. At given values of `var` and `scale`, the field and the coefficients are integrated out by
+#' Laplace's method. The expansion is about the posterior mean and has a term for skewness, which removes most of the
+#' bias that few points in a pixel would give. The result is integrated over `var` and `scale` on an adaptive grid.
+#' No Markov chain is run, so the draws are independent.
+#'
+#' Compared with a long run of Hamiltonian Monte Carlo, posterior means are within about a quarter of a posterior
+#' standard deviation, and the standard deviations of the field are within about 10%. The approximation fails for a
+#' very large variance, so `var` is at most 16, and there is a warning above 12. A pixel holds the mean of the field,
+#' so `var` comes out about a fifth too low if the scale spans only two pixels.
 #'
 #' @inheritParams ppmBayes
 #' @param formula A formula such as `X ~ elev`, whose left side is an unmarked pattern of class `"ppp"`.
 #' @param clusters A string: `"Thomas"`, `"MatClust"`, `"ShotNoise"` or `"LGCP"`.
-#' @param prior A named list of [priors], for any of the parameters and the slopes of the trend. The level of a
-#'   log-Gaussian trend is `intensity`.
+#' @param prior A named list of [priors]. Its names are `kappa`, `scale` and `mu` for a cluster model, or `var`,
+#'   `scale` and `intensity` for a log-Gaussian one, and those of the trend's coefficients. In a log-Gaussian model the
+#'   priors of `intensity` and of the coefficients can have no `min` or `max`.
 #' @param ... The arguments below, and `covfunargs` and `clipwin` as for [ppm()].
 #' \describe{
-#'   \item{`kernel`, `alpha`}{For `"ShotNoise"`: the string `"gauss"`, the default, or `"ball"`; and a negative
-#'     number, by default -1, which makes the mean sizes exponential.}
-#'   \item{`model`, `alpha`, `beta`, `nu`}{For `"LGCP"`: the covariance and its fixed shape, as in [rLGCP()].}
-#'   \item{`dimyx`}{One or two numbers: the pixels of the field, or those over which a cluster is integrated. By
-#'     default a field has from about 1,000 to 16,000 square pixels.}
+#'   \item{`kernel`, `alpha`}{For `"ShotNoise"`. The string `kernel` is `"gauss"`, the default, or `"ball"` for a
+#'     disc. The number `alpha`, from -1e6 to -0.05, is minus the shape of the gamma law of the weights. The default
+#'     of -1 makes them exponential.}
+#'   \item{`model`, `alpha`, `beta`, `nu`}{For `"LGCP"`: the name of the correlation function, and its shape
+#'     parameters, which are held fixed. See [rLGCP()].}
+#'   \item{`dimyx`}{One or two whole numbers: the rows and columns of pixels of the field, or of the grid on which a
+#'     cluster is integrated. By default a field has from about 1,000 to 16,000 square pixels.}
 #' }
 #' @return An object of class `"kppmBayes"`: see [posterior-methods].
 #' @references
@@ -62,9 +73,8 @@ kppmBayes <- function(formula, clusters = c("Thomas", "MatClust", "ShotNoise", "
   arguments <- c(arguments, list(data = data, forcefit = TRUE))
   spec <- poisson_spec(formula, substitute(formula), arguments, parent.frame(), "formula")
   start <- latent_start(spec, latent_settings(clusters, arguments), "formula")
-  parts <- if (clusters == "LGCP") field_posterior(start, prior, sampling) else cluster_posterior(
-    start, prior, sampling
-  )
+  posterior_of <- if (clusters == "LGCP") field_posterior else cluster_posterior
+  parts <- posterior_of(start, prior, sampling)
   po <- template_fit(start$poisson, parts$coefficients)
   parts$fit <- new_kppm(po, first_step_intensity(po), new_second_step(start$settings, start["model"]), NULL)
   new_posterior(parts, sampling, match.call(), "kppmBayes")
@@ -84,8 +94,8 @@ latent_settings <- function(clusters, arguments) {
   settings
 }
 
-# The `poisson` fit of the trend, the pattern `X` that it used, the `side` of a square as large as the window, and
-# a `model` by minimum contrast that is held to where a chain can start. `name` is the argument with the pattern.
+# The `poisson` fit of the trend and its `terms`, the pattern `X` that it used, the `side` of a square as large as the
+# window, and a `model` from which to start. `name` is the argument with the pattern.
 latent_start <- function(spec, settings, name) {
   if (!is.null(spec$subset) || is.data.frame(spec$data)) {
     abort_argument(name, "needs covariates that are known throughout the window, and no `subset`, for its likelihood")
@@ -95,13 +105,24 @@ latent_start <- function(spec, settings, name) {
   poisson <- check_estimable(record_of(po))
   X <- poisson$data$X[used_data(poisson)]
   side <- sqrt(area(Window(X)))
-  contrast <- merge_arguments(list(method = "mincon", family = settings$family[c("is_field", "shape")]), settings)
-  found <- if (is.null(settings$start)) record_of(suppressWarnings(second_step(po, contrast, NULL)))$estimate$model
-  values <- settings$start$values %||% c(found$amount, found$scale)
-  most <- if (settings$family$is_field) c(4, side / 4) else c(npoints(X) / side^2, side / 10)
-  least <- c(if (settings$family$is_field) 0.2 else 2 / side^2, side / 10 / npoints(X))
-  model <- c(settings$family, stats::setNames(as.list(pmin(pmax(values, least), most)), c("amount", "scale")))
-  list(poisson = poisson, X = X, side = side, settings = settings, model = model, name = name)
+  parameters <- settings$start$values %||% contrast_parameters(po, settings)
+  # A chain can start only from moderate values.
+  if (settings$family$is_field) {
+    parameters <- pmin(pmax(parameters, c(0.2, side / 10 / npoints(X))), c(4, side / 4))
+  } else {
+    parameters <- pmin(pmax(parameters, c(2 / side^2, side / 10 / npoints(X))), c(npoints(X) / side^2, side / 10))
+  }
+  list(
+    poisson = poisson, terms = names(poisson$estimate$coefficients), X = X, side = side, settings = settings,
+    model = with_model_parameters(settings$family, parameters), name = name
+  )
+}
+
+# Kappa or the variance, and the scale, by minimum contrast.
+contrast_parameters <- function(po, settings) {
+  settings <- merge_arguments(list(method = "mincon", family = settings$family[c("is_field", "shape")]), settings)
+  model <- record_of(suppressWarnings(second_step(po, settings, NULL)))$estimate$model
+  c(if (model$is_field) model$variance else model$kappa, model$scale)
 }
 
 # The `raster` of a latent field, the `counts` of points in its cells, and the `parts` of the trend in them. A point may

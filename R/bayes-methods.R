@@ -3,11 +3,14 @@
 #' These methods serve the results of [ppmBayes()] and [kppmBayes()]. So do `print()`, `vcov()` and
 #' `posterior::as_draws()`. [envelope()] and [envelopeRank()] take them too, and give posterior predictive envelopes.
 #'
-#' `summary()` has the R-hat of [rmhTrace()] and the effective sample size of the bulk. A fit warns, with the class
-#' `stipple_bad_fit`, if R-hat is above about 1.05 or that size is under 100.
+#' `summary()` gives each parameter's posterior mean, standard deviation, median and central interval, and two
+#' diagnostics of the chains (Vehtari and others 2021). `rhat` is the rank-normalised split R-hat, which compares the
+#' spread between the chains with that within them, and is near 1 if they agree. `ess` is the bulk effective sample
+#' size: the number of independent draws that would locate the centre of the posterior as precisely. A fit warns, with
+#' the class `stipple_bad_fit`, if `rhat` is above about 1.05 or `ess` is under 100.
 #'
-#' `simulate()` takes another draw of the parameters for each pattern, and new centres or a new field. A test with such
-#' patterns is conservative, since the data have been used twice.
+#' `simulate()` draws from the posterior predictive distribution. Each pattern has its own draw of the parameters, and
+#' new cluster centres or a new field. A test with such patterns is conservative, since the data have been used twice.
 #'
 #' `update()` is R's own: it edits the call and runs it again, so it finds the pattern and the covariates in the
 #' workspace, as they are now.
@@ -15,16 +18,17 @@
 #' @param object,x A result of [ppmBayes()] or [kppmBayes()].
 #' @param parm Names or numbers of parameters, by default all.
 #' @param level A number between 0 and 1: the probability of the central intervals.
-#' @param type A string. The `"intensity"` of a cluster or Cox model is the random one that gave the points, and its
-#'   `"trend"` is the mean over all that the model might give. Those of a Gibbs model are as in [fit-methods].
-#'   `"centres"` is the posterior intensity of the cluster centres, over the window's frame.
-#' @param what A string: the posterior `"mean"`, `"sd"` or `"quantile"`. They come from up to 400 draws, or 1,000 for a
-#'   trend. The quantiles of a log-Gaussian intensity come from three moments of its logarithm.
+#' @param type A string: what to predict. For a cluster or Cox model, `"intensity"` is the random intensity that gave
+#'   the data, and `"trend"` is its expectation over the centres or the field. For a Gibbs model both are as in
+#'   [fit-methods]. `"centres"` is the posterior mean number of cluster centres per unit area, over the window's frame.
+#' @param what A string: whether to give the posterior `"mean"`, `"sd"` or `"quantile"` of that at each location. They
+#'   come from up to 400 draws, or 1,000 for a trend. The quantiles of a log-Gaussian intensity come from the mean,
+#'   variance and skewness of its logarithm, by the Cornish-Fisher expansion.
 #' @param probs Numbers between 0 and 1: the probabilities of the quantiles.
 #' @param locations Where to predict: a pattern, or a list with `x`, `y` and any `marks`. A mask, an image or a raster
 #'   gives an image on its pixels. The default is an image of the window.
-#' @param dimyx One or two numbers: the pixels of that image. A log-Gaussian intensity has by default those of its
-#'   field, or of a finer covariate.
+#' @param dimyx One or two whole numbers: the rows and columns of that image. A log-Gaussian intensity has by default
+#'   the pixels of its field, or of a finer covariate.
 #' @param covariates,newdata A named list that replaces some of the covariates, as in [fit-methods]. The latent field
 #'   or centres stay those of the data.
 #' @param nsim A whole number: how many patterns to draw.
@@ -34,6 +38,10 @@
 #' @return `coef()` gives the posterior means, `confint()` the central intervals, `summary()` a data frame, and
 #'   `as.matrix()` a row for each draw, chain after chain. `predict()` gives an image or a vector, or a list or matrix
 #'   of these for several types or quantiles. `plot()` draws the trace and the density of each parameter.
+#' @references
+#' Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and \enc{Bürkner}{Burkner}, P.-C. (2021). Rank-normalization,
+#' folding, and localization: an improved R-hat for assessing convergence of MCMC. *Bayesian Analysis* 16, 667-718.
+#' @encoding UTF-8
 #' @examples
 #' fit <- kppmBayes(redwood ~ 1, "Thomas", chains = 2, ndraws = 600)
 #' summary(fit)
@@ -72,7 +80,8 @@ confint.stipple_posterior <- function(object, parm = NULL, level = 0.95, ...) {
   tails <- (1 + c(-1, 1) * check_confidence(level)) / 2
   draws <- chosen_draws(object, parm)
   intervals <- row_quantiles(t(draws), tails)
-  `dimnames<-`(intervals, list(colnames(draws), paste(format(100 * tails, trim = TRUE, digits = 3), "%")))
+  dimnames(intervals) <- list(colnames(draws), paste(format(100 * tails, trim = TRUE, digits = 3), "%"))
+  intervals
 }
 
 chosen_draws <- function(fit, parm) {
@@ -111,7 +120,8 @@ print.stipple_posterior <- function(x, ...) {
   shape <- record_of(x$fit)$estimate$model$weight_shape
   title <- if (is.null(shape)) model_title(x$fit) else paste0("shot-noise ", model_title(x$fit), ", alpha = ", -shape)
   say("Posterior of a ", if (is.stationary(x$fit)) "stationary " else "nonstationary ", title)
-  say("Fitted to point pattern dataset ", sQuote(record$data$name, FALSE), ", ", record$quadrature$points_used, " points, by ", x$method)
+  name <- sQuote(record$data$name, FALSE)
+  say("Fitted to point pattern dataset ", name, ", ", record$quadrature$points_used, " points, by ", x$method)
   if (is.null(x$thinning)) {
     say(nrow(x$draws) * ncol(x$draws), " independent draws")
   } else {
@@ -180,7 +190,9 @@ fit_at_draw <- function(posterior, number, extra = NULL) {
     return(trend)
   }
   record <- record_of(fit)
-  record$estimate$model[c("amount", "scale")] <- posterior$draws[number + c(0, 1) * nrow(posterior$coefficients)]
+  # The first two variables are kappa or the variance, and the scale.
+  parameters <- posterior$draws[number + c(0, 1) * nrow(posterior$coefficients)]
+  record$estimate$model <- with_model_parameters(record$estimate$model, parameters)
   with_fields(fit, stipple = record, po = trend)
 }
 

@@ -1,30 +1,43 @@
 #' Bayesian fit of a Poisson or Gibbs model
 #'
-#' Draws from the posterior of the coefficients of a [ppm()] model. The chains tune themselves, and choose how long
-#' to warm up and how much to thin.
+#' Draws from the posterior distribution of the coefficients \eqn{\theta} of a [ppm()] model, under its full likelihood.
+#' The Markov chains tune their own proposals, and choose how long to warm up and how much to thin.
 #'
-#' A Poisson likelihood is integrated over the covariates' own pixels, as in [fit-methods], or on the quadrature of
-#' [ppm()] if `nd` or `eps` is given. The chain alternates independent proposals from a fitted t law with small steps.
-#' For `~ 1` with a gamma prior, the draws are exact.
+#' @section Poisson models:
+#' The log intensity \eqn{\log \lambda(u)} is linear in \eqn{\theta}, and the log likelihood of the points \eqn{x_i} in
+#' the window \eqn{W} is \deqn{\sum_i \log \lambda(x_i) - \int_W \lambda(u) \, du.} The integral is taken over the
+#' covariates' own pixels, or on the quadrature scheme of [ppm()] if `nd` or `eps` is given. The sampler alternates
+#' independence proposals from a multivariate t distribution with random-walk proposals. For `~ 1` with a gamma prior
+#' the posterior is a gamma distribution, and the draws are exact.
 #'
-#' A Gibbs likelihood has a constant that cannot be computed. The exchange method cancels it with a pattern drawn at
-#' each proposal, and is exact if that draw is. So [rPerfect()]'s method draws it, unless a trial after the warm-up
-#' finds that slow, as it is for a strong interaction. The draw is then the end of a run from the data, long enough
-#' to replace each point about 12 times, or 60 if they attract. A run also stands in for the rare perfect
-#' draw that takes hundreds of times too long, and the fit says which were used. The priors are cut off
-#' where the process does not exist.
+#' @section Gibbs models:
+#' The likelihood of a pattern \eqn{x} is \eqn{\exp(\theta^T T(x)) / Z(\theta)}, where \eqn{T} holds the sufficient
+#' statistics and the normalising constant \eqn{Z} cannot be computed. The exchange algorithm draws an auxiliary
+#' pattern \eqn{y} from the model at each proposal \eqn{\theta'}. In the acceptance probability it then replaces the
+#' likelihood ratio by \deqn{\exp((\theta' - \theta)^T (T(x) - T(y))).} The chain has the exact posterior if \eqn{y} is
+#' an exact draw.
 #'
-#' @param formula A formula such as `X ~ elev`, as for [ppm()].
-#' @param interaction An interaction such as `Strauss(r)`, or `NULL` for a Poisson model.
+#' So \eqn{y} comes from perfect simulation, as in [rPerfect()], unless a trial after the warm-up finds that slow, as it
+#' is for a strong interaction. Then \eqn{y} is the end of a Metropolis-Hastings run from the data, which is the double
+#' Metropolis-Hastings sampler. The run is long enough to replace each point about 12 times, or 60 times if the points
+#' attract. Such a run also stands in for the rare perfect draw that takes hundreds of times too long. The printed fit
+#' says which were used. The priors are truncated to the values at which the process exists.
+#'
+#' @param formula A formula such as `X ~ elev`, with the pattern on the left and the log trend on the right, as for
+#'   [ppm()].
+#' @param interaction An interaction such as `Strauss(r)`, or `NULL` for a Poisson model. A hierarchical interaction
+#'   has no joint likelihood of this form, and is refused.
 #' @param data A named list of covariates.
-#' @param prior A named list of [priors]. The level of the trend is `intensity`, or `beta` in a Gibbs model.
-#' @param chains,ndraws Whole numbers: how many chains run, in parallel, and how many draws they give in all.
-#' @param thin A whole number: the sweeps of a chain for each draw. By default it is what the warm-up shows to be
-#'   needed, within a limit on the work. Draws that are independent need none.
-#' @param likelihood A string: `"border"`, `"free"` or `"periodic"`, as for [ppm()]. For a Poisson model they
-#'   are the same.
-#' @param auxiliary A string: whether the patterns come from `"perfect"` simulation, from a `"chain"`, or by the
-#'   `"auto"` choice above.
+#' @param prior A named list of [priors]. Its names are those of the coefficients, and `intensity`, or `beta` in a Gibbs
+#'   model, for the geometric mean of the trend.
+#' @param chains,ndraws Whole numbers: how many chains run, in parallel, and how many draws they keep in all.
+#' @param thin A whole number: a chain keeps one in so many iterations. By default it is chosen from the autocorrelation
+#'   in the warm-up, within a limit on the work. It has no effect where the draws are independent.
+#' @param likelihood A string: how a Gibbs likelihood treats the edge of the window, as for [ppm()]. `"border"`
+#'   conditions on the points within `rbord` of the edge, `"free"` assumes that there are none outside, and `"periodic"`
+#'   joins opposite sides of a rectangle.
+#' @param auxiliary A string: whether the auxiliary patterns come from `"perfect"` simulation, from a `"chain"`, or by
+#'   the `"auto"` choice above.
 #' @param ... `rbord`, `covfunargs`, `clipwin`, `nd` and `eps`, as for [ppm()].
 #' @return An object of class `"ppmBayes"`: see [posterior-methods]. Its draws are on the scale of `coef(ppm())`.
 #' @references
@@ -42,8 +55,9 @@
 ppmBayes <- function(formula, interaction = NULL, data = NULL, prior = NULL, chains = 4, ndraws = 2000, thin = NULL,
                      likelihood = c("border", "free", "periodic"), auxiliary = c("auto", "perfect", "chain"), ...) {
   sampling <- settle_sampling(chains, ndraws, thin)
-  for (reason in foreign_interaction(check_interaction(interaction))) {
-    abort_argument("interaction", "is one that stipple lacks, and spatstat has no Bayesian fit for ", reason)
+  foreign <- foreign_interaction(check_interaction(interaction))
+  if (!is.null(foreign)) {
+    abort_argument("interaction", "is one that stipple lacks, and spatstat has no Bayesian fit for ", foreign)
   }
   arguments <- c(
     list(data = data, interaction = interaction, method = "mle"),
@@ -69,8 +83,9 @@ ppmBayes <- function(formula, interaction = NULL, data = NULL, prior = NULL, cha
 
 # For a function that spatstat lacks, and so cannot take over.
 own_arguments <- function(dots, known) {
-  for (reason in unknown_argument(dots, known)) {
-    abort_argument("...", "holds ", reason, ", and may have only ", quote_terms(known))
+  unknown <- unknown_argument(dots, known)
+  if (!is.null(unknown)) {
+    abort_argument("...", "holds ", unknown, ", and may have only ", quote_terms(known))
   }
   dots
 }
@@ -81,8 +96,9 @@ quiet_start <- function(code) {
 }
 
 check_estimable <- function(record) {
-  for (term in utils::head(names(which(is.na(record$estimate$coefficients))), 1)) {
-    abort_argument("formula", "has the term `", term, "`, which is constant or collinear with others. Remove it")
+  aliased <- names(which(is.na(record$estimate$coefficients)))
+  if (length(aliased) > 0) {
+    abort_argument("formula", "has the term `", aliased[1], "`, which is constant or collinear with others. Remove it")
   }
   if (length(record$estimate$coefficients) == 0) {
     abort_argument("formula", "has no coefficient to fit")
@@ -98,7 +114,8 @@ typed_size <- function(X, border = 0) {
 # The `design` of the trend at the quadrature points that are used, the data first, and their `weights`.
 quadrature_rows <- function(record) {
   if (is.null(record$quadrature$scheme)) {
-    return(list(design = list(matrix = cbind("log(lambda)" = 1)), weights = typed_size(record$data$X, record$quadrature$border)))
+    size <- typed_size(record$data$X, record$quadrature$border)
+    return(list(design = list(matrix = cbind("log(lambda)" = 1)), weights = size))
   }
   design <- design_at(record$trend$recipe, scheme_points(record$quadrature$scheme))
   among <- if (!is.null(record$quadrature$used)) rows_of(record$quadrature$used, design$rows)
@@ -119,7 +136,8 @@ poisson_posterior <- function(spec, prior, sampling) {
   coordinates <- trend_coordinates(
     rows$design, rows$weights, check_priors(prior, "intensity", labels), level, typical
   )
-  found <- if (is.null(record$quadrature$scheme) && coordinates$is_level && coordinates$table["rate", ] > 0) {
+  is_conjugate <- is.null(record$quadrature$scheme) && coordinates$is_level && coordinates$table["rate", ] > 0
+  found <- if (is_conjugate) {
     list(values = conjugate_draws(coordinates$table[, 1], n, rows$weights, sampling$chains * sampling$draws))
   } else {
     run_posterior_chains(start_poisson_chains, regression_request(record, rows, coordinates), sampling)
@@ -127,7 +145,7 @@ poisson_posterior <- function(spec, prior, sampling) {
   values <- unrotated_draws(found$values, coordinates, labels)
   list(
     values = values, coefficients = values, fit = template_fit(record, values), thinning = found$thinning,
-    method = if (is.null(found$runs)) "exact draws" else "Metropolis-Hastings", priors = coordinates$stated
+    method = if (is_conjugate) "exact draws" else "Metropolis-Hastings", priors = coordinates$stated
   )
 }
 
@@ -144,7 +162,8 @@ conjugate_draws <- function(prior, n, size, count) {
 
 # Whether the user chose the quadrature, or the trend is known only there.
 is_tied_to_quadrature <- function(record) {
-  length(record$data$tiling) > 0 || !is.null(record$data$scheme) || has_pointwise_covariates(record) || record$quadrature$border > 0
+  is_chosen <- length(record$data$tiling) > 0 || !is.null(record$data$scheme)
+  is_chosen || has_pointwise_covariates(record) || record$quadrature$border > 0
 }
 
 regression_request <- function(record, rows, coordinates) {
@@ -161,10 +180,8 @@ regression_request <- function(record, rows, coordinates) {
     parts <- lapply(types_of(record), trend_parts, record = record, region = region_of(record$data$X))
     rotated_design(join_parts(parts), coordinates)
   }
-  c(
-    integral, list(observed = observed),
-    posterior_guess(c(coordinates$rotation %*% estimate) + coordinates$shift, root, coordinates$table)
-  )
+  guess <- posterior_guess(rotated_coefficients(estimate, coordinates), root, coordinates$table)
+  c(integral, list(observed = observed), guess)
 }
 
 # A fit at the posterior mean, which knows how to predict and simulate.

@@ -22,7 +22,7 @@ predict.stipple_posterior <- function(object, type = c("intensity", "trend", "ce
   if (!is.null(dimyx)) {
     abort_argument("dimyx", "is for images, and `locations` asks for values at points")
   }
-  points <- posterior_places(object, record, locations, type)
+  points <- posterior_points(object, record, locations, type)
   values <- posterior_at(object, record, points, type, wanted)
   warn_of_unknown_trend(record, points, values[, 1], NULL, "is NA")
   drop(values)
@@ -32,7 +32,7 @@ is_latent <- function(posterior, type) {
   type == "intensity" && !is.null(posterior$latent)
 }
 
-posterior_places <- function(object, record, locations, type) {
+posterior_points <- function(object, record, locations, type) {
   points <- check_locations(locations, with_mean_intensity(record, is_gibbs_record(record)))
   outside <- if (is_latent(object, type)) sum(!is_inside(points, Frame(record$data$X))) else 0
   if (outside > 0) {
@@ -107,37 +107,44 @@ posterior_at <- function(posterior, record, points, type, wanted) {
   }
   batches <- unname(split(seq_along(points$x), ceiling(seq_along(points$x) / 8192)))
   values <- do.call(rbind, c(list(matrix(0, 0, max(1, length(wanted$labels)))), lapply(batches, in_batch)))
-  `dimnames<-`(values, list(NULL, wanted$labels))
+  dimnames(values) <- list(NULL, wanted$labels)
+  values
 }
 
 row_quantiles <- function(values, probs) {
   sorted <- matrix(values[order(row(values), values)], nrow(values), byrow = TRUE)
-  places <- 1 + probs * (ncol(values) - 1)
-  at <- function(place) sorted[, floor(place)] * (1 - place %% 1) + sorted[, ceiling(place)] * (place %% 1)
-  matrix(vapply(places, at, numeric(nrow(values))), nrow(values))
+  at_rank <- function(rank) sorted[, floor(rank)] * (1 - rank %% 1) + sorted[, ceiling(rank)] * (rank %% 1)
+  matrix(vapply(1 + probs * (ncol(values) - 1), at_rank, numeric(nrow(values))), nrow(values))
+}
+
+# The numbers of up to `most` draws.
+evenly_spaced_draws <- function(posterior, most) {
+  total <- nrow(posterior$coefficients)
+  unique(round(seq(1, total, length.out = min(total, most))))
 }
 
 # A row for each of the `points`, and a column for each of some draws.
 intensity_draws <- function(posterior, record, points, type) {
-  total <- nrow(posterior$coefficients)
-  evenly <- function(most) unique(round(seq(1, total, length.out = min(total, most))))
   if (type == "intensity" && is_gibbs_record(record)) {
-    # The saddlepoint is slow, and that of a constant trend is the same everywhere.
-    kinds <- if (is_stationary_record(record)) points$marks %||% (0 * points$x) else seq_along(points$x)
-    rows <- which(!duplicated(kinds))
-    at_draw <- function(k) {
-      gibbs_intensity_at(with_coefficients(record, posterior$coefficients[k, ]), lapply(points, `[`, rows))
-    }
-    found <- lapply(evenly(if (all(part_field(record$interaction$parts, "is_pairwise"))) 400 else 40), at_draw)
-    return(do.call(cbind, found)[match(kinds, kinds[rows]), , drop = FALSE])
+    return(saddlepoint_draws(posterior, record, points))
   }
   is_random <- type == "intensity" && !is.null(posterior$latent$states)
-  numbers <- if (is_random) posterior$latent$draws else evenly(1000)
+  numbers <- if (is_random) posterior$latent$draws else evenly_spaced_draws(posterior, 1000)
   design <- design_at(record$trend$recipe, points)
-  columns <- setdiff(seq_len(ncol(posterior$coefficients)), interaction_columns(record$interaction))
-  trend <- exp(design$matrix %*% t(posterior$coefficients[numbers, columns, drop = FALSE]) + (design$offset %||% 0))
-  trend <- in_all_rows(trend, design$rows)
+  coefficients <- posterior$coefficients[numbers, trend_positions(record), drop = FALSE]
+  trend <- in_all_rows(exp(design$matrix %*% t(coefficients) + (design$offset %||% 0)), design$rows)
   if (is_random) trend * relative_shot_noise(posterior, points) else trend
+}
+
+# The approximation is slow, so with a constant trend it is found at just one point of each type.
+saddlepoint_draws <- function(posterior, record, points) {
+  groups <- if (is_stationary_record(record)) points$marks %||% (0 * points$x) else seq_along(points$x)
+  is_first <- !duplicated(groups)
+  at_draw <- function(number) {
+    gibbs_intensity_at(with_coefficients(record, posterior$coefficients[number, ]), lapply(points, `[`, is_first))
+  }
+  found <- lapply(evenly_spaced_draws(posterior, if (is_pairwise_record(record)) 400 else 40), at_draw)
+  do.call(cbind, found)[match(groups, groups[is_first]), , drop = FALSE]
 }
 
 # The sums of the centres' kernels, over their mean.

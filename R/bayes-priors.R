@@ -1,20 +1,38 @@
 #' Priors for Bayesian fits
 #'
-#' The argument `prior` of [ppmBayes()] and [kppmBayes()] is a named list of these. What it leaves out gets a weak
-#' default, and a fit prints them all.
+#' The argument `prior` of [ppmBayes()] and [kppmBayes()] is a named list of these distributions. The priors are
+#' independent. A parameter that the list leaves out gets a weak default, and a fit prints every prior that it used.
 #'
 #' A coefficient takes `priorNormal()` or `priorUniform()`, under its name in `coef()`. A positive parameter, such as
-#' `intensity`, `beta`, `kappa`, `scale`, `mu` or `var`, takes any but `priorNormal()`. Priors are independent.
+#' `intensity`, `beta`, `kappa`, `scale`, `mu` or `var`, takes any but `priorNormal()`.
 #'
-#' `intensity`, `beta` and `mu` give the level of the trend: its geometric mean over the window, less any border. The
-#' default prior is on that and not on the intercept, which depends on where the covariates have their zero. The other
-#' terms of the trend get a joint normal prior, under which each uncorrelated part of them moves the log intensity by
-#' about 5.
+#' `intensity`, `beta` and `mu` are the geometric mean of the trend over the window, less any border. The default prior
+#' is on that and not on the intercept, which depends on where the covariates have their zero.
 #'
-#' @param mean,sd Numbers: the mean and the standard deviation.
-#' @param meanlog,sdlog Numbers: the same for the logarithm.
-#' @param shape,rate Positive numbers, as in [stats::dgamma()].
-#' @param min,max Numbers: the range, outside which the prior is zero.
+#' @section Defaults:
+#' Here \eqn{n} is the number of points, \eqn{A} the area of the window, and \eqn{L = \sqrt{A}}. A log-normal prior is
+#' given by its median and `sdlog`. The defaults depend on the data through these, so that they suit any unit of length.
+#'
+#' | Parameter | Default prior |
+#' |---|---|
+#' | `intensity` of a Poisson model | gamma with shape 0.5 and mean \eqn{100 n / A} |
+#' | `beta`, and `intensity` of a log-Gaussian model | log-normal, \eqn{n / A} and 5 |
+#' | An interaction's coefficient | normal with mean 0 and `sd` 5, or about twice its first estimate if larger |
+#' | `kappa` | log-normal, \eqn{\sqrt{n} / A} and 2, up to \eqn{5 n / A} |
+#' | `mu` | log-normal, \eqn{\sqrt{n}} and 2.5 |
+#' | `scale` of a cluster | log-normal, \eqn{L / 30} and 1.5, up to \eqn{L / 4} |
+#' | `var` | log-normal, 1 and 1.5, up to 16 |
+#' | `scale` of a field | log-normal, \eqn{L / 10} and 1.5, up to \eqn{4 L} |
+#'
+#' The other terms of the trend are centred and made uncorrelated, with unit variance over the window. The coefficients
+#' of these standardised terms are independent and normal, with mean 0 and standard deviation 5. A trend without an
+#' intercept is not centred, and its prior mean is the nearest that it can come to the intensity of the data.
+#'
+#' @param mean,sd Numbers: the mean and the standard deviation of the normal distribution.
+#' @param meanlog,sdlog Numbers: the mean and the standard deviation of the parameter's logarithm.
+#' @param shape,rate Positive numbers: the gamma density is proportional to \eqn{x^{shape - 1} e^{-rate \, x}}, and
+#'   has the mean `shape / rate`.
+#' @param min,max Numbers: the distribution is truncated to this range.
 #' @return An object of class `"stipple_prior"`.
 #' @examples
 #' ppmBayes(cells ~ 1, prior = list(intensity = priorGamma(2, 0.1)))
@@ -76,38 +94,35 @@ check_priors <- function(prior, parameters, terms) {
   if (length(prior) > 0 && (!is_list || is.null(names(prior)))) {
     refuse_value(prior, "prior", paste0("a named list of priors, such as `list(", known[1], " = priorGamma(2, 1))`"))
   }
-  for (name in setdiff(names(prior), known)) {
-    abort_argument("prior", "has `", name, "`, and this model has only ", quote_terms(known))
+  unknown <- setdiff(names(prior), known)
+  if (length(unknown) > 0) {
+    abort_argument("prior", "has `", unknown[1], "`, and this model has only ", quote_terms(known))
   }
   as.list(prior)
 }
 
-# The engine's form of a prior, which for a parameter that `is_positive` is that of its logarithm.
+# The engine's form of a prior, which for a parameter that `is_positive` is that of its logarithm `z`. The log density
+# is `shape z - rate exp(z) - precision (z - mean)^2 / 2`, from `low` to `high`.
 prior_terms <- function(prior, name, is_positive) {
-  suits <- if (is_positive) prior$family != "normal" && prior$range[1] >= 0 else prior$family %in% c(
-    "normal", "uniform"
-  )
-  if (!suits) {
+  families <- if (is_positive) c("log-normal", "gamma", "uniform") else c("normal", "uniform")
+  if (!prior$family %in% families || (is_positive && prior$range[1] < 0)) {
     wanted <- if (is_positive) "positive, and needs a log-normal, gamma or positive" else "real, and needs a normal or"
     abort_argument("prior", "is ", format(prior), " for `", name, "`, which is ", wanted, " uniform one")
   }
+  # The names of the parameters may have taken on those of the user's values.
   given <- unname(prior$parameters)
-  terms <- switch(prior$family, gamma = c(given, 0, 0), uniform = c(is_positive, 0, 0, 0), c(0, 0, given^c(1, -2)))
+  own <- switch(prior$family,
+    normal = , "log-normal" = c(mean = given[1], precision = given[2]^-2),
+    gamma = c(shape = given[1], rate = given[2]),
+    uniform = c(shape = as.double(is_positive))
+  )
   ends <- if (is_positive) log(prior$range) else prior$range
-  stats::setNames(c(terms, ends), c("shape", "rate", "mean", "precision", "low", "high"))
+  replace(c(shape = 0, rate = 0, mean = 0, precision = 0, low = ends[1], high = ends[2]), names(own), own)
 }
 
 # A column for each of the named `priors`.
 prior_table <- function(priors, is_positive) {
   do.call(cbind, Map(prior_terms, priors, names(priors), is_positive))
-}
-
-log_prior <- function(table, z) {
-  sum(table["shape", ] * z - prior_decay(table, z) - table["precision", ] * (z - table["mean", ])^2 / 2)
-}
-
-prior_decay <- function(table, z) {
-  ifelse(table["rate", ] > 0, table["rate", ] * exp(z), 0)
 }
 
 # The coordinates of the trend, in which its priors are independent. They are `rotation %*% coefficients + shift`.
@@ -124,13 +139,16 @@ trend_coordinates <- function(design, weights, prior, level, typical) {
   if (names(level) %in% names(prior) && !any(is_level)) {
     abort_argument("prior", "has `", names(level), "`, which needs an intercept that has no prior of its own")
   }
+  # The remaining terms are centred, and made orthonormal over the window.
   is_rest <- !is_intercept & !labels %in% names(prior)
   rest <- sweep(design$matrix, 2, means * any(is_intercept))[, is_rest, drop = FALSE] * sqrt(shares)
   factors <- qr(rest, tol = 0)
   rotation <- diag(length(labels))
   rotation[is_level, ] <- means
   rotation[is_rest, is_rest] <- if (any(is_rest)) qr.R(factors) else 0
-  centres <- qr.qty(factors, sqrt(shares) * (log(typical) - offset) * !any(is_intercept))[seq_len(sum(is_rest))]
+  # Without an intercept, their prior means bring the trend as near to the typical intensity as they can.
+  level_wanted <- if (any(is_intercept)) 0 else log(typical) - offset
+  centres <- qr.qty(factors, sqrt(shares) * level_wanted)[seq_len(sum(is_rest))]
   priors <- stats::setNames(prior[labels], replace(labels, is_level, names(level)))
   priors[is_level] <- merge_arguments(prior, level)[names(level)]
   priors[is_rest] <- lapply(centres, priorNormal, 5)
@@ -144,6 +162,10 @@ joint_statement <- function(labels) {
   if (length(labels) > 0) stats::setNames("normal, with an sd of 5 for each standardised part", toString(labels))
 }
 
+rotated_coefficients <- function(coefficients, coordinates) {
+  c(coordinates$rotation %*% coefficients) + coordinates$shift
+}
+
 # A `design` in those coordinates.
 rotated_design <- function(design, coordinates) {
   rotated <- design$matrix %*% solve_square(coordinates$rotation)
@@ -153,25 +175,16 @@ rotated_design <- function(design, coordinates) {
 # `draws` has a row for each draw.
 unrotated_draws <- function(draws, coordinates, labels) {
   coefficients <- sweep(draws, 2, coordinates$shift) %*% t(solve_square(coordinates$rotation))
-  `colnames<-`(coefficients, labels)
+  colnames(coefficients) <- labels
+  coefficients
 }
 
 solve_square <- function(square) {
   if (length(square) == 0) square else solve(square, tol = 0)
 }
 
-# Roughly the posterior, if the likelihood is normal about `estimate` with this `root` of its variance.
+# The `centre` and `root` of a normal law that is roughly the posterior, if the likelihood is normal about `estimate`
+# with this `root` of its variance.
 posterior_guess <- function(estimate, root, table) {
-  information <- crossprod(solve_square(root))
-  width <- table["high", ] - table["low", ]
-  inside <- function(z, margin) pmin(pmax(z, table["low", ] + margin), table["high", ] - margin)
-  z <- inside(estimate, 0)
-  for (step in 1:50) {
-    precision <- information + diag(table["precision", ] + prior_decay(table, z) + 12 / width^2, length(z))
-    slope <- information %*% (estimate - z) + table["shape", ] - prior_decay(table, z) -
-      table["precision", ] * (z - table["mean", ])
-    z <- inside(z + c(solve_square(precision) %*% slope), 0)
-  }
-  variance <- chol2inv(chol(precision))
-  list(centre = inside(z, sqrt(diag(variance)) / 2), root = t(chol(variance)), priors = table)
+  c(run_job(start_posterior_guess, list(centre = estimate, root = root, priors = table)), list(priors = table))
 }

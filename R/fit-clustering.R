@@ -1,5 +1,11 @@
-# The second step of a cluster or Cox fit. A `model` is a family (`is_field` and `shape`) with an `amount`,
-# which is the intensity of parents or the variance of the field, and a `scale`.
+# The second step of a cluster or Cox fit. A `model` is a family (`is_field` and `shape`) with a `scale`, and either the
+# intensity `kappa` of the parents or the `variance` of the field.
+
+with_model_parameters <- function(model, parameters) {
+  model[c(if (model$is_field) "variance" else "kappa", "scale")] <- unname(parameters)
+  model$amount <- parameters[[1]]
+  model
+}
 
 fit_clustering <- function(spec, settings, call) {
   if (settings$method == "mle") {
@@ -17,12 +23,12 @@ second_step <- function(po, settings, call) {
   )
   request <- c(settings[c("start", "tolerance", "evaluations")], objective["criterion"], list(model = settings$family))
   found <- run_job(start_cluster_fit, request, "Fitting")
-  model <- c(settings$family, found[c("amount", "scale")])
+  model <- with_model_parameters(settings$family, found$parameters)
   problems <- c(
     if (!found$converged) report_unfinished_search(found$evaluations),
     clustering_problem(model, objective$range, objective$evidence(model, found$loss), area(Window(X)), settings$start)
   )
-  estimate <- c(list(model = model, problems = problems), objective$record(model, found$loss))
+  estimate <- c(list(model = model, problems = problems), objective$estimate(model, found$loss))
   new_kppm(po, lambda, new_second_step(settings, estimate), call)
 }
 
@@ -40,7 +46,7 @@ model_curve <- function(model, statistic, r, mu = NULL) {
 }
 
 # An objective has the engine's `criterion`, the `range` of distances that it resolves, and two functions of the
-# best model and its loss: the `evidence` for clustering in standard errors, and what to `record`.
+# best model and its loss: the `evidence` for clustering in standard errors, and the rest of the `estimate`.
 contrast_objective <- function(weighted, settings) {
   X <- weighted$X
   q <- check_positive(settings$contrast[["q"]] %||% 0.25, "q")
@@ -48,14 +54,15 @@ contrast_objective <- function(weighted, settings) {
   table <- observed_summary(X, weighted$lambda, settings)
   table <- table[contrast_rows(table, settings), ]
   r <- table$r
-  record <- function(model, loss) {
+  estimate <- function(model, loss) {
     curves <- with_model_curve(table, model, settings$statistic, "minimum contrast fit of %s")
     list(contrast = list(value = loss, q = q, p = p, range = range(r)), curves = curves)
   }
   targets <- pmax(table[[fvnames(table, ".y")]], 0)^q
   list(
     criterion = list(method = "mincon", statistic = settings$statistic, r = r, targets = targets, q = q, p = p),
-    range = range(r[r > 0]), record = record, evidence = function(model, loss) excess_in_errors(model, r[r > 0], X)
+    range = range(r[r > 0]), estimate = estimate,
+    evidence = function(model, loss) excess_in_errors(model, r[r > 0], X)
   )
 }
 
@@ -66,11 +73,14 @@ with_model_curve <- function(table, model, statistic, description) {
 }
 
 observed_summary <- function(X, lambda, settings) {
-  estimate <- if (settings$statistic == "K") list(Kest, Kinhom) else list(pcf_ppp, pcfinhom)
-  is_long <- isTRUE(settings$rmax > default_rmax(X)) && !any(c("r", "breaks") %in% names(settings$statargs))
   has_trend <- is.im(lambda) || length(lambda) > 1
+  estimator <- switch(settings$statistic,
+    K = if (has_trend) Kinhom else Kest,
+    pcf = if (has_trend) pcfinhom else pcf_ppp
+  )
+  is_long <- isTRUE(settings$rmax > default_rmax(X)) && !any(c("r", "breaks") %in% names(settings$statargs))
   defaults <- c(list(correction = "best"), if (has_trend) list(lambda = lambda), if (is_long) settings["rmax"])
-  call_summary_function(estimate[[1 + has_trend]], X, merge_arguments(settings$statargs, defaults))
+  call_summary_function(estimator, X, merge_arguments(settings$statargs, defaults))
 }
 
 # The pair correlation's estimate is poor at zero, and edge corrections fail at long range.
@@ -117,10 +127,16 @@ clustering_problem <- function(model, range, evidence, size, start) {
       "scale", "is not determined: its estimate of ", signif(model$scale, 3), " is far outside the distances used, ",
       paste(signif(range, 3), collapse = " to "), ". Change `rmax` or `statargs`, and look for a trend or duplicates"
     )
-  } else if (if (model$is_field) model$amount > 30 else model$amount * size < 0.01) {
-    report_problem(
-      if (model$is_field) "var" else "kappa", "is not determined: its estimate has run off to ",
-      signif(model$amount, 3), ". Raise `rmax` until it takes in pairs from different clusters, or try another `method`"
-    )
+  } else if (model$is_field && model$variance > 30) {
+    report_runaway("var", model$variance)
+  } else if (!model$is_field && model$kappa * size < 0.01) {
+    report_runaway("kappa", model$kappa)
   }
+}
+
+report_runaway <- function(name, value) {
+  report_problem(
+    name, "is not determined: its estimate has run off to ", signif(value, 3),
+    ". Raise `rmax` until it takes in pairs from different clusters, or try another `method`"
+  )
 }

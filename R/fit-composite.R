@@ -25,7 +25,7 @@ composite_objective <- function(X, po, settings) {
     criterion = list(method = settings$method, observed = observed, expected = expected),
     range = c(2e-5, 1) * weighting$reach,
     evidence = function(model, loss) sqrt(max(0, -loss) / max(weights)),
-    record = function(model, loss) list(log_likelihood = poisson - loss, reach = weighting$reach)
+    estimate = function(model, loss) list(log_likelihood = poisson - loss, reach = weighting$reach)
   )
 }
 

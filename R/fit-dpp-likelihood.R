@@ -22,7 +22,7 @@ likelihood_objective <- function(X, po, settings) {
   lambda <- suppressWarnings(trend_intensity(record_of(po), window), classes = "stipple_gaps")
   list(
     criterion = if (is_wrapped) on_torus(lambda) else open_edges(lambda),
-    record = function(model, loss) list(log_likelihood = record_of(po)$estimate$log_likelihood - loss - shift())
+    estimate = function(model, loss) list(log_likelihood = record_of(po)$estimate$log_likelihood - loss - shift())
   )
 }
 
@@ -42,18 +42,20 @@ curvature_root <- function(search, found, free, edges) {
   root <- diag(NA_real_, length(free))
   inside <- which(!free %in% edges$shape & !edges$most & !edges$least)
   # The Bessel family's shape may be near zero.
-  sizes <- c(found$alpha, found$shape + (search$family == "dppBessel"))[1 + (free[inside] != "alpha")]
+  sizes <- c(alpha = found$alpha, shape = found$shape + (search$family == "dppBessel"))
+  varied <- ifelse(free[inside] == "alpha", "alpha", "shape")
   loss_at <- function(logs) {
-    moves <- tapply(c(sizes * expm1(logs), 0, 0), c(free[inside] != "alpha", FALSE, TRUE), sum)
-    changes <- list(fixed = list(alpha = found$alpha + moves[[1]]), shapes = max(found$shape + moves[[2]], 0))
-    run_job(start_kernel_fit, merge_arguments(changes, search))$loss
+    moves <- replace(0 * sizes, varied, sizes[varied] * expm1(logs))
+    search$fixed <- list(alpha = found$alpha + moves[["alpha"]])
+    search$shapes <- max(found$shape + moves[["shape"]], 0)
+    run_job(start_kernel_fit, search)$loss
   }
   # The steps must stay inside the region. A Bessel spectrum ends abruptly, so its loss has ripples to step over.
   step <- min(if (search$family == "dppBessel") 0.09 else 0.01, -log(found$peak / 0.999) / 5)
   curvature <- second_differences(loss_at, length(inside), step)
   factor <- tryCatch(chol(curvature), error = function(e) NULL)
   if (!is.null(factor) && all(is.finite(factor))) {
-    root[inside, inside] <- sizes * backsolve(factor, diag(length(inside)))
+    root[inside, inside] <- sizes[varied] * backsolve(factor, diag(length(inside)))
   }
   root
 }

@@ -1,15 +1,14 @@
 # The variance of a Gibbs fit (Coeurjolly and Rubak 2013).
 #
-# Each method sets an innovation to zero: the sum of a test function over the data, less its integral against
-# the conditional intensity. A `test` takes `rows`, which have their `points`, the model `matrix` and `lambda`,
-# and gives a matrix with a row for each.
+# Each method sets an innovation to zero: the sum of a test function over the data, less its integral against the
+# conditional intensity. Here the model is evaluated where the engine needs it, as `rows`, which have their `points`,
+# the model `matrix` and the conditional intensity `lambda`.
 
 rows_from <- function(record, points, design) {
   omitted <- lapply(attr(points, "omitted"), rows_of, design$rows)
   points <- structure(lapply(points, rows_of, design$rows), omitted = omitted)
-  list(
-    points = points, matrix = design$matrix, lambda = design_intensity(design, record$estimate$coefficients), kept = design$rows
-  )
+  lambda <- design_intensity(design, record$estimate$coefficients)
+  list(points = points, matrix = design$matrix, lambda = lambda, kept = design$rows)
 }
 
 some_rows <- function(rows, chosen) {
@@ -31,7 +30,12 @@ scheme_rows <- function(record, wanted = record$quadrature$used) {
 
 # Covariates or terms that have values at the quadrature points and nowhere else.
 has_pointwise_covariates <- function(record) {
-  length(record$trend$recipe$relative) > 0 || any(vapply(record$trend$recipe$covariates, inherits, NA, "stipple_column"))
+  recipe <- record$trend$recipe
+  length(recipe$relative) > 0 || has_column(recipe$covariates)
+}
+
+has_column <- function(covariates) {
+  any(vapply(covariates, inherits, NA, "stipple_column"))
 }
 
 used_data <- function(record) {
@@ -49,143 +53,162 @@ data_rows <- function(record) {
 
 is_in_domain <- function(record, points) {
   region <- region_of(record$data$X)
+  border <- record$quadrature$border
+  subset <- record$data$subset
   inside <- is_inside(points, region)
-  if (record$quadrature$border > 0) {
-    inside <- inside & boundary_depths(points, region, record$quadrature$border) >= record$quadrature$border
+  if (border > 0) {
+    inside <- inside & boundary_depths(points, region, border) >= border
   }
-  is_spatial_subset <- !is.null(record$data$subset) && !any(vapply(record$data$subset$covariates, inherits, NA, "stipple_column"))
-  if (is_spatial_subset) {
-    inside & is_in_fitted_subset(record, points)
-  } else {
-    inside
+  if (!is.null(subset) && !has_column(subset$covariates)) {
+    inside <- inside & is_in_fitted_subset(record, points)
   }
-}
-
-# The rows of those `points` that are where the model was fitted. They are the ones `kept`.
-rows_in_domain <- function(record, points) {
-  inside <- is_in_domain(record, points)
-  points <- structure(lapply(points, `[`, inside), omitted = lapply(attr(points, "omitted"), `[`, inside))
-  rows <- rows_from(record, points, model_design(given_pattern(record), points))
-  replace(rows, "kept", list(narrow_rows(inside, rows$kept)))
+  inside
 }
 
 # The `sensitivity` of the estimating equations and their `variance`. The equations of a pseudolikelihood, and
 # the coefficients, are in the basis `record$estimate$variance_root`, which keeps them well conditioned.
 estimating_moments <- function(record, fine = FALSE, hardcore = TRUE) {
-  score <- function(rows) rows$matrix %*% record$estimate$variance_root
+  method <- record$settings$method
   data <- data_rows(record)
-  if (record$settings$method == "mpl" && !fine) {
-    own <- crossprod(score(data))
-    return(list(sensitivity = own, variance = own + pair_variance(record, score, data, 0, hardcore)))
+  if (method == "mpl" && !fine) {
+    # A sum over the data estimates an integral against the conditional intensity.
+    rows <- data
+    masses <- rep(1, length(rows$lambda))
+  } else {
+    rows <- scheme_rows(record)
+    masses <- rows$lambda * if (method == "logi") 1 / (rows$lambda + dummy_rate(record)) else rows$weights
   }
-  all <- scheme_rows(record)
-  rate <- if (record$settings$method == "logi") dummy_rate(record)
-  reach <- new.env()
-  test <- switch(record$settings$method,
-    mpl = score,
-    logi = function(rows) score(rows) * (rate / (rows$lambda + rate)),
-    tf = takacs_fiksel_test(record, reach)
-  )
-  masses <- all$lambda * if (is.null(rate)) all$weights else 1 / (all$lambda + rate)
-  values <- test(all)
-  variance <- crossprod(values * sqrt(masses)) + pair_variance(record, test, data, reach$longest %||% 0, hardcore)
+  integral <- list(masses = masses, dummies = if (method == "logi") dummy_law(record))
+  found <- run_job(start_innovation_moments, c(innovations_request(record, rows), integral))
+  variance <- found$variance + if (is_gibbs_record(record)) interaction_variance(record, data, hardcore) else 0
+  equations <- sqrt(length(variance))
+  list(sensitivity = matrix(found$sensitivity, equations), variance = matrix(variance, equations))
+}
+
+# `reach` is an environment that learns how far a user's test functions look.
+innovations_request <- function(record, rows, reach = new.env()) {
+  method <- record$settings$method
   list(
-    sensitivity = crossprod(values * masses, score(all)),
-    variance = if (is.null(rate)) variance else variance + dummy_variance(record, test, all)
+    rows = tested_rows(record, rows, reach), basis = record$estimate$variance_root,
+    columns = interaction_columns(record$interaction), rate = if (method == "logi") dummy_rate(record),
+    has_indicators = method == "tf" && has_indicator_tests(record)
   )
 }
 
-# What close pairs add to the variance of an innovation. The test function looks as far as `reach`.
-pair_variance <- function(record, test, data, reach, hardcore) {
-  if (!is_gibbs_record(record)) {
-    return(0)
-  }
-  coefficients <- interaction_coefficients(record)
-  reach <- max(reach, fading_range(record$interaction$parts, coefficients, if (npoints(record$data$X) > 1000) 1e-4 else 0))
-  soft <- if (hardcore) soft_core_radius(record) else 0
-  values <- test(data)
-  row_of <- replace(integer(npoints(record$data$X)), used_data(record), seq_len(record$quadrature$points_used))
+tested_rows <- function(record, rows, reach = new.env()) {
+  list(matrix = rows$matrix, lambda = rows$lambda, tests = user_tests(record, rows, reach))
+}
+
+# What close pairs, and with `hardcore` the pairs that a hard core prevents, add to the variance of the innovations.
+interaction_variance <- function(record, data, hardcore) {
+  tests_reach <- new.env()
+  request <- innovations_request(record, data, tests_reach)
+  negligible <- if (npoints(record$data$X) > 1000) 1e-4 else 0
+  own_reach <- fading_range(record$interaction$parts, interaction_coefficients(record), negligible)
+  soft_radius <- if (hardcore) soft_core_radius(record) else 0
   of_pairs <- function(pairs) {
-    ends <- list(row_of[pairs$from], row_of[pairs$to])
-    changes <- lapply(pairs[c("forward", "backward")], function(shares) -c(shares %*% pmax(coefficients, -1e100)))
-    alone <- function(rows, ...) test(without_neighbour(record, some_rows(data, rows), ...))
-    apart <- Map(alone, ends, pairs[c("to", "from")], pairs[c("forward", "backward")], changes)
-    weights <- (expm1(changes[[1]]) + expm1(changes[[2]])) / 2 * (soft == 0 | rowSums(pairs$steps^2) > soft^2)
-    gains <- Map(function(rows, alone) values[rows, , drop = FALSE] - alone, ends, apart)
-    crossprod(apart[[1]] * weights, apart[[2]]) + crossprod(gains[[1]], gains[[2]])
+    if (length(pairs$from) == 0) {
+      return(0)
+    }
+    run_job(start_pair_variance, c(request, list(
+      from = pair_end(record, data, pairs$from, pairs$to, pairs$forward),
+      to = pair_end(record, data, pairs$to, pairs$from, pairs$backward),
+      in_core = which(soft_radius > 0 & rowSums(pairs$steps^2) <= soft_radius^2)
+    )))
   }
-  half <- sum_over_pairs(record, used_data(record), reach, of_pairs)
-  half <- half + if (hardcore) core_variance(record, test, data, soft) / 2 else 0
-  half + t(half)
+  variance <- sum_over_pairs(record, used_data(record), max(own_reach, tests_reach$longest), of_pairs)
+  variance + if (hardcore) core_variance(record, request, data, soft_radius) else 0
 }
 
-# The same rows with one more point removed: `other`, which has these `shares` of their statistics.
-without_neighbour <- function(record, rows, other, shares, change) {
-  columns <- interaction_columns(record$interaction)
-  rows$matrix[, columns] <- rows$matrix[, columns] - shares[, !record$interaction$is_offset]
-  rows$lambda <- rows$lambda * exp(change)
-  attr(rows$points, "omitted") <- c(attr(rows$points, "omitted"), list(other))
-  rows
+# The points `own` of some pairs, whose `partners` have these `shares` of their statistics.
+pair_end <- function(record, data, own, partners, shares) {
+  end <- list(
+    rows = match(own, used_data(record)), shares = shares[, !record$interaction$is_offset],
+    log_factors = design_predictor(list(matrix = shares), interaction_coefficients(record))
+  )
+  if (has_user_tests(record)) {
+    alone <- some_rows(data, end$rows)
+    columns <- interaction_columns(record$interaction)
+    alone$matrix[, columns] <- alone$matrix[, columns] - end$shares
+    alone$lambda <- alone$lambda * exp(-end$log_factors)
+    attr(alone$points, "omitted") <- c(attr(alone$points, "omitted"), list(partners))
+    end$tests <- user_tests(record, alone)
+  }
+  end
 }
 
-# Within this distance, a smooth potential makes pairs too rare to say what they would add to the variance.
+# Within this distance, a steep potential makes pairs too rare to say what they would add to the variance.
 soft_core_radius <- function(record) {
-  values <- by_part(record$interaction$parts, interaction_coefficients(record))
-  is_steep <- part_field(record$interaction$parts, "kind", "") %in% c("ramp", "power", "two powers", "table")
-  of_part <- function(part, values) {
+  rare_factor <- 0.2
+  parts <- record$interaction$parts
+  coefficients <- by_part(parts, interaction_coefficients(record))
+  of_part <- function(part, coefficients) {
     distances <- part$range * 0.99^(1500:0)
-    max(0, distances[cumsum(pair_potential(list(part), values, distances) > log(0.2)) == 0])
+    is_common <- pair_potential(list(part), coefficients, distances) > log(rare_factor)
+    max(0, distances[cumsum(is_common) == 0])
   }
-  max(0, unlist(Map(of_part, record$interaction$parts[is_steep], values[is_steep])))
+  is_steep <- part_properties(parts, "is_steep")
+  max(0, unlist(Map(of_part, parts[is_steep], coefficients[is_steep])))
 }
 
-# No pair of the data is inside a core, so the sum over pairs misses what that region adds. It is the sum over
-# the data of an integral over their cores, which is taken on an even sequence of points.
-core_variance <- function(record, test, data, soft) {
-  hard <- Filter(function(part) part$kind %in% c("hard core", "table"), record$interaction$parts)
-  radius <- max(soft, vapply(hard, forbidden_range, 0))
-  if (radius == 0) {
+# No pair of the data is inside a hard core, so the sum over pairs misses what that region adds. It is an integral over
+# the core of each point, against the part of the conditional intensity that this point removes.
+core_variance <- function(record, request, data, soft_radius) {
+  radius <- max(soft_radius, part_properties(record$interaction$parts, "hard_core"))
+  nodes <- if (radius > 0) core_nodes(record, data, radius)
+  if (length(nodes$centres) == 0) {
     return(0)
   }
-  types <- levels(record$data$X$marks)
-  each <- max(1, length(types)) * min(200, ceiling(3e4 / record$quadrature$points_used))
-  centres <- rep(seq_len(record$quadrature$points_used), each = each)
-  steps <- lapply(even_sequence(length(centres), dimension_of(record$data$X)), function(share) (2 * share - 1) * radius)
-  points <- moved_points(record, some_rows(data, centres)$points, steps)
-  points$marks[] <- rep_len(types, length(centres) * !is.null(types))
-  inside <- which(is_in_domain(record, Filter(length, points)) & Reduce(`+`, lapply(steps, `^`, 2)) <= radius^2)
-  points <- structure(lapply(Filter(length, points), `[`, inside), omitted = list(used_data(record)[centres[inside]]))
-  trend <- if (has_pointwise_covariates(record)) trend_at_data(record, centres[inside]) else design_at(record$trend$recipe, points)
+  points <- nodes$points
+  is_pointwise <- has_pointwise_covariates(record)
+  trend <- if (is_pointwise) trend_at_data(record, nodes$centres) else design_at(record$trend$recipe, points)
+  beside <- design_intensity(model_design(given_pattern(record), points, trend), record$estimate$coefficients)
+  attr(points, "omitted") <- list(used_data(record)[nodes$centres])
   alone <- rows_from(record, points, model_design(given_pattern(record), points, trend))
-  beside <- design_intensity(
-    model_design(given_pattern(record), `attr<-`(points, "omitted", NULL), trend), record$estimate$coefficients
-  )
-  inside <- rows_of(inside, trend$rows)
-  counts <- beside == 0 | Reduce(`+`, lapply(steps, `^`, 2))[inside] <= soft^2
-  masses <- (alone$lambda - beside) * counts * (2 * radius)^length(steps) * max(1, length(types)) / each
-  crossprod(test(data)[centres[inside], , drop = FALSE] * masses, test(alone))
+  is_in_core <- beside == 0 | rows_of(nodes$squared_distances, trend$rows) <= soft_radius^2
+  run_job(start_core_variance, c(request, list(
+    centres = rows_of(nodes$centres, trend$rows), nodes = tested_rows(record, alone),
+    masses = (alone$lambda - beside) * is_in_core * nodes$weight
+  )))
 }
 
-forbidden_range <- function(part) {
-  if (part$kind != "table") {
-    return(part$range)
+# Evenly spread `points` of each type within `radius` of the `centres`, which are rows of the `data`.
+core_nodes <- function(record, data, radius) {
+  X <- record$data$X
+  types <- levels(X$marks)
+  per_type <- min(200, ceiling(3e4 / length(data$lambda)))
+  centres <- rep(seq_along(data$lambda), each = per_type * max(1, length(types)))
+  steps <- lapply(even_sequence(length(centres), dimension_of(X)), function(share) (2 * share - 1) * radius)
+  points <- moved_points(record, lapply(data$points, `[`, centres), steps)
+  if (!is.null(types)) {
+    points$marks[] <- types
   }
-  max(0, part$knots[rowSums(colSums(part$values == -Inf)) > 0])
+  squared_distances <- Reduce(`+`, lapply(steps, `^`, 2))
+  is_kept <- is_in_domain(record, points) & squared_distances <= radius^2
+  # In a hierarchical model, the innovations of different types are uncorrelated.
+  if (length(parts_lacking(record$interaction$parts, "joint density")) > 0) {
+    is_kept <- is_kept & points$marks == data$points$marks[centres]
+  }
+  list(
+    points = lapply(points, `[`, is_kept), centres = centres[is_kept], squared_distances = squared_distances[is_kept],
+    weight = (2 * radius)^dimension_of(X) / per_type
+  )
 }
 
-# Where the trend is unknown away from the scheme, it is taken to be constant across a core.
+# Where the trend is unknown away from the scheme, it is taken to be constant across a hard core.
 trend_at_data <- function(record, rows) {
   design <- design_at(record$trend$recipe, scheme_points(record$quadrature$scheme))
-  rows <- in_all_rows(seq_len(nrow(design$matrix)), design$rows)[used_data(record)[rows]]
-  list(matrix = rows_of(design$matrix, rows), offset = design$offset[rows])
+  some_design_rows(design, in_all_rows(seq_len(nrow(design$matrix)), design$rows)[used_data(record)[rows]])
 }
 
 moved_points <- function(record, points, steps) {
   ranges <- region_ranges(region_of(record$data$X))
   for (axis in seq_along(steps)) {
     moved <- points[[axis]] + steps[[axis]]
-    is_periodic <- record$interaction$correction == "periodic"
-    points[[axis]] <- if (is_periodic) ranges[1, axis] + (moved - ranges[1, axis]) %% diff(ranges[, axis]) else moved
+    if (record$interaction$correction == "periodic") {
+      moved <- ranges[1, axis] + (moved - ranges[1, axis]) %% diff(ranges[, axis])
+    }
+    points[[axis]] <- moved
   }
   points
 }
@@ -219,11 +242,8 @@ sandwich_root <- function(record) {
   record$estimate$variance_root %*% t(factor)
 }
 
-# With more equations than coefficients, they are solved by least squares. It is `NULL` if they are singular.
+# It is `NULL` if the equations are singular.
 sandwich <- function(moments) {
-  factors <- if (all(is.finite(unlist(moments)))) qr(moments$sensitivity, tol = 1e-10)
-  if (isTRUE(factors$rank == ncol(moments$sensitivity))) {
-    inverse <- qr.coef(factors, diag(nrow(moments$sensitivity)))
-    inverse %*% moments$variance %*% t(inverse)
-  }
+  variance <- run_job(start_sandwich, c(moments, list(equations = nrow(moments$variance))))
+  if (!is.null(variance)) matrix(variance, ncol(moments$sensitivity))
 }

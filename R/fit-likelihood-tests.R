@@ -52,16 +52,22 @@ on_common_likelihood <- function(records) {
   if (length(unique(field_of_each(records, "settings", "likelihood"))) > 1) {
     abort_argument("...", "must hold models with the same `likelihood`")
   }
-  hard_cores <- lapply(
-    records, function(record) lapply(Filter(function(part) part$kind == "hard core", record$interaction$parts), `[[`, "radii")
-  )
-  if (length(unique(lapply(hard_cores, unlist, use.names = FALSE))) > 1) {
+  # A part with no statistic does nothing but forbid pairs.
+  hard_cores <- function(record) {
+    parts <- Filter(function(part) part$terms == 0, record$interaction$parts)
+    unlist(lapply(parts, `[[`, "radii"), use.names = FALSE)
+  }
+  if (length(unique(lapply(records, hard_cores))) > 1) {
     abort_argument("...", "holds models with different hard cores, which no chi-squared test can compare. Use `AIC()`")
   }
   margins <- unlist(field_of_each(records, "settings", "margin"))
-  shared <- list(rbord = max(unlist(field_of_each(records, "quadrature", "border"))), margin = if (length(margins) > 0) max(margins))
-  differs <- function(record) record$quadrature$border != shared$rbord || isTRUE(record$settings$margin != shared$margin)
-  lapply(records, function(record) if (differs(record)) quiet_start(refit_trend(record, shared)) else record)
+  borders <- unlist(field_of_each(records, "quadrature", "border"))
+  widest <- list(rbord = max(borders), margin = if (length(margins) > 0) max(margins))
+  with_widest <- function(record) {
+    differs <- record$quadrature$border != widest$rbord || isTRUE(record$settings$margin != widest$margin)
+    if (differs) quiet_start(refit_trend(record, widest)) else record
+  }
+  lapply(records, with_widest)
 }
 
 # The log of the likelihood ratio and its Monte Carlo error. A path straight from one estimate to the other has far
@@ -74,16 +80,10 @@ likelihood_gain <- function(small, large, nesting) {
   from <- nesting$coefficients
   direction <- large$estimate$coefficients - from
   settings <- likelihood_settings(large)
-  rule <- gauss_legendre(6)
-  slope_in <- function(setting, node) {
-    large$estimate$coefficients[] <- from + node * direction
-    slopes <- sampled_statistics(large, setting, large$settings$nsim / 4) %*% direction
-    c(mean(slopes), variance_of_mean(slopes))
+  slopes <- function(node, setting) {
+    between <- with_coefficients(large, from + node * direction)
+    c(sampled_statistics(between, setting, large$settings$nsim / 4) %*% direction)
   }
-  along_path <- function(setting) {
-    rowSums(vapply(rule$nodes, slope_in, c(0, 0), setting = setting) * rbind(rule$weights, rule$weights^2))
-  }
-  changes <- vapply(chain_settings(settings), along_path, c(0, 0))
-  observed <- sum(observed_statistics(large, settings) * c(direction, 0))
-  c(observed + sum(changes[1, -1]) - changes[[1, 1]], sqrt(sum(changes[2, ])))
+  change <- log_constant_change(settings, slopes, nodes = 6)
+  c(sum(observed_statistics(large, settings)$free * direction) - change$value, sqrt(change$variance))
 }

@@ -14,7 +14,10 @@ with_likelihood_settings <- function(spec, arguments) {
     refuse_given(given, likelihood_arguments, "needs `method = \"mle\"`")
     # After an update from a likelihood, the correction that stood for it is not the user's.
     is_stale <- !is.null(spec$likelihood) && !"correction" %in% given
-    return(replace(spec, c(if (is_stale) "correction"), "border")[!names(spec) %in% likelihood_arguments])
+    if (is_stale) {
+      spec$correction <- "border"
+    }
+    return(spec[!names(spec) %in% likelihood_arguments])
   }
   refuse_given(given, c("correction", if (spec$method == "ot") "nsim"), "has no part in this method. See `likelihood`")
   spec$likelihood <- settle_likelihood(arguments[["likelihood"]], spec)
@@ -36,91 +39,117 @@ settle_likelihood <- function(likelihood, spec) {
 }
 
 describe_likelihood <- function(record) {
+  margin <- format(record$settings$margin, digits = 4)
   switch(record$settings$likelihood,
     border = paste("a border of", format(record$quadrature$border, digits = 4)),
     free = "a free boundary",
     periodic = "a periodic boundary",
-    paste0(
-      "data missing in a ", if (record$settings$likelihood != "missing") "periodic ", "margin of ", format(record$settings$margin, digits = 4)
-    )
+    missing = paste("data missing in a margin of", margin),
+    missing.periodic = paste("data missing in a periodic margin of", margin)
   )
 }
 
 # `name` is the argument that asks for a likelihood.
 likelihood_start <- function(record, design, name) {
-  if (has_pointwise_covariates(record) || !is.null(record$data$subset) || record$quadrature$has_gaps) {
+  if (!is_known_throughout(record)) {
     abort_argument(name, "asks for a Gibbs likelihood, which needs covariates throughout the window, and no `subset`")
   }
-  existing_start(starting_fit(record, design), design)
+  if (ncol(design$matrix) == 0) {
+    abort_argument(name, "asks for a Gibbs likelihood, and the model has no coefficient to fit")
+  }
+  tempered_start(existing_start(starting_fit(record, design)), design)
 }
 
 maximise_likelihood <- function(record, design, frame) {
   record <- with_shared_patches(likelihood_start(record, design, "method"))
-  record$settings$margin <- if (startsWith(record$settings$likelihood, "missing")) record$settings$margin %||% usual_margin(record)
+  is_missing <- startsWith(record$settings$likelihood, "missing")
+  record$settings$margin <- if (is_missing) record$settings$margin %||% usual_margin(record)
   settings <- likelihood_settings(record)
   observed <- observed_statistics(record, settings)
   check_estimate_exists(record, observed)
   record$settings$nsim <- max(record$settings$nsim, least_states(settings))
   basis <- statistic_basis(record, design)
-  found <- climb_likelihood(record, settings, observed[-length(observed)], basis)
-  record$estimate$coefficients <- found$coefficients
+  found <- climb_likelihood(record, settings, observed$free, basis)
+  record <- with_coefficients(record, found$coefficients)
   errors <- likelihood_errors(found$samples, found$step, basis)
-  constants <- vapply(chain_settings(settings), log_constant, c(0, 0), record = record, size = record$settings$nsim / 5)
+  constant <- log_constant(record, settings)
   list(
-    coefficients = record$estimate$coefficients, variance_root = errors$root, margin = record$settings$margin,
-    log_likelihood = sum(observed * c(record$estimate$coefficients, 1)) + sum(constants[1, -1]) - constants[[1, 1]],
-    monte_carlo = list(se = errors$monte_carlo, logLik = sqrt(sum(constants[2, ]))),
+    coefficients = found$coefficients, variance_root = errors$root, margin = record$settings$margin,
+    log_likelihood = sum(observed$free * found$coefficients) + observed$offset - constant$value,
+    monte_carlo = list(se = errors$monte_carlo, logLik = sqrt(constant$variance)),
     problems = likelihood_problems(record, found, errors)
   )
 }
 
+# Where the trend's coefficients are among all of them.
+trend_positions <- function(record) {
+  setdiff(seq_along(record$estimate$coefficients), interaction_columns(record$interaction))
+}
+
+is_process_at <- function(record, coefficients) {
+  is.null(fitted_condition(with_coefficients(record, coefficients)))
+}
+
 # For each coefficient, its least and greatest values in a model that exists, while the others stay as they are.
 coefficient_bounds <- function(record) {
-  breaks <- function(column, value) {
-    record$estimate$coefficients[column] <- value
-    column %in% interaction_columns(record$interaction) && !is.null(fitted_condition(record))
+  coefficients <- record$estimate$coefficients
+  bound <- function(column, side) {
+    exists_at <- function(value) is_process_at(record, replace(coefficients, column, value))
+    is_bounded <- column %in% interaction_columns(record$interaction) && !exists_at(side) && exists_at(0)
+    if (is_bounded) 0 else side * Inf
   }
-  bound <- function(column, side) if (breaks(column, side) && !breaks(column, 0)) 0 else side * Inf
-  list(
-    low = vapply(seq_along(record$estimate$coefficients), bound, 0, -1), high = vapply(seq_along(record$estimate$coefficients), bound, 0, 1)
-  )
+  list(low = vapply(seq_along(coefficients), bound, 0, -1), high = vapply(seq_along(coefficients), bound, 0, 1))
 }
 
-# The pseudolikelihood's estimate, with the interaction brought to where a chain can run and the trend refitted.
-existing_start <- function(record, design) {
-  columns <- interaction_columns(record$interaction)
-  is_count <- rep(part_field(record$interaction$parts, "kind", ""), part_field(record$interaction$parts, "terms", 0)) %in% c(
-    "rings", "typed"
-  )
-  record$estimate$coefficients[columns] <- pmax(record$estimate$coefficients[columns], ifelse(is_count[!record$interaction$is_offset], -5, -Inf))
-  for (column in columns[order(-record$estimate$coefficients[columns])]) {
-    if (!is.null(fitted_condition(record))) {
-      record$estimate$coefficients[column] <- 0
+# The pseudolikelihood's estimate, with the interaction brought to where a chain can run.
+existing_start <- function(record) {
+  least_log_gamma <- -5
+  gibbs <- record$interaction
+  coefficients <- record$estimate$coefficients
+  columns <- interaction_columns(gibbs)
+  counts_pairs <- rep(part_properties(gibbs$parts, "is_stepped"), part_field(gibbs$parts, "terms", 0))
+  log_gammas <- columns[counts_pairs[!gibbs$is_offset]]
+  coefficients[log_gammas] <- pmax(coefficients[log_gammas], least_log_gamma)
+  for (column in columns[order(-coefficients[columns])]) {
+    if (!is_process_at(record, coefficients)) {
+      coefficients[column] <- 0
     }
   }
-  check_existence(record$interaction$parts, interaction_coefficients(record), region_of(record$data$X), "interaction")
-  tempered_start(record, design)
+  record <- with_coefficients(record, coefficients)
+  check_existence(gibbs$parts, interaction_coefficients(record), region_of(record$data$X), "interaction")
+  record
 }
 
-# A pseudolikelihood with few points can give an enormous activity and a repulsion to match.
+# A pseudolikelihood with few points can give an enormous activity and a repulsion to match. So the interaction is
+# halved, and the trend refitted, until the trend alone gives a count that is not too far from the data's.
 tempered_start <- function(record, design) {
-  is_trend <- !seq_along(record$estimate$coefficients) %in% interaction_columns(record$interaction)
+  widest_log_ratio <- 4
+  coefficients <- record$estimate$coefficients
+  is_trend <- seq_along(coefficients) %in% trend_positions(record)
   weights <- used_weights(record)
+  points_used <- record$quadrature$points_used
   for (halving in 1:12) {
-    record$estimate$coefficients[is_trend] <- trend_given_interaction(record, design, record$estimate$coefficients)
-    if (abs(log(sum(weights * design_intensity(design, record$estimate$coefficients * is_trend)) / record$quadrature$points_used)) < 4) {
+    offset <- design_predictor(design, coefficients * !is_trend)
+    trend <- list(matrix = design$matrix[, is_trend, drop = FALSE], offset = offset)
+    coefficients[is_trend] <- maximise_poisson(trend, weights, points_used, list())$coefficients
+    expected <- sum(weights * design_intensity(design, coefficients * is_trend))
+    if (abs(log(expected / points_used)) < widest_log_ratio) {
       break
     }
-    record$estimate$coefficients[!is_trend] <- record$estimate$coefficients[!is_trend] / 2
+    coefficients[!is_trend] <- coefficients[!is_trend] / 2
   }
-  triangle <- qr.R(qr(design$matrix * sqrt(weights * design_intensity(design, record$estimate$coefficients)), tol = 0))
-  record$estimate$variance_root <- if (length(is_trend) > 0) backsolve(triangle, diag(length(is_trend)))
-  record
+  root <- orthonormalising_basis(design$matrix * sqrt(weights * design_intensity(design, coefficients)))
+  replace(record, "estimate", list(list(coefficients = coefficients, variance_root = root)))
+}
+
+# The `columns` times this are orthonormal.
+orthonormalising_basis <- function(columns) {
+  if (ncol(columns) == 0) diag(0) else backsolve(qr.R(qr(columns, tol = 0)), diag(ncol(columns)))
 }
 
 check_estimate_exists <- function(record, observed) {
   columns <- interaction_columns(record$interaction)
-  empty <- names(record$estimate$coefficients)[columns][observed[columns] == 0]
+  empty <- names(record$estimate$coefficients)[columns][observed$free[columns] == 0]
   if (length(empty) > 0) {
     abort_argument(
       "interaction", "has no finite estimate for ", quote_terms(empty), ": no pair of the data in this likelihood has ",
@@ -131,12 +160,9 @@ check_estimate_exists <- function(record, observed) {
 
 # Steps are taken in a basis that makes the trend's columns orthogonal, so map coordinates do no harm.
 statistic_basis <- function(record, design) {
-  trend <- setdiff(seq_along(record$estimate$coefficients), interaction_columns(record$interaction))
+  trend <- trend_positions(record)
   basis <- diag(length(record$estimate$coefficients))
-  if (length(trend) > 0) {
-    triangle <- qr.R(qr(design$matrix[, trend, drop = FALSE], tol = 0)) / sqrt(nrow(design$matrix))
-    basis[trend, trend] <- backsolve(triangle, diag(length(trend)))
-  }
+  basis[trend, trend] <- orthonormalising_basis(design$matrix[, trend, drop = FALSE]) * sqrt(nrow(design$matrix))
   basis
 }
 
@@ -148,90 +174,50 @@ least_states <- function(settings) {
   min(ceiling(700 * (region_size(settings$whole$domain) / region_size(settings$given$closed))^2), 20000)
 }
 
-# Small samples serve until a step leaves their weights even, and then one of the full size must do so too.
+# Small samples serve until a step leaves their relative effective sample size high, and then one of the full size
+# must do so too.
 climb_likelihood <- function(record, settings, observed, basis) {
-  size <- max(200, record$settings$nsim / 8, least_states(settings) / 4)
+  settled_relative_ess <- 0.7
+  nsim <- record$settings$nsim
+  size <- max(200, nsim / 8, least_states(settings) / 4)
   for (round in seq_len(record$settings$gcontrol$maxit %||% 40)) {
     given <- if (is.null(settings$given)) t(0 * observed) else sampled_statistics(record, settings$given, size)
+    whole <- sweep(sampled_statistics(record, settings$whole, size), 2, observed)
     samples <- list(
-      whole = sweep(sampled_statistics(record, settings$whole, size), 2, observed) %*% basis, given = given %*% basis
+      whole = whole %*% basis, given = given %*% basis, unknowns = ncol(basis), chains = likelihood_chains
     )
-    step <- importance_step(samples, record, basis)
-    record$estimate$coefficients <- record$estimate$coefficients + c(basis %*% step)
-    is_settled <- least_evenness(samples, step) > 0.7
-    if (is_settled && size == record$settings$nsim) {
+    found <- importance_step(samples, record, basis)
+    record <- with_coefficients(record, record$estimate$coefficients + c(basis %*% found$step))
+    is_settled <- found$relative_ess > settled_relative_ess
+    if (is_settled && size == nsim) {
       break
     }
-    size <- min(record$settings$nsim, if (is_settled) Inf else if (round > 3) 1.3 * size else size)
+    growth <- if (round > 3) 1.3 else 1
+    size <- if (is_settled) nsim else min(nsim, growth * size)
   }
   list(
-    coefficients = record$estimate$coefficients, samples = samples, step = step,
-    converged = is_settled && nrow(samples$whole) >= record$settings$nsim
+    coefficients = record$estimate$coefficients, samples = samples, step = found$step,
+    converged = is_settled && nrow(whole) >= nsim
   )
 }
 
-# The moments of `values` once the coefficients have moved by `step`, and the share of the states that still count.
-tilted <- function(values, step) {
-  logs <- c(values %*% step)
-  weights <- exp(logs - max(logs))
-  log_mean <- max(logs) + log(mean(weights))
-  weights <- weights / sum(weights)
-  centred <- sweep(values, 2, colSums(values * weights))
-  list(
-    log_mean = log_mean, mean = colSums(values * weights), variance = crossprod(centred * sqrt(weights)),
-    terms = centred * weights * length(weights), evenness = 1 / sum(weights^2) / length(weights)
-  )
-}
-
-least_evenness <- function(samples, step) {
-  min(vapply(samples, function(values) tilted(values, step)$evenness, 0))
-}
-
-# Newton's method, with each step halved until it gains, keeps enough of the weight, and gives a process.
+# The `step` to the maximum of the importance-weighted likelihood, among the models that exist.
 importance_step <- function(samples, record, basis) {
-  bounds <- lapply(coefficient_bounds(record), `-`, record$estimate$coefficients)
-  gain <- function(step) tilted(samples$given, step)$log_mean - tilted(samples$whole, step)$log_mean
-  is_allowed <- function(step) {
-    moved <- with_coefficients(record, record$estimate$coefficients + c(basis %*% step))
-    max(abs(step)) <= 2 && least_evenness(samples, step) > 0.2 && is.null(fitted_condition(moved))
-  }
-  at <- numeric(ncol(basis))
-  for (iteration in 1:30) {
-    direction <- newton_direction(lapply(samples, tilted, at), at <= bounds$low, at >= bounds$high)
-    trials <- lapply(2^-(0:12), function(share) pmin(pmax(at + share * direction, bounds$low), bounds$high))
-    better <- Find(function(step) gain(step) > gain(at) + 1e-8 && is_allowed(step), trials)
-    if (is.null(better)) {
-      break
-    }
-    at <- better
-  }
-  at
-}
-
-# Coefficients that press on a bound stay there. Missing data can make the curvature indefinite away from the top.
-newton_direction <- function(moments, is_lowest, is_highest) {
-  slope <- moments$given$mean - moments$whole$mean
-  free <- !(is_lowest & slope < 0) & !(is_highest & slope > 0)
-  curvature <- moments$whole$variance - 0.95 * moments$given$variance + diag(1e-3, length(slope))
-  if (min(eigen(curvature, symmetric = TRUE, only.values = TRUE)$values) <= 0) {
-    curvature <- curvature + 0.95 * moments$given$variance
-  }
-  replace(0 * slope, free, if (any(free)) solve(curvature[free, free, drop = FALSE], slope[free], tol = 0))
+  coefficients <- record$estimate$coefficients
+  bounds <- lapply(coefficient_bounds(record), `-`, coefficients)
+  exists_after <- function(step) is_process_at(record, coefficients + c(basis %*% step))
+  run_asking_job(start_importance_step, c(samples, bounds), exists_after)
 }
 
 # A `root` of the inverse of the information, the `monte_carlo` errors of the estimates, and the worst `rhat`.
 likelihood_errors <- function(samples, step, basis) {
-  moments <- lapply(samples, tilted, step)
-  factor <- tryCatch(chol(moments$whole$variance - moments$given$variance), error = function(e) NULL)
-  root <- basis %*% if (is.null(factor)) basis * NA else backsolve(factor, diag(nrow(factor)))
-  chains <- Filter(function(values) nrow(values) > 1, samples)
-  noise <- Reduce(`+`, lapply(moments[names(chains)], function(each) variance_of_mean(each$terms)))
-  effects <- root %*% t(solve(basis, root, tol = 0))
-  rhat_of <- function(values) apply(values, 2, function(column) rank_rhat(matrix(column, ncol = likelihood_chains)))
-  list(
-    root = root, monte_carlo = sqrt(rowSums(effects %*% noise * effects)),
-    rhat = max(1, unlist(lapply(chains, rhat_of)), na.rm = TRUE)
-  )
+  found <- run_job(start_importance_errors, c(samples, list(step = step)))
+  square <- function(entries) matrix(entries %||% NA_real_, ncol(basis), ncol(basis))
+  root <- square(found$variance_root)
+  # How the estimates move with the score.
+  effects <- basis %*% tcrossprod(root)
+  monte_carlo <- sqrt(rowSums(effects %*% square(found$score_variance) * effects))
+  list(root = basis %*% root, monte_carlo = monte_carlo, rhat = found$rhat)
 }
 
 likelihood_problems <- function(record, found, errors) {
@@ -255,7 +241,8 @@ likelihood_problems <- function(record, found, errors) {
 
 report_held_coefficients <- function(record) {
   bounds <- coefficient_bounds(record)
-  held <- names(which(record$estimate$coefficients == bounds$low | record$estimate$coefficients == bounds$high))
+  coefficients <- record$estimate$coefficients
+  held <- names(which(coefficients == bounds$low | coefficients == bounds$high))
   if (length(held) > 0) {
     report_problem(
       "interaction", "has ", quote_terms(held), " held at 0, the edge of the region where the process exists. ",

@@ -1,4 +1,4 @@
-# The random dummy points of a logistic fit, and the variance that they add.
+# The random dummy points of a logistic fit.
 
 # A scheme of spatstat's class "logiquad". `settings` holds arguments of `quadscheme.logi()`.
 logistic_scheme <- function(X, settings) {
@@ -21,56 +21,60 @@ stratified_points <- function(region, nd, types, seed = draw_seed()) {
   ranges <- region_ranges(region)
   cube <- do.call(spatstat.geom::boxx, rep(list(0:1), length(nd) + 1))
   fractions <- draw_coordinates(independent_points(prod(nd), fixed = TRUE), cube, 1, seed)[[1]]
-  along <- function(axis) {
-    cells <- rep_len(rep(seq_len(nd[axis]) - 1, each = prod(nd[seq_len(axis - 1)])), prod(nd))
-    ranges[1, axis] + (cells + fractions[[axis]]) * (diff(ranges[, axis]) / nd[axis])
-  }
+  cells <- arrayInd(seq_len(prod(nd)), nd) - 1
+  along <- function(axis) ranges[1, axis] + (cells[, axis] + fractions[[axis]]) * (diff(ranges[, axis]) / nd[axis])
   points <- stats::setNames(lapply(seq_along(nd), along), axes_of(region))
-  codes <- if (!is.null(types)) pmax(1L, as.integer(ceiling(fractions[[length(nd) + 1]] * length(types))))
-  c(points, if (!is.null(types)) list(marks = structure(codes, levels = types, class = "factor")))
+  if (!is.null(types)) {
+    codes <- pmax(1L, as.integer(ceiling(fractions[[length(nd) + 1]] * length(types))))
+    points$marks <- structure(codes, levels = types, class = "factor")
+  }
+  points
 }
 
 # The intensity of the dummy points of each type. A fixed grid is counted where it is used.
 dummy_rate <- function(record) {
   scheme <- record$quadrature$scheme
-  region <- region_of(record$data$X)
-  if (!is.null(scheme$param$rho) && !(identical(scheme$param$how, "grid") && record$quadrature$border > 0)) {
-    return(scheme$param$rho)
+  rate <- scheme$param$rho
+  border <- if (is.null(rate)) 0 else record$quadrature$border
+  if (!is.null(rate) && !(identical(scheme$param$how, "grid") && border > 0)) {
+    return(rate)
   }
-  border <- if (is.null(scheme$param$rho)) 0 else record$quadrature$border
-  count <- sum(boundary_depths(points_spec(scheme$dummy), region) >= border)
-  count / (eroded_size(region, border) * max(1, nlevels(record$data$X$marks)))
+  X <- record$data$X
+  sum(boundary_depths(points_spec(scheme$dummy), region_of(X)) >= border) / typed_size(X, border)
 }
 
-# The variance of the sum of `test(rows) * lambda / rate` over the dummy points. `all` has the rows of the scheme.
-dummy_variance <- function(record, test, all) {
-  rate <- dummy_rate(record)
-  how <- record$quadrature$scheme$param$how %||% "given"
-  if (how %in% c("stratrand", "grid", "transgrid") && !has_pointwise_covariates(record)) {
-    return(stratified_variance(record, test, rate))
+# How the dummy points were drawn, which the engine needs for the variance that they add.
+dummy_law <- function(record) {
+  parameters <- record$quadrature$scheme$param
+  how <- parameters$how %||% "given"
+  if (!how %in% c("stratrand", "grid", "transgrid") || has_pointwise_covariates(record)) {
+    return(list(is_binomial = how == "binomial"))
   }
-  # Sums over the data and the dummy points together estimate integrals against `lambda + rate`.
-  terms <- test(all) * all$lambda / rate
-  weights <- rate / (all$lambda + rate)
-  variance <- crossprod(terms * sqrt(weights))
-  if (how == "binomial") variance - tcrossprod(colSums(terms * weights)) / sum(weights) else variance
+  X <- record$data$X
+  nd <- rep_len(parameters$nd, dimension_of(X))
+  # A cell has either one point of a random type, or one of each type.
+  per_cell <- dummy_rate(record) * prod(region_sides(region_of(X)) / nd)
+  types <- if (per_cell > 0.75 && nlevels(X$marks) > 1) levels(X$marks) else list(NULL)
+  two_draws <- function(type) {
+    list(one = stratified_rows(record, nd, type, 1), other = stratified_rows(record, nd, type, 2))
+  }
+  list(draws = lapply(types, two_draws))
 }
 
-# Half the squared difference between two fresh points in each cell. Their seeds are fixed, so that a fit always
-# has the same variance.
-stratified_variance <- function(record, test, rate) {
-  region <- region_of(record$data$X)
-  nd <- rep_len(record$quadrature$scheme$param$nd, dimension_of(record$data$X))
+# A row for a fresh point in each cell, which is zero where the model was not fitted. The seeds are fixed, so that a
+# fit always has the same variance.
+stratified_rows <- function(record, nd, type, draw) {
   types <- levels(record$data$X$marks)
-  is_repeated <- rate * prod(region_sides(region) / nd) > 0.75 && length(types) > 1
-  terms <- function(seed, type) {
-    points <- stratified_points(region, nd, types, c(seed, match(type %||% NA, types, 0), 0, 0))
-    points$marks[] <- type %||% points$marks
-    rows <- rows_in_domain(record, Filter(length, points))
-    values <- in_all_rows(test(rows) * rows$lambda / rate, rows$kept)
+  points <- stratified_points(region_of(record$data$X), nd, types, c(draw, match(type %||% NA, types, 0), 0, 0))
+  if (!is.null(type)) {
+    points$marks[] <- type
+  }
+  inside <- is_in_domain(record, points)
+  points <- lapply(points, `[`, inside)
+  rows <- rows_from(record, points, model_design(given_pattern(record), points))
+  in_every_cell <- function(values) {
+    values <- in_all_rows(values, narrow_rows(inside, rows$kept))
     replace(values, is.na(values), 0)
   }
-  Reduce(
-    `+`, lapply(if (is_repeated) types else list(NULL), function(type) crossprod(terms(1, type) - terms(2, type)) / 2)
-  )
+  lapply(rows[c("matrix", "lambda")], in_every_cell)
 }

@@ -20,12 +20,14 @@ fit_repulsion <- function(spec, settings, call) {
     refuse_kernel_fit(model$kernel, search)
   }
   edges <- kernel_edges(found, settings)
-  record <- new_second_step(settings, c(list(model = model), objective$record(model, found$loss)))
+  record <- new_second_step(settings, c(list(model = model), objective$estimate(model, found$loss)))
   if (settings$method == "mle") {
     record$estimate$parameters <- kernel_parameters(model$kernel)[settings$free]
     record$estimate$kernel_root <- curvature_root(search, found, settings$free, edges)
   }
-  record$estimate$problems <- c(if (!found$converged) report_unfinished_search(search$steps), report_kernel_edges(edges, found))
+  record$estimate$problems <- c(
+    if (!found$converged) report_unfinished_search(search$steps), report_kernel_edges(edges, found)
+  )
   new_dppm(po, lambda, record, call)
 }
 

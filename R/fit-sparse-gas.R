@@ -1,80 +1,73 @@
 # The approximate likelihood of Ogata and Tanemura (1981), which treats the pairs of a pattern as independent.
-#
-# With `total` the integral of the trend, and `q` the mean factor of a pair of points drawn from it, the constant is
-# the sum over `n` of `total^n q^(n (n - 1) / 2) / n!`.
 
 maximise_sparse_gas <- function(record, design, frame) {
-  if (!all(part_field(record$interaction$parts, "is_pairwise"))) {
+  if (!is_pairwise_record(record)) {
     abort_argument("method", "is \"ot\", which needs a pairwise interaction. Use \"mle\"")
   }
   record <- likelihood_start(record, design, "method")
-  observed <- observed_statistics(record, likelihood_settings(record))
-  check_estimate_exists(record, observed)
-  gas <- sparse_gas(record)
+  start <- record$estimate$coefficients
   basis <- statistic_basis(record, design) / sqrt(npoints(record$data$X))
-  at <- function(step) record$estimate$coefficients + c(basis %*% step)
-  loss <- function(step) gas(at(step))[["log_constant"]] - sum(observed * c(at(step), 1))
-  bounds <- lapply(coefficient_bounds(record), function(ends) (ends - record$estimate$coefficients) / diag(abs(basis)))
-  found <- stats::nlminb(numeric(ncol(basis)), loss, lower = bounds$low, upper = bounds$high)
-  factor <- tryCatch(chol(stats::optimHess(found$par, loss)), error = function(e) basis * NA)
-  ends <- coefficient_bounds(record)
-  record$estimate$coefficients[] <- ifelse(
-    found$par >= bounds$high, ends$high, ifelse(found$par <= bounds$low, ends$low, at(found$par))
-  )
-  if (gas(record$estimate$coefficients)[["tail"]] > -15) {
+  bounds <- coefficient_bounds(record)
+  step_bounds <- lapply(bounds, function(ends) (ends - start) / diag(abs(basis)))
+  found <- run_job(start_sparse_gas, c(sparse_gas_request(record, basis), step_bounds), "Fitting")
+  if (!isTRUE(found$tail <= -15)) {
     abort_argument("method", "is \"ot\", whose sum diverges for so strong an attraction. Use \"mle\" or \"logi\"")
   }
-  record$estimate$variance_root <- basis %*% backsolve(factor, diag(ncol(basis)))
-  c(record$estimate[c("coefficients", "variance_root")], list(
-    log_likelihood = -found$objective,
-    problems = c(report_crowding(gas(record$estimate$coefficients)[["crowding"]], record), report_held_coefficients(record))
-  ))
+  coefficients <- start + c(basis %*% found$step)
+  # A coefficient can be bounded only at zero, and rounding must not take it across.
+  coefficients[found$step <= step_bounds$low | found$step >= step_bounds$high] <- 0
+  root <- basis %*% matrix(found$variance_root %||% NA_real_, length(start), length(start))
+  record$estimate <- list(coefficients = coefficients, variance_root = root, log_likelihood = found$log_likelihood)
+  c(record$estimate, list(problems = c(report_crowding(found$crowding, record), report_held_coefficients(record))))
 }
 
-# A function of the coefficients. It gives the `log_constant`, and the `crowding`: the neighbours that a point would
-# lose or gain through the interaction. With attraction the sum diverges in the end, and its `tail` tells how soon.
-sparse_gas <- function(record) {
+# The engine takes each ingredient of the likelihood as a linear function of a step in the `basis`.
+sparse_gas_request <- function(record, basis) {
+  observed <- observed_statistics(record, likelihood_settings(record))
+  check_estimate_exists(record, observed)
+  gibbs <- record$interaction
+  coefficients <- interaction_coefficients(record)
+  slopes <- matrix(0, length(coefficients), ncol(basis))
+  slopes[!gibbs$is_offset, ] <- basis[interaction_columns(gibbs), ]
   patches <- trend_patches(record, region_of(record$data$X), types_of(record)[[1]])
-  sizes <- patches$sizes
-  designs <- lapply(types_of(record), quiet_design, record = record, points = patches$centres)
-  reach <- fading_range(record$interaction$parts, interaction_coefficients(record), 0.1)
+  reach <- fading_range(gibbs$parts, coefficients, 0.1)
   partners <- partner_places(patches$centres, patches$region, function(share) reach * sqrt(share))
-  partner_designs <- lapply(types_of(record), quiet_design, record = record, points = partners)
-  activity_of <- function(design, coefficients) {
-    pmax(in_all_rows(design_intensity(design, coefficients), design$rows), 0, na.rm = TRUE)
-  }
-  n <- npoints(record$data$X)
-  counts <- 0:(3 * n + 100)
-  function(coefficients) {
-    record$estimate$coefficients <- coefficients
-    activities <- matrix(vapply(designs, activity_of, sizes, trend_coefficients(record)), length(sizes))
-    total <- sum(activities * sizes)
-    kinds <- seq_along(designs)
-    excess <- outer(kinds, kinds, Vectorize(function(i, j) excess_in_window(record, c(i, j))))
-    at_partners <- matrix(vapply(partner_designs, activity_of, sizes, trend_coefficients(record)), length(sizes))
-    change <- max(sum(crossprod(activities * sizes, at_partners) * excess) / total^2, -0.999)
-    terms <- counts * log(total) + choose(counts, 2) * log1p(change) - lfactorial(counts)
-    c(
-      log_constant = max(terms) + log(sum(exp(terms - max(terms)))), crowding = n * change,
-      tail = terms[length(terms)] - max(terms)
-    )
-  }
+  request <- list(
+    coefficients = list(design = slopes, offsets = coefficients),
+    observed = step_predictor(
+      list(matrix = t(observed$free), offset = observed$offset), record$estimate$coefficients, basis
+    ),
+    patches = lapply(types_of(record), log_trend_predictor, record, basis, patches$centres, patches$sizes),
+    partners = lapply(types_of(record), log_trend_predictor, record, basis, partners, 1),
+    points = npoints(record$data$X), edge_loss = if (record$settings$likelihood == "free") edge_loss(record$data$X)
+  )
+  merge_arguments(request, annuli_request(record, 200))
 }
 
-# The integral of a pair's factor less one, times the share of the window that a shift of that length leaves in it.
-excess_in_window <- function(record, kinds) {
-  rings <- potential_rings(record, 200, kinds)
-  region <- region_of(record$data$X)
-  dimension <- dimension_of(record$data$X)
-  rim <- if (is_box(region)) 2 * sum(1 / region_sides(region)) else spatstat.geom::perimeter(region) / area(region)
-  loss <- (record$settings$likelihood == "free") * rim * unit_ball_volume(dimension - 1) / (dimension + 1)
-  radii <- c(0, rings$outer)
-  sum(pmax(diff(unit_ball_volume(dimension) * radii^dimension - loss * radii^(dimension + 1)), 0) * rings$excess)
+# The log of the trend of one `type` at some `points`, times their `weights`. Where it is unknown the trend is zero.
+log_trend_predictor <- function(type, record, basis, points, weights) {
+  design <- quiet_design(record, points, type)
+  predictor <- step_predictor(design, trend_coefficients(record), basis[trend_positions(record), , drop = FALSE])
+  predictor <- lapply(predictor, in_all_rows, design$rows)
+  offsets <- predictor$offsets + log(weights)
+  predictor$design[!is.finite(offsets), ] <- 0
+  list(design = predictor$design, offsets = replace(offsets, is.na(offsets), -Inf))
 }
 
-# The interaction is out by a share of about a third of the crowding.
+# To first order, a ball of radius `r` about a random point of the window has this times `r^(dimension + 1)` outside.
+edge_loss <- function(X) {
+  region <- region_of(X)
+  dimension <- dimension_of(X)
+  is_cuboid <- is_box(region)
+  surface_ratio <- if (is_cuboid) 2 * sum(1 / region_sides(region)) else spatstat.geom::perimeter(region) / area(region)
+  surface_ratio * unit_ball_volume(dimension - 1) / (dimension + 1)
+}
+
+# The `crowding` is the number of neighbours that a point gains through the interaction. The relative bias of the
+# interaction is about a third of that.
 report_crowding <- function(crowding, record) {
-  scores <- (record$estimate$coefficients / sqrt(rowSums(record$estimate$variance_root^2)))[interaction_columns(record$interaction)]
+  errors <- sqrt(rowSums(record$estimate$variance_root^2))
+  scores <- (record$estimate$coefficients / errors)[interaction_columns(record$interaction)]
   if (abs(crowding) > 0.6 || any(abs(crowding * scores) > 3, na.rm = TRUE)) {
     report_problem(
       "method", "is \"ot\", which is for small, sparse patterns. Here the interaction adds or removes ",

@@ -2,13 +2,16 @@
 
 #' The J function of a Neyman-Scott model
 #'
-#' Gives the J function of a stationary cluster model, to set beside [Jest()] of the data. It depends on the
-#' whole law of the clusters, so it checks what a fit to pairs of points has not used.
+#' Gives the J function of a stationary cluster model, to compare with the estimate [Jest()] from the data. It is
+#' \eqn{J(r) = (1 - G(r)) / (1 - F(r))}, where \eqn{G} is the distribution function of the distance from a typical
+#' point to its nearest neighbour, and \eqn{F} that of the distance from a fixed location to the nearest point. Unlike
+#' the K function, it depends on the whole law of the clusters, so it checks what a second-order fit has not used.
 #'
-#' With \eqn{k} the kernel, \eqn{\mu} the mean size of a cluster, and \eqn{P(u, r)} the mass of \eqn{k}
-#' within \eqn{r} of \eqn{u}, \deqn{J(r) = \int k(u) \exp(-\mu P(u, r)) \, du.} It is the chance that a
-#' typical point has no sibling within \eqn{r}, and falls from 1 to \eqn{e^{-\mu}}. The integrals are
-#' numerical, to about six decimal places.
+#' Let \eqn{k} be the density of an offspring's displacement from its parent, \eqn{\mu} the mean number of offspring of
+#' a parent, and \eqn{P(u, r)} the integral of \eqn{k} over the disc of radius \eqn{r} about \eqn{u}. Then
+#' \deqn{J(r) = \int k(u) \exp(-\mu P(u, r)) \, du.} This is the probability that a typical point has no other point
+#' of its own cluster within \eqn{r}. It falls from 1 to \eqn{e^{-\mu}}, and does not depend on the intensity of the
+#' parents. The integrals are numerical, and accurate to about six decimal places.
 #'
 #' @param model A stationary Thomas, Matérn cluster, Cauchy or variance-gamma fit from [kppm()], or a
 #'   stationary Poisson fit from [ppm()], whose J is 1.
@@ -29,10 +32,8 @@ Jmodel <- function(model) {
   if (inherits(model, "ppm")) {
     return(poisson_function(0))
   }
-  clusters <- list(
-    is_field = FALSE, shape = settle_kernel(model$clusters, as.list(model$clustargs)),
-    amount = model$clustpar[["kappa"]], scale = model$clustpar[["scale"]]
-  )
+  family <- list(is_field = FALSE, shape = settle_kernel(model$clusters, as.list(model$clustargs)))
+  clusters <- with_model_parameters(family, model$clustpar[c("kappa", "scale")])
   model_function(clusters, "J", model$mu)
 }
 
@@ -54,7 +55,7 @@ poisson_function <- function(power) {
 Kmodel.stipple_ppm <- function(model, ...) {
   record <- existing_record(trend_record(model))
   if (is_gibbs_record(record)) {
-    return(integrated_pair_correlation(gibbs_pair_correlation(record), potential_rings(record, 1)$outer))
+    return(integrated_pair_correlation(gibbs_pair_correlation(record), potential_breaks(record$interaction$parts)))
   }
   if (inherits(model, "ppm")) poisson_function(2) else model_function(record_of(model)$estimate$model, "K")
 }

@@ -1,9 +1,9 @@
 test_that("the effective size is that of an autoregression, and the posterior package's", {
   withr::local_seed(1)
   draws <- replicate(4, c(arima.sim(list(ar = 0.8), 50000)))
-  expect_equal(effective_size(draws), 2e5 / 9, tolerance = 0.06)
+  expect_equal(chain_mixing(draws)[["ess"]], 2e5 / 9, tolerance = 0.06)
   skip_if_not_installed("posterior")
-  expect_equal(effective_size(draws), posterior::ess_bulk(draws), tolerance = 0.02)
+  expect_equal(chain_mixing(draws)[["ess"]], posterior::ess_bulk(draws), tolerance = 0.02)
   expect_equal(rank_rhat(draws), posterior::rhat(draws))
 })
 

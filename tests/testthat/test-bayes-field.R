@@ -14,7 +14,8 @@ test_that("with independent pixels the likelihood is a product of integrals", {
   model <- field_model(start, list(), field_priors(start)["intensity"], flat_priors)
   z <- seq(-8, 8, by = 0.02)
   for (variance in c(0.2, 0.8)) {
-    node <- model$node(log(c(variance, 1e-5)))
+    held <- log(c(variance, 1e-5))
+    node <- run_field_job(start_field_maximum, model, list(start = held, low = held, high = held), "Fitting")
     logs <- node$coefficients - variance / 2 + sqrt(variance) * z
     exact <- sum(log(exp(sweep(outer(model$cells$counts, logs), 2, exp(logs) / 256)) %*% dnorm(z) * 0.02))
     expect_lt(abs(node$log_likelihood - exact), 0.5)

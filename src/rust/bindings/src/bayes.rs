@@ -1,5 +1,6 @@
 //! Posterior samplers, and Laplace's method for a latent field.
 
+use crate::fit::transfer::{bounds, entries, matrix, numbers, predictor, vector};
 use crate::geometry::{coordinates, indices, points, surface, window};
 use crate::gibbs::{model, sites};
 use crate::process::{correlation, offspring};
@@ -9,30 +10,14 @@ use extendr_api::prelude::{extendr, extendr_module, Robj};
 use std::sync::Arc;
 use stipple_core::field::Grid;
 use stipple_core::fit::bayes::{
-    Centre, ClusterChain, ClusterData, DMatrix, DVector, Draws, Exchange, ExchangeChain, Guess,
-    Kernel, LatentField, Mode, PooledTrend, Predictor, Prior, Record, Regression, Schedule, Trend,
-    TypeTrend, Walk,
+    Centre, ClusterChain, ClusterData, Draws, Exchange, ExchangeChain, FieldNode, Guess, Kernel,
+    LatentField, Marginal, PooledTrend, Prior, Record, Regression, Schedule, Trend, TypeTrend,
+    Walk,
 };
+use stipple_core::fit::mixing::{by_chain, effective_size, rhat};
 use stipple_core::geometry::{PatchSampler, Window};
 use stipple_core::runtime::{map_tasks, Control, Stream};
 use stipple_core::Result;
-
-fn vector(spec: &mut Value, name: &str) -> Result<DVector<f64>> {
-    spec.numbers(name).map(DVector::from)
-}
-
-fn matrix(spec: &mut Value, name: &str, rows: usize) -> Result<DMatrix<f64>> {
-    spec.numbers(name).map(|values| DMatrix::from_vec(rows, values.len() / rows, values))
-}
-
-fn numbers(values: &[f64]) -> Value {
-    values.to_vec().into()
-}
-
-fn predictor(request: &mut Value) -> Result<Predictor> {
-    let offsets = vector(request, "offsets")?;
-    Ok(Predictor { design: matrix(request, "design", offsets.len())?, offsets })
-}
 
 fn pooled_trend(request: &mut Value, grid: &Grid<2>) -> Result<PooledTrend> {
     let cells = indices(request.numbers("cells")?);
@@ -73,6 +58,28 @@ fn priors(request: &mut Value) -> Result<Vec<Prior>> {
 fn guess(request: &mut Value) -> Result<Guess> {
     let centre = vector(request, "centre")?;
     Ok(Guess { root: matrix(request, "root", centre.len())?, centre })
+}
+
+/// Gives the `centre` and `root` of a normal law that is roughly the posterior, from those of the likelihood.
+#[extendr]
+fn start_posterior_guess(request: Robj) -> Robj {
+    start(&request, |mut request, control| {
+        let Guess { centre, root } = guess(&mut request)?;
+        let Guess { centre, root } = Guess::new(&centre, &root, &priors(&mut request)?, control)?;
+        Ok(Value::record([
+            ("centre", numbers(centre.as_slice())),
+            ("root", numbers(root.as_slice())),
+        ]))
+    })
+}
+
+/// Gives the `rhat` and `ess` of some `draws`, which come chain after chain.
+#[extendr]
+fn start_mixing(request: Robj) -> Robj {
+    start(&request, |mut request, _| {
+        let draws = by_chain(&request.numbers("draws")?, request.count("chains")?);
+        Ok(Value::record([("rhat", rhat(&draws).into()), ("ess", effective_size(&draws).into())]))
+    })
 }
 
 /// Runs the `chains` of the given numbers in parallel. Each gives its draws, and a record to which these are added.
@@ -134,14 +141,12 @@ fn gibbs_chains<const D: usize>(mut request: Value, control: &Control) -> Result
         let walk = Walk::new(guess.clone(), priors.clone(), stream.generator());
         let mut chain = ExchangeChain { exchange, walk, visited: Vec::new() };
         let draws = schedule.run(&mut chain, control)?;
-        Ok((
-            draws,
-            Value::record([("drawn", numbers(&chain.exchange.drawn.map(|count| count as f64)))]),
-        ))
+        let [drawn, exact] = chain.exchange.drawn.map(|count| count as f64);
+        Ok((draws, Value::record([("drawn", drawn.into()), ("exact", exact.into())])))
     })
 }
 
-/// The same for a Gibbs model, with how many patterns were `drawn` in all, and exactly.
+/// The same for a Gibbs model, with how many patterns were `drawn`, and how many of those were `exact`.
 #[extendr]
 fn start_gibbs_chains(request: Robj) -> Robj {
     start(&request, |request, control| match request.length_at(&["window", "low"]) {
@@ -219,55 +224,89 @@ fn start_shot_noise(request: Robj) -> Robj {
     })
 }
 
-/// Approximates the posterior of a field at one `variance` and `scale`, from the `mode` at another.
+/// Calls `work` with the likelihood of a log-Gaussian model. If its approximation fails, gives the `failed_variance`.
+fn with_marginal(
+    mut request: Value,
+    control: &Control,
+    work: impl FnOnce(&Marginal, Value) -> Result<Value>,
+) -> Result<Value> {
+    let window = window::<2>(request.field("window")?)?;
+    let grid = grid(&mut request, "size", &window)?;
+    let model = LatentField {
+        grid,
+        correlation: correlation(request.field("shape")?)?,
+        counts: vector(&mut request, "counts")?,
+        trend: pooled_trend(&mut request, &grid)?,
+        observed: vector(&mut request, "observed")?,
+        priors: priors(&mut request)?,
+        probe_spacing: request.count("probe_spacing")?,
+    };
+    let marginal = Marginal::new(&model, vector(&mut request, "coefficients")?, control);
+    let result = work(&marginal, request);
+    let failure = |variance: f64| Ok(Value::record([("failed_variance", variance.into())]));
+    marginal.failed_variance.get().map_or(result, failure)
+}
+
+fn describe_node(FieldNode { logs, approximation: found, root }: &FieldNode) -> Value {
+    Value::record([
+        ("logs", numbers(logs.as_slice())),
+        ("coefficients", numbers(found.mode.coefficients.as_slice())),
+        ("root", numbers(root.as_slice())),
+        ("excess", numbers(found.mode.excess.as_slice())),
+        ("masses", numbers(found.mode.masses.as_slice())),
+        ("design", numbers(found.design.as_slice())),
+        ("covariances", numbers(found.covariances.as_slice())),
+        ("variances", numbers(found.variances.as_slice())),
+        ("third_cumulants", numbers(found.third_cumulants.as_slice())),
+        ("log_likelihood", found.log_likelihood.into()),
+        ("converged", f64::from(found.converged).into()),
+    ])
+}
+
+/// Gives the node at the maximum of the likelihood, with its `effects` if that maximum is clear.
 #[extendr]
-fn start_laplace(request: Robj) -> Robj {
-    start(&request, |mut request, control| {
-        let (window, mut mode) = (window::<2>(request.field("window")?)?, request.field("mode")?);
-        let grid = grid(&mut request, "size", &window)?;
-        let model = LatentField {
-            grid,
-            correlation: correlation(request.field("shape")?)?,
-            counts: vector(&mut request, "counts")?,
-            trend: pooled_trend(&mut request, &grid)?,
-            observed: vector(&mut request, "observed")?,
-            priors: priors(&mut request)?,
-            probe_spacing: request.count("probe_spacing")?,
-        };
-        let coefficients = vector(&mut mode, "coefficients")?;
-        let mode = Mode {
-            masses: model.trend.masses(coefficients.as_slice()),
-            coefficients,
-            sources: vector(&mut mode, "sources")?,
-            excess: vector(&mut mode, "excess")?,
-        };
-        let found = model.approximate(
-            request.number("variance")?,
-            request.number("scale")?,
-            mode,
-            control,
-        )?;
-        Ok(Value::record([
-            ("coefficients", numbers(found.mode.coefficients.as_slice())),
-            ("sources", numbers(found.mode.sources.as_slice())),
-            ("excess", numbers(found.mode.excess.as_slice())),
-            ("masses", numbers(found.mode.masses.as_slice())),
-            ("design", numbers(found.design.as_slice())),
-            ("covariances", numbers(found.covariances.as_slice())),
-            ("variances", numbers(found.variances.as_slice())),
-            ("third_cumulants", numbers(found.third_cumulants.as_slice())),
-            ("precision", numbers(found.precision.as_slice())),
-            ("log_likelihood", found.log_likelihood.into()),
-            ("converged", f64::from(found.converged).into()),
-        ]))
+fn start_field_maximum(request: Robj) -> Robj {
+    start(&request, |request, control| {
+        with_marginal(request, control, |marginal, mut request| {
+            let (node, effects) =
+                marginal.maximum(vector(&mut request, "start")?, &bounds(&mut request)?)?;
+            Ok(describe_node(&node).with("effects", Some(entries(effects))))
+        })
+    })
+}
+
+/// Gives the `nodes` of the posterior, each with its `weight`, and the `draws` that some random numbers stand for.
+#[extendr]
+fn start_field_posterior(request: Robj) -> Robj {
+    start(&request, |request, control| {
+        with_marginal(request, control, |marginal, mut request| {
+            let lattice = marginal
+                .posterior(request.array("start")?, &priors(&mut request.field("field")?)?)?;
+            let (variances, scales) =
+                (request.numbers("variance_chances")?, request.numbers("scale_chances")?);
+            let noise = matrix(&mut request, "noise", scales.len())?;
+            let draw = |k: usize| {
+                lattice.draw([variances[k], scales[k]], &noise.row(k).transpose()).data.into()
+            };
+            let nodes = lattice
+                .nodes()
+                .map(|(node, weight)| describe_node(node).with("weight", Some(weight.into())));
+            Ok(Value::record([
+                ("nodes", Value::sequence(nodes)),
+                ("draws", Value::Pieces((0..scales.len()).map(draw).collect())),
+            ]))
+        })
     })
 }
 
 extendr_module! {
     mod bayes;
+    fn start_posterior_guess;
+    fn start_mixing;
     fn start_poisson_chains;
     fn start_gibbs_chains;
     fn start_cluster_chains;
     fn start_shot_noise;
-    fn start_laplace;
+    fn start_field_maximum;
+    fn start_field_posterior;
 }

@@ -1,20 +1,16 @@
-//! The kernels of determinantal processes, their sampler, and their fits.
+//! The kernels of determinantal processes, and their sampler.
 
-use crate::fit::criterion;
-use crate::geometry::{optional_surface, points, surface, window};
+use crate::geometry::optional_surface;
 use crate::runtime::start;
 use crate::value::Value;
 use extendr_api::prelude::{extendr, extendr_module, Robj};
 use stipple_core::field::{KernelFamily, SpectralKernel};
-use stipple_core::fit::{
-    Edges, KernelCriterion, KernelSearch, Likelihood, Precision, Repulsion, Surroundings,
-};
+use stipple_core::fit::Repulsion;
 use stipple_core::geometry::Window;
 use stipple_core::process::{Determinantal, Frequencies};
-use stipple_core::runtime::Control;
 use stipple_core::Result;
 
-const FAMILIES: [(&str, KernelFamily); 5] = [
+pub const FAMILIES: [(&str, KernelFamily); 5] = [
     ("dppGauss", KernelFamily::Gauss),
     ("dppMatern", KernelFamily::Matern),
     ("dppCauchy", KernelFamily::Cauchy),
@@ -79,51 +75,8 @@ fn start_kernel_extent(request: Robj) -> Robj {
     })
 }
 
-fn kernel_criterion(mut spec: Value, control: &Control) -> Result<Box<dyn KernelCriterion>> {
-    let Some(mut data) = spec.optional("data") else { return Ok(Box::new(criterion(spec)?)) };
-    let window = window::<2>(data.field("window")?)?;
-    let points = window.centred(points(data.field("points")?)?);
-    let edges = match data.optional("surface") {
-        Some(intensity) => {
-            let intensity = surface(intensity, &window)?;
-            Edges::Open(Box::new(Surroundings::new(&window, intensity, &points, control)?))
-        }
-        None => {
-            Edges::Periodic { sides: window.frame().sides(), intensity: data.number("intensity")? }
-        }
-    };
-    Ok(Box::new(Likelihood { points, edges }))
-}
-
-/// Gives the `alpha` and `shape` that suit a criterion best, the largest eigenvalue or `peak`, and the `loss`.
-#[extendr]
-fn start_kernel_fit(request: Robj) -> Robj {
-    start(&request, |mut request, control| {
-        let search = KernelSearch {
-            family: request.choice("family", &FAMILIES)?,
-            intensity: request.number("intensity")?,
-            shapes: request.numbers("shapes")?,
-            shares: request.numbers("shares")?,
-            alpha: request.optional("fixed").map(|mut fixed| fixed.number("alpha")).transpose()?,
-            precision: Precision {
-                tolerance: request.number("tolerance")?,
-                most_steps: request.count("steps")?,
-            },
-        };
-        let fit = search.run(&*kernel_criterion(request.field("criterion")?, control)?, control)?;
-        Ok(Value::record([
-            ("alpha", fit.alpha.into()),
-            ("shape", fit.shape.into()),
-            ("peak", fit.peak.into()),
-            ("loss", fit.loss.into()),
-            ("converged", f64::from(fit.converged).into()),
-        ]))
-    })
-}
-
 extendr_module! {
     mod determinantal;
     fn start_kernel_unit;
     fn start_kernel_extent;
-    fn start_kernel_fit;
 }

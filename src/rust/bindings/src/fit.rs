@@ -1,16 +1,22 @@
-//! Poisson fits, and the clustering parameters of cluster and Cox models.
+//! Poisson fits, and the second step of cluster, Cox and determinantal fits.
 
-use crate::determinantal::repulsion;
-use crate::geometry::{coordinates, image, points, window};
+mod equations;
+mod likelihood;
+pub mod transfer;
+
+use crate::determinantal::{repulsion, FAMILIES};
+use crate::geometry::{coordinates, image, points, surface, window};
 use crate::process::{correlation, offspring};
 use crate::runtime::start;
 use crate::value::{malformed, Value};
 use extendr_api::prelude::{extendr, extendr_module, Robj};
 use stipple_core::fit::{
     best_model, cluster_j, excess_covariance, exposures, fit_poisson, grid_quadrature, pair_shells,
-    shell_middles, Composite, CompositeKind, Contrast, Criterion, Family, Origins, PairCurves,
-    PairModel, PoissonProblem, Search, Shell, Summary, Tiling,
+    shell_middles, Composite, CompositeKind, Contrast, Criterion, Edges, Family, KernelCriterion,
+    KernelSearch, Likelihood, Origins, PairCurves, PairModel, PoissonProblem, Precision, Search,
+    Shell, Summary, Surroundings, Tiling,
 };
+use stipple_core::runtime::Control;
 use stipple_core::Result;
 
 const SUMMARIES: [(&str, Summary); 2] = [("K", Summary::K), ("pcf", Summary::PairCorrelation)];
@@ -68,11 +74,7 @@ fn family(model: &mut Value) -> Result<Family> {
 }
 
 fn pair_model(mut model: Value) -> Result<PairModel> {
-    Ok(PairModel {
-        family: family(&mut model)?,
-        amount: model.number("amount")?,
-        scale: model.number("scale")?,
-    })
+    Ok(PairModel::new(family(&mut model)?, [model.number("amount")?, model.number("scale")?]))
 }
 
 fn pair_curves(mut model: Value) -> Result<Box<dyn PairCurves>> {
@@ -91,9 +93,10 @@ fn start_model_curve(request: Robj) -> Robj {
             let summary = request.choice("statistic", &SUMMARIES)?;
             return summary.of(&*pair_curves(model)?, &r, control).map(Value::from);
         };
-        let model = pair_model(model)?;
-        let Family::Cluster(offspring) = model.family else { return Err(malformed("j")) };
-        let radii: Vec<f64> = r.iter().map(|r| r / model.scale).collect();
+        let PairModel::Cluster { offspring, scale, .. } = pair_model(model)? else {
+            return Err(malformed("j"));
+        };
+        let radii: Vec<f64> = r.iter().map(|r| r / scale).collect();
         cluster_j(&offspring, j.number("mu")?, &radii, control).map(Value::from)
     })
 }
@@ -130,7 +133,7 @@ fn nodes(mut nodes: Value) -> Result<Vec<[f64; 2]>> {
         .collect())
 }
 
-pub fn criterion(mut spec: Value) -> Result<Box<dyn Criterion>> {
+fn criterion(mut spec: Value) -> Result<Box<dyn Criterion>> {
     let kinds = [
         ("mincon", None),
         ("palm", Some(CompositeKind::Palm)),
@@ -152,7 +155,7 @@ pub fn criterion(mut spec: Value) -> Result<Box<dyn Criterion>> {
     })
 }
 
-/// Gives the `amount` and `scale` of the model that suits a criterion best, and how the search went.
+/// Gives the `parameters` of the model that suits a criterion best, and how the search went.
 #[extendr]
 fn start_cluster_fit(request: Robj) -> Robj {
     start(&request, |mut request, control| {
@@ -165,8 +168,7 @@ fn start_cluster_fit(request: Robj) -> Robj {
             (family(&mut request.field("model")?)?, criterion(request.field("criterion")?)?);
         let (model, optimum) = best_model(family, &*criterion, &search, control)?;
         Ok(Value::record([
-            ("amount", model.amount.into()),
-            ("scale", model.scale.into()),
+            ("parameters", model.parameters().to_vec().into()),
             ("loss", optimum.value.into()),
             ("evaluations", (optimum.evaluations as f64).into()),
             ("converged", f64::from(optimum.converged).into()),
@@ -186,6 +188,48 @@ fn start_excess_covariance(request: Robj) -> Robj {
     })
 }
 
+fn kernel_criterion(mut spec: Value, control: &Control) -> Result<Box<dyn KernelCriterion>> {
+    let Some(mut data) = spec.optional("data") else { return Ok(Box::new(criterion(spec)?)) };
+    let window = window::<2>(data.field("window")?)?;
+    let points = window.centred(points(data.field("points")?)?);
+    let edges = match data.optional("surface") {
+        Some(intensity) => {
+            let intensity = surface(intensity, &window)?;
+            Edges::Open(Box::new(Surroundings::new(&window, intensity, &points, control)?))
+        }
+        None => {
+            Edges::Periodic { sides: window.frame().sides(), intensity: data.number("intensity")? }
+        }
+    };
+    Ok(Box::new(Likelihood { points, edges }))
+}
+
+/// Gives the `alpha` and `shape` that suit a criterion best, the largest eigenvalue or `peak`, and the `loss`.
+#[extendr]
+fn start_kernel_fit(request: Robj) -> Robj {
+    start(&request, |mut request, control| {
+        let search = KernelSearch {
+            family: request.choice("family", &FAMILIES)?,
+            intensity: request.number("intensity")?,
+            shapes: request.numbers("shapes")?,
+            shares: request.numbers("shares")?,
+            alpha: request.optional("fixed").map(|mut fixed| fixed.number("alpha")).transpose()?,
+            precision: Precision {
+                tolerance: request.number("tolerance")?,
+                most_steps: request.count("steps")?,
+            },
+        };
+        let fit = search.run(&*kernel_criterion(request.field("criterion")?, control)?, control)?;
+        Ok(Value::record([
+            ("alpha", fit.alpha.into()),
+            ("shape", fit.shape.into()),
+            ("peak", fit.peak.into()),
+            ("loss", fit.loss.into()),
+            ("converged", f64::from(fit.converged).into()),
+        ]))
+    })
+}
+
 extendr_module! {
     mod fit;
     fn start_quadrature;
@@ -194,4 +238,7 @@ extendr_module! {
     fn start_shells;
     fn start_cluster_fit;
     fn start_excess_covariance;
+    fn start_kernel_fit;
+    use equations;
+    use likelihood;
 }

@@ -4,7 +4,8 @@
 //! exact if the draw is. Where perfect simulation is out of reach, the draw is the end of a Metropolis-Hastings
 //! run from the data (Liang 2010).
 
-use super::{Predictor, Sampler, Walk};
+use super::{Sampler, Walk};
+use crate::fit::Predictor;
 use crate::geometry::PatchSampler;
 use crate::process::gibbs::{Activity, Gibbs, Site};
 use crate::runtime::{Control, Stream};

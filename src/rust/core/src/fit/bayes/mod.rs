@@ -6,6 +6,8 @@
 mod clusters;
 mod exchange;
 mod field;
+mod guess;
+mod line;
 mod poisson;
 mod pooled;
 mod prior;
@@ -13,15 +15,15 @@ mod walk;
 
 pub use clusters::{Centre, ClusterChain, ClusterData, Kernel, Record};
 pub use exchange::{Exchange, ExchangeChain, Trend, TypeTrend};
-pub use field::{Approximation, LatentField, Mode};
-pub use poisson::{Predictor, Regression};
+pub use field::{FieldNode, LatentField, Marginal};
+pub use poisson::Regression;
 pub use pooled::PooledTrend;
 pub use prior::Prior;
 pub use walk::{Guess, Walk};
 
 use crate::runtime::Control;
 use crate::Result;
-pub use nalgebra::{DMatrix, DVector};
+use nalgebra::{DMatrix, DVector};
 
 pub trait Sampler {
     /// Updates everything once, and gives the work that took, in units of about one exponential. It may

@@ -1,26 +1,10 @@
 //! The posterior of a Poisson model, whose likelihood is known.
 
 use super::{Sampler, Walk};
+use crate::fit::Predictor;
 use crate::runtime::Control;
 use crate::Result;
 use nalgebra::{DMatrix, DVector};
-
-/// A log intensity at some places.
-pub struct Predictor {
-    pub design: DMatrix<f64>,
-    pub offsets: DVector<f64>,
-}
-
-impl Predictor {
-    pub fn intensities(&self, coefficients: &[f64]) -> DVector<f64> {
-        let mut values = self.offsets.clone();
-        for (column, &coefficient) in self.design.column_iter().zip(coefficients) {
-            values.axpy(coefficient, &column, 1.0);
-        }
-        values.apply(|value| *value = value.exp());
-        values
-    }
-}
 
 pub struct Regression<'a> {
     /// The offsets include the logarithms of the weights.

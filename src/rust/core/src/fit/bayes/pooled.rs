@@ -1,6 +1,6 @@
 //! A trend that varies within the cells of a grid.
 
-use super::Predictor;
+use crate::fit::Predictor;
 use nalgebra::{DMatrix, DVector};
 
 /// Each row of the predictor is a part of a cell, and its offset includes the logarithm of its size. So the

@@ -26,11 +26,11 @@ fn mass_in_disc(offspring: &Offspring, offset: f64, radius: f64) -> f64 {
         let squared = (offset - radius).powi(2) + 2.0 * bend;
         offspring.within(squared.sqrt()) / squared * (radius * (radius - offset) + bend)
     };
-    // The circle is cut where it is one scale from the parent, which is the ball's rim.
-    let rim = ((offset * offset + radius * radius - 1.0) / (2.0 * offset * radius))
+    // The circle is cut where it is one scale from the parent, which is the ball's boundary.
+    let crossing = ((offset * offset + radius * radius - 1.0) / (2.0 * offset * radius))
         .clamp(-1.0, 1.0)
         .acos();
-    (piecewise(at_angle, &[0.0, rim, PI]) / PI).clamp(0.0, 1.0)
+    (piecewise(at_angle, &[0.0, crossing, PI]) / PI).clamp(0.0, 1.0)
 }
 
 fn piecewise(function: impl Fn(f64) -> f64, cuts: &[f64]) -> f64 {

@@ -28,11 +28,18 @@ impl Family {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub struct PairModel {
-    pub family: Family,
-    /// The intensity of parents, or the variance of the field.
-    pub amount: f64,
-    pub scale: f64,
+pub enum PairModel {
+    /// `kappa` is the intensity of the parents.
+    Cluster {
+        offspring: Offspring,
+        kappa: f64,
+        scale: f64,
+    },
+    LogGaussian {
+        correlation: Correlation,
+        variance: f64,
+        scale: f64,
+    },
 }
 
 /// The four-point Gauss-Legendre rule on `[0, 1]`.
@@ -44,36 +51,62 @@ const GAUSS: [(f64, f64); 4] = [
 ];
 
 impl PairModel {
+    /// The first parameter is kappa or the variance.
+    pub fn new(family: Family, [first, scale]: [f64; 2]) -> Self {
+        match family {
+            Family::Cluster(offspring) => Self::Cluster { offspring, kappa: first, scale },
+            Family::LogGaussian(correlation) => {
+                Self::LogGaussian { correlation, variance: first, scale }
+            }
+        }
+    }
+
+    pub fn parameters(&self) -> [f64; 2] {
+        match *self {
+            Self::Cluster { kappa, scale, .. } => [kappa, scale],
+            Self::LogGaussian { variance, scale, .. } => [variance, scale],
+        }
+    }
+
     /// The model whose pair correlation is `1 + peak` at zero.
     pub fn with_peak(family: Family, peak: f64, scale: f64) -> Self {
-        let amount = match family {
+        let first = match family {
             Family::Cluster(offspring) => offspring.sibling_density(0.0) / (scale * scale * peak),
             Family::LogGaussian(_) => peak.ln_1p(),
         };
-        Self { family, amount, scale }
+        Self::new(family, [first, scale])
     }
 }
 
 impl PairCurves for PairModel {
     #[inline]
     fn excess(&self, r: f64) -> f64 {
-        let t = r / self.scale;
-        match self.family {
-            Family::Cluster(offspring) => {
-                offspring.sibling_density(t) / (self.amount * self.scale * self.scale)
+        match *self {
+            Self::Cluster { offspring, kappa, scale } => {
+                offspring.sibling_density(r / scale) / (kappa * scale * scale)
             }
-            Family::LogGaussian(correlation) => (self.amount * correlation.at(t)).exp_m1(),
+            Self::LogGaussian { correlation, variance, scale } => {
+                (variance * correlation.at(r / scale)).exp_m1()
+            }
         }
     }
 
     fn k(&self, distances: &[f64], control: &Control) -> Result<Vec<f64>> {
         let (mut reached, mut total) = (0.0, 0.0);
         let value = |&r: &f64| {
-            total = match self.family {
-                Family::Cluster(offspring) => {
-                    offspring.siblings_within(r / self.scale) / self.amount
+            total = match *self {
+                Self::Cluster { offspring, kappa, scale } => {
+                    offspring.siblings_within(r / scale) / kappa
                 }
-                Family::LogGaussian(_) => total + self.excess_between(reached, r),
+                Self::LogGaussian { correlation, scale, .. } => {
+                    total
+                        + self.excess_between(
+                            reached,
+                            r,
+                            scale,
+                            Family::LogGaussian(correlation).has_waves(),
+                        )
+                }
             };
             reached = r;
             control.check().map(|()| PI * r * r + total)
@@ -85,17 +118,14 @@ impl PairCurves for PairModel {
 impl PairModel {
     /// The integral of the excess over an annulus. The panels shrink towards the cusp at zero, and
     /// follow the waves of the cardinal sine.
-    fn excess_between(&self, mut from: f64, to: f64) -> f64 {
+    fn excess_between(&self, mut from: f64, to: f64, scale: f64, has_waves: bool) -> f64 {
         const MOST_WAVE_PANELS: f64 = 1e5;
-        let within_wave = (self.scale / 2.0).max((to - from) / MOST_WAVE_PANELS);
-        let widest = if self.family.has_waves() { within_wave } else { f64::INFINITY };
+        let within_wave = (scale / 2.0).max((to - from) / MOST_WAVE_PANELS);
+        let widest = if has_waves { within_wave } else { f64::INFINITY };
         let mut total = 0.0;
         while from < to {
             let end = to.min(
-                from + (from / 5.0)
-                    .max(1e-3 * self.scale.min(to))
-                    .min(widest)
-                    .max(f64::MIN_POSITIVE),
+                from + (from / 5.0).max(1e-3 * scale.min(to)).min(widest).max(f64::MIN_POSITIVE),
             );
             let term = |(node, weight): (f64, f64)| {
                 let r = from + node * (end - from);
@@ -114,11 +144,8 @@ mod tests {
 
     #[test]
     fn log_gaussian_k_matches_its_series() {
-        let model = PairModel {
-            family: Family::LogGaussian(Correlation::Stable { alpha: 1.0 }),
-            amount: 3.0,
-            scale: 0.2,
-        };
+        let model =
+            PairModel::new(Family::LogGaussian(Correlation::Stable { alpha: 1.0 }), [3.0, 0.2]);
         let distances = [0.0, 0.001, 0.15, 0.15, 2.0, 500.0];
         for (r, found) in
             distances.into_iter().zip(model.k(&distances, &Control::default()).unwrap())

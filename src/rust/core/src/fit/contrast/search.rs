@@ -10,7 +10,7 @@ use crate::Result;
 use std::ops::Range;
 
 pub struct Search {
-    /// The amount and scale to start from. By default there are several, from a coarse grid.
+    /// The parameters to start from. By default there are several, from a coarse grid.
     pub start: Option<[f64; 2]>,
     pub tolerance: f64,
     pub most_evaluations: usize,
@@ -57,8 +57,8 @@ pub fn best_model(
     };
     let loss = |at: [f64; 2]| criterion.loss(&model_at(at), control);
     let descend = |start| least_in_plane(loss, start, search.tolerance, search.most_evaluations);
-    let optimum = if let Some([amount, scale]) = search.start {
-        let peak = PairModel { family, amount, scale }.excess(0.0);
+    let optimum = if let Some(parameters @ [_, scale]) = search.start {
+        let peak = PairModel::new(family, parameters).excess(0.0);
         descend(clamped([peak, scale / criterion.reach()].map(f64::ln)))?
     } else {
         // A loss is flat at scales under the shortest distance, and may have a dip at more than one scale.
@@ -108,7 +108,7 @@ mod tests {
                     Contrast { summary, distances: distances.clone(), targets, q: 0.25, p: 2.0 };
                 let search = Search { start: None, tolerance: 1e-12, most_evaluations: 1000 };
                 let (found, optimum) = best_model(family, &contrast, &search, &control).unwrap();
-                let errors = [found.amount / truth.amount - 1.0, found.scale / scale - 1.0];
+                let errors = [0, 1].map(|k| found.parameters()[k] / truth.parameters()[k] - 1.0);
                 assert!(
                     optimum.converged && errors.iter().all(|error| error.abs() < 1e-6),
                     "{found:?} for {truth:?}"

@@ -103,7 +103,6 @@ pub fn excess_covariance(
 
 #[cfg(test)]
 mod tests {
-    use super::super::Family;
     use super::*;
     use crate::fit::PairModel;
     use crate::points::squared_distance;
@@ -115,8 +114,7 @@ mod tests {
         let points = uniform_points(&unit_cube::<2>(), 700, 1);
         let columns: Vec<Vec<f64>> =
             (0..5).map(|k| points.iter().map(|[x, y]| (x + 1.0).powi(k) + y).collect()).collect();
-        let model =
-            PairModel { family: Family::Cluster(Offspring::Cauchy), amount: 10.0, scale: 0.03 };
+        let model = PairModel::Cluster { offspring: Offspring::Cauchy, kappa: 10.0, scale: 0.03 };
         let found = excess_covariance(&points, &columns, &model, 0.3, &Control::default()).unwrap();
         for (at, found) in found.into_iter().enumerate() {
             let term = |(i, j): (usize, usize)| match squared_distance(points.get(i), points.get(j))

@@ -1,6 +1,7 @@
 //! Maximum likelihood for a log-linear Poisson intensity, by Newton's method.
 
 use super::basis::{multiply, sum_rows, Basis};
+use crate::fit::newton::{Newton, Solution};
 use crate::runtime::Control;
 use crate::simd::{dot, exponentiate};
 use crate::{Error, Result};
@@ -129,20 +130,6 @@ impl Likelihood<'_> {
         Ok(DVector::from_fn(squares.len(), |j, _| level * totals[j] / squares[j]))
     }
 
-    /// Halves the step until the likelihood does not fall. `None` if no step will do.
-    fn advance(&self, from: &State, step: &DVector<f64>) -> Result<Option<State>> {
-        let rounding = 1e-12 * (from.value.abs() + self.problem.data as f64 + 1.0);
-        for halvings in 0..100 {
-            let next = self.state(&from.at + step * 0.5f64.powi(halvings))?;
-            if next.value >= from.value - rounding
-                && next.information.iter().all(|value| value.is_finite())
-            {
-                return Ok(Some(next));
-            }
-        }
-        Ok(None)
-    }
-
     /// At a true maximum the next step is negligible. Where the intensity is on its way to zero, each
     /// step still lowers its logarithm by about one, however little the likelihood gains.
     fn is_drifting(&self, step: &DVector<f64>) -> Result<bool> {
@@ -156,19 +143,33 @@ impl Likelihood<'_> {
     }
 }
 
+impl Newton for Likelihood<'_> {
+    type State = State;
+    type Step = DVector<f64>;
+
+    fn step(&self, from: &State) -> Result<Option<DVector<f64>>> {
+        Ok(Some(from.factor()?.solve(&from.score)))
+    }
+
+    fn moved(&self, from: &State, step: &DVector<f64>, share: f64) -> Result<Option<State>> {
+        let rounding = 1e-12 * (from.value.abs() + self.problem.data as f64 + 1.0);
+        let next = self.state(&from.at + step * share)?;
+        let is_finite = next.information.iter().all(|value| value.is_finite());
+        Ok((is_finite && next.value >= from.value - rounding).then_some(next))
+    }
+
+    fn has_converged(&self, from: &State, step: &DVector<f64>, _: &State) -> bool {
+        step.dot(&from.score) / 2.0 < self.problem.tolerance
+    }
+}
+
 pub fn fit_poisson(mut problem: PoissonProblem, control: &Control) -> Result<PoissonFit> {
     let (basis, squares) =
         Basis::new(std::mem::take(&mut problem.design), &problem.weights, control)?;
     let likelihood = Likelihood { problem: &problem, basis: &basis, control };
-    let mut state = likelihood.state(likelihood.start(&squares)?)?;
-    let (mut steps, mut converged) = (0, false);
-    while !converged && steps < problem.most_steps {
-        let step = state.factor()?.solve(&state.score);
-        converged = step.dot(&state.score) / 2.0 < problem.tolerance;
-        let Some(next) = likelihood.advance(&state, &step)? else { break };
-        (state, steps) = (next, steps + 1);
-        control.advance(0.5f64.powi(steps.min(60) as i32));
-    }
+    let start = likelihood.state(likelihood.start(&squares)?)?;
+    let Solution { state, steps, converged } =
+        likelihood.solve(start, problem.most_steps, control)?;
     let factor = state.factor()?;
     let next_step = factor.solve(&state.score);
     let in_columns = |vector: &DVector<f64>| (&basis.recipe * vector).as_slice().to_vec();

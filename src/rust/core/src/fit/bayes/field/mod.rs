@@ -12,11 +12,15 @@
 
 mod covariance;
 mod krylov;
+mod marginal;
+
+pub use marginal::{FieldNode, Marginal};
 
 use super::pooled::DesignMoments;
 use super::prior::log_prior;
 use super::{PooledTrend, Prior};
 use crate::field::{Correlation, Grid};
+use crate::fit::newton::halving;
 use crate::runtime::{map_tasks, Control, Stream};
 use crate::Result;
 use covariance::{Covariance, Spread};
@@ -194,10 +198,8 @@ impl Search<'_> {
         };
         let unmoved = (Mode { excess: field + lift, ..mode.clone() }, field.clone());
         let before = value(&unmoved);
-        Ok((0..30)
-            .map(|halvings| at(0.5f64.powi(halvings)))
-            .find(|new| value(new) >= before - 0.01)
-            .unwrap_or(unmoved))
+        let gaining = |share: f64| Ok(Some(at(share)).filter(|new| value(new) >= before - 0.01));
+        Ok(halving(30, gaining)?.unwrap_or(unmoved))
     }
 
     /// Each probe has random signs on a sparse lattice, and the lattices together cover the grid.
@@ -261,7 +263,7 @@ impl Search<'_> {
 }
 
 impl LatentField {
-    pub fn approximate(
+    fn approximate(
         &self,
         variance: f64,
         scale: f64,
