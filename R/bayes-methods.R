@@ -20,7 +20,7 @@
 #' @param level A number between 0 and 1: the probability of the central intervals.
 #' @param type A string: what to predict. For a cluster or Cox model, `"intensity"` is the random intensity that gave
 #'   the data, and `"trend"` is its expectation over the centres or the field. For a Gibbs model both are as in
-#'   [fit-methods]. `"centres"` is the posterior mean number of cluster centres per unit area, over the window's frame.
+#'   [fit-predict]. `"centres"` is the posterior mean number of cluster centres per unit area, over the window's frame.
 #' @param what A string: whether to give the posterior `"mean"`, `"sd"` or `"quantile"` of that at each location. They
 #'   come from up to 400 draws, or 1,000 for a trend. The quantiles of a log-Gaussian intensity come from the mean,
 #'   variance and skewness of its logarithm, by the Cornish-Fisher expansion.
@@ -29,12 +29,12 @@
 #'   gives an image on its pixels. The default is an image of the window.
 #' @param dimyx One or two whole numbers: the rows and columns of that image. A log-Gaussian intensity has by default
 #'   the pixels of its field, or of a finer covariate.
-#' @param covariates,newdata A named list that replaces some of the covariates, as in [fit-methods]. The latent field
+#' @param covariates,newdata A named list that replaces some of the covariates, as in [fit-predict]. The latent field
 #'   or centres stay those of the data.
 #' @param nsim A whole number: how many patterns to draw.
 #' @param seed A number for [set.seed()]. The state of the generator is restored afterwards.
 #' @param drop Logical: whether a single pattern is returned by itself.
-#' @param ... For `simulate()`, the arguments of [fit-methods], such as `window`. For `plot()`, graphical parameters.
+#' @param ... For `simulate()`, the arguments of [fit-simulate], such as `window`. For `plot()`, graphical parameters.
 #' @return `coef()` gives the posterior means, `confint()` the central intervals, `summary()` a data frame, and
 #'   `as.matrix()` a row for each draw, chain after chain. `predict()` gives an image or a vector, or a list or matrix
 #'   of these for several types or quantiles. `plot()` draws the trace and the density of each parameter.

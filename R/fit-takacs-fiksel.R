@@ -107,6 +107,9 @@ solve_indicators <- function(record, design) {
 
 solve_equations <- function(record, design) {
   start <- record$estimate$coefficients
+  if (length(start) == 0) {
+    return(start)
+  }
   basis <- record$estimate$variance_root
   rows <- scheme_rows(record)
   predictor <- step_predictor(design, start, basis)

@@ -20,12 +20,16 @@ solve_variational <- function(record, design, frame) {
     start = start, basis = record$estimate$variance_root
   ))
   if (is.null(found)) {
-    abort_argument("interaction", "reaches too few pairs of points for the variational method. Use `method = \"mpl\"`")
+    refuse_few_pairs()
   }
   list(
     coefficients = stats::setNames(found$coefficients, names(start)),
     variance_root = matrix(found$variance_root %||% NA_real_, length(start), length(start))
   )
+}
+
+refuse_few_pairs <- function() {
+  abort_argument("interaction", "reaches too few pairs of points for the variational method. Use `method = \"mpl\"`")
 }
 
 check_smooth <- function(record) {
@@ -62,8 +66,13 @@ variational_sums <- function(record) {
   request <- list(
     potentials = Map(potential_of, parts, by_part(parts, coefficients)), marks = X$marks %||% rep(1, npoints(X))
   )
-  of_pairs <- function(pairs) run_job(start_variational_sums, c(request, pairs[c("from", "to", "steps")]))
+  of_pairs <- function(pairs) {
+    if (length(pairs$from) == 0) 0 else run_job(start_variational_sums, c(request, pairs[c("from", "to", "steps")]))
+  }
   sums <- sum_over_pairs(record, seq_len(npoints(X)), reach, of_pairs)
+  if (all(sums == 0)) {
+    refuse_few_pairs()
+  }
   matrix(sums, npoints(X))[used_data(record), ]
 }
 

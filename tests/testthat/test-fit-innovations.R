@@ -41,3 +41,11 @@ test_that("too few points give a warning and no variance", {
   fit <- quietly(ppm(cells ~ 1, Strauss(0.05)))
   expect_warning(expect_true(all(is.na(vcov(fit)))), "too few", class = "stipple_no_variance")
 })
+
+test_that("the first type of a hierarchical model has its own variance, and no covariance with the second", {
+  fit <- ppm(amacrine ~ marks - 1, HierStraussHard(matrix(0.06, 2, 2), matrix(0.008, 2, 2)), nd = 128)
+  alone <- ppm(split(amacrine)$off ~ 1, StraussHard(0.06, 0.008), nd = 128)
+  first <- c(1, 3)
+  expect_close(c(vcov(fit)[first, first]), c(vcov(alone)), 0.02)
+  expect_lt(max(abs(cov2cor(vcov(fit))[first, -first])), 1e-10)
+})

@@ -34,3 +34,11 @@ test_that("what has no approximation is refused", {
   expect_refusal(pcfmodel(ppm(swedishpines ~ 1, Geyer(5, 2))), "model", "pairwise")
   expect_refusal(predict(ppm(swedishpines ~ x, Strauss(7)), type = "intensity", se = TRUE), "se")
 })
+
+test_that("in a hierarchical model the first type does not feel the second", {
+  fit <- ppm(amacrine ~ marks - 1, HierStrauss(matrix(0.06, 2, 2)))
+  lambda <- unname(intensity(fit))
+  integrals <- pi * 0.06^2 * expm1(unname(coef(fit)[3:5]))
+  effects <- c(integrals[1] * lambda[1], integrals[2] * lambda[1] + integrals[3] * lambda[2])
+  expect_equal(log(lambda), unname(coef(fit)[1:2]) + effects)
+})

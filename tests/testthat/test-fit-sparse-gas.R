@@ -23,3 +23,7 @@ test_that("it warns of a dense pattern, and refuses what is not pairwise", {
   expect_refusal(ppm(cells ~ 1, AreaInter(0.05), method = "ot"), "method", "pairwise")
   expect_refusal(ppm(cells ~ 1, Strauss(0.1), method = "ot", likelihood = "border"), "likelihood")
 })
+
+test_that("a model with nothing to estimate is refused", {
+  expect_refusal(ppm(cells ~ offset(4 + 0 * x) - 1, Hardcore(0.05), method = "ot"), "method", "no coefficient")
+})

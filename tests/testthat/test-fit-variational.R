@@ -26,3 +26,7 @@ test_that("a potential with a jump is refused", {
   expect_refusal(ppm(cells ~ x, method = "variational"), "method", "pair potential")
   expect_refusal(ppm(cells ~ 1, Penttinen(0.1), method = "variational", correction = "translate"), "correction")
 })
+
+test_that("so is a pattern with no pair in range", {
+  expect_refusal(ppm(cells ~ 1, Penttinen(0.01), method = "variational"), "interaction", "too few pairs")
+})
