@@ -18,7 +18,8 @@ interaction_columns <- function(gibbs) {
 # One for each statistic of the parts. A term that is aliased has no effect.
 interaction_coefficients <- function(record) {
   is_offset <- as.logical(record$interaction$is_offset)
-  values <- replace(rep(1, length(is_offset)), !is_offset, record$estimate$coefficients[interaction_columns(record$interaction)])
+  values <- rep(1, length(is_offset))
+  values[!is_offset] <- record$estimate$coefficients[interaction_columns(record$interaction)]
   replace(values, is.na(values), 0)
 }
 
@@ -98,10 +99,11 @@ omitting_own <- function(points, X) {
     return(points)
   }
   own <- sites_of(X)
+  # `match()` compares complex numbers exactly, so it takes two coordinates at a time.
   key <- function(sites) {
-    plane <- complex(real = sites$x, imaginary = sites$y)
-    in_plane <- match(plane, complex(real = own$x, imaginary = own$y), 0)
-    complex(real = in_plane + npoints(X) * 2 * as.double(sites$marks %||% 0), imaginary = sites$z %||% 0)
+    in_plane <- match(complex(real = sites$x, imaginary = sites$y), complex(real = own$x, imaginary = own$y), 0)
+    with_type <- in_plane + 2 * npoints(X) * as.double(sites$marks %||% 0)
+    complex(real = with_type, imaginary = sites$z %||% 0)
   }
   structure(points, omitted = list(match(key(points), key(own), 0)))
 }
@@ -114,9 +116,9 @@ boundary_depths <- function(points, region, reach = Inf) {
 # what the engine's `start_interaction_shares()` gives, with matrices for its lists of columns.
 sum_over_pairs <- function(record, members, reach, summarise) {
   most_pairs <- 1e6
-  region <- region_of(record$data$X)
-  share <- min(1, unit_ball_volume(dimension_of(record$data$X)) * reach^dimension_of(record$data$X) / region_size(region))
-  request <- c(conditional_request(record$interaction, record$data$X, reach), list(partners = members, reach = reach))
+  X <- record$data$X
+  share <- min(1, unit_ball_volume(dimension_of(X)) * reach^dimension_of(X) / region_size(region_of(X)))
+  request <- c(conditional_request(record$interaction, X, reach), list(partners = members, reach = reach))
   report <- local_progress("Summing over pairs")
   total <- done <- 0
   batch <- most_pairs / (share * length(members) / 2 + 1)

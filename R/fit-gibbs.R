@@ -17,23 +17,23 @@ prepare_gibbs <- function(spec) {
   record$interaction <- gibbs
   record$quadrature$scheme <- scheme
   if (spec$correction == "border") {
-    record$quadrature$border <- spec$rbord %||% usual_border(gibbs, spec$X)
+    record$quadrature$border <- spec$rbord %||% usual_border(gibbs$parts)
   }
   points <- scheme_points(scheme)
-  statistics <- check_possible(interaction_at(gibbs, spec$X, points), npoints(spec$X))
+  statistics <- check_possible(interaction_at(gibbs, spec$X, points), spec)
   found <- usable_frame(record, points, statistics$forbidden)
   trend <- trend_design(record, found)
   record <- trend$record
-  terms <- record$trend$recipe$terms
+  recipe <- record$trend$recipe
   # A formula puts its products of terms last.
-  record$interaction$before <- sum(c(0, attr(terms, "order"))[record$trend$recipe$assign + 1] <= 1)
-  for (clash in intersect(record$interaction$labels, colnames(trend$design$matrix))) {
-    abort_argument("trend", "has the term `", clash, "`, which is the name of a term of the interaction. Rename it")
+  column_orders <- c(0, attr(recipe$terms, "order"))[recipe$assign + 1]
+  record$interaction$before <- sum(column_orders <= 1)
+  clashes <- intersect(gibbs$labels, colnames(trend$design$matrix))
+  if (length(clashes) > 0) {
+    abort_argument("trend", "has the term `", clashes[1], "`, which names a term of the interaction too. Rename it")
   }
-  design <- check_design(
-    with_interaction(trend$design, record$interaction, found_in_rows(statistics, record$quadrature$used)), record$quadrature$points_used
-  )
-  list(record = record, design = design, frame = found$frame)
+  design <- with_interaction(trend$design, record$interaction, found_in_rows(statistics, record$quadrature$used))
+  list(record = record, design = check_design(design, record$quadrature$points_used), frame = found$frame)
 }
 
 fit_gibbs <- function(spec) {
@@ -52,39 +52,48 @@ fit_gibbs <- function(spec) {
 
 # The `interaction` of a record.
 settle_gibbs <- function(spec) {
-  interaction <- if (!is.null(spec$interaction)) started_interaction(spec$interaction, spec$X)
+  interaction <- started_interaction(spec$interaction, spec$X)
   gibbs <- c(describe_interaction(interaction, spec$X), list(object = interaction, correction = spec$correction))
   check_parts_suit(gibbs$parts, region_of(spec$X), spec$correction == "periodic", "interaction")
-  unweighted <- Filter(function(part) part$kind %in% c("area", "triplets"), gibbs$parts)
+  looks_at_neighbours <- "neighbours" %in% unlist(lapply(spec$testfuns, function(f) names(formals(f))))
+  if (spec$method %in% likelihood_methods || looks_at_neighbours) {
+    advice <- ", as a likelihood or a test function of `neighbours` needs. Use `ppm()` with \"mpl\" or \"logi\""
+    check_parts_have(gibbs$parts, "joint density", "interaction", advice)
+  }
+  unweighted <- parts_lacking(gibbs$parts, "edge weights")
   if (spec$correction %in% c("translate", "isotropic") && length(unweighted) > 0) {
     warn_argument("correction", "weighs pairs of points, and so does nothing for ", unweighted[[1]]$title)
   }
   gibbs
 }
 
-usual_border <- function(gibbs, X) {
-  has_no_end <- function(part) {
-    part$kind %in% c("power", "two powers") || (part$kind == "table" && part$range >= longest_distance(region_of(X)))
+usual_border <- function(parts) {
+  if (!all(part_properties(parts, "has_finite_range"))) {
+    abort_argument("rbord", "must be given, since this interaction has an infinite range. Or use another `correction`")
   }
-  if (any(vapply(gibbs$parts, has_no_end, NA))) {
-    abort_argument(
-      "rbord", "must be given, since the range of this interaction is infinite. Or use another `correction`"
-    )
-  }
-  range_of_parts(gibbs$parts)
+  range_of_parts(parts)
 }
 
-check_possible <- function(statistics, n) {
-  if (!is.null(statistics$duplicate)) {
-    refuse_duplicates(statistics$duplicate)
+# `statistics` are those of a scheme, which starts with the data.
+check_possible <- function(statistics, spec) {
+  broken <- statistics$forbidden[statistics$forbidden <= npoints(spec$X)]
+  duplicate <- if (!is.null(spec$interaction)) statistics$duplicate
+  # The variational method needs the direction from each point to its neighbours.
+  if (!is.null(duplicate) && (all(duplicate %in% broken) || spec$method == "variational")) {
+    refuse_duplicates(duplicate)
   }
-  broken <- statistics$forbidden[statistics$forbidden <= n]
   if (length(broken) > 0) {
     abort_argument(
       "interaction", "has a hard core that the data break, so they are impossible under it: ", length(broken),
       " points are too close to another, the first being point ", broken[1], ". Use a smaller hard core or, for ",
       "a smooth potential, a smaller `sigma0`",
       class = "stipple_impossible"
+    )
+  }
+  if (!is.null(duplicate)) {
+    warn_argument(
+      "Q", describe_duplicates(duplicate), ". They count as close pairs, so rounded coordinates bias the fit towards ",
+      "attraction. `rjitter()` parts them", class = "stipple_duplicates"
     )
   }
   statistics
@@ -114,24 +123,21 @@ maximise_pseudolikelihood <- function(record, design, frame) {
 
 # An interaction's coefficient runs off when no pair of the data has its term, which is no fault of the trend.
 gibbs_problems <- function(result, design, record, frame) {
-  columns <- interaction_columns(record$interaction)
-  idle <- names(which(is.na(result$coefficients[columns])))
-  drifting <- intersect(
-    if (!is.null(result$drift)) drifting_terms(result$drift, design), colnames(design$matrix)[columns]
-  )
-  result$coefficients[idle] <- 0
+  terms <- colnames(design$matrix)[interaction_columns(record$interaction)]
+  aliased <- terms[is.na(result$coefficients[terms])]
+  drifting <- if (!is.null(result$drift)) intersect(drifting_terms(result$drift, design), terms)
+  result$coefficients[aliased] <- 0
   result$drift <- if (length(drifting) == 0) result$drift
+  empty <- if (!is.null(result$drift)) empty_levels(frame, record$trend$recipe$levels, record$quadrature$points_used)
   c(
-    if (length(idle) > 0) {
+    if (length(aliased) > 0) {
       report_problem(
         "interaction", "has terms that are constant or collinear at the quadrature points, and their coefficients ",
-        "are NA: ", quote_terms(idle), ". Change its distances, or raise `nd`"
+        "are NA: ", quote_terms(aliased), ". Change its distances, or raise `nd`"
       )
     },
     if (length(drifting) > 0) report_interaction_drift(drifting),
-    poisson_problems(
-      result, design, if (!is.null(result$drift)) empty_levels(frame, record$trend$recipe$levels, record$quadrature$points_used)
-    )
+    poisson_problems(result, design, empty)
   )
 }
 
@@ -143,11 +149,12 @@ report_interaction_drift <- function(terms) {
 }
 
 report_nonexistence <- function(record) {
-  for (condition in fitted_condition(record)) {
-    return(report_problem(
+  condition <- fitted_condition(record)
+  if (!is.null(condition)) {
+    report_problem(
       "interaction", "has an estimate for which no point process exists: ", condition,
       ". For a clustered pattern, try `Geyer()` or `AreaInter()`", class = "stipple_no_process"
-    ))
+    )
   }
 }
 
@@ -163,15 +170,14 @@ emended <- function(record) {
   if (!is.list(smaller)) {
     abort_argument("model", "is no point process, since ", condition, ", and it has no smaller model to fall back on")
   }
+  same_quadrature <- list(rbord = record$quadrature$border, scheme = record$quadrature$scheme, forcefit = TRUE)
   refit <- function(interaction) {
-    changes <- list(
-      interaction = check_interaction(interaction), rbord = record$quadrature$border, scheme = record$quadrature$scheme, forcefit = TRUE
-    )
-    emended(suppressWarnings(refit_trend(record, changes), classes = "stipple_bad_fit"))
+    changes <- c(list(interaction = check_interaction(interaction)), same_quadrature)
+    emended(suppressWarnings(refit_trend(record, changes), classes = c("stipple_bad_fit", "stipple_duplicates")))
   }
   candidates <- lapply(if (inherits(smaller, "interact")) list(smaller) else smaller, refit)
-  best <- which.max(vapply(candidates, function(record) record$estimate$log_likelihood %||% length(record$estimate$coefficients), 0))
-  record <- candidates[[best]]
+  merit <- function(candidate) candidate$estimate$log_likelihood %||% length(candidate$estimate$coefficients)
+  record <- candidates[[which.max(vapply(candidates, merit, 0))]]
   record$estimate$is_emended <- TRUE
   record
 }

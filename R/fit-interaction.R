@@ -31,12 +31,9 @@ fitin.stipple_ppm <- function(object) {
 #' @export
 reach.stipple_ppm <- function(x, ..., epsilon = 0) {
   record <- record_of(x)
-  law <- without_idle_parts(list(parts = as.list(record$interaction$parts), coefficients = interaction_coefficients(record)))
-  if (check_number(epsilon) == 0 && any(part_field(law$parts, "kind", "") %in% c("power", "two powers"))) {
-    return(Inf)
-  }
-  unbounded <- lapply(law$parts, function(part) if (is.null(part$scale)) part else replace(part, "range", Inf))
-  fading_range(unbounded, law$coefficients, epsilon)
+  model <- list(parts = as.list(record$interaction$parts), coefficients = interaction_coefficients(record))
+  active <- without_idle_parts(model)
+  fading_range(active$parts, active$coefficients, check_number(epsilon), cut_off = FALSE)
 }
 
 #' @export

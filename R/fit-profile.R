@@ -1,8 +1,9 @@
 #' Choose the range of an interaction by profile pseudolikelihood
 #'
 #' Fits a model for each row of a table of irregular parameters, such as the range of a Strauss interaction, and
-#' keeps the one with the highest pseudolikelihood. All are fitted on the same quadrature scheme and, with the
-#' border correction, inside the same border.
+#' keeps the one with the highest maximised pseudolikelihood. Irregular parameters are those in which the log
+#' conditional intensity is not linear, and which [ppm()] takes as known: see [interactions]. All the models have
+#' the same quadrature scheme and, with the border correction, the same border, so that they can be compared.
 #'
 #' A row whose hard core the data break has a profile of `-Inf`, and a warning counts such rows. The standard errors
 #' of the best fit take its irregular parameters as known.
@@ -28,7 +29,8 @@
 profilepl <- function(s, f, ..., aic = FALSE, rbord = NULL, verbose = TRUE, fast = TRUE) {
   entry <- new_entry()
   request <- ppm_request(...)
-  interactions <- profile_interactions(s <- check_profile_table(s), f)
+  s <- check_profile_table(s)
+  interactions <- profile_interactions(s, f)
   arguments <- replace(request$arguments, "interaction", interactions[1])
   reason <- foreign_ppm(request$Q, arguments)
   if (!is.null(reason)) {
@@ -45,10 +47,10 @@ profilepl <- function(s, f, ..., aic = FALSE, rbord = NULL, verbose = TRUE, fast
     new_ppm(fit_as_asked(row_spec(spec, interactions[[k]], others[k, , drop = FALSE])), profile_call(spec))
   }
   rows <- profile_rows(nrow(s), fit_row, check_flag(aic), check_flag(verbose))
-  best <- fit_row(which.max(rows$criterion))
+  best_row <- which.max(rows$criterion)
+  best <- fit_row(best_row)
   result <- list(
-    param = s, prof = rows$criterion, critname = criterion_name(best, aic), iopt = which.max(rows$criterion),
-    fit = best,
+    param = s, prof = rows$criterion, critname = criterion_name(best, aic), iopt = best_row, fit = best,
     rbord = spec$rbord, fname = as.interact(best)$name, allcoef = rows$coefficients, otherstuff = request$arguments,
     pseudocall = as.call(list(quote(ppm), as_two_sided(spec), interaction = substitute(f)))
   )
@@ -67,8 +69,9 @@ profile_interactions <- function(s, f) {
   if (!is.function(f)) {
     refuse_value(f, "f", "a function that makes an interaction, such as `Strauss`")
   }
-  for (name in setdiff(names(Filter(is.name, formals(f))), c(names(s), "..."))) {
-    abort_argument("s", "has no column for the argument `", name, "` of `f`")
+  lacking <- setdiff(names(Filter(is.name, formals(f))), c(names(s), "..."))
+  if (length(lacking) > 0) {
+    abort_argument("s", "has no column for the argument `", lacking[1], "` of `f`")
   }
   own <- s[names(s) %in% names(formals(f))]
   lapply(seq_len(nrow(s)), function(k) check_interaction(do.call(f, lapply(own, `[[`, k)), "f"))
@@ -76,9 +79,7 @@ profile_interactions <- function(s, f) {
 
 widest_border <- function(spec, interactions) {
   border <- function(interaction) {
-    usual_border(
-      describe_interaction(if (!is.null(interaction)) started_interaction(interaction, spec$X), spec$X), spec$X
-    )
+    usual_border(describe_interaction(started_interaction(interaction, spec$X), spec$X)$parts)
   }
   if (spec$correction == "border") max(vapply(interactions, border, 0))
 }
@@ -104,7 +105,8 @@ profile_rows <- function(count, fit_row, aic, verbose) {
     if (is.null(fit)) {
       return(list(criterion = -Inf))
     }
-    list(criterion = if (aic) -stats::AIC(fit) else record_of(fit)$estimate$log_likelihood, coefficients = stats::coef(fit))
+    estimate <- record_of(fit)$estimate
+    list(criterion = if (aic) -stats::AIC(fit) else estimate$log_likelihood, coefficients = estimate$coefficients)
   }
   rows <- lapply(seq_len(count), of_row)
   criterion <- part_field(rows, "criterion", 0)
@@ -115,12 +117,12 @@ profile_rows <- function(count, fit_row, aic, verbose) {
     warn_argument("s", "has ", sum(!is.finite(criterion)), " row(s) with a hard core that the data break")
   }
   labels <- names(rows[[which.max(criterion)]]$coefficients)
-  values <- vapply(rows, function(row) unname(c(row$coefficients, 0)[labels]), numeric(length(labels)))
-  list(
-    criterion = criterion, coefficients = stats::setNames(as.data.frame(matrix(values, count, byrow = TRUE)), labels)
-  )
+  in_order <- function(row) as.double(row$coefficients)[match(labels, names(row$coefficients))]
+  table <- do.call(rbind, lapply(rows, in_order))
+  list(criterion = criterion, coefficients = stats::setNames(as.data.frame(table), labels))
 }
 
 criterion_name <- function(fit, aic) {
-  if (aic) "-AIC" else if (is.poisson(fit)) "log l" else if (record_of(fit)$settings$method == "logi") "log CL" else "log PL"
+  is_logistic <- record_of(fit)$settings$method == "logi"
+  if (aic) "-AIC" else if (is.poisson(fit)) "log l" else if (is_logistic) "log CL" else "log PL"
 }

@@ -10,7 +10,7 @@ check_radius <- function(value, name = deparse(substitute(value))) {
 }
 
 # The `parts` of the named `cifs`, with their `coefficients`. `pars` has a list of parameters for each. `setting` has
-# the `region`, the `types`, and the `dense` total of their activities, which is infinite if there is a trend.
+# the `region`, the `types`, and their total `activity`, which is infinite if there is a trend.
 describe_cifs <- function(cifs, pars, setting) {
   of_cif <- function(cif, par) {
     parts <- do.call(cif_builders[[cif]], c(list(setting), check_cif_parameters(cif, par)))

@@ -33,7 +33,7 @@ started_interaction <- function(interaction, X) {
     interaction$par <- lapply(interaction$par, started_interaction, X)
     return(interaction)
   }
-  start <- object_builders[[interaction$creator]]$start
+  start <- if (!is.null(interaction)) object_builders[[interaction$creator]]$start
   if (is.null(start)) interaction else start(interaction, X)
 }
 
@@ -55,11 +55,14 @@ started_distance <- function(object, X, name, is_hard_core = TRUE) {
   object
 }
 
+describe_duplicates <- function(points) {
+  paste("has duplicated points, such as point", paste(sort(points), collapse = " and point "))
+}
+
 refuse_duplicates <- function(points) {
   abort_argument(
-    "Q", "has duplicated points, such as point ", paste(sort(points), collapse = " and point "),
-    ", which this model forbids. Remove them with `unique()`, or part them with `rjitter()`",
-    class = "stipple_impossible"
+    "Q", describe_duplicates(points), ", which this interaction or method forbids. Remove them with `unique()`, or ",
+    "part them with `rjitter()`", class = "stipple_impossible"
   )
 }
 

@@ -1,3 +1,29 @@
+#' Interactions of Gibbs models
+#'
+#' The interactions that [ppm()], [ppmBayes()] and [profilepl()] fit, and that [rmh()] and [rPerfect()] simulate.
+#'
+#' The density of a Gibbs process is proportional to \eqn{\prod_i \beta(x_i)}, where \eqn{\beta} is the trend, times the
+#' factors of its interaction. A *pairwise* interaction has a factor \eqn{h(d)} for each pair of points at distance
+#' \eqn{d}, which is 1 beyond its range. A factor below 1 repels, and one above 1 attracts.
+#'
+#' A fit takes an object such as `Strauss(r)`, whose arguments are known, and estimates the *coefficients* named below.
+#' An `hc`, `delta`, `hradii` or `sigma0` that is left out comes from the closest pair of the data. A simulation takes a
+#' fit, or a *cif* with its parameters. [spatstat.model::Hybrid()], or several cifs, multiply their factors. In a hybrid
+#' a hard core allows any attraction, and triplets with \eqn{\gamma < 1} allow that of pairs.
+#'
+#' Unless its section says otherwise, an interaction has these methods and samplers:
+#'
+#' | Interactions | Fitted by | Simulated by |
+#' |---|---|---|
+#' | All | `"mpl"`, `"logi"`, `"tf"`, `"mle"`, [ppmBayes()] | [rmh()], and [rPerfect()] if attraction is bounded |
+#' | Pairwise | Also `"ot"`, and in a box | Also in a box |
+#'
+#' Duplicated points count as a pair at distance zero, with a warning, and are an error if \eqn{h(0) = 0}. The edge
+#' corrections `"translate"` and `"isotropic"` do nothing for triplets, areas and connected components. `Ord`,
+#' `OrdThresh` and `Saturated` are handed over to spatstat.
+#' @name interactions
+NULL
+
 # Each interaction has one record, which a file `potential-NAME.R` defines. Its statistics are in the engine's
 # `interaction/NAME.rs`. A model is a list of *parts*: plain lists with the `name` of a record and its parameters.
 

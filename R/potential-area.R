@@ -1,4 +1,9 @@
-# Area interaction: a point has the factor eta to the power of the share of its disc that other discs cover.
+#' @section Area interaction:
+#' `AreaInter(r)` has the factor \eqn{\eta^{n - A / (\pi r^2)}}, where \eqn{A} is the area of the union of discs of
+#' radius \eqn{r} about the \eqn{n} points. The coefficient is \eqn{\log \eta}, and \eqn{\eta > 1} gives clusters. Areas
+#' are exact. In a fit, a disc that meets another is clipped to the window. The cif is `"areaint"` (`eta`, `r`).
+#' @name interactions
+NULL
 
 area_part <- function(r) {
   new_part("area", range = 2 * r, r = r)

@@ -1,5 +1,9 @@
-# The connected component interaction: points within `r` are linked, and the density has the factor eta to the power
-# of the number of points less the number of components.
+#' @section Connected component:
+#' `Concom(r)` has the factor \eqn{\eta^{n - C}}, where \eqn{C} is the number of connected components when those of the
+#' \eqn{n} points that are within \eqn{r} are linked. The coefficient is \eqn{\log \eta}, and \eqn{\eta > 1} gives
+#' clusters. Its range is infinite. It has no cif, but a fit can be simulated, though not by [rPerfect()].
+#' @name interactions
+NULL
 
 define_interaction(
   "connected_component",

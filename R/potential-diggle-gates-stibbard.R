@@ -1,4 +1,8 @@
-# The Diggle-Gates-Stibbard interaction: a pair within `rho` has the factor `sin(pi d / (2 rho))^2`.
+#' @section Diggle-Gates-Stibbard:
+#' `DiggleGatesStibbard(rho)` has \eqn{h(d) = \sin^2(\pi d / (2 \rho))} up to \eqn{\rho}, and no coefficient: choose
+#' \eqn{\rho} with [profilepl()]. The cif is `"dgs"` (`rho`).
+#' @name interactions
+NULL
 
 # It has nothing to estimate, so its statistic is an offset.
 diggle_gates_stibbard_part <- function(rho) {

@@ -1,4 +1,9 @@
-# The Diggle-Gratton interaction: a pair within `rho` has the factor `((d - delta) / (rho - delta))^kappa`.
+#' @section Diggle-Gratton:
+#' `DiggleGratton(delta, rho)` has \eqn{h(d) = ((d - \delta) / (\rho - \delta))^\kappa} up to \eqn{\rho}, and a hard
+#' core at \eqn{\delta}. The coefficient is \eqn{\kappa}, which must not be negative. The cif is `"diggra"` (`kappa`,
+#' `delta`, `rho`). The variational method can fit it.
+#' @name interactions
+NULL
 
 diggle_gratton_part <- function(delta, rho) {
   new_part("diggle_gratton", range = rho, delta = delta, rho = rho)

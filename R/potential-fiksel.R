@@ -1,4 +1,8 @@
-# Fiksel's interaction: the potential `a exp(-kappa d)` between a hard core `hc` and `r`.
+#' @section Fiksel:
+#' `Fiksel(r, hc, kappa)` has \eqn{h(d) = \exp(a e^{-\kappa d})} between a hard core `hc` and \eqn{r}. The coefficient
+#' is \eqn{a}, and a positive one attracts. The cif is `"fiksel"` (`r`, `hc`, `kappa`, `a`).
+#' @name interactions
+NULL
 
 fiksel_part <- function(r, kappa, name) {
   if (!is.finite(exp(-kappa * r))) {

@@ -1,5 +1,10 @@
-# Geyer's saturation interaction: each point has the factor gamma for each neighbour within `r`, up to `sat` of them.
-# The Baddeley-Geyer interaction is the product of these at several radii.
+#' @section Geyer and Baddeley-Geyer:
+#' `Geyer(r, sat)` gives each point the factor \eqn{\gamma^{\min(sat, t)}}, where \eqn{t} counts its neighbours within
+#' \eqn{r}. The coefficient is \eqn{\log \gamma}, and the range \eqn{2r}. It exists for any \eqn{\gamma} if `sat` is
+#' finite. `BadGey(r, sat)` is the product of these for vectors `r` and `sat`. The cifs are `"geyer"` and `"badgey"`
+#' (`gamma`, `r`, `sat`).
+#' @name interactions
+NULL
 
 geyer_part <- function(r, sat) {
   new_part("geyer", range = 2 * r, r = r, sat = as.double(sat))

@@ -1,4 +1,8 @@
-# A hard core forbids every pair within a distance, which may depend on their types.
+#' @section Hard core:
+#' `Hardcore(hc)` has \eqn{h(d) = 0} for \eqn{d \le hc}, and no coefficient. `MultiHard(hradii)` forbids points of types
+#' \eqn{i} and \eqn{j} to be closer than `hradii[i, j]`. The cifs are `"hardcore"` (`hc`) and `"multihard"` (`hradii`).
+#' @name interactions
+NULL
 
 # `radii` is one number, or a matrix with NA for none. A pair at exactly that distance is allowed if the part `is_open`.
 hard_core_part <- function(radii, is_open = FALSE) {

@@ -1,5 +1,12 @@
-# Hierarchical Strauss and hard core interactions (Hogmander and Sarkka 1999). The types have an order, and each is a
-# Gibbs process given the earlier ones. So `radii[i, j]` and `hradii[i, j]` say how type `i` acts on type `j`.
+#' @section Hierarchical:
+#' In `HierStrauss(radii, archy = )`, `HierHard(hradii)` and `HierStraussHard(iradii, hradii)`, the types have the order
+#' `archy`, and each is a Gibbs process given the earlier ones. A point of type \eqn{j} has the factor \eqn{\gamma_{ij}}
+#' for each neighbour within `radii[i, j]` whose type \eqn{i} is the same or earlier, and may have none within
+#' `hradii[i, j]`. They exist if \eqn{\gamma_{ii} \le 1} for each type without a hard core. These conditional models
+#' have no joint density of closed form, so only `"mpl"`, `"logi"` and `"tf"` can fit them, and they cannot be
+#' simulated.
+#' @name interactions
+NULL
 
 hierarchical_part <- function(par, radii = NA, hradii = NA) {
   acts <- unname(par$archy$relation)

@@ -1,5 +1,10 @@
-# The Lennard-Jones interaction: the potential `-4 epsilon ((sigma / d)^12 - (sigma / d)^6)`. Its two statistics have a
-# known `scale` for sigma.
+#' @section Lennard-Jones:
+#' `LennardJones(sigma0)` has \eqn{h(d) = \exp(-4 \epsilon ((\sigma / d)^{12} - (\sigma / d)^6))}, which repels within
+#' \eqn{\sigma} and attracts beyond it. The coefficients are \eqn{4 \epsilon (\sigma / \sigma_0)^{12}} and
+#' \eqn{4 \epsilon (\sigma / \sigma_0)^6}. A fit ends at \eqn{4 \sigma_0}, and the cif `"lennard"` (`sigma`, `epsilon`)
+#' is cut off as a soft core is. The variational method can fit it. [rPerfect()] cannot simulate it.
+#' @name interactions
+NULL
 
 # Pairs within `hc` are forbidden, which only keeps the statistics from overflowing.
 lennard_jones_part <- function(scale, hc, range) {
@@ -9,7 +14,7 @@ lennard_jones_part <- function(scale, hc, range) {
 lennard_jones_cif <- function(setting, sigma, epsilon) {
   # Attraction can pack the points, however low their activity.
   packed <- 1.2 * check_number(sigma)^-length(axes_of(setting$region))
-  density <- min(packed, setting$dense * exp(6 * check_number(epsilon)))
+  density <- min(packed, setting$activity * exp(6 * check_number(epsilon)))
   range <- power_cutoff(sigma * (4 * epsilon)^(1 / 6), 6, density, setting$region)
   list(cif_part(lennard_jones_part(sigma, 0, max(range, 3 * sigma)), rep(4 * epsilon, 2)))
 }

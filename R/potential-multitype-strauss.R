@@ -1,4 +1,10 @@
-# The multitype Strauss interaction: a factor `gamma[i, j]` for each pair of these types within `radii[i, j]`.
+#' @section Multitype Strauss:
+#' `MultiStrauss(radii)` gives points of types \eqn{i} and \eqn{j} the factor \eqn{\gamma_{ij}} if they are within
+#' `radii[i, j]`, where `NA` means no interaction. The coefficients are the \eqn{\log \gamma_{ij}}.
+#' `MultiStraussHard(iradii, hradii)` adds hard cores. They exist if every \eqn{\gamma_{ij} \le 1}, or if each type has
+#' a hard core with itself. The cifs are `"straussm"` (`gamma`, `radii`) and `"straushm"` (`gamma`, `iradii`, `hradii`).
+#' @name interactions
+NULL
 
 multitype_strauss_part <- function(radii, types, is_open = FALSE) {
   cells <- estimated_cells(radii)

@@ -1,4 +1,9 @@
-# Penttinen's interaction: a pair has the factor gamma to the power of the share by which discs of radius `r` overlap.
+#' @section Penttinen:
+#' `Penttinen(r)` has \eqn{h(d) = \gamma^{A(d)}}, where \eqn{A(d)} is the share by which discs of radius \eqn{r} about
+#' the two points overlap. The coefficient is \eqn{\log \gamma}, and it exists if \eqn{\gamma \le 1}. The cif is
+#' `"penttinen"` (`gamma`, `r`). The variational method can fit it.
+#' @name interactions
+NULL
 
 penttinen_part <- function(r, region) {
   new_part("penttinen", range = 2 * r, r = r, in_space = length(axes_of(region)) == 3)

@@ -1,4 +1,9 @@
-# The saturated piecewise interaction: Geyer's, for the neighbours between each two of several radii.
+#' @section Saturated piecewise:
+#' `SatPiece(r, sat)` gives each point the factors \eqn{\gamma_k^{\min(sat_k, t_k)}}, where \eqn{t_k} counts its
+#' neighbours with \eqn{r_{k-1} \le d < r_k}. The coefficients are the \eqn{\log \gamma_k}. It has no cif, but a fit can
+#' be simulated. [rPerfect()] needs \eqn{\gamma_k \le 1} beyond the first piece.
+#' @name interactions
+NULL
 
 saturated_piece_part <- function(inner, r, sat) {
   new_part("saturated_piece", range = 2 * r, inner = inner, r = r, sat = as.double(sat))

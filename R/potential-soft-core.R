@@ -1,4 +1,10 @@
-# The soft core interaction: the potential `-(sigma / d)^(2 / kappa)`. Its statistic has a known `scale` for sigma.
+#' @section Soft core:
+#' `Softcore(kappa, sigma0)` has \eqn{h(d) = \exp(-(\sigma / d)^{2 / \kappa})} at all distances. The coefficient is
+#' \eqn{(\sigma / \sigma_0)^{2 / \kappa}}, where \eqn{\sigma_0} is a first guess. The cif is `"sftcr"` (`sigma`,
+#' `kappa`). In simulations, and in fits to over 2,000 points, it is cut off where the rest would change the conditional
+#' intensity by about a thousandth. The variational method can fit it.
+#' @name interactions
+NULL
 
 # Pairs within `hc` are forbidden, which only keeps the statistic from overflowing.
 soft_core_part <- function(scale, kappa, hc, range) {
@@ -19,7 +25,7 @@ soft_core_object <- function(object, X) {
 
 soft_core_cif <- function(setting, sigma, kappa) {
   packed <- 2 * check_number(sigma)^-length(axes_of(setting$region))
-  range <- power_cutoff(sigma, 2 / check_between(kappa, 0, 1), min(setting$dense, packed), setting$region)
+  range <- power_cutoff(sigma, 2 / check_between(kappa, 0, 1), min(setting$activity, packed), setting$region)
   list(cif_part(soft_core_part(sigma, kappa, 0, range), 1))
 }
 

@@ -1,5 +1,11 @@
-# The Strauss interaction: a factor gamma for each pair within `r`. Its piecewise form has a factor between each two
-# of several radii.
+#' @section Strauss and piecewise:
+#' `Strauss(r)` has \eqn{h(d) = \gamma} for \eqn{d \le r}, and its coefficient is \eqn{\log \gamma}.
+#' `StraussHard(r, hc)` adds a hard core. `PairPiece(r)` has \eqn{h(d) = \gamma_k} for \eqn{r_{k-1} \le d < r_k}, where
+#' \eqn{r_0 = 0}. Without a hard core they exist if every \eqn{\gamma \le 1}. The cifs are `"strauss"` (`gamma`, `r`),
+#' `"straush"` (`gamma`, `r`, `hc`) and `"lookup"`, with the factors `h` and their distances `r`, or a step function `h`
+#' alone.
+#' @name interactions
+NULL
 
 # A pair at exactly a radius is within it, unless the part `is_open`.
 strauss_part <- function(radii, is_open = FALSE) {

@@ -1,8 +1,12 @@
-# A user's pair potential as a table, which the engine's threads can read without calling R.
-#
-# Intervals are halved until a straight line is accurate across each, so a jump ends up between two adjacent
-# numbers, on the side where the user put it.
+#' @section Your own pair potential:
+#' `Pairwise(pot, par)` has \eqn{\log h(d) = \theta^\top pot(d, par)}, where \eqn{\theta} are the coefficients. The
+#' potential is tabulated to seven digits, with its jumps in their exact places. The variational method can fit one that
+#' has no jumps. It has no cif, but a fit can be simulated.
+#' @name interactions
+NULL
 
+# The engine's threads can read a table without calling R. Intervals are halved until a straight line is this accurate
+# across each, so a jump ends up between two adjacent numbers, on the side where the user put it.
 table_tolerance <- 1e-7
 
 # `interaction` comes from `Pairwise()`.

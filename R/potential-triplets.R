@@ -1,4 +1,8 @@
-# The triplets interaction: a factor gamma for each triangle whose sides are all within `r`.
+#' @section Triplets:
+#' `Triplets(r)` has the factor \eqn{\gamma} for each three points that are all within \eqn{r} of each other. The
+#' coefficient is \eqn{\log \gamma}, and it exists if \eqn{\gamma \le 1}. The cif is `"triplets"` (`gamma`, `r`).
+#' @name interactions
+NULL
 
 triplets_part <- function(r) {
   new_part("triplets", range = r, r = r)

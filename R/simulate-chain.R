@@ -28,7 +28,8 @@ settle_control <- function(control, overrides) {
     }
     if (control$nrep == usual_chain[["nrep"]] && is.null(control$nsave) && !control$track) {
       control$least <- control$nrep
-      control[names(usual_chain)[unlist(control[names(usual_chain)]) == usual_chain]] <- NULL
+      is_default <- unlist(control[names(usual_chain)]) == usual_chain
+      control[names(which(is_default))] <- NULL
     }
   } else if (!is.null(unknown_argument(check_list(control), control_arguments))) {
     abort_argument("control", "may have only ", quote_terms(control_arguments))
@@ -60,9 +61,8 @@ check_control <- function(control) {
 chain_process <- function(law, start, control) {
   domain <- chain_domain(law, start, control)
   is_expanded <- !identical(domain, law$window) && is.null(start$x.start)
-  periodic <- check_flag(
-    control[["periodic"]] %||% (is_expanded && (is_box(domain) || is.rectangle(domain))), "periodic"
-  )
+  can_wrap <- is_box(domain) || is.rectangle(domain)
+  periodic <- check_flag(control[["periodic"]] %||% (is_expanded && can_wrap), "periodic")
   process <- c(gibbs_process(law, domain, periodic), conditioning(control[["x.cond"]], law, domain), list(
     kind = "metropolis", p = control$p, q = control$q, fixall = control$fixall && !is.null(law$types), stages = 0,
     saves_patterns = FALSE, saves_statistics = FALSE, saves_decisions = FALSE,
@@ -77,7 +77,9 @@ chain_process <- function(law, start, control) {
   # A run whose states or decisions are kept must have the length that they are numbered by.
   process$watch <- if (is.null(control[["nsave"]]) && !control$track) plan$watch
   process$stages <- saving_stages(process$nrep, control[["nsave"]], control[["nburn"]])
-  replace(process, c("saves_patterns", "saves_decisions"), list(!is.null(control[["nsave"]]), control$track))
+  process$saves_patterns <- !is.null(control[["nsave"]])
+  process$saves_decisions <- control$track
+  process
 }
 
 chain_domain <- function(law, start, control) {
@@ -87,9 +89,8 @@ chain_domain <- function(law, start, control) {
   is_pinned <- control$p == 1 || !is.null(start$x.start)
   domain <- expanded_window(law$window, control[["expand"]] %||% if (is_pinned) 1 else usual_expansion(law))
   if (is_pinned && !identical(domain, law$window)) {
-    abort_argument(
-      "expand", "must be 1 when ", if (control$p == 1) "the number of points is fixed" else "`x.start` is given"
-    )
+    cause <- if (control$p == 1) "the number of points is fixed" else "`x.start` is given"
+    abort_argument("expand", "must be 1 when ", cause)
   }
   domain
 }
@@ -134,7 +135,9 @@ check_sites <- function(given, law, domain, name) {
     abort_argument(name, "has ", sum(!is_inside(sites, domain)), " point(s) outside the window of the simulation")
   }
   if (!is.null(law$types)) {
-    sites$marks <- match(as.character(columns[["marks"]] %||% columns[length(axes) + 1][[1]]), law$types)
+    # A table without names has its marks after its coordinates.
+    marks <- columns[["marks"]] %||% if (length(columns) > length(axes)) columns[[length(axes) + 1]]
+    sites$marks <- match(as.character(marks), law$types)
     if (length(sites$marks) != length(sites$x) || anyNA(sites$marks)) {
       abort_argument(name, "must have marks, each one of ", quote_words(law$types))
     }
@@ -152,11 +155,14 @@ chain_start <- function(start, law, domain, process) {
   if (is.null(start$n.start) && is.null(law$density)) {
     return(list(proposals = ceiling(min(sum(process$totals), 30 * packing_limit(law, domain)))))
   }
-  counts <- (start$n.start %||% (law$density * region_size(law$window))) * region_size(domain) / region_size(law$window)
-  if (!length(counts) %in% c(if (!process$fixall || process$p < 1) 1, length(process$totals))) {
+  in_window <- start$n.start %||% (law$density * region_size(law$window))
+  counts <- in_window * region_size(domain) / region_size(law$window)
+  needs_each_type <- process$fixall && process$p == 1
+  if (length(counts) != length(process$totals) && (needs_each_type || length(counts) != 1)) {
     abort_argument("n.start", "must have a number for each of the ", length(process$totals), " type(s)")
   }
-  list(counts = round(counts) * (process$p == 1 | sum(process$totals) > 0))
+  is_surely_empty <- process$p < 1 && sum(process$totals) == 0
+  list(counts = if (is_surely_empty) 0 * counts else round(counts))
 }
 
 # Roughly the most points that a repulsive model can have, however high its activity.

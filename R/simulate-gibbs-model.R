@@ -1,5 +1,6 @@
 # Gibbs models, ready to simulate.
 #
+# The *activity* is the conditional intensity of a point with no neighbours: `beta` times the trend.
 # A `law` has the `parts` and `coefficients` of its interaction, its `types` if it has several, the `window` of
 # its patterns, whether it `is_stationary`, a function `activities(domain)` that gives one for each type, and
 # perhaps the `density` of points to start from.
@@ -15,11 +16,10 @@ foreign_model <- function(model) {
   if (!is.list(model) || !is.character(model[["cif"]]) || length(model[["cif"]]) == 0) {
     refuse_value(model, "model", "an `rmhmodel()`, a list with its `cif` and `par`, or a fit from `ppm()`")
   }
-  others <- intersect(model[["cif"]], c("dgs", "fiksel", "badgey"))
-  for (unknown in setdiff(model[["cif"]], c(names(cif_builders), others))) {
-    refuse_value(unknown, "cif", paste("among", quote_words(names(cif_builders))))
+  unknown <- setdiff(model[["cif"]], names(cif_builders))
+  if (length(unknown) > 0) {
+    refuse_value(unknown[1], "cif", paste("among", quote_words(sort(names(cif_builders)))))
   }
-  if (length(others) > 0) paste("the cif", quote_words(others[1]))
 }
 
 # `model` is an `rmhmodel` or a list like one. `start` may have a pattern, which can supply the window and types.
@@ -38,10 +38,9 @@ described_law <- function(model, window, start = NULL, trend_arguments = list())
     Map(trend_activity, beta, rep_len(trends, length(beta)), list(domain), list(window), list(trend_arguments))
   }
   is_stationary <- all(vapply(trends, is.numeric, NA))
-  dense <- if (is_stationary) sum(beta * unlist(trends)) else Inf
-  law <- c(describe_cifs(cifs, pars, list(region = window, types = types %||% 1, dense = dense)), list(
-    types = types, window = window, is_stationary = is_stationary, activities = activities
-  ))
+  activity <- if (is_stationary) sum(beta * unlist(trends)) else Inf
+  interaction <- describe_cifs(cifs, pars, list(region = window, types = types %||% 1, activity = activity))
+  law <- c(interaction, list(types = types, window = window, is_stationary = is_stationary, activities = activities))
   check_existence(law$parts, law$coefficients, window, "model")
   without_idle_parts(law)
 }
@@ -84,9 +83,7 @@ check_beta <- function(beta, types) {
 # A part whose coefficients are zero would only widen the search for neighbours.
 without_idle_parts <- function(law) {
   values <- by_part(law$parts, law$coefficients)
-  is_active <- function(part, values) {
-    part$range > 0 && (any(values != 0) || part$kind %in% c("hard core", "ramp", "table"))
-  }
+  is_active <- function(part, values) part$range > 0 && (any(values != 0) || part_property(part, "hard_core") > 0)
   active <- as.logical(Map(is_active, law$parts, values))
   replace(law, c("parts", "coefficients"), list(law$parts[active], as.double(unlist(values[active]))))
 }
@@ -142,14 +139,14 @@ fitted_law <- function(fit, window = NULL, project = TRUE, new.coef = NULL, cova
   if (is.null(new.coef) && check_flag(project) && !is.null(fitted_condition(record))) {
     return(fitted_law(new_ppm(existing_record(record_of(fit)), NULL), window, FALSE, NULL, covariates))
   }
-  window <- check_region(window %||% region_of(record$data$X), "w")
-  if (length(axes_of(window)) != dimension_of(record$data$X)) {
+  X <- record$data$X
+  window <- check_region(window %||% region_of(X), "w")
+  if (length(axes_of(window)) != dimension_of(X)) {
     abort_argument("w", "must have as many dimensions as the data")
   }
   law <- list(
-    parts = as.list(record$interaction$parts), coefficients = interaction_coefficients(record), types = levels(record$data$X$marks),
-    window = window, is_stationary = is_stationary_record(record),
-    density = npoints(record$data$X) / region_size(region_of(record$data$X)),
+    parts = as.list(record$interaction$parts), coefficients = interaction_coefficients(record), types = levels(X$marks),
+    window = window, is_stationary = is_stationary_record(record), density = npoints(X) / region_size(region_of(X)),
     activities = function(domain) lapply(types_of(record), fitted_activity, record, domain)
   )
   check_existence(law$parts, law$coefficients, window, if (is.null(new.coef)) "model" else "new.coef")
@@ -160,12 +157,13 @@ fitted_activity <- function(type, record, domain) {
   new_activity(trend_intensity(record, domain, type), domain)
 }
 
-# Once its sigma is known, a soft core can be cut off where the rest is negligible.
+# Once its sigma is known, a single power of the distance can be cut off where the rest is negligible.
 with_fitted_cutoffs <- function(law) {
   shorten <- function(part, value) {
-    if (part$kind == "power" && value > 0) {
-      sigma <- part$scale * value^(1 / part$power)
-      part$range <- min(part$range, power_cutoff(sigma, part$power, 2 * law$density, law$window))
+    power <- part_property(part, "powers")
+    if (length(power) == 1 && value > 0) {
+      sigma <- part$scale * value^(1 / power)
+      part$range <- min(part$range, power_cutoff(sigma, power, 2 * law$density, law$window))
     }
     part
   }
@@ -186,9 +184,13 @@ expanded_window <- function(window, expand) {
   if (!is_box(window) && !(is.mask(window) && identical(names(rule$expand), "distance"))) {
     return(check_expansion(spatstat.random::expand.owin(window, rule), window))
   }
-  amount <- if (is.numeric(rule$expand)) rule$expand else refuse_value(rule$expand, "expand", "a box or a number")
-  stretch <- amount^if (names(amount) == "area") 1 / length(axes_of(window)) else 1
-  grown_frame(window, unname(if (names(amount) == "distance") amount else region_sides(window) * (stretch - 1) / 2))
+  if (!is.numeric(rule$expand)) {
+    refuse_value(rule$expand, "expand", "a box or a number")
+  }
+  sides <- region_sides(window)
+  size <- unname(rule$expand)
+  stretch <- if (names(rule$expand) == "area") size^(1 / length(sides)) else size
+  grown_frame(window, if (names(rule$expand) == "distance") size else unname(sides) * (stretch - 1) / 2)
 }
 
 check_expansion <- function(domain, window) {
@@ -213,6 +215,7 @@ usual_expansion <- function(law) {
 # What both samplers need to know. `count` is the total activity.
 gibbs_process <- function(law, domain, periodic = FALSE) {
   check_parts_suit(law$parts, domain, periodic, "model")
+  check_parts_have(law$parts, "joint density", "model", " to simulate from")
   activities <- law$activities(domain)
   totals <- part_field(activities, "total", 0)
   if (!is.finite(sum(totals))) {

@@ -3,15 +3,14 @@
 #' Draws from a Gibbs model by dominated coupling from the past. The result has exactly the law of the model:
 #' there is no run length to choose.
 #'
-#' `rPerfect()` takes any model of [rmh()] that is locally stable, which means that its conditional intensity
-#' has an upper bound. That leaves out only Lennard-Jones models, and attraction that is held in check by
-#' nothing firmer than a soft core. The other functions are short forms for single models.
+#' `rPerfect()` takes any model of [rmh()] that is locally stable, which means that its conditional intensity has an
+#' upper bound: see [interactions]. The other functions are short forms for single models.
 #'
-#' The method follows a Poisson birth-death process at that bound from further and further back, until its start
-#' no longer matters. For \eqn{n} points this takes time and memory in proportion to \eqn{n \log n}. If the
-#' interaction is strong for the intensity, the start always matters: for a hard core, that is so from about
-#' \eqn{\beta \pi R^2 = 2.7}. The call then stops with an error that advises [rmh()]. Attraction raises the bound, so
-#' only mild cases of `Geyer`, or of attraction outside a hard core, are within reach.
+#' The method couples the model to a Poisson birth-death process at that bound, which is started further and further
+#' in the past until the present pattern no longer depends on the start. For \eqn{n} points this takes time and memory
+#' in proportion to \eqn{n \log n}. If the interaction is strong for the intensity, that never happens: for a hard core,
+#' from about \eqn{\beta \pi R^2 = 2.7}. The call then stops with an error that advises [rmh()]. Attraction raises the
+#' bound, so only mild cases of `Geyer`, or of attraction outside a hard core, are within reach.
 #'
 #' @param model A fit from [ppm()], an [spatstat.random::rmhmodel()], or a list as for [rmh()].
 #' @param expand Whether to simulate in a window that is larger by twice the range on every side, and clip the
@@ -40,7 +39,8 @@ rPerfect <- function(model, nsim = 1, expand = NULL, ..., w = NULL, drop = TRUE)
   if (...length() > 0 && !has_trend_function(model)) {
     abort_argument("...", "has ", unknown_argument(list(...)), ", and there is no trend function to take it")
   }
-  law <- settle_law(model, list(w, FALSE, NULL, NULL), NULL, list(...))
+  law <- settle_law(model, list(window = w, project = FALSE), NULL, list(...))
+  check_parts_have(law$parts, "perfect simulation", "model", ". Use `rmh()`")
   perfect_patterns(law, expand %||% law$is_stationary, fading_range(law$parts, law$coefficients, 0.01), nsim, drop)
 }
 
@@ -48,9 +48,8 @@ perfect_patterns <- function(law, expand, range, nsim, drop) {
   if (is.logical(expand)) {
     expand <- c(distance = 2 * range * check_flag(expand))
   }
-  process <- c(
-    gibbs_process(law, expanded_window(law$window, expand)), list(kind = "perfect", events = 2 * size_limit())
-  )
+  domain <- expanded_window(law$window, expand)
+  process <- c(gibbs_process(law, domain), list(kind = "perfect", events = 2 * size_limit()))
   check_size(process$count * check_nsim(nsim), "beta", "points")
   found <- draw_coordinates(process, law$window, seq_len(nsim), reveal = !is.null(law$types))
   simulation_result(typed_patterns(found, law), check_flag(drop))

@@ -1,47 +1,29 @@
 #' Simulate a Gibbs process by Metropolis-Hastings
 #'
-#' Runs a Markov chain of births, deaths and shifts whose equilibrium is the given model. A proposal takes
-#' about the same time however many points there are. Several patterns are drawn in parallel.
+#' Runs a Markov chain of births, deaths and shifts whose equilibrium is the given model. A birth adds a point, drawn in
+#' proportion to the trend. A death removes a point chosen at random, and a shift does both. A proposal takes about the
+#' same time however many points there are, and several patterns are drawn in parallel.
 #'
 #' @section Models:
 #' `model` is a fit from [ppm()], an [spatstat.random::rmhmodel()], or a list of that function's arguments `cif`,
-#' `par`, `w`, `trend` and `types`. The `cif` is any of these, or several for a hybrid:
-#'
-#' | `cif` | `par`, beside `beta` | Exists if |
-#' |---|---|---|
-#' | `"poisson"` | | |
-#' | `"strauss"`, `"penttinen"`, `"triplets"` | `gamma`, `r` | `gamma <= 1` |
-#' | `"hardcore"` | `hc` | |
-#' | `"straush"` | `gamma`, `r`, `hc` | `hc > 0` or `gamma <= 1` |
-#' | `"lookup"`, for any pair potential | `h`, `r` | `h[1] == 0` or all `h <= 1` |
-#' | `"diggra"` | `kappa`, `delta`, `rho` | |
-#' | `"sftcr"` | `sigma`, `kappa` | |
-#' | `"lennard"` | `sigma`, `epsilon` | |
-#' | `"geyer"` | `gamma`, `r`, `sat` | `sat < Inf` or `gamma <= 1` |
-#' | `"areaint"` | `eta`, `r` | |
-#' | `"straussm"` | `gamma`, `radii` | all `gamma <= 1` |
-#' | `"multihard"` | `hradii` | |
-#' | `"straushm"` | `gamma`, `iradii`, `hradii` | each type has a hard core, or all `gamma <= 1` |
-#'
-#' In a hybrid, a hard core allows any attraction, and `"triplets"` with `gamma < 1` allows that of pairs. A list
-#' may have a [spatstat.geom::box3()] for `w`, if its interactions are pairwise.
-#'
-#' Area interaction uses exact areas. `"sftcr"` and `"lennard"` are cut off where the rest would change the
-#' conditional intensity by about a thousandth. A trend that is a function is read on 256 by 256 cells, which are
-#' split where it jumps, or on 64 along each axis of a box.
+#' `par`, `w`, `trend` and `types`. [interactions] gives each `cif`, with its formula and the parameters that `par` must
+#' have beside `beta`. Several make a hybrid. `w` may be a [spatstat.geom::box3()] if the interactions are pairwise.
+#' A trend that is a function is read on 256 by 256 cells, which are split where it jumps, or on 64 along each axis of
+#' a box.
 #'
 #' @section The length of a run:
-#' Without `nrep`, a short trial finds how many proposals a point lives for. The run is 30 times that, or 150
-#' times for an attractive model, so it grows in proportion to the number of points. The default `p` is then
-#' 0.2, since only births and deaths bring that number to equilibrium. An `rmhcontrol` with spatstat's default
-#' of 500,000 proposals is lengthened in the same way if that is too few, unless it saves or tracks. Its `p` and `q`
-#' then have our defaults, if they were left at spatstat's.
+#' A chain has forgotten its start once each point has been replaced many times. Without `nrep`, a short pilot run
+#' estimates the *turnover time*: the mean number of points, divided by the share of proposals that are accepted deaths.
+#' The run then lasts 30 turnover times, or 150 for an attractive model, whose clusters outlast their points. So its
+#' length grows in proportion to the number of points. An `rmhcontrol` with spatstat's default of 500,000 proposals is
+#' lengthened in the same way if that is too few, unless it saves or tracks. Its `p` and `q` then have our defaults, if
+#' they were left at spatstat's.
 #'
-#' Unless it saves or tracks, such a run also watches its number of points, and goes on for as long as that drifts.
-#' `info` has the length that it reached. For an attractive model the trial runs one chain from no points and one from a
-#' crowd until they meet, and every run must reach the state where they did. That can take minutes near a phase
-#' transition. If they do not meet, or a run must stop while it drifts, there is a warning of class
-#' `stipple_slow_chain`. Then check with [rmhTrace()], or use [rPerfect()]. An `nrep` that you give is run as it is.
+#' Unless it saves or tracks, such a run is extended for as long as its number of points shows a trend. An attractive
+#' model may have a sparse and a dense phase, so its pilot runs one chain from the empty pattern and one from a dense
+#' pattern until their counts meet, and every run must reach that count. Near a phase transition this can take minutes.
+#' If they do not meet, or a run ends with a trend, there is a warning of class `stipple_slow_chain`. Then check with
+#' [rmhTrace()], or use [rPerfect()]. An `nrep` that you give is run as it is.
 #'
 #' @param model A model: see below.
 #' @param start A list, or an [spatstat.random::rmhstart()], with a pattern `x.start` or a number of points
@@ -51,16 +33,16 @@
 #' @param control A list, or an [spatstat.random::rmhcontrol()], with any of these:
 #' \describe{
 #'   \item{`nrep`}{The number of proposals.}
-#'   \item{`p`, `q`}{The chance of a shift, by default 0.9 if `nrep` is given, and else of a death, by default
-#'     0.5. `p = 1` fixes the number of points.}
-#'   \item{`ptypes`, `fixall`}{The chance that a proposal has each type, and whether a shift keeps the type.}
+#'   \item{`p`, `q`}{The probability of proposing a shift, and that any other proposal is a death. `p = 1` fixes
+#'     the number of points. By default `p` is 0.9 if `nrep` is given and else 0.2, and `q` is 0.5.}
+#'   \item{`ptypes`, `fixall`}{The probability that a new point has each type, and whether a shift keeps the type.}
 #'   \item{`expand`}{A larger window to simulate in, or a rule from [spatstat.random::rmhexpand()], or 1 for
 #'     none. A stationary model gets twice its range on every side, unless `x.start` or `p = 1` is given.}
 #'   \item{`periodic`}{Logical: whether opposite sides meet. They do by default in an expanded rectangle.}
-#'   \item{`x.cond`}{A pattern, which fixes what is in its window, or a data frame of points that are always
-#'     there.}
+#'   \item{`x.cond`}{What to condition on: a pattern, which gives all the points in its window, or a data frame
+#'     of points that the process must contain, which gives its Palm distribution.}
 #'   \item{`nsave`, `nburn`}{Save the state after `nburn` proposals, and after every `nsave` more.}
-#'   \item{`track`}{Logical: whether to keep every decision.}
+#'   \item{`track`}{Logical: whether to record the type, Hastings ratio and outcome of every proposal.}
 #' }
 #' @param ... Entries of `control`, and arguments for a trend that is a function.
 #' @param w The window or box to simulate in, by default that of the model.
@@ -71,8 +53,8 @@
 #' @param verbose Logical. It has no effect: a long run shows a progress bar.
 #' @param new.coef,newdata For a fit, a numeric vector of other coefficients, and a list of other covariates.
 #' @param snoop Logical. `TRUE` hands the call over to spatstat's debugger: see [stipple-package].
-#' @return A point pattern, or a list of `nsim` of them. Each has the attributes `info` and, if asked for, `saved`
-#'   and `history`.
+#' @return A point pattern, or a list of `nsim` of them. Each has the attributes `info`, with the settings and length
+#'   of its run, and if asked for `saved` and `history`.
 #' @references
 #' Geyer, C. J. and \enc{Møller}{Moller}, J. (1994). Simulation procedures and likelihood inference for spatial
 #' point processes. *Scandinavian Journal of Statistics* 21, 359-373.
@@ -90,40 +72,41 @@ rmh <- function(model, start = NULL, control = NULL, ..., w = NULL, project = TR
     return(hand_over(spatstat.random::rmh, reason))
   }
   seed <- get0(".Random.seed", globalenv())
-  chain <- settle_chain(model, start, control, list(...), list(w, project, new.coef, newdata))
+  changes <- list(window = w, project = project, new.coef = new.coef, covariates = newdata)
+  chain <- settle_chain(model, start, control, list(...), changes)
   patterns <- run_chains(chain$process, chain$law, seq_len(check_nsim(nsim)), draw_seed(), check_flag(saveinfo))
   if (saveinfo) {
-    with_info <- function(X, steps, info) {
-      if (!is.null(chain$process$watch)) {
-        info$control$nrep <- steps
-      }
-      structure(X, info = info, seed = seed)
-    }
-    patterns <- Map(with_info, patterns, attr(patterns, "steps"), list(chain_record(model, chain)))
+    patterns <- Map(with_info, patterns, attr(patterns, "steps"), list(chain_record(model, chain)), list(seed))
   }
   simulation_result(patterns, check_flag(drop))
+}
+
+# A run that went on while it drifted has made more `steps` than were planned.
+with_info <- function(X, steps, info, seed) {
+  info$control$nrep <- steps
+  structure(X, info = info, seed = seed)
 }
 
 has_trend_function <- function(model) {
   !is_own_fit(model) && any(vapply(as_trend_list(model[["trend"]]), is.function, NA))
 }
 
-# `variation` has the window, and the other arguments of `fitted_law()`.
-settle_law <- function(model, variation, start = NULL, trend_arguments = list()) {
+# `changes` has arguments of `fitted_law()`. A model that is no fit can change only its `window`.
+settle_law <- function(model, changes, start = NULL, trend_arguments = list()) {
   if (is_own_fit(model)) {
-    return(do.call(fitted_law, c(list(model), variation)))
+    return(do.call(fitted_law, c(list(model), changes)))
   }
-  if (length(unlist(variation[3:4])) > 0) {
+  if (length(changes$new.coef) > 0 || length(changes$covariates) > 0) {
     abort_argument("model", "must be a fit from `ppm()` to take `new.coef` or `newdata`")
   }
-  described_law(model, variation[[1]], start, trend_arguments)
+  described_law(model, changes$window, start, trend_arguments)
 }
 
-settle_chain <- function(model, start, control, dots, variation) {
+settle_chain <- function(model, start, control, dots, changes) {
   is_control <- (names(dots) %||% character(length(dots))) %in% control_arguments
   start <- settle_chain_start(start)
   control <- settle_control(control, dots[is_control])
-  law <- settle_law(model, variation, start, dots[!is_control])
+  law <- settle_law(model, changes, start, dots[!is_control])
   if (control$p == 1 && length(start) == 0 && is_own_fit(model)) {
     start$n.start <- observed_counts(response(model), control$fixall)
   }
@@ -141,15 +124,15 @@ run_chains <- function(process, law, draws, seed, keeps_steps = FALSE) {
   check_size(length(draws) * states * process$count, if (states > 1) "nsave" else "nsim", "points")
   check_size(length(draws) * process$saves_decisions * process$nrep, "track", "decisions", cost = 2)
   found <- draw_coordinates(process, law$window, draws, seed, reveal = TRUE)
-  if (any(vapply(found, function(draw) draw$latent$is_impossible > 0, NA))) {
-    warn_argument("x.start", "has points that the model forbids, and some outlasted the run. Raise `nrep`")
-  }
-  warn_if_drifting(lapply(found, `[[`, "latent"))
   given <- join_coordinates(list(process$fixed, process$start$sites), axes_of(law$window))
   if (length(given$x) > 0) {
     found <- lapply(found, with_exact_coordinates, lapply(given, sort), 4 * .Machine$double.eps * process$extent)
   }
   runs <- lapply(found, `[[`, "latent")
+  if (any(part_field(runs, "is_impossible", 0) > 0)) {
+    warn_argument("x.start", "has points that the model forbids, and some outlasted the run. Raise `nrep`")
+  }
+  warn_if_drifting(runs)
   patterns <- Map(with_run, typed_patterns(found, law), runs, list(process), list(law))
   if (keeps_steps) structure(patterns, steps = part_field(runs, "steps", 0)) else patterns
 }
@@ -158,7 +141,8 @@ run_chains <- function(process, law, draws, seed, keeps_steps = FALSE) {
 with_exact_coordinates <- function(draw, given, rounding) {
   restore <- function(values, exact, rounding) {
     nearest <- c(-Inf, exact)[findInterval(values + rounding, exact) + 1]
-    replace(values, values - nearest <= rounding, nearest[values - nearest <= rounding])
+    is_given <- values - nearest <= rounding
+    replace(values, is_given, nearest[is_given])
   }
   draw[names(given)] <- Map(restore, draw[names(given)], given, rounding)
   if (length(draw$latent$saved) > 0) {
@@ -170,12 +154,14 @@ with_exact_coordinates <- function(draw, given, rounding) {
 with_run <- function(X, run, process, law) {
   if (process$saves_patterns) {
     labels <- sprintf("Iteration_%.0f", cumsum(c(0, process$stages)))
-    attr(X, "saved") <- spatstat.geom::as.solist(stats::setNames(typed_patterns(run$saved, law), labels), demote = TRUE)
+    states <- stats::setNames(typed_patterns(run$saved, law), labels)
+    attr(X, "saved") <- spatstat.geom::as.solist(states, demote = TRUE)
   }
   if (process$saves_decisions) {
     history <- list2DF(run$history)
     history$proposaltype <- factor(history$proposaltype, 1:3, c("Birth", "Death", "Shift"))
-    attr(X, "history") <- replace(history, "accepted", list(history$accepted > 0))
+    history$accepted <- history$accepted > 0
+    attr(X, "history") <- history
   }
   X
 }
@@ -192,27 +178,38 @@ chain_record <- function(model, chain) {
 }
 
 # The chain of a fit, with `counts` of points if these are fixed. `settings` holds the user's other arguments.
-fitted_chain <- function(fit, variation, counts, settings) {
+fitted_chain <- function(fit, changes, counts, settings) {
   if (!is.null(counts)) {
     fixed <- list(start = list(n.start = counts), p = 1, fixall = length(counts) > 1, expand = 1)
     settings <- merge_arguments(fixed, settings)
   }
-  settle_chain(
-    fit, settings[["start"]], settings[["control"]], settings[names(settings) %in% control_arguments], variation
-  )
+  overrides <- settings[names(settings) %in% control_arguments]
+  settle_chain(fit, settings[["start"]], settings[["control"]], overrides, changes)
 }
 
 # What `simulate()` does for a Gibbs fit.
-simulate_gibbs <- function(fit, nsim, variation, counts, settings) {
-  chain <- fitted_chain(fit, variation, counts, settings)
+simulate_gibbs <- function(fit, nsim, changes, counts, settings) {
+  chain <- fitted_chain(fit, changes, counts, settings)
   if (!check_flag(settings[["singlerun"]] %||% FALSE, "singlerun") || nsim < 2) {
     return(run_chains(chain$process, chain$law, seq_len(nsim), draw_seed()))
   }
-  # Without a spacing, a run of the length given is shared out, and an automatic one is repeated.
-  nrep <- chain$process$nrep
-  nsave <- sum(chain$control[["nsave"]] %||% if (is.null(chain$control[["nrep"]])) nrep else ceiling(nrep / (nsim + 1)))
-  nburn <- chain$control[["nburn"]] %||% if (is.null(chain$control[["nsave"]])) 2 * nsave else nsave
-  process <- replace(chain$process, c("stages", "saves_patterns"), list(c(nburn, rep(nsave, nsim - 1)), TRUE))
+  process <- chain$process
+  process$stages <- single_run_stages(chain$control, process$nrep, nsim)
+  process$saves_patterns <- TRUE
   process$watch <- NULL
-  unname(unclass(attr(run_chains(process, chain$law, 1, draw_seed())[[1]], "saved"))[-1])
+  states <- attr(run_chains(process, chain$law, 1, draw_seed())[[1]], "saved")
+  # The first state is the start.
+  unname(unclass(states)[-1])
+}
+
+# The proposals before each of `nsim` states. Unless the user spaces them, a length that the user gave is shared
+# out, and an automatic one is repeated.
+single_run_stages <- function(control, nrep, nsim) {
+  if (!is.null(control[["nsave"]])) {
+    spacing <- burn_in <- sum(control$nsave)
+  } else {
+    spacing <- if (is.null(control[["nrep"]])) nrep else ceiling(nrep / (nsim + 1))
+    burn_in <- 2 * spacing
+  }
+  c(control[["nburn"]] %||% burn_in, rep(spacing, nsim - 1))
 }

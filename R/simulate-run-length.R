@@ -1,14 +1,17 @@
 # How long a Metropolis-Hastings run must be, where the user has not said.
 
-# Gives an `nrep` that replaces every point many times, at the rate that a short trial shows, and a `watch` under
-# which the engine runs on while the chain drifts. Clusters outlive their points, so an attractive model gets more.
+# The `lifetime` of a trial is its turnover time: the mean number of proposals between a point's birth and its death.
+# A run lasts for so many of these. Clusters outlast their points, so an attractive model gets more.
+turnovers <- c(repulsive = 30, attractive = 150)
+
+# Gives an `nrep`, and a `watch` under which the engine runs on while the chain drifts.
 plan_run <- function(process, law) {
   attracts <- is_attractive(law)
   has_births <- process$p < 1
   trial <- chain_trial(process, law, seeks_phases = attracts && has_births)
-  arrival <- trial$arrival %||% 0
-  wanted <- (if (attracts) 150 else 30) * trial$lifetime + 2 * arrival
-  most <- max(5000 * max(trial$count, 1000), 20 * arrival)
+  burn_in <- trial$arrival %||% 0
+  wanted <- turnovers[[if (attracts) "attractive" else "repulsive"]] * trial$lifetime + 2 * burn_in
+  most <- max(5000 * max(trial$count, 1000), 20 * burn_in)
   if (!is.null(trial$phases)) {
     warn_of_phases(trial$phases)
   } else if (wanted > 2 * most && trial$count >= 1) {
@@ -36,9 +39,9 @@ is_attractive <- function(law) {
 
 warn_of_phases <- function(counts) {
   warn_argument(
-    "model", "attracts so strongly that the result depends on the start: a chain from no points stays near ", counts[1],
-    " points, and one from a crowd near ", counts[2], ". These patterns may be far from equilibrium. Compare runs ",
-    "from both with `start` and `rmhTrace()`", class = "stipple_slow_chain"
+    "model", "attracts so strongly that the result depends on the start: a chain from no points stays near ",
+    min(counts), " points, and one from a dense pattern near ", max(counts), ". These patterns may be far from ",
+    "equilibrium. Compare runs from both with `start` and `rmhTrace()`", class = "stipple_slow_chain"
   )
 }
 

@@ -4,10 +4,10 @@
 #' of points of each type, and those of the interaction. If the run is long enough, the traces meet early and
 #' R-hat is near 1.
 #'
-#' R-hat compares the spread between the halves of the chains with that within them, on the normal scores of
-#' the ranks, and again on those of the distances from the median. It is the larger of the two, and leaves
-#' out the first half of the run. Above 1.1, the run is too short. The statistics are those of the whole
-#' window in which the chain runs, which may have been expanded.
+#' Each chain's first half is discarded, and the rest split in two. R-hat is the square root of the ratio of a
+#' statistic's pooled variance to its mean variance within these pieces, after ranks have been turned into normal
+#' scores. It is found again for the absolute deviations from the median, and the larger value is kept. Above 1.1, the
+#' run is too short. The statistics are those of the whole window in which the chain runs, which may have been expanded.
 #'
 #' @inheritParams rmh
 #' @param starts A list of starts, each a number of points, a pattern, or a `start` as for [rmh()]. The default
@@ -34,10 +34,10 @@ rmhTrace <- function(model, starts = NULL, control = NULL, ..., w = NULL, ntrace
   }
   starts <- lapply(starts, as_start)
   # A pattern cannot fill an expanded window, and all the chains must have the same one.
-  pinned <- Find(function(start) !is.null(start$x.start), starts) %||% starts[1][[1]]
-  chain <- settle_chain(model, pinned, control, list(...), list(w, TRUE, NULL, NULL))
+  pinned <- Find(function(start) !is.null(start$x.start), starts) %||% if (length(starts) > 0) starts[[1]]
+  chain <- settle_chain(model, pinned, control, list(...), list(window = w))
   starts <- trace_starts(starts, chain)
-  # Only half of a trace counts, and R-hat needs many lifetimes of it.
+  # Only half of a trace counts, and R-hat needs many turnovers of the points.
   nrep <- chain$control[["nrep"]] %||% (4 * chain$process$nrep)
   steps <- unique(round(seq(0, nrep, length.out = ntrace + 1)))
   settings <- list(stages = diff(steps), saves_statistics = TRUE, saves_patterns = FALSE, saves_decisions = FALSE)
@@ -46,10 +46,9 @@ rmhTrace <- function(model, starts = NULL, control = NULL, ..., w = NULL, ntrace
   request$draws <- seq_along(processes) - 1
   runs <- run_split_job(start_chains, request, c("processes", "draws"), "Running chains")
   labels <- statistic_labels(chain$law)
-  values <- array(
-    unlist(lapply(runs, function(run) run$latent$statistics)), c(length(labels), length(steps), length(runs))
-  )
-  values <- array(aperm(values, c(2, 3, 1)), dim(values)[c(2, 3, 1)], list(NULL, seq_along(runs), labels))
+  recorded <- unlist(lapply(runs, function(run) run$latent$statistics))
+  values <- aperm(array(recorded, c(length(labels), length(steps), length(runs))), c(2, 3, 1))
+  dimnames(values) <- list(NULL, seq_along(runs), labels)
   trace <- list(
     steps = steps, statistics = values, rhat = apply(values[steps > nrep / 2, , , drop = FALSE], 3, rank_rhat),
     patterns = simulation_result(typed_patterns(runs, chain$law), FALSE)
@@ -57,15 +56,9 @@ rmhTrace <- function(model, starts = NULL, control = NULL, ..., w = NULL, ntrace
   structure(trace, class = "rmhtrace")
 }
 
-# A model for a function that spatstat lacks, and so cannot take over.
+# A model for a function that spatstat lacks, and so cannot take over. Its own fits become `rmhmodel`s.
 own_model <- function(model) {
-  if (inherits(model, "ppm") && !is_own_fit(model)) {
-    model <- spatstat.random::rmhmodel(model, verbose = FALSE, project = FALSE)
-  }
-  for (reason in foreign_model(model)) {
-    abort_argument("model", "has ", reason, ", which only spatstat can simulate")
-  }
-  model
+  if (is.null(foreign_model(model))) model else spatstat.random::rmhmodel(model, verbose = FALSE, project = FALSE)
 }
 
 as_start <- function(start) {

@@ -23,6 +23,10 @@ closeness <- function(X, r) {
   (pairdist(X) <= r) - diag(npoints(X))
 }
 
+saturated_count <- function(close, sat) {
+  sum(pmin(rowSums(close), sat))
+}
+
 triangles_in <- function(X, r) {
   close <- closeness(X, r)
   sum(close %*% close * close) / 6
@@ -74,9 +78,22 @@ gibbs_models <- local({
       "lennard", list(beta = 100, sigma = 0.03, epsilon = 0.5), LennardJones(0.03), c(2, 2),
       pair_sum(function(d, of) -2 * ((0.03 / d)^12 - (0.03 / d)^6))
     ),
+    fiksel = gibbs_model(
+      "fiksel", list(beta = 200, r = 0.06, hc = 0.015, kappa = 20, a = -2), Fiksel(0.06, 0.015, 20), -2,
+      pair_sum(function(d, of) log(d > 0.015) - 2 * exp(-20 * d) * (d <= 0.06))
+    ),
+    dgs = gibbs_model(
+      "dgs", list(beta = 200, rho = 0.07), DiggleGatesStibbard(0.07), NULL,
+      pair_sum(function(d, of) log(sin(pi / 2 * pmin(d / 0.07, 1))^2))
+    ),
+    badgey = gibbs_model(
+      "badgey", list(beta = 150, gamma = c(0.7, 0.9), r = c(0.03, 0.06), sat = 1:2), BadGey(c(0.03, 0.06), 1:2),
+      log(c(0.7, 0.9)),
+      function(X) log(0.7) * saturated_count(closeness(X, 0.03), 1) + log(0.9) * saturated_count(closeness(X, 0.06), 2)
+    ),
     geyer = gibbs_model(
       "geyer", list(beta = 150, gamma = 0.75, r = 0.05, sat = 1.5), Geyer(0.05, 1.5), log(0.75),
-      function(X) log(0.75) * sum(pmin(rowSums(closeness(X, 0.05)), 1.5))
+      function(X) log(0.75) * saturated_count(closeness(X, 0.05), 1.5)
     ),
     triplets = gibbs_model(
       "triplets", list(beta = 120, gamma = 0.3, r = 0.06), Triplets(0.06), log(0.3),
@@ -116,9 +133,9 @@ beta_of <- function(model) {
   (if (length(model$cif) > 1) model$par[[1]] else model$par)$beta
 }
 
-# The engine's log factor at `places` given `X`, under a model for `rmh()`.
+# The engine's log factor at `places` given `X`, under a model for `rmh()` or one with a `law`.
 log_factors <- function(model, X, places, correction = "none") {
-  law <- described_law(model, NULL)
+  law <- model[["law"]] %||% described_law(model, NULL)
   found <- interaction_at(list(parts = law$parts, correction = correction), with_marks_field(X), places)
   terms <- Map(`*`, found$columns, law$coefficients)
   replace(Reduce(`+`, terms, numeric(length(places$x))), found$forbidden, -Inf)
@@ -179,4 +196,39 @@ expect_same_gibbs <- function(code, tolerance = 1e-6, variance = TRUE) {
   fits <- eval(bquote(both_fits(.(substitute(code)))), parent.frame())
   uses <- expression(coef(fit), c(logLik(fit)), c(fitted(fit)), vcov(fit, hardcore = FALSE))
   expect_same_uses(fits, uses[seq_len(3 + variance)], tolerance, ignore_attr = "dimnames")
+}
+
+# Points in a polygon with a hole at map coordinates, of which three have a rare type.
+estate_pattern <- function(n = 90) {
+  X <- withr::with_seed(1, rSSI(12, n, estate))
+  setmarks(X, factor(ifelse(seq_len(n) %% (n %/% 3) == 0, "rare", "common")))
+}
+
+# At the data and at random places, a fit's conditional intensity is the ratio of densities that `energy` gives.
+expect_density_ratios <- function(interaction, coefficients, energy, X = estate_pattern()) {
+  fit <- quietly(ppm(X ~ 1, interaction, correction = "none"))
+  places <- withr::with_seed(2, setmarks(runifpoint(40, Window(X)), sample(unique(marks(X)), 40, TRUE)))
+  removed <- vapply(seq_len(npoints(X)), function(k) energy(X) - energy(X[-k]), 0)
+  added <- vapply(1:40, function(k) energy(superimpose(X, places[k])) - energy(X), 0)
+  expect_gt(stats::sd(exp(added)), 0.05)
+  expect_close(fitted(fit, dataonly = TRUE, new.coef = c(0, coefficients)), exp(removed), 1e-7)
+  expect_close(predict(fit, type = "cif", locations = places, new.coef = c(0, coefficients)) + 1, exp(added) + 1, 1e-7)
+}
+
+# In that polygon, simulations of a fit with these coefficients pass the Georgii-Nguyen-Zessin identity.
+expect_sound_simulations <- function(interaction, beta, coefficients) {
+  fit <- quietly(ppm(unmark(estate_pattern()) ~ 1, interaction, correction = "none"))
+  truth <- c(log(beta), coefficients)
+  patterns <- withr::with_seed(1, simulate(fit, 120, new.coef = truth, expand = 1, nrep = 1e4, p = 0.2))
+  model <- list(par = list(beta = beta), w = estate, law = fitted_law(fit, new.coef = truth))
+  withr::with_seed(2, expect_gnz(patterns, model))
+}
+
+# Each of the `methods` finds the `truth`, to within its standard errors.
+expect_recovered <- function(X, interaction, truth, methods, ...) {
+  for (method in methods) {
+    fit <- withr::with_seed(1, ppm(X ~ 1, interaction, method = method, ...))
+    expect_lt(max(abs(scores_of(fit, truth))), 3.5, label = method)
+    expect_lt(max(diag(vcov(fit))), 0.5^2, label = method)
+  }
 }

@@ -85,11 +85,23 @@ test_that("a fit does not depend on units, place, order or threads", {
   expect_same_on_any_threads(vcov(ppm(scatter(2e4) ~ x, Geyer(0.01, 2))))
 })
 
+test_that("duplicated points give spatstat's fit with a warning, unless the model forbids them", {
+  X <- pines[c(1:71, 7, 7, 40)]
+  expect_warning(ppm(X ~ 1, Strauss(7)), "duplicated points, such as point 7 and", class = "stipple_duplicates")
+  cone <- Pairwise(function(d, par) pmax(1 - d / 9, 0))
+  for (interaction in list(Strauss(7), PairPiece(c(4, 8)), Penttinen(5), Geyer(6, 2), Triplets(12), cone)) {
+    expect_same_gibbs(suppressWarnings(ppm(X ~ x, interaction, rbord = 12)), 1e-5)
+  }
+  singular <- Pairwise(function(d, par) -(d < 9) / d)
+  for (interaction in list(Hardcore(), StraussHard(7, 1), DiggleGatesStibbard(5), Softcore(0.5, 2), singular)) {
+    expect_refusal(ppm(X ~ 1, interaction, rbord = 12), "Q", "duplicated")
+  }
+  expect_refusal(ppm(X ~ 1, Penttinen(5), method = "variational"), "Q", "duplicated")
+})
+
 test_that("impossible data and hopeless settings are refused, with the cause", {
   expect_refusal(ppm(cells ~ 1, Hardcore(0.1)), "interaction", "hard core that the data break")
   expect_refusal(ppm(amacrine ~ 1, MultiHard(by_types(0.01, 0.1, 0.01))), "interaction", "hard core that the data")
-  expect_refusal(ppm(cells[c(1:42, 7)] ~ 1, Strauss(0.1)), "Q", "duplicated points, such as point 7 and point 43")
-  expect_refusal(ppm(cells[c(1:42, 7)] ~ 1, Hardcore()), "Q", "duplicated")
   expect_refusal(ppm(cells ~ 1, Strauss(0.6)), "rbord", "erodes the whole window")
   expect_refusal(ppm(cells ~ 1, Softcore(0.5)), "rbord", "infinite")
   expect_refusal(ppm(scatter(50, letter) ~ 1, Strauss(0.1), correction = "periodic"), "interaction", "rectangular")

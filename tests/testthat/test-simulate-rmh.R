@@ -79,6 +79,6 @@ test_that("a seed fixes the patterns on any number of threads, and units do not 
 })
 
 test_that("what stipple lacks is handed over", {
-  expect_hand_over(rmh(list(cif = "fiksel", par = list(beta = 1, r = 1, hc = 0.1, kappa = 1, a = 1), w = square(1))))
+  expect_hand_over(rmh(model_in(gibbs_models$strauss), preponly = TRUE))
   expect_hand_over(rmh(model_in(gibbs_models$strauss), snoop = TRUE))
 })

@@ -17,7 +17,7 @@ test_that("a model with two phases says so", {
 test_that("a chain runs on while it drifts, and says when it must stop", {
   withr::local_seed(1)
   model <- list(cif = "strauss", par = list(beta = 100, gamma = 0.5, r = 0.03), w = square(1))
-  chain <- settle_chain(model, list(n.start = 20000), NULL, list(), list(NULL, TRUE, NULL, NULL))
+  chain <- settle_chain(model, list(n.start = 20000), NULL, list(), list())
   too_short <- replace(chain$process, c("nrep", "stages"), 5000)
   patterns <- expect_silent(run_chains(too_short, chain$law, 1:3, draw_seed(), keeps_steps = TRUE))
   expect_true(all(counts_of(patterns) < 150 & attr(patterns, "steps") > 20000))
