@@ -27,7 +27,7 @@ test_that("hierarchical models have spatstat's fits and variances", {
 
 # The second type, given the first, is a multitype model in which the first has no activity and is always there.
 hierarchical_pattern <- function(window, cores) {
-  par <- list(gamma = by_types(0.4, 1.5, 0.5), iradii = by_types(0.05, 0.05, 0.05), hradii = cores)
+  par <- list(gamma = by_types(0.4, 0.6, 0.5), iradii = by_types(0.05, 0.05, 0.05), hradii = cores)
   level <- function(beta, ...) {
     rmh(list(cif = "straushm", par = c(list(beta = beta), par), w = window), expand = 1, nrep = 2e4, p = 0.1, ...)
   }
@@ -41,7 +41,7 @@ test_that("estimates, their errors and the intensity agree with simulations of o
   interaction <- HierStraussHard(by_types(0.05, 0.05, 0.05), cores)
   patterns <- replicate(150, hierarchical_pattern(square(1.5), cores), simplify = FALSE)
   fitter <- function(X) ppm(X ~ marks, interaction, method = "logi", correction = "none", nd = 50)
-  truth <- log(c(150, 1, 0.4, 1.5, 0.5))
+  truth <- log(c(150, 1, 0.4, 0.6, 0.5))
   expect_calibrated_fits(patterns, fitter, truth)
   approximate <- predict(fitter(patterns[[1]]), type = "intensity", ngrid = 2, new.coef = truth)
   counts <- rowMeans(vapply(patterns, function(X) tabulate(marks(X)), c(0, 0)))
