@@ -15,17 +15,27 @@ is.hybrid.stipple_ppm <- function(x) {
 fitin.stipple_ppm <- function(object) {
   record <- record_of(object)
   interaction <- as.interact(object)
+  labels <- as.character(record$interaction$labels)
+  hard_cores <- setdiff(offset_labels(interaction), labels)
   fitted <- list(
     interaction = interaction, coefs = if (is_gibbs_record(record)) record$estimate$coefficients else numeric(0),
-    Vnames = as.character(record$interaction$labels), IsOffset = as.logical(record$interaction$is_offset),
+    Vnames = c(labels, hard_cores), IsOffset = c(record$interaction$is_offset, rep(TRUE, length(hard_cores))),
     hasInf = !isFALSE(interaction$hasInf), vnameprefix = ""
   )
-  # spatstat gives a hard core a term of its own.
-  for (k in which(vapply(components_of(interaction), function(each) each$creator == "Hardcore", NA))) {
-    fitted$Vnames <- c(fitted$Vnames, if (is.hybrid(object)) paste0(names(interaction$par)[k], ".") else "Interaction")
-    fitted$IsOffset <- c(fitted$IsOffset, TRUE)
-  }
   spatstat.geom::`unitname<-`(structure(fitted, class = c("fii", "list")), unitname(object))
+}
+
+# The terms of the pair potentials that have no coefficient. spatstat counts a hard core among them, and we do not.
+offset_labels <- function(interaction) {
+  of_component <- function(component, name) {
+    if (!component$creator %in% c("Poisson", "Pairwise") && names(formals(component$pot))[1] == "d") {
+      values <- call_potential(component, 1, component$par$types, 1, 1)
+      labels <- component_labels(dimnames(values)[3][[1]], length(values), name)
+      make.names(labels[attr(values, "IsOffset") %||% FALSE])
+    }
+  }
+  components <- components_of(interaction)
+  as.character(unlist(Map(of_component, components, names(components) %||% "")))
 }
 
 #' @export

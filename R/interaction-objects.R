@@ -133,18 +133,18 @@ describe_component <- function(component, X, name) {
     abort_argument("interaction", "has a distance that is missing, infinite or absurdly large")
   }
   terms <- sum(part_field(parts, "terms", 0))
-  labels <- unlist(lapply(parts, `[[`, "labels")) %||% usual_labels(terms, nzchar(name))
   list(
     parts = lapply(parts, c, list(title = component$creator)),
-    labels = if (nzchar(name) && terms > 0) paste(name, labels, sep = ".") else labels,
+    labels = component_labels(unlist(lapply(parts, `[[`, "labels")), terms, name),
     is_offset = unlist(lapply(parts, `[[`, "is_offset")) %||% logical(terms)
   )
 }
 
-usual_labels <- function(terms, in_hybrid) {
-  if (terms == 1) {
-    if (in_hybrid) "" else "Interaction"
+# spatstat's names for so many `terms`, which may have `labels` of their own. `name` is "" outside a hybrid.
+component_labels <- function(labels, terms, name) {
+  if (nzchar(name)) {
+    sprintf("%s.%s", name, labels %||% if (terms == 1) "" else sprintf("Interaction.%d", seq_len(terms)))
   } else {
-    sprintf(if (in_hybrid) "Interaction.%d" else "Interact.%d", seq_len(terms))
+    labels %||% if (terms == 1) "Interaction" else sprintf("Interact.%d", seq_len(terms))
   }
 }

@@ -19,7 +19,7 @@ test_that("it has spatstat's fit", {
 
 test_that("its variance counts the distant pairs that together cut a ring", {
   ring <- list(x = 0.5 + 0.3 * cospi(1:14 / 7), y = 0.5 + 0.3 * sinpi(1:14 / 7))
-  X <- superimpose(scatter(20), ring, W = square(1))
+  X <- superimpose(scatter(20, square(1)), ring, W = square(1))
   n <- npoints(X)
   fit <- quietly(ppm(X ~ 1, Concom(0.14), correction = "none"))
   without <- outer(1:n, 1:n, Vectorize(function(i, j) link_rank(X[-unique(c(i, j))], 0.14)))
