@@ -76,7 +76,7 @@ has_property_type <- function(value, property) {
 # `range` is how far the engine looks for neighbours, and `terms` the number of statistics. Beside its parameters, a
 # part may have `labels` for these, say which have a coefficient of one (`is_offset`), and have a `title` for messages.
 new_part <- function(name, ..., range, terms = 1) {
-  with_old_fields(list(name = name, range = range, terms = terms, ...))
+  list(name = name, range = range, terms = terms, ...)
 }
 
 # `...` has the further arguments of a property that takes some.
@@ -97,32 +97,4 @@ part_properties <- function(parts, property) {
 parts_lacking <- function(parts, feature) {
   feature <- match.arg(feature, interaction_features)
   Filter(function(part) feature %in% part_property(part, "lacks"), parts)
-}
-
-old_kinds <- c(
-  rings = "strauss", "hard core" = "hard_core", typed = "multitype_strauss", overlap = "penttinen",
-  ramp = "diggle_gratton", power = "soft_core", "two powers" = "lennard_jones", table = "tabulated",
-  saturation = "geyer", triplets = "triplets", area = "area"
-)
-
-with_old_fields <- function(part) {
-  part$kind <- c(names(old_kinds)[old_kinds == part$name], part$name)[[1]]
-  part$is_pairwise <- part_property(part, "is_pairwise")
-  part$is_smooth <- part_property(part, "is_smooth")
-  part
-}
-
-# Up to format 3, a saved part had a `kind` in place of its name, and held some of its properties itself.
-migrated_parts <- function(parts) {
-  migrated <- function(old) {
-    name <- old_kinds[[old$kind]]
-    kept <- old[!names(old) %in% c("kind", "is_pairwise", "is_smooth", "rule", "is_open", "core")]
-    added <- switch(name,
-      strauss = , hard_core = , multitype_strauss = list(is_open = isTRUE(old$is_open)),
-      soft_core = , lennard_jones = list(hc = old$core),
-      tabulated = list(has_jumps = !old$is_smooth, is_endless = FALSE)
-    )
-    with_old_fields(c(list(name = name), kept, added))
-  }
-  lapply(parts, function(part) if (is.null(part[["name"]])) migrated(part) else part)
 }
