@@ -135,14 +135,19 @@ check_sites <- function(given, law, domain, name) {
     abort_argument(name, "has ", sum(!is_inside(sites, domain)), " point(s) outside the window of the simulation")
   }
   if (!is.null(law$types)) {
-    # A table without names has its marks after its coordinates.
-    marks <- columns[["marks"]] %||% if (length(columns) > length(axes)) columns[[length(axes) + 1]]
-    sites$marks <- match(as.character(marks), law$types)
-    if (length(sites$marks) != length(sites$x) || anyNA(sites$marks)) {
-      abort_argument(name, "must have marks, each one of ", quote_words(law$types))
-    }
+    sites$marks <- type_codes(columns, axes, length(sites$x), law$types, name)
   }
   sites
+}
+
+# A table without names has its marks after its coordinates.
+type_codes <- function(columns, axes, count, types, name) {
+  marks <- columns[["marks"]] %||% if (length(columns) > length(axes)) columns[[length(axes) + 1]]
+  codes <- match(as.character(marks), types)
+  if (length(codes) != count || anyNA(codes)) {
+    abort_argument(name, "must have marks, each one of ", quote_words(types))
+  }
+  codes
 }
 
 chain_start <- function(start, law, domain, process) {
@@ -156,13 +161,16 @@ chain_start <- function(start, law, domain, process) {
     return(list(proposals = ceiling(min(sum(process$totals), 30 * packing_limit(law, domain)))))
   }
   in_window <- start$n.start %||% (law$density * region_size(law$window))
-  counts <- in_window * region_size(domain) / region_size(law$window)
+  list(counts = starting_counts(in_window * region_size(domain) / region_size(law$window), process))
+}
+
+starting_counts <- function(counts, process) {
   needs_each_type <- process$fixall && process$p == 1
   if (length(counts) != length(process$totals) && (needs_each_type || length(counts) != 1)) {
     abort_argument("n.start", "must have a number for each of the ", length(process$totals), " type(s)")
   }
   is_surely_empty <- process$p < 1 && sum(process$totals) == 0
-  list(counts = if (is_surely_empty) 0 * counts else round(counts))
+  if (is_surely_empty) 0 * counts else round(counts)
 }
 
 # Roughly the most points that a repulsive model can have, however high its activity.

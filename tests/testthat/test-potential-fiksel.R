@@ -13,7 +13,7 @@ test_that("it has spatstat's fit, and its hard core can come from the data", {
 test_that("the likelihoods and the posterior find its coefficient", {
   skip_unless_long()
   model <- gibbs_models$fiksel
-  X <- withr::with_seed(1, rPerfect(model_in(model, square(1))))
+  X <- withr::with_seed(1, rPerfect(model_in(model, square(1.5))))
   expect_recovered(X, model$interaction, c(log(200), -2), c("logi", "tf", "mle"))
   posterior <- withr::with_seed(1, ppmBayes(X ~ 1, model$interaction, chains = 2, ndraws = 400))
   expect_lt(max(abs(scores_of(posterior, c(log(200), -2)))), 3.5)

@@ -34,18 +34,23 @@ hierarchical_pattern <- function(window, cores) {
   level(c(0, 150), x.cond = as.data.frame(level(c(150, 0))))
 }
 
-test_that("estimates, their errors and the intensity agree with simulations of one type after another", {
+test_that("estimates and their errors agree with simulations of one type after another", {
   skip_unless_long()
   withr::local_seed(1)
   cores <- by_types(0.01, 0.03, 0.01)
   interaction <- HierStraussHard(by_types(0.05, 0.05, 0.05), cores)
   patterns <- replicate(150, hierarchical_pattern(square(1.5), cores), simplify = FALSE)
   fitter <- function(X) ppm(X ~ marks, interaction, method = "logi", correction = "none", nd = 50)
-  truth <- log(c(150, 1, 0.4, 0.6, 0.5))
-  expect_calibrated_fits(patterns, fitter, truth)
-  approximate <- predict(fitter(patterns[[1]]), type = "intensity", ngrid = 2, new.coef = truth)
-  counts <- rowMeans(vapply(patterns, function(X) tabulate(marks(X)), c(0, 0)))
-  expect_close(vapply(approximate, mean, 0), counts / 1.5^2, 0.06)
+  expect_calibrated_fits(patterns, fitter, log(c(150, 1, 0.4, 0.6, 0.5)))
+})
+
+test_that("the saddlepoint intensity of the first type does not depend on the second", {
+  fit <- ppm(amacrine ~ marks, HierStrauss(uneven_radii))
+  found <- predict(fit, type = "intensity", ngrid = 2, new.coef = log(c(150, 1, 0.4, 0.6, 0.5)))
+  root <- function(beta, loss) stats::uniroot(function(x) x - beta * exp(-loss * x), c(0, beta), tol = 1e-9)$root
+  first <- root(150, 0.6 * pi * 0.06^2)
+  second <- root(150 * exp(-0.4 * pi * 0.04^2 * first), 0.5 * pi * 0.07^2)
+  expect_close(vapply(found, mean, 0), c(first, second), 1e-6)
 })
 
 test_that("only attraction within a type can stop a hierarchical model from existing", {

@@ -29,7 +29,7 @@ test_that("the chain has the law of spatstat's", {
   for (name in setdiff(names(gibbs_models), c("areaint", "sftcr", "lennard", "penttinen"))) {
     model <- do.call(rmhmodel, model_in(gibbs_models[[name]], square(1.5)))
     control <- list(nrep = 6000, p = 0.1, q = 0.5, expand = 1)
-    theirs <- in_spatstat(quote(rmh(model, control = control, nsim = 45, verbose = FALSE)))
+    theirs <- in_spatstat(quote(rmh(model, control = control, nsim = 60, verbose = FALSE)))
     expect_same_law(rmh(model, control = control, nsim = 200), theirs)
   }
 })
