@@ -29,11 +29,12 @@ add_crates <- function(package) {
   on.exit(setwd(previous))
   run_or_stop("cargo", "vendor", "--locked", "--quiet", "vendor")
   credits <- c(
-    "src/rust/vendor.tar.xz holds these Rust crates, unchanged and with their own licence files.",
+    "src/rust/vendor.tar.xz holds these Rust crates, unchanged and with any licence files that they come with.",
     unlist(lapply(list.dirs("vendor", recursive = FALSE), crate_credit))
   )
   writeLines(credits, "../../inst/COPYRIGHTS", useBytes = TRUE)
   write("Copyright: The authors of the bundled Rust crates are in inst/COPYRIGHTS.", "../../DESCRIPTION", append = TRUE)
-  run_or_stop("tar", "-cJf", "vendor.tar.xz", "vendor")
+  run_or_stop("tar", "-cf", "vendor.tar", "vendor")
+  run_or_stop("xz", "-9", "--force", "vendor.tar")
   unlink("vendor", recursive = TRUE)
 }
