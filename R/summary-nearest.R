@@ -78,7 +78,8 @@ Gest <- function(X, r = NULL, breaks = NULL, ..., rmax = NULL, correction = c("r
 #' @rdname Fest
 #' @export
 Jest <- function(X, ..., eps = NULL, r = NULL, breaks = NULL, rmax = NULL, correction = NULL) {
-  X <- pattern_from(X)
+  # Alone among the summary functions, spatstat's takes the data of a quadrature scheme.
+  X <- pattern_from(if (inherits(X, "quad")) X$data else X)
   reason <- unknown_setting(list(...), "checkspacing") %||% missing_pattern(X)
   if (!is.null(reason)) {
     return(hand_over(spatstat.explore::Jest, reason))

@@ -1,20 +1,23 @@
 # How each function is called on `fit`, if it needs more than that, or if only part of its result can be compared.
 model_uses <- alist(
-  addapply = addapply(fit, "coef", scope = ~ . + y), addROC = addROC(fit, ~ . + y), addvar = addvar(fit, "y"),
+  addapply = addapply(fit, "berman.test", ~ . + y)[[1]]$statistic, addROC = addROC(fit, ~ . + y),
+  addvar = addvar(fit, "y", bands = "none")$rpts, anova = anova(fit, adjust = FALSE, test = "Chisq")$Deviance,
   berman.test = berman.test(fit, "y")[c("statistic", "p.value")],
   cdf.test = cdf.test(fit, "y", jitter = FALSE, nsim = 1, verbose = FALSE)[c("statistic", if (is.poisson(fit)) "p.value")],
   clusterfield = clusterfield(fit, response(fit)[1:3]), clusterkernel = clusterkernel(fit)(0.02, 0.01),
   compareFit = compareFit(anylist(a = fit, b = update(fit, ~1)), Kcom, different = "icom"),
   diagnose = diagnose(fit, plot.it = FALSE), diagnose.ppm = diagnose.ppm(fit, plot.it = FALSE),
-  dropply = dropply(fit, "coef"),
+  dropply = dropply(fit, "berman.test")[[1]]$statistic,
   effectfun = effectfun(fit, "x", marks = if (is.multitype(fit)) levels(marks(response(fit)))[1], se.fit = TRUE),
-  envelope = spatstat.explore::envelope(fit, nsim = 3, verbose = FALSE, r = 0:9 / 100)$obs,
+  envelope = spatstat.explore::envelope(fit, nsim = 3, verbose = FALSE, r = 0:9 / 97)$obs,
   formula = formula(fit) == ~1, improve.kppm = improve.kppm(fit, "clik1", dimyx = 16),
   Kmodel = Kmodel(fit)(1:5 / 50), Lmodel = Lmodel(fit)(1:5 / 50), pcfmodel = pcfmodel(fit)(1:5 / 50),
   labels = nchar(labels(fit)), lurking = lurking(fit, expression(y), plot.it = FALSE)[c("empirical", "theoretical")],
   model.covariates = nchar(model.covariates(fit)), objsurf = objsurf(fit, ngrid = 3, verbose = FALSE)[c("x", "y", "z")],
   panysib = panysib(fit), parres = parres(fit, "x"), persist = persist(fit),
-  plot = withr::with_pdf(NULL, if (is.ppm(fit)) plot(fit, plot.it = FALSE)$trend else is.null(plot(fit)) || TRUE),
+  plot = withr::with_pdf(NULL, if (is.ppm(fit)) plot(fit, ngrid = 8, plot.it = FALSE)$trend else is.null(plot(fit)) || TRUE),
+  psst = psst(update(fit, nd = 4), spatstat.explore::Gest, r = 0:2 / 37)$res,
+  quad.ppm = unclass(quad.ppm(fit))[c("data", "dummy", "w")],
   print = length(capture.output(print(fit))) > 3,
   qqplot.ppm = qqplot.ppm(fit, nsim = 3, verbose = FALSE, plot.it = FALSE, dimyx = 8, nrep = 500)$data,
   quadrat.test = quadrat.test(fit, nx = 3)[c("statistic", "parameter", "p.value", "expected")],
@@ -31,8 +34,11 @@ model_uses <- alist(
 other_models <- c(
   "bias.envelope", "dppapproxkernel", "dppapproxpcf", "dppeigen", "dppkernel", "dppparbounds", "dppspecden",
   "dppspecdenrange", "ISB.envelope", "ISE.envelope", "IV.envelope", "MISE.envelope", "ptwise.envelope", "RMSE.envelope",
-  "rags", "rLGCP", "subfits", "traj"
+  "kppm", "rags", "rLGCP", "subfits", "subfits.new", "subfits.old", "traj"
 )
+
+# spatstat sums the approximate K of a Gibbs model on a grid.
+gridded_uses <- c("Kmodel", "Lmodel", "varcount")
 
 test_that("every function of spatstat that takes a model gives the same values for our fit as for its own", {
   skip_unless_long()
@@ -60,7 +66,8 @@ test_that("every function of spatstat that takes a model gives the same values f
       if (length(theirs) > 0) {
         compared <- compared + 1
         ours <- tryCatch(values_for(models[[kind]]$ours, NULL), error = conditionMessage)
-        expect_equal(ours, theirs, tolerance = 1e-4, label = paste(name, "of the", kind, "fit"))
+        tolerance <- if (name %in% gridded_uses && kind == "stationary_gibbs") 5e-3 else 1e-4
+        expect_equal(ours, theirs, tolerance = tolerance, label = paste(name, "of the", kind, "fit"))
       }
     }
     expect_gt(compared, 0, label = paste("models that", name, "took"))

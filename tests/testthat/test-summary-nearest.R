@@ -72,3 +72,7 @@ test_that("bad arguments are refused", {
   expect_refusal(Fest(observed, eps = 1e-9), "eps", "limit")
   expect_refusal(Jest(1:3), "X")
 })
+
+test_that("J takes the data of a quadrature scheme", {
+  expect_identical(Jest(quadscheme(scatter(30))), Jest(scatter(30)))
+})
