@@ -75,6 +75,7 @@ check-configure:
 
 check-rust:
 	$(CARGO) fmt $(MANIFEST) --all --check
+	rustfmt --edition 2021 --check src/rust/core/src/interaction/*.rs
 	$(CARGO) clippy $(MANIFEST) --locked --all-targets -- -D warnings
 	$(CARGO) test $(MANIFEST) --locked --package stipple-core
 

@@ -44,9 +44,10 @@ simulate.stipple_ppm <- function(object, nsim = 1, seed = NULL, ..., # nolint: o
   window <- simulation_window(object, w, w.cond)
   generator <- local_seed(seed)
   if (is_gibbs_fit(object) || is_box(window)) {
-    variation <- list(window, list(...)[["project"]] %||% TRUE, new.coef, covariates)
+    project <- list(...)[["project"]] %||% TRUE
+    changes <- list(window = window, project = project, new.coef = new.coef, covariates = covariates)
     counts <- if (!is.null(n.cond)) counts_by_type(n.cond, levels(record_of(object)$data$X$marks))
-    return(simulation_result(simulate_gibbs(object, check_nsim(nsim), variation, counts, list(...)), check_flag(drop)))
+    return(simulation_result(simulate_gibbs(object, check_nsim(nsim), changes, counts, list(...)), check_flag(drop)))
   }
   sampler <- fit_sampler(object, window, altered_record(object, new.coef, covariates), n.cond, w.cond, list(...))
   structure(sampler_result(sampler, nsim, drop), seed = if (is_two_step(object)) generator)
@@ -141,7 +142,7 @@ fit_sampler <- function(fit, window, record = trend_record(fit), counts = NULL, 
 
 # `settings` has any of `start`, `control` and `nrep`.
 gibbs_sampler <- function(fit, window, counts, settings) {
-  chain <- fitted_chain(fit, list(window, TRUE, NULL, NULL), counts, settings)
+  chain <- fitted_chain(fit, list(window = window), counts, settings)
   process <- replace(chain$process, c("saves_patterns", "saves_decisions"), FALSE)
   patterns <- function(draws, seed) run_chains(process, chain$law, draws, seed)
   # The engine's own loop over simulations would not report a run that is still drifting.
