@@ -58,7 +58,12 @@ warn_if_covariates_are_finer <- function(record, design, weights) {
   if (!is_checkable || !isTRUE(any(step_to_grid(record$estimate, design, record, weights)$errors > 0.7))) {
     return(invisible())
   }
-  exact <- suppressWarnings(trend_integrals(record, Window(record$data$X)))$total
+  # Images are integrated exactly. To follow every jump of a function could take a thousand times as long as the fit.
+  window <- Window(record$data$X)
+  cuts <- trend_edges(record, window)
+  least <- if (cuts$are_all) 1 else pmax(2 * dummy_counts(record$data$X, record$data$tiling), 160)
+  patches <- new_patches(window, cuts$edges, least)
+  exact <- suppressWarnings(trend_integrals(record, window, patches = patches))$total
   observed <- colSums(design$matrix[seq_len(record$quadrature$points_used), , drop = FALSE])
   step <- newton_step(record$estimate, observed - exact)
   if (isTRUE(any(step$errors > 1))) {

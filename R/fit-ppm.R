@@ -22,7 +22,7 @@
 #' kept for predictions. A term that cannot be carried to new places, such as `rank(z)`, is an error there.
 #'
 #' The default dummy points can be too few for a fine raster or a narrow feature, whose effect then comes out too weak.
-#' A warning of class `stipple_coarse_quadrature` says when an exact integral would move a coefficient by more than its
+#' A warning of class `stipple_coarse_quadrature` says when a finer integral would move a coefficient by more than its
 #' standard error, or for a Gibbs model by about three. Raise `nd`. Or, for a Poisson model, use `method = "mle"`, whose
 #' dummy points follow the covariates, and for a Gibbs model `"logi"`.
 #'

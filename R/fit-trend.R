@@ -152,11 +152,11 @@ trend_pixel_means <- function(record, window, size) {
 }
 
 # For a Poisson process of all types in the patches: the mean `count`, and the mean `total` of the design over its
-# points. `intensity(points, design)` can stand in for the trend.
-trend_integrals <- function(record, region, intensity = NULL) {
+# points. `intensity(points, design)` can stand in for the trend, and `patches` for those that follow it.
+trend_integrals <- function(record, region, intensity = NULL, patches = NULL) {
   intensity <- intensity %||% function(points, design) design_intensity(design, record$estimate$coefficients)
   for_type <- function(type) {
-    patches <- trend_patches(record, region, type)
+    patches <- patches %||% trend_patches(record, region, type)
     blocks <- point_blocks(c(patches$centres, list(size = patches$sizes)))
     found <- lapply(blocks, function(block) {
       points <- of_type(block[names(patches$centres)], type, record)
