@@ -1,8 +1,9 @@
 //! Curves of many patterns, and their bands.
 
+use crate::errors::describe;
 use crate::geometry::{in_dimension, points, window};
 use crate::process::process;
-use crate::runtime::{describe, start, stream};
+use crate::runtime::{start, stream};
 use crate::simulate::draws;
 use crate::statistic::statistic;
 use crate::value::Value;

@@ -32,10 +32,8 @@ pub fn as_planar<Planar: Any>(value: &dyn Any) -> Result<&Planar> {
 
 /// Lets generic code return something planar. It fails in any other dimension.
 pub fn from_planar<T: Any>(planar: impl Any) -> Result<T> {
-    (Box::new(planar) as Box<dyn Any>)
-        .downcast()
-        .map(|value| *value)
-        .map_err(|_| malformed("dimension"))
+    let boxed: Box<dyn Any> = Box::new(planar);
+    boxed.downcast().map(|value| *value).map_err(|_| malformed("dimension"))
 }
 
 pub fn points<const D: usize>(mut value: Value) -> Result<Points<D>> {
@@ -128,10 +126,8 @@ fn position(index: usize) -> f64 {
 fn start_nearest(request: Robj) -> Robj {
     start(&request, |mut request, control| {
         let tree = NearestTree::<2>::new(&points(request.field("points")?)?, control)?;
-        let places = request
-            .optional("places")
-            .map(|places| NearestTree::new(&points(places)?, control))
-            .transpose()?;
+        let places = request.optional("places").map(points).transpose()?;
+        let places = places.map(|places| NearestTree::new(&places, control)).transpose()?;
         let found = tree.nearest_to(places.as_ref().unwrap_or(&tree), f64::INFINITY, control)?;
         let (indices, distances): (Vec<f64>, Vec<f64>) =
             found.iter().map(|each| (position(each.index), each.distance)).unzip();
@@ -144,12 +140,8 @@ fn start_nearest(request: Robj) -> Robj {
 fn start_close_pairs(request: Robj) -> Robj {
     start(&request, |mut request, control| {
         let [first, last] = request.array("centres")?.map(|end| end as usize);
-        let pairs = close_pairs::<2>(
-            &points(request.field("points")?)?,
-            first - 1..last,
-            request.number("reach")?,
-            control,
-        )?;
+        let (points, reach) = (points(request.field("points")?)?, request.number("reach")?);
+        let pairs = close_pairs::<2>(&points, first - 1..last, reach, control)?;
         let (from, to): (Vec<f64>, Vec<f64>) =
             pairs.iter().map(|&[from, to]| (position(from), position(to))).unzip();
         Ok(Value::record([("from", from.into()), ("to", to.into())]))

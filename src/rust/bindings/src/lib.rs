@@ -5,19 +5,20 @@
 
 mod bayes;
 mod determinantal;
-mod distances;
 mod envelope;
+mod errors;
 mod fit;
 mod geometry;
 mod gibbs;
 mod interaction;
 mod marks;
+mod nearest;
+mod pairs;
 mod process;
 mod runtime;
 mod simulate;
 mod smooth;
 mod statistic;
-mod summary;
 mod value;
 
 extendr_api::extendr_module! {
@@ -32,5 +33,5 @@ extendr_api::extendr_module! {
     use runtime;
     use simulate;
     use smooth;
-    use summary;
+    use statistic;
 }

@@ -1,13 +1,12 @@
-//! Statistics of numeric marks.
+//! Statistics of types and of numeric marks.
 
+use crate::pairs::{design, k_function};
 use crate::smooth::KERNELS;
-use crate::statistic::Prepared;
-use crate::summary;
 use crate::value::{malformed, Value};
 use stipple_core::geometry::Window;
 use stipple_core::runtime::Control;
 use stipple_core::summary::{
-    Bandwidth, MarkCorrelation, MarkFunction, MarkFunctions, MarkK, MarkSmoothing,
+    Bandwidth, MarkCorrelation, MarkFunction, MarkFunctions, MarkK, MarkSmoothing, TypeTable,
 };
 use stipple_core::Result;
 
@@ -34,24 +33,25 @@ pub fn correlation<'w>(
     mut spec: Value,
     window: &'w Window<2>,
     control: &Control,
-) -> Prepared<'w, 2> {
-    let bandwidth = if spec.flag("by_rule")? { Bandwidth::RuleOfThumb } else { Bandwidth::Given }(
-        spec.number("bandwidth")?,
-    );
-    let smoothing = MarkSmoothing {
-        r: spec.numbers("r")?,
-        kernel: spec.choice("kernel", &KERNELS)?,
-        bandwidth,
-    };
-    let design = summary::design(&mut spec, window, control)?;
-    Ok(Box::new(MarkCorrelation::new(window, design, functions(&mut spec)?, smoothing, control)?))
+) -> Result<MarkCorrelation<'w>> {
+    let kind = if spec.flag("by_rule")? { Bandwidth::RuleOfThumb } else { Bandwidth::Given };
+    let (r, bandwidth) = (spec.numbers("r")?, kind(spec.number("bandwidth")?));
+    let smoothing = MarkSmoothing { r, kernel: spec.choice("kernel", &KERNELS)?, bandwidth };
+    let design = design(&mut spec, window, control)?;
+    MarkCorrelation::new(window, design, functions(&mut spec)?, smoothing, control)
 }
 
-pub fn k_function<'w>(
+pub fn weighted_k<'w>(
     mut spec: Value,
     window: &'w Window<2>,
     control: &Control,
-) -> Prepared<'w, 2> {
-    let k = summary::k_function(&mut spec, window, 0.0, control)?;
-    Ok(Box::new(MarkK { k, functions: functions(&mut spec)?, as_radius: spec.flag("return_l")? }))
+) -> Result<MarkK<'w>> {
+    let k = k_function(&mut spec, window, 0.0, control)?;
+    Ok(MarkK { k, functions: functions(&mut spec)?, as_radius: spec.flag("return_l")? })
+}
+
+pub fn by_type<S, const M: usize>(summary: S, mut spec: Value) -> Result<TypeTable<S, M>> {
+    let (type_count, least) = (spec.count("type_count")?, spec.count("least")?);
+    let targets = spec.numbers("targets")?.into_iter().map(|number| number as usize).collect();
+    Ok(TypeTable { summary, type_count, targets, least })
 }

@@ -63,6 +63,7 @@ fn independent<const D: usize>(mut spec: Value, window: &Window<D>) -> Prepared<
 pub fn inhibition<const D: usize>(spec: &mut Value, window: &Window<D>) -> Result<Inhibition<D>> {
     Ok(Inhibition {
         frame: *window.frame(),
+        volume: window.volume(),
         distance: spec.number("distance")?,
         initial: window.centred(points(spec.field("initial")?)?),
         wanted: spec.count("wanted")?,
@@ -144,20 +145,14 @@ fn field_cox<'w, const D: usize>(
         (None, Some(trend)) => Link::Exponential { mean: trend.log_means(&grid) },
         (None, None) => Link::Exponential { mean: spec.numbers("mean")? },
     };
+    let (shape, scale) = (correlation(spec.field("shape")?)?, spec.number("scale")?);
+    let prepare = |given| condition(given, window, &grid, trend.as_ref());
     Ok(Box::new(FieldCox {
         window,
-        field: GaussianField::new(
-            correlation(spec.field("shape")?)?,
-            spec.number("scale")?,
-            &grid,
-            control,
-        )?,
+        field: GaussianField::new(shape, scale, &grid, control)?,
         deviation: spec.number("variance")?.sqrt(),
         link,
-        condition: spec
-            .optional("condition")
-            .map(|spec| condition(spec, window, &grid, trend.as_ref()))
-            .transpose()?,
+        condition: spec.optional("condition").map(prepare).transpose()?,
         most_points: spec.count("limit")?,
         grid,
         trend,

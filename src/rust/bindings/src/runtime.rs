@@ -1,5 +1,6 @@
 //! Starting jobs, waiting for them and cancelling them.
 
+use crate::errors::describe;
 use crate::value::Value;
 use extendr_api::prelude::{extendr, extendr_module, ExternalPtr, Robj};
 use std::time::Duration;
@@ -21,11 +22,6 @@ pub fn start(request: &Robj, work: fn(Value, &Control) -> Result<Value>) -> Robj
 pub fn stream(request: &mut Value) -> Result<Stream> {
     let join = |seed: u64, part: &f64| seed << 16 | *part as u64;
     Ok(Stream::new(request.array::<4>("seed")?.iter().fold(0, join)))
-}
-
-pub fn describe(error: &Error) -> Value {
-    let argument = error.argument().map_or(Value::Null, Value::from);
-    Value::record([("argument", argument), ("message", error.to_string().as_str().into())])
 }
 
 /// Waits briefly. Gives a list with the job's `value`, its `error`, or its `progress` so far.

@@ -7,8 +7,8 @@ use extendr_api::prelude::{extendr, extendr_module, Robj};
 use stipple_core::geometry::Window;
 use stipple_core::runtime::Control;
 use stipple_core::smooth::{
-    EdgeCorrection, EdgeMass, GaussianIntensity, GaussianOptions, ImageIntensity, Intensity,
-    Kernel, PixelKernel, PixelSmoother, PlanarKernel, Profile, Reciprocals, Samples,
+    diggle_criterion, EdgeCorrection, EdgeMass, GaussianIntensity, GaussianOptions, ImageIntensity,
+    Intensity, Kernel, PixelKernel, PixelSmoother, PlanarKernel, Profile, Reciprocals, Samples,
     ZeroCorrection,
 };
 use stipple_core::summary::second_moment_measure;
@@ -105,12 +105,8 @@ fn start_kernel_sums(request: Robj) -> Robj {
             let kernel = if request.flag("squared")? { kernel.squared() } else { kernel };
             kernel.sums_at_points(&points, weights, request.flag("leave_one_out")?, control)?
         } else {
-            pixel_smoother(&mut request, &window)?.sums(
-                &points,
-                weights,
-                request.flag("exact_tails")?,
-                control,
-            )?
+            let exact_tails = request.flag("exact_tails")?;
+            pixel_smoother(&mut request, &window)?.sums(&points, weights, exact_tails, control)?
         };
         Ok(Value::sequence(sums.into_iter().map(Value::from)))
     })
@@ -121,14 +117,12 @@ fn start_kernel_sums(request: Robj) -> Robj {
 fn start_edge_masses(request: Robj) -> Robj {
     start(&request, |mut request, control| {
         let (window, points) = pattern(&mut request, control)?;
-        let masses = match request.flag("has_grid")? {
-            true => pixel_smoother(&mut request, &window)?.masses(
-                &window,
-                request.flag("at_points")?.then_some(&points),
-                control,
-            ),
-            false => EdgeMass::new(&window, &planar_kernel(&mut request)?, control)?
-                .at_points(&points, control),
+        let masses = if request.flag("has_grid")? {
+            let centres = request.flag("at_points")?.then_some(&points);
+            pixel_smoother(&mut request, &window)?.masses(&window, centres, control)
+        } else {
+            let kernel = planar_kernel(&mut request)?;
+            EdgeMass::new(&window, &kernel, control)?.at_points(&points, control)
         };
         masses.map(Value::from)
     })
@@ -146,8 +140,20 @@ fn start_second_moment(request: Robj) -> Robj {
     })
 }
 
+/// Gives the `errors` and `overlaps` of Berman and Diggle's criterion.
+#[extendr]
+fn start_diggle_criterion(request: Robj) -> Robj {
+    start(&request, |mut request, control| {
+        let (r, k, count) = (request.numbers("r")?, request.numbers("K")?, request.count("count")?);
+        let found = diggle_criterion(&r, &k, count, request.number("intensity")?, control)?;
+        let (errors, overlaps): (Vec<f64>, Vec<f64>) = found.into_iter().unzip();
+        Ok(Value::record([("errors", errors.into()), ("overlaps", overlaps.into())]))
+    })
+}
+
 extendr_module! {
     mod smooth;
+    fn start_diggle_criterion;
     fn start_kernel_sums;
     fn start_edge_masses;
     fn start_second_moment;

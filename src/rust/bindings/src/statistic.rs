@@ -1,14 +1,17 @@
-//! Which statistic a description stands for.
+//! Which statistic a description stands for, and its value for one pattern.
 
-use crate::geometry::as_planar;
+use crate::geometry::{as_planar, in_dimension, points, window};
+use crate::pairs::{directional, k_function, pair_correlation};
+use crate::runtime::start;
 use crate::value::{malformed, Value};
-use crate::{distances, marks, summary};
+use crate::{marks, nearest};
+use extendr_api::prelude::{extendr, extendr_module, Robj};
 use stipple_core::geometry::Window;
 use stipple_core::runtime::Control;
 use stipple_core::summary::{Estimate, JFunction, Marks, Statistic};
 use stipple_core::{Points, Result};
 
-pub type Prepared<'w, const D: usize> = Result<Box<dyn Statistic<D> + 'w>>;
+type Prepared<'w, const D: usize> = Result<Box<dyn Statistic<D> + 'w>>;
 
 /// A statistic of the plane, in code that is generic in the dimension.
 struct Planar<'w>(Box<dyn Statistic<2> + 'w>);
@@ -26,17 +29,22 @@ impl<const D: usize> Statistic<D> for Planar<'_> {
 
 fn planar<'w>(
     kind: &str,
-    spec: Value,
+    mut spec: Value,
     window: &'w Window<2>,
     control: &Control,
 ) -> Prepared<'w, 2> {
-    match kind {
-        "markcorr" => marks::correlation(spec, window, control),
-        "Kmark" => marks::k_function(spec, window, control),
-        "thinned" => distances::thinned(spec, window, control),
-        "K by type" | "pcf by type" => summary::by_type(kind, spec, window, control),
-        _ => Err(malformed("kind")),
-    }
+    Ok(match kind {
+        "markcorr" => Box::new(marks::correlation(spec, window, control)?),
+        "Kmark" => Box::new(marks::weighted_k(spec, window, control)?),
+        "thinned" => Box::new(nearest::thinned(spec, window, control)?),
+        "K by type" => {
+            Box::new(marks::by_type(k_function(&mut spec, window, 0.0, control)?, spec)?)
+        }
+        "pcf by type" => {
+            Box::new(marks::by_type(pair_correlation(&mut spec, window, control)?, spec)?)
+        }
+        _ => return Err(malformed("kind")),
+    })
 }
 
 /// Prepares the statistic that `spec` describes.
@@ -46,14 +54,41 @@ pub fn statistic<'w, const D: usize>(
     control: &Control,
 ) -> Prepared<'w, D> {
     Ok(match spec.word("kind")?.as_str() {
-        "K" => Box::new(summary::k_function(&mut spec, window, 0.0, control)?),
-        "pcf" => Box::new(summary::pair_correlation(&mut spec, window, control)?),
-        "directional" => summary::directional(spec, window, control)?,
-        "nearest" => distances::nearest(spec, window, control)?,
+        "K" => Box::new(k_function(&mut spec, window, 0.0, control)?),
+        "pcf" => Box::new(pair_correlation(&mut spec, window, control)?),
+        "directional" => Box::new(directional(spec, window, control)?),
+        "nearest" => Box::new(nearest::distances(spec, window, control)?),
         "J" => Box::new(JFunction {
             f: statistic(spec.field("f")?, window, control)?,
             g: statistic(spec.field("g")?, window, control)?,
         }),
         kind => Box::new(Planar(planar(kind, spec, as_planar(window)?, control)?)),
     })
+}
+
+fn estimate(Estimate { values, sample_sizes, limit }: Estimate) -> Value {
+    Value::record([
+        ("values", values.into()),
+        ("sample_sizes", sample_sizes.into()),
+        ("limit", limit.into()),
+    ])
+}
+
+fn summarise<const D: usize>(mut request: Value, control: &Control) -> Result<Value> {
+    let window = window::<D>(request.field("window")?)?;
+    let points = window.localise(points(request.field("points")?)?, control)?;
+    let marks = request.columns("marks", Some(points.len()))?;
+    let statistic = statistic(request.field("statistic")?, &window, control)?;
+    Ok(Value::sequence(statistic.evaluate(&points, &marks, control)?.into_iter().map(estimate)))
+}
+
+/// Evaluates a statistic for one pattern. Gives one estimate per edge correction.
+#[extendr]
+fn start_summary(request: Robj) -> Robj {
+    start(&request, in_dimension!(summarise))
+}
+
+extendr_module! {
+    mod statistic;
+    fn start_summary;
 }

@@ -1,4 +1,5 @@
-//! Everything that can go wrong, in words meant for the user.
+//! Everything that can go wrong. A message reads on from the name of the input at fault, which
+//! only the caller knows.
 
 /// Why a computation gave no answer.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -8,8 +9,7 @@ pub enum Error {
     #[error("has a missing or infinite coordinate at point {}. Remove or repair that point", .index + 1)]
     NonFinitePoint { index: usize },
     #[error(
-        "has {count} point(s) outside its window, the first being point {}. \
-         Enlarge the window, or keep the points inside with `X[Window(X)]`", .first + 1
+        "has {count} point(s) outside its window, the first being point {}", .first + 1
     )]
     PointsOutside { count: usize, first: usize },
     #[error(
@@ -18,8 +18,7 @@ pub enum Error {
     )]
     BadIntensity { index: usize, value: f64 },
     #[error(
-        "is too small: the kernel estimate of the intensity is zero at {count} isolated point(s). \
-         Use a larger bandwidth, or `leaveoneout = FALSE`"
+        "is too small: the kernel estimate of the intensity is zero at {count} isolated point(s)"
     )]
     IsolatedPoints { count: usize },
     #[error("must be below the intensity at every point, which falls to {least}")]
@@ -37,39 +36,31 @@ pub enum Error {
          Use another scale, or at most {most} pixels"
     )]
     NoExactField { pixels: usize, most: usize },
-    #[error(
-        "is too unlikely under this model: none of {tries} random intensities suited it. \
-         Choose a count nearer the mean, or raise `giveup`"
-    )]
+    #[error("is too unlikely under this model: none of {tries} random intensities suited it")]
     UnlikelyCount { tries: usize },
     #[error("asks for points where the activity is zero, or where only given points may be")]
     NoRoomToStart,
-    #[error(
-        "fixes more points than the run found room for outside each other's hard cores. \
-         Ask for fewer, or raise `nrep`"
-    )]
+    #[error("fixes more points than the run found room for outside each other's hard cores")]
     NoRoomForCount,
     #[error(
         "is not locally stable: its conditional intensity has no upper bound, which perfect \
-         simulation needs. Use `rmh()`"
+         simulation needs"
     )]
     NotLocallyStable,
     #[error(
         "is too small for perfect simulation of this model, which would follow {wanted:.1e} points \
-         at a time, {factor:.1e} for each that the activity gives. Use `rmh()` or a smaller window"
+         at a time, {factor:.1e} for each that the activity gives"
     )]
     TooManyDominating { wanted: f64, factor: f64 },
     #[error(
         "perfect simulation did not coalesce in {events:.1e} births and deaths: the interaction is too \
-         strong for this intensity. Use `rmh()`, try `expand = FALSE` in a small window, or \
-         lower the intensity, the range or the strength"
+         strong for this intensity"
     )]
     NoCoalescence { events: f64 },
     #[error("gives a likelihood that is not finite. Rescale the covariates and offsets")]
     InfiniteLikelihood,
     #[error(
-        "lets the chain wander to more than {limit:e} centres. The data may show no clustering: try \
-         `ppmBayes()`, or bound `kappa` and `scale`"
+        "lets the chain wander to more than {limit:e} centres. The data may show no clustering"
     )]
     TooManyCentres { limit: f64 },
     #[error("has almost no mass inside the window, so no point could be placed there")]
@@ -80,31 +71,6 @@ pub enum Error {
     Threads { threads: usize, cause: String },
     #[error("internal error: {0}")]
     Internal(String),
-}
-
-impl Error {
-    /// The argument at fault. The message reads on from its name.
-    pub fn argument(&self) -> Option<&'static str> {
-        match self {
-            Self::NonFinitePoint { .. } | Self::PointsOutside { .. } => Some("X"),
-            Self::BadIntensity { .. } | Self::TooManyPoints { .. } => Some("lambda"),
-            Self::NoRoomToStart | Self::NoRoomForCount => Some("start"),
-            Self::NotLocallyStable => Some("model"),
-            Self::PatternTooLarge { .. } | Self::TooManyDominating { .. } => {
-                Some("options(stipple.size.limit)")
-            }
-            Self::NoExactField { .. } => Some("scale"),
-            Self::UnlikelyCount { .. } => Some("n.cond"),
-            Self::InfiniteLikelihood => Some("trend"),
-            Self::TooManyCentres { .. } => Some("prior"),
-            Self::NoMassInWindow => Some("f"),
-            Self::FloorTooHigh { .. } => Some("lmin"),
-            Self::IsolatedPoints { .. } => Some("sigma"),
-            Self::UnavailableCorrection { .. } => Some("correction"),
-            Self::Threads { .. } => Some("options(stipple.threads)"),
-            Self::Cancelled | Self::NoCoalescence { .. } | Self::Internal(_) => None,
-        }
-    }
 }
 
 pub type Result<T> = std::result::Result<T, Error>;

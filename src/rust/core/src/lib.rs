@@ -1,7 +1,15 @@
 //! The mathematics of stipple. This crate knows nothing of R.
 //!
-//! Imports point one way: `fit` and `envelope` use `process` and `summary`, which use `field`,
-//! `interaction` and `smooth`, which use `neighbours` and `geometry`, which use `runtime` and `simd`.
+//! Each module imports only from the rows below it, which the tests in `layers.rs` check:
+//!
+//! - `fit`, `envelope`
+//! - `summary`, `process`
+//! - `smooth`, `field`, `interaction`
+//! - `neighbours`
+//! - `geometry`
+//! - `fourier`, `dense`
+//! - `runtime`, `simd`, `points`, `lookup`
+//! - `error`
 
 #![deny(unsafe_code)]
 // Indexing by axis or lane reads better than zipping three or four arrays.
@@ -15,6 +23,8 @@ pub mod fit;
 mod fourier;
 pub mod geometry;
 pub mod interaction;
+#[cfg(test)]
+mod layers;
 mod lookup;
 pub mod neighbours;
 mod points;

@@ -48,6 +48,15 @@ impl Lookup {
     }
 }
 
+pub fn running_totals(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
+    let mut total = 0.0;
+    let add = |value| {
+        total += value;
+        total
+    };
+    values.into_iter().map(add).collect()
+}
+
 /// A whole cut into shares of positive size, to choose among in proportion.
 #[derive(Debug, Clone)]
 pub struct Shares {
@@ -56,11 +65,7 @@ pub struct Shares {
 
 impl Shares {
     pub fn new(sizes: impl Iterator<Item = f64>) -> Self {
-        let running_total = sizes.scan(0.0, |total, size| {
-            *total += size;
-            Some(*total)
-        });
-        Self { running_total: Lookup::new(running_total.collect()) }
+        Self { running_total: Lookup::new(running_totals(sizes)) }
     }
 
     pub fn total(&self) -> f64 {

@@ -9,7 +9,7 @@ pub struct Points<const D: usize> {
 }
 
 impl<const D: usize> Points<D> {
-    /// Points are numbered with 32 bits, here and in R.
+    /// Points are numbered with 32 bits.
     pub const MAX_LEN: usize = i32::MAX as usize;
 
     /// Takes coordinates from outside the engine, and checks them.
@@ -95,10 +95,6 @@ pub(crate) fn picked<T, C: FromIterator<T>>(
     values: impl IntoIterator<Item = T>,
     keep: impl Fn(usize) -> bool,
 ) -> C {
-    values
-        .into_iter()
-        .enumerate()
-        .filter(|&(index, _)| keep(index))
-        .map(|(_, value)| value)
-        .collect()
+    let kept = values.into_iter().enumerate().filter(|&(index, _)| keep(index));
+    kept.map(|(_, value)| value).collect()
 }

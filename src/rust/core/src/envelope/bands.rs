@@ -30,7 +30,8 @@ pub fn pointwise_band(
             return across.iter().fold(Band { low: across[0], high: across[0] }, widen);
         }
         let from_top = across.len() - rank;
-        let mut ranked = |place: usize| *across.select_nth_unstable_by(place, f64::total_cmp).1;
+        let mut ranked =
+            |position: usize| *across.select_nth_unstable_by(position, f64::total_cmp).1;
         Band { low: ranked(rank - 1), high: ranked(from_top) }
     })
 }

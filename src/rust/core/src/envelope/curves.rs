@@ -42,13 +42,8 @@ impl<const D: usize> Patterns<'_, D> {
                     return Ok((points, Cow::Borrowed(marks)));
                 };
                 let rows = resampled_rows(first.len(), points.len(), stream);
-                Ok((
-                    points,
-                    marks
-                        .iter()
-                        .map(|column| rows.iter().map(|&row| column[row]).collect())
-                        .collect(),
-                ))
+                let resampled = |column: &Vec<f64>| rows.iter().map(|&row| column[row]).collect();
+                Ok((points, marks.iter().map(resampled).collect()))
             }
             Self::Given { window, patterns } => {
                 let (points, marks) = &patterns[index];

@@ -57,7 +57,7 @@ fn pointwise_ranks(values: impl Iterator<Item = f64>, tail: Tail, is_continuous:
     ranks
 }
 
-/// The mean place of each list in lexicographic order, as a share of their number.
+/// The mean position of each list in lexicographic order, as a share of their number.
 fn lexicographic_shares(lists: &[Vec<u32>]) -> Vec<f64> {
     let mut order: Vec<usize> = (0..lists.len()).collect();
     order.par_sort_unstable_by_key(|&index| &lists[index]);
@@ -82,11 +82,8 @@ pub fn rank_measures(
     let (count, control) = (values.len() / len, control.part(0.5));
     let by_argument = map_tasks(len, &control, |at, control| {
         control.advance(1.0);
-        Ok(pointwise_ranks(
-            values[at..].iter().step_by(len).copied(),
-            tail,
-            measure == RankMeasure::Area,
-        ))
+        let across = values[at..].iter().step_by(len).copied();
+        Ok(pointwise_ranks(across, tail, measure == RankMeasure::Area))
     })?;
     let ranks = |curve: usize| by_argument.iter().map(move |ranks| ranks[curve]);
     let least = |curve: usize| ranks(curve).fold(f64::INFINITY, f64::min);

@@ -64,17 +64,17 @@ impl Factor {
         self.columns[0].len()
     }
 
-    /// Adds the factor's product with `amounts` to `totals`.
+    /// Adds the factor's product with `coefficients` to `totals`.
     pub fn add_product(
         &self,
         totals: &mut [f64],
-        amounts: &[f64],
+        coefficients: &[f64],
         control: &Control,
     ) -> Result<()> {
         const ROWS: usize = 1024;
         totals.par_chunks_mut(ROWS).enumerate().try_for_each(|(block, totals)| {
-            for (column, &amount) in self.columns.iter().zip(amounts) {
-                add_multiple(totals, amount, &column[block * ROWS..]);
+            for (column, &coefficient) in self.columns.iter().zip(coefficients) {
+                add_multiple(totals, coefficient, &column[block * ROWS..]);
             }
             control.check()
         })

@@ -12,7 +12,7 @@ pub struct Grid<const D: usize> {
     pub size: [usize; D],
 }
 
-/// The place along each axis of the entry `index` of an array of this `size`.
+/// The position along each axis of the entry `index` of an array of this `size`.
 #[inline]
 pub(super) fn unravel<const D: usize>(mut index: usize, size: [usize; D]) -> [usize; D] {
     let mut cell = [0; D];

@@ -1,4 +1,4 @@
-//! A correlation as a sum of Gaussian bells with positive heights.
+//! A correlation as a sum of Gaussians with positive heights.
 //!
 //! Every family but the cardinal sine is valid in all dimensions, and so is a mixture of Gaussians
 //! (Schoenberg 1938). Non-negative least squares finds a few dozen that match it at a grid's lags.
@@ -9,12 +9,12 @@ use crate::Result;
 use nalgebra::{DMatrix, DVector};
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Bell {
+pub(super) struct Gaussian {
     pub height: f64,
     pub width: f64,
 }
 
-impl Bell {
+impl Gaussian {
     pub fn at(self, distance: f64) -> f64 {
         self.height * (-(distance / self.width).powi(2)).exp()
     }
@@ -25,7 +25,7 @@ pub(super) fn gaussian_mixture<const D: usize>(
     model: Correlation,
     grid: &Grid<D>,
     control: &Control,
-) -> Result<Option<Vec<Bell>>> {
+) -> Result<Option<Vec<Gaussian>>> {
     let (shortest, longest) =
         (grid.step.into_iter().fold(f64::INFINITY, f64::min), grid.diameter());
     let geometric = (0..200).map(|k| shortest * (longest / shortest).powf(f64::from(k) / 200.0));
@@ -35,21 +35,22 @@ pub(super) fn gaussian_mixture<const D: usize>(
     let [least, most] = [shortest / 5.0, longest * 1e3].map(|width| (64.0 * width.log2()) as i32);
     let widths: Vec<f64> =
         (least..most).map(|k| (f64::from(k) / 64.0).exp2()).chain([f64::INFINITY]).collect();
-    let bell = |column: usize, height: f64| Bell { height, width: widths[column] };
+    let gaussian = |column: usize, height: f64| Gaussian { height, width: widths[column] };
     let shapes = DMatrix::from_fn(distances.len(), widths.len(), |row, column| {
-        bell(column, 1.0).at(distances[row])
+        gaussian(column, 1.0).at(distances[row])
     });
     let target = DVector::from_fn(distances.len(), |row, _| model.at(distances[row]));
-    let bells: Vec<Bell> = positive_fit(&shapes, &target, control)?
+    let gaussians: Vec<Gaussian> = positive_fit(&shapes, &target, control)?
         .into_iter()
-        .map(|(column, height)| bell(column, height))
+        .map(|(column, height)| gaussian(column, height))
         .collect();
     let fits = map_indices(grid.len(), control, |index| {
         let distance = grid.lag_length(grid.cell(index));
-        (bells.iter().map(|bell| bell.at(distance)).sum::<f64>() - model.at(distance)).abs()
+        (gaussians.iter().map(|gaussian| gaussian.at(distance)).sum::<f64>() - model.at(distance))
+            .abs()
             <= TOLERANCE
     })?;
-    Ok(fits.into_iter().all(|fits| fits).then_some(bells))
+    Ok(fits.into_iter().all(|fits| fits).then_some(gaussians))
 }
 
 /// Lawson and Hanson's method. Returns the columns in use, with their coefficients.

@@ -3,12 +3,12 @@
 mod cholesky;
 mod circulant;
 mod correlation;
+mod fourier_modes;
 mod grid;
 mod mixture;
 mod separable;
 mod spectral;
 mod transform;
-mod waves;
 
 pub use correlation::{matern, Correlation};
 pub use grid::Grid;
@@ -18,9 +18,9 @@ use crate::runtime::{Control, Stream};
 use crate::{Error, Result};
 use cholesky::Factor;
 use circulant::{torus_sizes, Embedding};
-use mixture::{gaussian_mixture, Bell};
+use fourier_modes::FourierModes;
+use mixture::{gaussian_mixture, Gaussian};
 use separable::Separable;
-use waves::Waves;
 
 /// No step of a method moves a correlation by more than this. A method has at most five.
 const TOLERANCE: f64 = 2e-7;
@@ -56,7 +56,7 @@ impl GaussianField {
         let grid = grid.in_units_of(scale);
         let mut parts = match model {
             _ if grid.len() <= FEW_PIXELS => None,
-            Correlation::CardinalSine => alone(Waves::new(&grid)),
+            Correlation::CardinalSine => alone(FourierModes::new(&grid)),
             _ => embedded(model, &grid, control)?,
         };
         if parts.is_none() && grid.len() <= cholesky::ALWAYS_POSSIBLE {
@@ -90,7 +90,7 @@ fn embedded<const D: usize>(
     split_by_range(model, grid, control)
 }
 
-/// A correlation of long range is a sum of Gaussian bells. The narrow ones die out within the least
+/// A correlation of long range is a sum of Gaussians. The narrow ones die out within the least
 /// torus, and are embedded together. Each wide one is a product over the axes.
 fn split_by_range<const D: usize>(
     model: Correlation,
@@ -98,21 +98,19 @@ fn split_by_range<const D: usize>(
     control: &Control,
 ) -> Result<Parts> {
     const WIDTHS_TO_VANISH: f64 = 4.5;
-    let Some(bells) = gaussian_mixture(model, grid, control)? else { return Ok(None) };
+    let Some(gaussians) = gaussian_mixture(model, grid, control)? else { return Ok(None) };
     let size = torus_sizes(grid)[0];
     let room =
         (0..D).map(|axis| size[axis] as f64 * grid.step[axis] / 2.0).fold(f64::INFINITY, f64::min);
-    let (narrow, wide): (Vec<Bell>, Vec<Bell>) =
-        bells.into_iter().partition(|bell| bell.width * WIDTHS_TO_VANISH < room);
-    let covariance = |distance: f64| narrow.iter().map(|bell| bell.at(distance)).sum();
+    let (narrow, wide): (Vec<Gaussian>, Vec<Gaussian>) =
+        gaussians.into_iter().partition(|gaussian| gaussian.width * WIDTHS_TO_VANISH < room);
+    let covariance = |distance: f64| narrow.iter().map(|gaussian| gaussian.at(distance)).sum();
     let mut parts = vec![alone(Embedding::new(covariance, grid, size, control)?)];
-    for bell in wide {
-        parts.push(alone(Separable::new(bell, grid, control)?));
+    for gaussian in wide {
+        parts.push(alone(Separable::new(gaussian, grid, control)?));
     }
-    Ok(parts
-        .into_iter()
-        .collect::<Option<Vec<_>>>()
-        .map(|parts| parts.into_iter().flatten().collect()))
+    let parts: Option<Vec<_>> = parts.into_iter().collect();
+    Ok(parts.map(|parts| parts.into_iter().flatten().collect()))
 }
 
 #[cfg(test)]

@@ -1,7 +1,7 @@
 //! A field with a Gaussian covariance, whose factor is a product of one small factor per axis.
 
 use super::cholesky::Factor;
-use super::mixture::Bell;
+use super::mixture::Gaussian;
 use super::{Correlation, Grid, Sampler};
 use crate::runtime::{Control, Stream};
 use crate::Result;
@@ -14,17 +14,20 @@ pub(super) struct Separable {
 
 impl Separable {
     pub fn new<const D: usize>(
-        bell: Bell,
+        gaussian: Gaussian,
         grid: &Grid<D>,
         control: &Control,
     ) -> Result<Option<Self>> {
         let along = |axis: usize| {
-            let line =
-                Grid { low: [0.0], step: [grid.step[axis] / bell.width], size: [grid.size[axis]] };
+            let line = Grid {
+                low: [0.0],
+                step: [grid.step[axis] / gaussian.width],
+                size: [grid.size[axis]],
+            };
             Factor::new(Correlation::Stable { alpha: 2.0 }, &line, control)
         };
         let factors: Option<Vec<_>> = (0..D).map(along).collect::<Result<_>>()?;
-        Ok(factors.map(|factors| Self { deviation: bell.height.sqrt(), factors }))
+        Ok(factors.map(|factors| Self { deviation: gaussian.height.sqrt(), factors }))
     }
 }
 
@@ -39,8 +42,9 @@ impl Sampler for Separable {
             let lines = values.len() / factor.rank();
             let mut expanded = vec![0.0; lines * factor.len()];
             for (line, totals) in expanded.chunks_mut(factor.len()).enumerate() {
-                let amounts: Vec<f64> = values[line..].iter().step_by(lines).copied().collect();
-                factor.add_product(totals, &amounts, control)?;
+                let coefficients: Vec<f64> =
+                    values[line..].iter().step_by(lines).copied().collect();
+                factor.add_product(totals, &coefficients, control)?;
             }
             values = expanded;
         }

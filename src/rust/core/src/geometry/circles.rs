@@ -42,13 +42,13 @@ impl<'w> Circles<'w> {
         }
     }
 
-    /// Writes the share of each circle that lies inside the window. `depth` is the centre's distance
+    /// Writes the share of each circle that lies inside the window. `boundary_distance` is the centre's distance
     /// to the boundary. `squared` fills whole vectors with squared radii up to the reach.
     #[inline(always)]
     pub fn shares_inside<V: Lanes>(
         &mut self,
         centre: &[f64],
-        depth: f64,
+        boundary_distance: f64,
         squared: &[f64],
         shares: &mut [f64],
     ) {
@@ -57,7 +57,7 @@ impl<'w> Circles<'w> {
                 inside_rectangle::<V>(frame, planar(centre), *reach, squared, shares)
             }
             Self::Polygon(circles) => {
-                circles.shares_inside::<V>(planar(centre), depth, squared, shares)
+                circles.shares_inside::<V>(planar(centre), boundary_distance, squared, shares)
             }
             Self::Interval { frame, margin } => {
                 inside_interval(frame, *margin, centre, squared, shares)
@@ -107,13 +107,13 @@ impl<'w> PolygonCircles<'w> {
     fn shares_inside<V: Lanes>(
         &mut self,
         centre: [f64; 2],
-        depth: f64,
+        boundary_distance: f64,
         squared: &[f64],
         shares: &mut [f64],
     ) {
         self.look_around(centre);
         let furthest = self.reach * self.reach;
-        self.ladder.sort(squared, depth * depth, furthest);
+        self.ladder.sort(squared, boundary_distance * boundary_distance, furthest);
         for group in &self.nearby {
             let view = group.seen_from::<V>(centre);
             for lane in 0..group.len {
@@ -122,7 +122,7 @@ impl<'w> PolygonCircles<'w> {
                 }
             }
         }
-        let on_boundary = depth <= self.boundary_margin;
+        let on_boundary = boundary_distance <= self.boundary_margin;
         let start = if on_boundary { TAU - self.winding_angle::<V>(centre) } else { 0.0 };
         self.ladder.unsort(start, shares);
     }
@@ -223,8 +223,8 @@ struct Ladder {
     rungs_per_unit: f64,
     /// Where each rung starts in `radii`, and where the last one ends.
     starts: Vec<u32>,
-    /// The place in `radii` of each radius as it was given.
-    places: Vec<u32>,
+    /// The position in `radii` of each radius as it was given.
+    positions: Vec<u32>,
     radii: Vec<f64>,
     /// Angles from the edges that each circle may cross.
     crossed: Vec<f64>,
@@ -247,10 +247,10 @@ impl Ladder {
         refill(&mut self.radii, len + WIDTH, highest);
         refill(&mut self.crossed, len + WIDTH, 0.0);
         refill(&mut self.enclosed, len + WIDTH, 0.0);
-        refill(&mut self.places, len, 0);
+        refill(&mut self.positions, len, 0);
         for index in 0..len {
             let rung = self.rung(radii[index]);
-            self.places[index] = rung as u32;
+            self.positions[index] = rung as u32;
             self.starts[rung] += 1;
         }
         let mut total = 0;
@@ -258,10 +258,10 @@ impl Ladder {
             total += *start;
             *start = total;
         }
-        for (place, &radius) in self.places.iter_mut().zip(radii) {
-            let start = &mut self.starts[*place as usize];
+        for (position, &radius) in self.positions.iter_mut().zip(radii) {
+            let start = &mut self.starts[*position as usize];
             *start -= 1;
-            *place = *start;
+            *position = *start;
             self.radii[*start as usize] = radius;
         }
     }
@@ -289,8 +289,8 @@ impl Ladder {
             enclosed += step;
             *crossed += enclosed;
         }
-        for (share, &place) in shares.iter_mut().zip(&self.places) {
-            *share = 1.0 - self.crossed[place as usize] * (1.0 / TAU);
+        for (share, &position) in shares.iter_mut().zip(&self.positions) {
+            *share = 1.0 - self.crossed[position as usize] * (1.0 / TAU);
         }
     }
 }
@@ -307,13 +307,15 @@ mod tests {
     use crate::testing::{picture_frame, polygon, uniform_points};
 
     fn angles_outside(window: &Window<2>, centre: [f64; 2]) -> (Vec<f64>, Vec<f64>) {
-        let depth = window.boundary_distance(centre);
-        let radii: Vec<f64> =
-            (1..=24).rev().map(|k| depth + (12.0 - depth) * f64::from(k) / 24.0).collect();
+        let boundary_distance = window.boundary_distance(centre);
+        let radii: Vec<f64> = (1..=24)
+            .rev()
+            .map(|k| boundary_distance + (12.0 - boundary_distance) * f64::from(k) / 24.0)
+            .collect();
         let mut shares = vec![0.0; radii.len()];
         let mut circles = Circles::new(window, 12.0).unwrap();
         let squared: Vec<f64> = radii.iter().map(|radius| radius * radius).collect();
-        circles.shares_inside::<Portable>(&centre, depth, &squared, &mut shares);
+        circles.shares_inside::<Portable>(&centre, boundary_distance, &squared, &mut shares);
         (radii, shares.iter().map(|share| TAU * (1.0 - share)).collect())
     }
 

@@ -101,10 +101,8 @@ mod tests {
     #[test]
     fn a_star_is_mapped_as_its_edges_say() {
         let vertex = |k: u32| {
-            let ((sin, cos), radius) = (
-                (f64::from(k) * std::f64::consts::TAU / 14.0).sin_cos(),
-                [0.45, 0.15][k as usize % 2],
-            );
+            let (sin, cos) = (f64::from(k) * std::f64::consts::TAU / 14.0).sin_cos();
+            let radius = [0.45, 0.15][k as usize % 2];
             [radius * cos, radius * sin]
         };
         let star = Polygon::new(&[(0..14).map(vertex).collect()]);

@@ -37,9 +37,9 @@ impl<const D: usize> Cuboid<D> {
         self.eroded_volume(0.0)
     }
 
-    /// The volume of the part that is further than `depth` from the boundary.
-    pub fn eroded_volume(&self, depth: f64) -> f64 {
-        let eroded = self.sides().map(|side| (side - 2.0 * depth).max(0.0));
+    /// The volume of the part that is further than `distance` from the boundary.
+    pub fn eroded_volume(&self, distance: f64) -> f64 {
+        let eroded = self.sides().map(|side| (side - 2.0 * distance).max(0.0));
         eroded.iter().product()
     }
 

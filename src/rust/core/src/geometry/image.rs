@@ -49,7 +49,7 @@ impl<T: Copy> Image<T> {
         [0, 1].map(|axis| (point[axis] - self.first[axis]) / self.step[axis])
     }
 
-    /// The pixel nearest to `point`. Ties go to the even pixel, as R rounds them.
+    /// The pixel nearest to `point`. Ties go to the even pixel.
     #[inline]
     pub fn pixel_of(&self, point: [f64; 2]) -> [usize; 2] {
         let position = self.position(point);

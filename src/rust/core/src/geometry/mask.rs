@@ -7,13 +7,13 @@ use std::sync::OnceLock;
 pub struct Mask {
     inside: Image<bool>,
     frame: Cuboid<2>,
-    depths: OnceLock<Image<f64>>,
+    boundary_distances: OnceLock<Image<f64>>,
     sampler: OnceLock<PixelSampler>,
 }
 
 impl Mask {
     pub fn new(inside: Image<bool>, frame: Cuboid<2>) -> Self {
-        Self { inside, frame, depths: OnceLock::new(), sampler: OnceLock::new() }
+        Self { inside, frame, boundary_distances: OnceLock::new(), sampler: OnceLock::new() }
     }
 
     pub fn image(&self) -> &Image<bool> {
@@ -34,14 +34,14 @@ impl Mask {
 
     /// For each pixel, the distance from its centre to the frame or to the centre of the nearest
     /// pixel outside the window. This is the usual meaning of boundary distance in a mask.
-    pub fn depths(&self) -> &Image<f64> {
-        self.depths.get_or_init(|| {
+    pub fn boundary_distances(&self) -> &Image<f64> {
+        self.boundary_distances.get_or_init(|| {
             let image = &self.inside;
             let pixels = image.pixels().zip(squared_distances_to_outside(image));
-            let depth = |(pixel, squared): ([usize; 2], f64)| {
+            let distance = |(pixel, squared): ([usize; 2], f64)| {
                 squared.sqrt().min(self.frame.depth(image.centre(pixel)))
             };
-            image.with_values(pixels.map(depth).collect())
+            image.with_values(pixels.map(distance).collect())
         })
     }
 

@@ -1,6 +1,7 @@
 //! Windows, and what estimators and simulators need to know about them.
 
 mod arcs;
+mod balls;
 mod circles;
 mod clearance;
 mod coverage;
@@ -16,6 +17,7 @@ mod surface;
 mod trapezoids;
 mod window;
 
+pub use balls::{disc_overlap, to_ball_radii, unit_ball_volume, unit_disc_overlap};
 pub use circles::Circles;
 pub use coverage::{coverage, coverage_within};
 pub use cuboid::Cuboid;
@@ -27,15 +29,6 @@ pub use polygon::Polygon;
 pub use segment::{LinearMap, Segment};
 pub use surface::{PatchSampler, Surface};
 pub use window::{Shape, Window};
-
-/// The volume of the ball of radius one.
-pub fn unit_ball_volume(dimension: usize) -> f64 {
-    match dimension {
-        0 => 1.0,
-        1 => 2.0,
-        _ => unit_ball_volume(dimension - 2) * std::f64::consts::TAU / dimension as f64,
-    }
-}
 
 /// A point of a planar shape, held in code that is generic in the dimension.
 #[inline(always)]

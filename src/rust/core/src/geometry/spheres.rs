@@ -102,10 +102,9 @@ mod tests {
                     let ((sin, cos), ring) =
                         ((2.399963229728653 * k as f64).sin_cos(), (1.0 - z * z).sqrt());
                     let step = [ring * cos, ring * sin, z];
-                    window.reaches(
-                        std::array::from_fn(|axis| centre[axis] + squared.sqrt() * step[axis]),
-                        0.0,
-                    )
+                    let point =
+                        std::array::from_fn(|axis| centre[axis] + squared.sqrt() * step[axis]);
+                    window.reaches(point, 0.0)
                 };
                 let expected = (0..STEPS).filter(is_inside).count() as f64 / STEPS as f64;
                 assert!((share - expected).abs() < 5e-4, "{share} for {expected}");

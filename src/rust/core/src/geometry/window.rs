@@ -189,7 +189,10 @@ impl<const D: usize> Window<D> {
         match &self.shape {
             Shape::Cuboid => self.frame.depth(point).max(0.0),
             Shape::Polygon(polygon) => polygon.boundary_distance(planar(&point)),
-            Shape::Mask(mask) => mask.depths().at(mask.depths().pixel_of(planar(&point))),
+            Shape::Mask(mask) => {
+                let image = mask.boundary_distances();
+                image.at(image.pixel_of(planar(&point)))
+            }
         }
     }
 
@@ -203,7 +206,7 @@ impl<const D: usize> Window<D> {
     }
 
     /// The same for the user's places. In a box it is taken in their own coordinates, so that a point at
-    /// just the width of a border falls as it does in spatstat.
+    /// just the width of a border is not moved across it by rounding.
     pub fn depths_of(&self, places: &Points<D>, reach: f64, control: &Control) -> Result<Vec<f64>> {
         map_indices(places.len(), control, |index| match self.shape {
             Shape::Cuboid => self.original_frame.depth(places.get(index)).max(0.0),
@@ -236,37 +239,39 @@ impl<const D: usize> Window<D> {
         }
     }
 
-    /// For each of the increasing `depths`, the volume of `part` (by default the whole window) that lies further
+    /// For each of the increasing `distances`, the volume of `part` (by default the whole window) that lies further
     /// than that from this window's boundary.
     pub fn eroded_volumes(
         &self,
         part: Option<&Self>,
-        depths: &[f64],
+        distances: &[f64],
         control: &Control,
     ) -> Result<Vec<f64>> {
+        let reach = distances[distances.len() - 1] + 2.0 * self.resolution();
         let mut sampled = match (&self.shape, part) {
             (Shape::Cuboid, None) => {
-                return Ok(depths.iter().map(|&depth| self.frame.eroded_volume(depth)).collect());
+                return Ok(distances.iter().map(|&r| self.frame.eroded_volume(r)).collect());
             }
             (Shape::Mask(mask), None) => {
-                let pixels = mask.depths().values.iter().zip(&mask.image().values);
-                pixels.filter_map(|(&depth, &inside)| inside.then_some(depth)).collect()
+                let pixels = mask.boundary_distances().values.iter().zip(&mask.image().values);
+                pixels.filter_map(|(&r, &inside)| inside.then_some(r)).collect()
             }
-            _ => self.sample_depths(
-                part.unwrap_or(self),
-                depths[depths.len() - 1] + 2.0 * self.resolution(),
-                control,
-            )?,
+            _ => self.sample_boundary_distances(part.unwrap_or(self), reach, control)?,
         };
         sampled.sort_unstable_by(f64::total_cmp);
         let each = part.unwrap_or(self).volume / sampled.len() as f64;
-        let shallow = |depth: f64| sampled.partition_point(|&d| d <= depth + self.resolution());
-        Ok(depths.iter().map(|&depth| (sampled.len() - shallow(depth)) as f64 * each).collect())
+        let within = |r: f64| sampled.partition_point(|&d| d <= r + self.resolution());
+        Ok(distances.iter().map(|&r| (sampled.len() - within(r)) as f64 * each).collect())
     }
 
     /// Boundary distances on a lattice rule over `part`, which is far more even than random points
     /// and, unlike pixels, fills a thin window as well as a round one.
-    fn sample_depths(&self, part: &Self, reach: f64, control: &Control) -> Result<Vec<f64>> {
+    fn sample_boundary_distances(
+        &self,
+        part: &Self,
+        reach: f64,
+        control: &Control,
+    ) -> Result<Vec<f64>> {
         const SAMPLES: usize = 1 << 16;
         let irrational = |axis: usize| ((4.0 + (axis * axis) as f64).sqrt() - axis as f64) / 2.0;
         map_indices(SAMPLES, control, |index| {
@@ -303,9 +308,9 @@ mod tests {
 
     #[test]
     fn erodes_a_polygon_as_the_formula_does() {
-        let depths = [0.0, 0.3, 1.0, 1.9];
-        let found = picture_frame().eroded_volumes(None, &depths, &Control::default());
-        for (r, found) in depths.iter().zip(found.unwrap()) {
+        let distances = [0.0, 0.3, 1.0, 1.9];
+        let found = picture_frame().eroded_volumes(None, &distances, &Control::default());
+        for (r, found) in distances.iter().zip(found.unwrap()) {
             let exact = (10.0 - 2.0 * r).powi(2) - (4.0 + 8.0 * r + std::f64::consts::PI * r * r);
             assert!((found - exact).abs() < 0.03, "{found} for {exact}");
         }

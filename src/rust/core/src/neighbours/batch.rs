@@ -1,6 +1,6 @@
 //! Candidate neighbours, copied side by side so that the inner loops run long and straight.
 
-use crate::simd::{padded, Lanes, ROUGH_WIDTH, WIDTH};
+use crate::simd::{padded, Lanes, SINGLE_WIDTH, WIDTH};
 use crate::Points;
 use std::array::from_fn;
 use std::ops::Range;
@@ -13,7 +13,7 @@ pub struct Neighbours<'a, const D: usize> {
     centre: [f64; D],
     axes: [&'a [f64]; D],
     weights: Option<&'a [f64]>,
-    rough: Option<&'a RoughCopy<D>>,
+    single: Option<&'a SingleCopy<D>>,
     start: usize,
 }
 
@@ -58,13 +58,13 @@ impl<const D: usize> Neighbours<'_, D> {
         squared_length(&self.offsets(at))
     }
 
-    /// The centre and the candidates in single precision, the latter in whole rough vectors. They are
+    /// The centre and the candidates in single precision, the latter in whole single-precision vectors. They are
     /// measured from a nearby origin, on the scale that the accumulator asked for.
     #[inline(always)]
-    pub fn rough(&self) -> Option<([f32; D], [&[f32]; D])> {
-        let (rough, len) = (self.rough?, self.count().next_multiple_of(ROUGH_WIDTH));
-        let centre = from_fn(|axis| rough.convert(axis, self.centre[axis]));
-        Some((centre, from_fn(|axis| &rough.axes[axis][self.start..self.start + len])))
+    pub fn single_precision(&self) -> Option<([f32; D], [&[f32]; D])> {
+        let (single, len) = (self.single?, self.count().next_multiple_of(SINGLE_WIDTH));
+        let centre = from_fn(|axis| single.convert(axis, self.centre[axis]));
+        Some((centre, from_fn(|axis| &single.axes[axis][self.start..self.start + len])))
     }
 
     /// The weights of one vector of candidates: one, if the points have none.
@@ -86,13 +86,13 @@ pub fn squared_length<V: Lanes, const D: usize>(offsets: &[V; D]) -> V {
     total
 }
 
-struct RoughCopy<const D: usize> {
+struct SingleCopy<const D: usize> {
     scale: f64,
     origin: [f64; D],
     axes: [Vec<f32>; D],
 }
 
-impl<const D: usize> RoughCopy<D> {
+impl<const D: usize> SingleCopy<D> {
     #[inline(always)]
     fn convert(&self, axis: usize, value: f64) -> f32 {
         ((value - self.origin[axis]) * self.scale) as f32
@@ -104,8 +104,8 @@ impl<const D: usize> RoughCopy<D> {
         for axis in 0..D {
             let mut values = std::mem::take(&mut self.axes[axis]);
             values.resize(axes[axis].len(), 0.0);
-            for (rough, &value) in values.iter_mut().zip(&axes[axis]) {
-                *rough = self.convert(axis, value);
+            for (single, &value) in values.iter_mut().zip(&axes[axis]) {
+                *single = self.convert(axis, value);
             }
             self.axes[axis] = values;
         }
@@ -117,7 +117,7 @@ pub(super) struct Batch<'a, const D: usize> {
     source_weights: Option<&'a [f64]>,
     axes: [Vec<f64>; D],
     weights: Vec<f64>,
-    rough: Option<RoughCopy<D>>,
+    single: Option<SingleCopy<D>>,
     len: usize,
 }
 
@@ -125,9 +125,9 @@ impl<'a, const D: usize> Batch<'a, D> {
     pub fn new(
         source: &'a Points<D>,
         source_weights: Option<&'a [f64]>,
-        rough_scale: Option<f64>,
+        single_precision_scale: Option<f64>,
     ) -> Self {
-        let rough = rough_scale.map(|scale| RoughCopy {
+        let single = single_precision_scale.map(|scale| SingleCopy {
             scale,
             origin: [0.0; D],
             axes: from_fn(|_| Vec::new()),
@@ -137,7 +137,7 @@ impl<'a, const D: usize> Batch<'a, D> {
             source_weights,
             axes: from_fn(|_| Vec::new()),
             weights: Vec::new(),
-            rough,
+            single,
             len: 0,
         }
     }
@@ -166,10 +166,10 @@ impl<'a, const D: usize> Batch<'a, D> {
     /// Pads the end, so that whole vectors can be read from any start. `near` is one of the centres.
     #[inline(always)]
     pub fn seal(&mut self, near: [f64; D]) {
-        self.axes.iter_mut().for_each(|axis| axis.extend([NOWHERE; ROUGH_WIDTH]));
+        self.axes.iter_mut().for_each(|axis| axis.extend([NOWHERE; SINGLE_WIDTH]));
         self.weights.extend([0.0; WIDTH]);
-        if let Some(rough) = &mut self.rough {
-            rough.refill(near, &self.axes);
+        if let Some(single) = &mut self.single {
+            single.refill(near, &self.axes);
         }
     }
 
@@ -177,8 +177,8 @@ impl<'a, const D: usize> Batch<'a, D> {
     #[inline(always)]
     pub fn set(&mut self, at: usize, index: Option<usize>) {
         self.axes[0][at] = index.map_or(NOWHERE, |index| self.source.axes[0][index]);
-        if let Some(rough) = &mut self.rough {
-            rough.axes[0][at] = rough.convert(0, self.axes[0][at]);
+        if let Some(single) = &mut self.single {
+            single.axes[0][at] = single.convert(0, self.axes[0][at]);
         }
     }
 
@@ -190,7 +190,7 @@ impl<'a, const D: usize> Batch<'a, D> {
             centre,
             axes: from_fn(|axis| &self.axes[axis][range.clone()]),
             weights: self.source_weights.map(|_| &self.weights[range.clone()]),
-            rough: self.rough.as_ref(),
+            single: self.single.as_ref(),
             start,
         }
     }

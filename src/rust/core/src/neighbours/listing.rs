@@ -15,16 +15,11 @@ impl<const D: usize> Accumulator<D> for Listed {
     #[inline(always)]
     fn visit<V: Lanes>(&mut self, centre: usize, neighbours: &Neighbours<D>) {
         for at in neighbours.vectors() {
-            let close = neighbours
-                .squared_distances::<V>(at)
-                .less_than(V::splat(self.squared_reach))
-                .bits();
+            let squared = neighbours.squared_distances::<V>(at);
+            let close = squared.less_than(V::splat(self.squared_reach)).bits();
             let indices = neighbours.weights::<V>(at).pack(close).to_array();
-            self.pairs.extend(
-                indices[..close.count_ones() as usize]
-                    .iter()
-                    .map(|&index| [centre, index as usize]),
-            );
+            let found = &indices[..close.count_ones() as usize];
+            self.pairs.extend(found.iter().map(|&index| [centre, index as usize]));
         }
     }
 
@@ -43,12 +38,7 @@ pub fn close_pairs<const D: usize>(
     let sorted = SortedPoints::new(points, reach, control)?;
     let indices: Vec<f64> = sorted.order().map(|index| index as f64).collect();
     let chosen: Vec<bool> = sorted.order().map(|index| centres.contains(&index)).collect();
-    let traversal = Traversal {
-        sorted: &sorted,
-        pairs: Pairs::Around(&chosen),
-        weights: Some(&indices),
-        period: None,
-    };
+    let traversal = Traversal::new(&sorted, Pairs::Around(&chosen), Some(&indices));
     let found =
         traversal.run(control, |_| Listed { squared_reach: reach * reach, pairs: Vec::new() })?;
     Ok(found.pairs.into_iter().map(|[centre, other]| [indices[centre] as usize, other]).collect())

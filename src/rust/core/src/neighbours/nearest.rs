@@ -100,9 +100,7 @@ impl<const D: usize> Node<D> {
             Cuboid::around(halves.iter().flat_map(|half| [half.bounds.low, half.bounds.high]));
         Ok(Self { bounds, content: Content::Halves { axis, cut, halves } })
     }
-}
 
-impl<const D: usize> Node<D> {
     /// Lists the leaves in order, with those of coincident points cut to size.
     fn list_groups(&self, groups: &mut Vec<Range<usize>>) {
         match &self.content {
@@ -137,13 +135,9 @@ impl<V: Lanes, const D: usize> Group<V, D> {
                 group.places[vector][axis] =
                     V::from_array(from_fn(|lane| member(lane).point[axis]));
             }
-            group.squared[vector] = V::from_array(from_fn(|lane| {
-                if vector * WIDTH + lane < members.len() {
-                    reach * reach
-                } else {
-                    0.0
-                }
-            }));
+            let is_member = |lane: usize| vector * WIDTH + lane < members.len();
+            let limits = from_fn(|lane| if is_member(lane) { reach * reach } else { 0.0 });
+            group.squared[vector] = V::from_array(limits);
         }
         group
     }
@@ -315,10 +309,10 @@ mod tests {
         for (index, found) in tree.nearest_to(&tree, reach, &control).unwrap().iter().enumerate() {
             expect(points.get(index), index, found);
         }
-        for (place, found) in places.iter().zip(
-            tree.nearest_to(&NearestTree::new(&places, &control).unwrap(), reach, &control)
-                .unwrap(),
-        ) {
+        let searched = NearestTree::new(&places, &control).unwrap();
+        for (place, found) in
+            places.iter().zip(tree.nearest_to(&searched, reach, &control).unwrap())
+        {
             expect(place, len, &found);
         }
     }

@@ -1,6 +1,6 @@
 //! Points that come and go, filed so that finding those near a place takes the same time for any number.
 //!
-//! A cell is a chain of blocks of four places, and an empty place is at infinity, so a search has almost
+//! A cell is a chain of blocks of four slots, and an empty slot is at infinity, so a search has almost
 //! no branches. Cells are sized by the range, and the plane is folded onto a table sized by the number of
 //! points. A tight cluster or a thin window therefore fills the table as evenly as a uniform pattern does.
 
@@ -79,13 +79,8 @@ impl Axis {
         let cells_per_unit = count * (cells / count).floor() / length;
         let span = ((diameter * cells_per_unit).floor() + 2.0).min(count);
         let reciprocal = (u64::MAX / count as u64).wrapping_add(1);
-        Self {
-            origin: low - length,
-            cells_per_unit,
-            count: count as u32,
-            span: span as u32,
-            reciprocal,
-        }
+        let (count, span) = (count as u32, span as u32);
+        Self { origin: low - length, cells_per_unit, count, span, reciprocal }
     }
 
     #[inline(always)]
@@ -222,13 +217,8 @@ impl<const D: usize> Register<D> {
             // The usual case, with a loop that can be unrolled.
             let second: [u32; D] = from_fn(|k| following(first[k], &self.axes[k]));
             for corner in 0..1 << D {
-                visit.visit(self.index(from_fn(|k| {
-                    if corner >> k & 1 == 1 {
-                        second[k]
-                    } else {
-                        first[k]
-                    }
-                })));
+                let cell = from_fn(|k| if corner >> k & 1 == 1 { second[k] } else { first[k] });
+                visit.visit(self.index(cell));
             }
             return;
         }

@@ -112,10 +112,8 @@ pub fn neighbours_per_point<const D: usize>(points: &Points<D>, reach: f64) -> f
     let sample: Vec<[f64; D]> =
         (0..points.len()).step_by(stride).map(|index| points.get(index)).collect();
     let close_after = |(at, &point): (usize, &[f64; D])| {
-        sample[at + 1..]
-            .iter()
-            .filter(|&&other| squared_distance(point, other) <= reach * reach)
-            .count()
+        let later = sample[at + 1..].iter();
+        later.filter(|&&other| squared_distance(point, other) <= reach * reach).count()
     };
     let close: usize = sample.iter().enumerate().map(close_after).sum();
     let sampled_pairs = (sample.len() * sample.len().saturating_sub(1) / 2).max(1);

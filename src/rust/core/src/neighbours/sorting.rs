@@ -217,14 +217,10 @@ impl<const D: usize> Output<'_, D> {
         let (order, guide) = (self.order.split_at_mut(points), self.guide.split_at_mut(points));
         let rulers = self.rulers.split_at_mut(rows);
         let earlier = from_fn(|axis| std::mem::take(&mut halves[axis].0));
+        let later = halves.map(|half| half.1);
         (
             Self { axes: earlier, order: order.0, guide: guide.0, rulers: rulers.0 },
-            Self {
-                axes: halves.map(|half| half.1),
-                order: order.1,
-                guide: guide.1,
-                rulers: rulers.1,
-            },
+            Self { axes: later, order: order.1, guide: guide.1, rulers: rulers.1 },
         )
     }
 

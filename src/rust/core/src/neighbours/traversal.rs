@@ -26,7 +26,7 @@ pub trait Accumulator<const D: usize>: Send {
     }
 
     /// A factor for coordinates, if the accumulator wants them in single precision too.
-    fn rough_scale(&self) -> Option<f64> {
+    fn single_precision_scale(&self) -> Option<f64> {
         None
     }
 
@@ -64,7 +64,16 @@ pub struct Traversal<'a, const D: usize> {
     pub period: Option<[f64; D]>,
 }
 
-impl<const D: usize> Traversal<'_, D> {
+impl<'a, const D: usize> Traversal<'a, D> {
+    /// A pass in ordinary space, not on a torus.
+    pub fn new(
+        sorted: &'a SortedPoints<D>,
+        pairs: Pairs<'a, D>,
+        weights: Option<&'a [f64]>,
+    ) -> Self {
+        Self { sorted, pairs, weights, period: None }
+    }
+
     /// Runs an accumulator from `start` over each block of centres, and merges them in order.
     pub fn run<A: Accumulator<D>>(
         &self,
@@ -96,10 +105,11 @@ impl<const D: usize> Traversal<'_, D> {
         control: &Control,
     ) -> Result<()> {
         let sorted = self.centres();
-        let mut batch = Batch::new(self.sorted.points(), self.weights, accumulator.rough_scale());
+        let mut batch =
+            Batch::new(self.sorted.points(), self.weights, accumulator.single_precision_scale());
         // Wasted distances cost half as much in single precision.
-        let tile_len =
-            self.sorted.tile_len * if accumulator.rough_scale().is_some() { 2 } else { 1 };
+        let tile_len = self.sorted.tile_len
+            * if accumulator.single_precision_scale().is_some() { 2 } else { 1 };
         let mut ranges = Vec::new();
         let mut row = sorted.row_starts.partition_point(|&start| start as usize <= block.start) - 1;
         let (mut next, mut reported) = (block.start, block.start);
@@ -201,18 +211,18 @@ impl<const D: usize, A: Accumulator<D>> Vectorised for BatchVisit<'_, '_, D, A> 
         let unordered = matches!(self.traversal.pairs, Pairs::Unordered);
         let skip_earlier = self.starts_with_tile && unordered;
         let hide_self = self.starts_with_tile && !unordered;
-        for (place, centre) in self.tile.enumerate() {
+        for (position, centre) in self.tile.enumerate() {
             if !self.traversal.is_centre(centre) {
                 continue;
             }
             if hide_self {
-                self.batch.set(place, None);
+                self.batch.set(position, None);
             }
-            let start = if skip_earlier { place + 1 } else { 0 };
+            let start = if skip_earlier { position + 1 } else { 0 };
             self.accumulator
                 .visit::<V>(centre, &self.batch.neighbours_of(centres.get(centre), start));
             if hide_self {
-                self.batch.set(place, Some(centre));
+                self.batch.set(position, Some(centre));
             }
         }
     }
@@ -233,7 +243,6 @@ impl<const D: usize, A: Accumulator<D>> Vectorised for Finish<'_, D, A> {
 mod tests {
     use super::*;
     use crate::testing::{seeded, uniform_points, unit_cube};
-    use crate::Points;
     use proptest::prelude::*;
 
     /// Lists every pair offered. The weights carry the neighbours' indices.
@@ -265,71 +274,51 @@ mod tests {
         gaps.map(|gap| gap * gap).sum::<f64>().sqrt() <= reach
     }
 
-    /// Each close pair must be offered exactly once. `grain` rounds the points to make ties.
-    fn check<const D: usize>(len: usize, reach: f64, grain: f64, periodic: bool, around: bool) {
-        let round = |point: [f64; D]| point.map(|x| (x / grain).round() * grain);
-        let points: Points<D> =
-            uniform_points(&unit_cube(), len, len as u64).iter().map(round).collect();
+    /// Each close pair must be offered exactly once. `grain` rounds the points to make ties. The
+    /// centres are the points themselves, some of them (`around`), or so many `others`.
+    fn check<const D: usize>(
+        len: usize,
+        reach: f64,
+        grain: f64,
+        periodic: bool,
+        around: bool,
+        others: Option<usize>,
+    ) {
         let control = Control::default();
-        let sorted = SortedPoints::new(&points, reach, &control).unwrap();
-        let chosen: Vec<bool> = (0..len).map(|index| index % 3 == 0).collect();
+        let sort = |len: usize, seed: u64| {
+            let round = |point: [f64; D]| point.map(|x| (x / grain).round() * grain);
+            let points = uniform_points(&unit_cube(), len, seed).iter().map(round).collect();
+            let sorted = SortedPoints::new(&points, reach, &control).unwrap();
+            assert!(sorted.order().map(|index| points.get(index)).eq(sorted.points().iter()));
+            sorted
+        };
+        let (sorted, apart) = (sort(len, len as u64), others.map(|len| sort(len, 1)));
+        let centres = apart.as_ref().unwrap_or(&sorted).points();
+        let chosen: Vec<bool> = (0..centres.len()).map(|at| !around || at % 3 == 0).collect();
         let indices: Vec<f64> = (0..len).map(|index| index as f64).collect();
-        let traversal = Traversal {
-            sorted: &sorted,
-            pairs: if around { Pairs::Around(&chosen) } else { Pairs::Unordered },
-            weights: Some(&indices),
-            period: periodic.then_some([1.0; D]),
+        let pairs = match &apart {
+            None if !around => Pairs::Unordered,
+            apart => Pairs::from_centres(apart.as_ref(), &chosen),
         };
+        let period = periodic.then_some([1.0; D]);
+        let traversal = Traversal { sorted: &sorted, pairs, weights: Some(&indices), period };
         let close = |&(i, j): &(usize, usize)| {
-            is_close(sorted.points().get(i), sorted.points().get(j), reach, periodic)
+            is_close(centres.get(i), sorted.points().get(j), reach, periodic)
         };
         let mut found = traversal.run(&control, |_| Offered(Vec::new())).unwrap().0;
         found.retain(close);
         found.sort_unstable();
-        let all = (0..len).flat_map(|i| (0..len).map(move |j| (i, j)));
-        let wanted = all.filter(|&(i, j)| if around { chosen[i] && i != j } else { i < j });
-        assert!(found == wanted.filter(close).collect::<Vec<_>>());
-        assert!(sorted
-            .order()
-            .enumerate()
-            .all(|(at, index)| sorted.points().get(at) == points.get(index)));
-    }
-
-    fn check_across<const D: usize>(lens: [usize; 2], reach: f64, periodic: bool) {
-        let control = Control::default();
-        let [centres, sorted] = [0, 1].map(|k| {
-            SortedPoints::new(
-                &uniform_points(&unit_cube::<D>(), lens[k], k as u64),
-                reach,
-                &control,
-            )
-            .unwrap()
+        let all = (0..centres.len()).flat_map(|i| (0..len).map(move |j| (i, j)));
+        let wanted = all.filter(|&(i, j)| match pairs {
+            Pairs::Unordered => i < j,
+            Pairs::Around(_) => chosen[i] && i != j,
+            Pairs::Across(..) => chosen[i],
         });
-        let (chosen, indices) =
-            (vec![true; lens[0]], (0..lens[1]).map(|index| index as f64).collect::<Vec<_>>());
-        let traversal = Traversal {
-            sorted: &sorted,
-            pairs: Pairs::Across(&centres, &chosen),
-            weights: Some(&indices),
-            period: periodic.then_some([1.0; D]),
-        };
-        let close = |&(i, j): &(usize, usize)| {
-            is_close(centres.points().get(i), sorted.points().get(j), reach, periodic)
-        };
-        let mut found = traversal.run(&control, |_| Offered(Vec::new())).unwrap().0;
-        found.retain(close);
-        found.sort_unstable();
-        assert!(
-            found
-                == (0..lens[0])
-                    .flat_map(|i| (0..lens[1]).map(move |j| (i, j)))
-                    .filter(close)
-                    .collect::<Vec<_>>()
-        );
+        assert!(found == wanted.filter(close).collect::<Vec<_>>());
     }
 
     proptest! {
-        #![proptest_config(seeded(150))]
+        #![proptest_config(seeded(300))]
 
         #[test]
         fn meets_each_close_pair_once(
@@ -338,23 +327,12 @@ mod tests {
             grain in prop_oneof![Just(0.125), Just(1e-15)],
             periodic: bool,
             around: bool,
+            others in prop::option::of(prop_oneof![0..4usize, 4..300usize]),
         ) {
-            check::<1>(len, reach, grain, periodic, around);
-            check::<2>(len, reach, grain, periodic, around);
-            check::<3>(len, reach, grain, periodic, around);
-            check::<4>(len, reach, grain, periodic, around);
-        }
-
-        #[test]
-        fn meets_each_close_pair_of_two_patterns_once(
-            centres in prop_oneof![0..4usize, 4..300usize],
-            neighbours in prop_oneof![0..4usize, 4..300usize],
-            reach in prop_oneof![Just(1e-12), Just(3.0), 0.0..0.5],
-            periodic: bool,
-        ) {
-            check_across::<1>([centres, neighbours], reach, periodic);
-            check_across::<2>([centres, neighbours], reach, periodic);
-            check_across::<3>([centres, neighbours], reach, periodic);
+            check::<1>(len, reach, grain, periodic, around, others);
+            check::<2>(len, reach, grain, periodic, around, others);
+            check::<3>(len, reach, grain, periodic, around, others);
+            check::<4>(len, reach, grain, periodic, around, others);
         }
     }
 }

@@ -105,7 +105,7 @@ impl<const D: usize> FieldCox<'_, D> {
         }
     }
 
-    fn place(&self, pixel: usize, generator: &mut Generator) -> [f64; D] {
+    fn draw_in(&self, pixel: usize, generator: &mut Generator) -> [f64; D] {
         match &self.trend {
             Some(trend) => {
                 trend.sampler.choose_in(pixel, generator.random()).place(unit_cube_point(generator))
@@ -152,7 +152,7 @@ impl<const D: usize> FieldCox<'_, D> {
             wait -= value * volume;
             while wait < 0.0 {
                 control.check()?;
-                points.extend(Some(self.place(pixel, generator)).filter(|&p| is_free(p)));
+                points.extend(Some(self.draw_in(pixel, generator)).filter(|&p| is_free(p)));
                 wait += Distribution::<f64>::sample(&Exp1, generator);
             }
         }
@@ -169,13 +169,9 @@ impl<const D: usize> FieldCox<'_, D> {
         let is_inside = |point| self.window.reaches(point, 0.0);
         let is_in_part =
             |point| condition.part.as_ref().is_none_or(|part| self.window.has_in(part, point));
+        let is_free = |point| is_inside(point) && !is_in_part(point);
         let mut points = match condition.part {
-            Some(_) => self.scatter(
-                intensity,
-                |point| is_inside(point) && !is_in_part(point),
-                generator,
-                control,
-            )?,
+            Some(_) => self.scatter(intensity, is_free, generator, control)?,
             None => Vec::new(),
         };
         let pixels: Vec<usize> =
@@ -183,7 +179,7 @@ impl<const D: usize> FieldCox<'_, D> {
         let shares = Shares::new(pixels.iter().map(|&pixel| intensity[pixel]));
         for _ in 0..condition.count {
             control.check()?;
-            let propose = |_| self.place(pixels[shares.locate(generator.random()).0], generator);
+            let propose = |_| self.draw_in(pixels[shares.locate(generator.random()).0], generator);
             let found =
                 (0..MOST_TRIES).map(propose).find(|&point| is_inside(point) && is_in_part(point));
             points.push(found.ok_or(Error::UnlikelyCount { tries: MOST_TRIES })?);
@@ -199,21 +195,15 @@ impl<const D: usize> Process<D> for FieldCox<'_, D> {
             Some(condition) => self.suitable_intensity(condition, stream.child(0), control)?,
             None => self.intensity(stream.child(0), control)?,
         };
+        let is_inside = |point| self.window.reaches(point, 0.0);
         let mut points = match &self.condition {
             Some(condition) => self.scatter_given(condition, &intensity, generator, control)?,
-            None => self.scatter(
-                &intensity,
-                |point| self.window.reaches(point, 0.0),
-                generator,
-                control,
-            )?,
+            None => self.scatter(&intensity, is_inside, generator, control)?,
         };
         // Otherwise the first few points would all be on the left.
         points.shuffle(generator);
         control.advance(1.0);
-        Ok(Realisation {
-            pieces: vec![points.into_iter().collect()],
-            latent: Latent::Intensity(intensity),
-        })
+        let pieces = vec![points.into_iter().collect()];
+        Ok(Realisation { pieces, latent: Latent::Intensity(intensity) })
     }
 }

@@ -75,12 +75,7 @@ impl<const D: usize> MaternThinning<'_, D> {
         let sorted = SortedPoints::new(proposals, self.distance, control)?;
         let births: Vec<f64> = sorted.order().map(|index| index as f64).collect();
         let contenders = sorted.arrange(&survives);
-        let traversal = Traversal {
-            sorted: &sorted,
-            pairs: Pairs::Around(&contenders),
-            weights: Some(&births),
-            period: None,
-        };
+        let traversal = Traversal::new(&sorted, Pairs::Around(&contenders), Some(&births));
         let rivals = traversal.run(control, |block| EarliestRival {
             squared_reach: self.distance.powi(2),
             first_centre: block.start,
@@ -117,24 +112,16 @@ mod tests {
 
     #[test]
     fn survivors_match_brute_force() {
+        use Deletion::{Both, Later};
         let window = unit_cube::<3>();
         let points = uniform_points(&window, 6000, 1);
-        for (deletion, rate) in [
-            (Deletion::Both, 0.0),
-            (Deletion::Later, 0.0),
-            (Deletion::Both, 1e9),
-            (Deletion::Later, 1e9),
-        ] {
-            let process = MaternThinning {
-                window: &window,
-                rate,
-                distance: 0.04,
-                deletion,
-                stationary: false,
-            };
-            for (i, found) in
-                process.survivors(&points, &Control::default()).unwrap().into_iter().enumerate()
-            {
+        for (deletion, rate) in
+            [Both, Later].into_iter().flat_map(|rule| [(rule, 0.0), (rule, 1e9)])
+        {
+            let (window, distance) = (&window, 0.04);
+            let process = MaternThinning { window, rate, distance, deletion, stationary: false };
+            let survivors = process.survivors(&points, &Control::default()).unwrap();
+            for (i, found) in survivors.into_iter().enumerate() {
                 let mut rivals = 0..if deletion == Deletion::Both { points.len() } else { i };
                 assert_eq!(found, rivals.all(|j| j == i || squared_distance(points.get(i), points.get(j)) >= 0.0016));
             }

@@ -1,6 +1,7 @@
 //! The law of a point's step from its parent, in units of the scale.
 
 use crate::field::matern;
+use crate::geometry::unit_disc_overlap;
 use crate::runtime::{unit_cube_point, Generator};
 use crate::{Error, Result};
 use rand_distr::{Distribution, Gamma, StandardNormal};
@@ -68,10 +69,7 @@ impl Offspring {
     pub fn sibling_density(&self, t: f64) -> f64 {
         match *self {
             Self::Gaussian => (-t * t / 4.0).exp() / (4.0 * PI),
-            Self::Ball => {
-                let z = (t / 2.0).min(1.0);
-                2.0 * (z.acos() - z * (1.0 - z * z).sqrt()) / (PI * PI)
-            }
+            Self::Ball => unit_disc_overlap(t) / (PI * PI),
             Self::Cauchy => (1.0 + t * t / 4.0).sqrt().powi(-3) / (8.0 * PI),
             Self::VarianceGamma { nu, .. } => {
                 matern(2.0 * nu + 1.0, t) / (4.0 * PI * (2.0 * nu + 1.0))
@@ -117,15 +115,10 @@ mod tests {
                 let share = |is_near: &dyn Fn(&[[f64; 2]; 2]) -> bool| {
                     pairs.iter().filter(|pair| is_near(pair)).count() as f64 / DRAWS as f64
                 };
-                assert!(
-                    (share(&|&[a, _]| squared_distance(a, [0.0; 2]) < t * t) - law.within(t)).abs()
-                        < 0.004
-                );
-                assert!(
-                    (share(&|&[a, b]| squared_distance(a, b) < t * t) - law.siblings_within(t))
-                        .abs()
-                        < 0.004
-                );
+                let near_parent = share(&|&[a, _]| squared_distance(a, [0.0; 2]) < t * t);
+                let near_sibling = share(&|&[a, b]| squared_distance(a, b) < t * t);
+                assert!((near_parent - law.within(t)).abs() < 0.004);
+                assert!((near_sibling - law.siblings_within(t)).abs() < 0.004);
             }
         }
     }
@@ -135,10 +128,8 @@ mod tests {
         for law in all() {
             for t in [0.05, 0.9, 1.7, 4.0] {
                 let slope = (law.siblings_within(t + 1e-5) - law.siblings_within(t - 1e-5)) / 2e-5;
-                assert!(
-                    (slope - 2.0 * PI * t * law.sibling_density(t)).abs() < 1e-8,
-                    "{law:?} at {t}"
-                );
+                let expected = 2.0 * PI * t * law.sibling_density(t);
+                assert!((slope - expected).abs() < 1e-8, "{law:?} at {t}");
             }
         }
     }

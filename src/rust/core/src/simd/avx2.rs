@@ -4,7 +4,7 @@
 //! `try_run`, which has checked the processor first. No intrinsic here reads or writes memory (a prefetch is
 //! only a hint), and each `transmute` is between plain numbers of the same total size.
 
-use super::{Lanes, RoughLanes, Vectorised, ROUGH_WIDTH, WIDTH};
+use super::{Lanes, SingleLanes, Vectorised, SINGLE_WIDTH, WIDTH};
 use std::arch::x86_64::*;
 use std::mem::transmute;
 use std::ops::{Add, Div, Mul, Sub};
@@ -37,16 +37,16 @@ pub fn prefetch<T>(value: &T) {
 struct Avx2(__m256d);
 
 #[derive(Clone, Copy)]
-struct Avx2Rough(__m256);
+struct Avx2Single(__m256);
 
 /// For each set of lanes, the shuffle of 32-bit parts that moves those lanes to the front.
-const fn packings<const SETS: usize>() -> [[i32; ROUGH_WIDTH]; SETS] {
-    let parts_per_lane = ROUGH_WIDTH / SETS.ilog2() as usize;
-    let mut packings = [[0; ROUGH_WIDTH]; SETS];
+const fn packings<const SETS: usize>() -> [[i32; SINGLE_WIDTH]; SETS] {
+    let parts_per_lane = SINGLE_WIDTH / SETS.ilog2() as usize;
+    let mut packings = [[0; SINGLE_WIDTH]; SETS];
     let mut bits = 0;
     while bits < SETS {
         let (mut part, mut next) = (0, 0);
-        while part < ROUGH_WIDTH {
+        while part < SINGLE_WIDTH {
             packings[bits][next] = part as i32;
             next += (bits >> (part / parts_per_lane)) & 1;
             part += 1;
@@ -58,10 +58,10 @@ const fn packings<const SETS: usize>() -> [[i32; ROUGH_WIDTH]; SETS] {
 
 /// Aligned, so that no shuffle straddles two cache lines.
 #[repr(align(64))]
-struct Packings<const SETS: usize>([[i32; ROUGH_WIDTH]; SETS]);
+struct Packings<const SETS: usize>([[i32; SINGLE_WIDTH]; SETS]);
 
 static PACKINGS: Packings<{ 1 << WIDTH }> = Packings(packings());
-static ROUGH_PACKINGS: Packings<{ 1 << ROUGH_WIDTH }> = Packings(packings());
+static SINGLE_PACKINGS: Packings<{ 1 << SINGLE_WIDTH }> = Packings(packings());
 
 macro_rules! binary {
     ($method:ident, $intrinsic:expr) => {
@@ -87,7 +87,7 @@ operator!(Mul, mul, _mm256_mul_pd);
 operator!(Div, div, _mm256_div_pd);
 
 impl Lanes for Avx2 {
-    type Rough = Avx2Rough;
+    type Single = Avx2Single;
 
     binary!(min, _mm256_min_pd);
     binary!(max, _mm256_max_pd);
@@ -95,8 +95,8 @@ impl Lanes for Avx2 {
     binary!(less_than, _mm256_cmp_pd::<_CMP_LT_OQ>);
 
     #[inline(always)]
-    fn narrow(low: Self, high: Self) -> Avx2Rough {
-        Avx2Rough(unsafe { _mm256_set_m128(_mm256_cvtpd_ps(high.0), _mm256_cvtpd_ps(low.0)) })
+    fn narrow(low: Self, high: Self) -> Avx2Single {
+        Avx2Single(unsafe { _mm256_set_m128(_mm256_cvtpd_ps(high.0), _mm256_cvtpd_ps(low.0)) })
     }
 
     #[inline(always)]
@@ -164,15 +164,15 @@ impl Lanes for Avx2 {
     }
 }
 
-impl RoughLanes for Avx2Rough {
+impl SingleLanes for Avx2Single {
     #[inline(always)]
-    fn from_array(values: [f32; ROUGH_WIDTH]) -> Self {
-        Self(unsafe { transmute::<[f32; ROUGH_WIDTH], __m256>(values) })
+    fn from_array(values: [f32; SINGLE_WIDTH]) -> Self {
+        Self(unsafe { transmute::<[f32; SINGLE_WIDTH], __m256>(values) })
     }
 
     #[inline(always)]
-    fn to_array(self) -> [f32; ROUGH_WIDTH] {
-        unsafe { transmute::<__m256, [f32; ROUGH_WIDTH]>(self.0) }
+    fn to_array(self) -> [f32; SINGLE_WIDTH] {
+        unsafe { transmute::<__m256, [f32; SINGLE_WIDTH]>(self.0) }
     }
 
     #[inline(always)]
@@ -190,14 +190,14 @@ impl RoughLanes for Avx2Rough {
 
     #[inline(always)]
     fn pack(self, bits: usize) -> Self {
-        let order = ROUGH_PACKINGS.0[bits % ROUGH_PACKINGS.0.len()];
+        let order = SINGLE_PACKINGS.0[bits % SINGLE_PACKINGS.0.len()];
         Self(unsafe {
-            _mm256_permutevar8x32_ps(self.0, transmute::<[i32; ROUGH_WIDTH], __m256i>(order))
+            _mm256_permutevar8x32_ps(self.0, transmute::<[i32; SINGLE_WIDTH], __m256i>(order))
         })
     }
 
     #[inline(always)]
-    fn roots_rounded_up(self, relative: Self, absolute: Self) -> Option<[u32; ROUGH_WIDTH]> {
+    fn roots_rounded_up(self, relative: Self, absolute: Self) -> Option<[u32; SINGLE_WIDTH]> {
         const NEAREST: i32 = _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC;
         unsafe {
             let roots = _mm256_sqrt_ps(self.0);
@@ -208,7 +208,7 @@ impl RoughLanes for Avx2Rough {
                 return None;
             }
             let wholes = _mm256_add_epi32(_mm256_cvttps_epi32(roots), _mm256_set1_epi32(1));
-            Some(transmute::<__m256i, [u32; ROUGH_WIDTH]>(wholes))
+            Some(transmute::<__m256i, [u32; SINGLE_WIDTH]>(wholes))
         }
     }
 }

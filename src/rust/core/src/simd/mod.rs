@@ -10,12 +10,12 @@
 mod avx2;
 mod math;
 mod portable;
-mod rough;
+mod single;
 mod slices;
 
 pub use math::{angle, exp, small_arctangent};
 pub use portable::Portable;
-pub use rough::{RoughLanes, ROUGH_ERROR, ROUGH_WIDTH};
+pub use single::{SingleLanes, SINGLE_ERROR, SINGLE_WIDTH};
 pub use slices::{add_multiple, dot, exponentiate};
 use std::ops::{Add, Div, Mul, Sub};
 
@@ -38,9 +38,9 @@ pub fn padded(len: usize) -> usize {
 pub trait Lanes:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
 {
-    type Rough: RoughLanes;
+    type Single: SingleLanes;
 
-    fn narrow(low: Self, high: Self) -> Self::Rough;
+    fn narrow(low: Self, high: Self) -> Self::Single;
     fn from_array(values: [f64; WIDTH]) -> Self;
     fn to_array(self) -> [f64; WIDTH];
     fn sqrt(self) -> Self;
@@ -138,21 +138,21 @@ mod tests {
     }
 
     #[derive(Clone, Copy)]
-    struct EveryRoughOperation([f64; WIDTH], [f64; WIDTH]);
+    struct EverySingleOperation([f64; WIDTH], [f64; WIDTH]);
 
-    impl Vectorised for EveryRoughOperation {
-        type Output = (Vec<f32>, Option<[u32; ROUGH_WIDTH]>);
+    impl Vectorised for EverySingleOperation {
+        type Output = (Vec<f32>, Option<[u32; SINGLE_WIDTH]>);
 
         // Whole numbers keep every product exact, so fused and plain arithmetic must agree.
         fn run<V: Lanes>(self) -> Self::Output {
             let (a, b) = (V::from_array(self.0).ceil(), V::from_array(self.1).ceil());
             let (first, second) = (V::narrow(a, b), V::narrow(b, a));
-            let squared = V::Rough::splat(2.0).add_squared_gap(first, second);
+            let squared = V::Single::splat(2.0).add_squared_gap(first, second);
             let bits = first.bits_below(second);
             let packed = squared.pack(bits).to_array()[..bits.count_ones() as usize].to_vec();
             (
                 packed,
-                squared.roots_rounded_up(V::Rough::splat(2f32.powi(-20)), V::Rough::splat(0.0)),
+                squared.roots_rounded_up(V::Single::splat(2f32.powi(-20)), V::Single::splat(0.0)),
             )
         }
     }
@@ -182,7 +182,7 @@ mod tests {
         fn every_implementation_gives_the_same_bits(a in lanes(), b in lanes()) {
             let work = EveryOperation(a, b);
             prop_assert_eq!(dispatch(work), work.run::<Portable>());
-            let work = EveryRoughOperation(a, b);
+            let work = EverySingleOperation(a, b);
             prop_assert_eq!(dispatch(work), work.run::<Portable>());
         }
 

@@ -1,6 +1,6 @@
 //! Lanes as a plain array, which the compiler maps to the target's baseline instructions.
 
-use super::{Lanes, ROUGH_WIDTH, WIDTH};
+use super::{Lanes, SINGLE_WIDTH, WIDTH};
 use std::array::from_fn;
 use std::ops::{Add, Div, Mul, Sub};
 
@@ -38,10 +38,10 @@ operator!(Mul, mul);
 operator!(Div, div);
 
 impl Lanes for Portable {
-    type Rough = [f32; ROUGH_WIDTH];
+    type Single = [f32; SINGLE_WIDTH];
 
     #[inline(always)]
-    fn narrow(low: Self, high: Self) -> Self::Rough {
+    fn narrow(low: Self, high: Self) -> Self::Single {
         from_fn(|lane| [low.0, high.0][lane / WIDTH][lane % WIDTH] as f32)
     }
 

@@ -31,10 +31,8 @@ impl EdgeMass {
         }
         // A kernel too narrow for the finest raster reaches few edges.
         if !is_gaussian || bounds.sides().iter().any(|side| side * PIXELS_PER_DEVIATION > 2048.0) {
-            return Ok(Self {
-                standardise,
-                table: Table::Outline(Box::new(Outline::new(edges, kernel.profile))),
-            });
+            let outline = Box::new(Outline::new(edges, kernel.profile));
+            return Ok(Self { standardise, table: Table::Outline(outline) });
         }
         let size =
             bounds.sides().map(|side| ((side * PIXELS_PER_DEVIATION) as usize).clamp(256, 1024));

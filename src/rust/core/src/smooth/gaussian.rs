@@ -45,17 +45,10 @@ impl GaussianIntensity {
             Some(mass) => mass.at_points(points, control)?.into_iter().map(f64::recip).collect(),
             None => ones.clone(),
         };
-        let (weights, factors) = if self.options.edge == EdgeCorrection::Diggle {
-            (boosts, ones)
-        } else {
-            (ones, boosts)
-        };
-        let sums = self.kernel.sums_at_points(
-            points,
-            vec![weights],
-            self.options.leave_one_out,
-            control,
-        )?;
+        let GaussianOptions { edge, leave_one_out, .. } = self.options;
+        let (weights, factors) =
+            if edge == EdgeCorrection::Diggle { (boosts, ones) } else { (ones, boosts) };
+        let sums = self.kernel.sums_at_points(points, vec![weights], leave_one_out, control)?;
         Ok(sums[0].iter().zip(factors).map(|(sum, factor)| sum * factor).collect())
     }
 }
@@ -91,10 +84,8 @@ mod tests {
     ) -> Vec<f64> {
         let (options, control) =
             (GaussianOptions { covariance, edge, leave_one_out: true }, Control::default());
-        GaussianIntensity::new(window, options, &control)
-            .unwrap()
-            .at_points(points, &control)
-            .unwrap()
+        let intensity = GaussianIntensity::new(window, options, &control).unwrap();
+        intensity.at_points(points, &control).unwrap()
     }
 
     #[test]
@@ -105,21 +96,15 @@ mod tests {
         let points: Points<2> = cluster.chain(uniform_points(&window, 30, 2).iter()).collect();
         for sigma in [0.012f64, 0.03, 0.3, 50.0] {
             let variance = sigma * sigma;
-            let found = estimate(
-                &window,
-                &points,
-                [[variance, 0.0], [0.0, variance]],
-                EdgeCorrection::None,
-            );
+            let covariance = [[variance, 0.0], [0.0, variance]];
+            let found = estimate(&window, &points, covariance, EdgeCorrection::None);
             for (i, found) in found.into_iter().enumerate() {
                 let others = (0..points.len()).filter(|&j| j != i);
                 let heights = others.map(|j| {
                     (-squared_distance(points.get(i), points.get(j)) / (2.0 * variance)).exp()
                 });
-                assert!(
-                    (found * TAU * variance / heights.sum::<f64>() - 1.0).abs() < 1e-7,
-                    "{sigma} {i}"
-                );
+                let expected = heights.sum::<f64>() / (TAU * variance);
+                assert!((found / expected - 1.0).abs() < 1e-7, "{sigma} {i}");
             }
         }
     }

@@ -110,8 +110,8 @@ impl Kernel {
             Self::Epanechnikov => polynomial(&[(0.75, 0), (-0.75, 2)]),
             Self::Biweight => polynomial(&[(15.0 / 16.0, 0), (-15.0 / 8.0, 2), (15.0 / 16.0, 4)]),
             Self::Cosine => {
-                let (flat, wave) = (polynomial(&[(0.5, 0)]), cosine(0.5, PI));
-                [0, 1, 2].map(|order| flat[order] + wave[order])
+                let (flat, oscillating) = (polynomial(&[(0.5, 0)]), cosine(0.5, PI));
+                [0, 1, 2].map(|order| flat[order] + oscillating[order])
             }
             Self::OptimalCosine => cosine(FRAC_PI_4, FRAC_PI_2),
         }

@@ -1,5 +1,6 @@
 //! Kernel smoothing, and intensities at the points of a pattern.
 
+mod bandwidth;
 mod edge_mass;
 mod gaussian;
 mod half_line;
@@ -12,6 +13,7 @@ mod outline;
 mod pixels;
 mod planar;
 
+pub use bandwidth::diggle_criterion;
 pub use edge_mass::EdgeMass;
 pub use gaussian::{EdgeCorrection, GaussianIntensity, GaussianOptions};
 pub use half_line::{HalfLineSmoother, ZeroCorrection};

@@ -50,10 +50,8 @@ impl Accumulator<2> for KernelSums {
     fn visit<V: Lanes>(&mut self, centre: usize, neighbours: &Neighbours<2>) {
         let mut total = V::splat(0.0);
         for at in neighbours.vectors() {
-            total = self
-                .profile
-                .height(neighbours.squared_distances::<V>(at))
-                .mul_add(neighbours.weights(at), total);
+            let heights = self.profile.height(neighbours.squared_distances::<V>(at));
+            total = heights.mul_add(neighbours.weights(at), total);
         }
         self.sums[centre - self.first] += total.sum();
     }
@@ -91,12 +89,8 @@ impl<'a> NearSums<'a> {
         let sources: Vec<usize> = picked(0..missing.len(), |at| self.is_source(at));
         self.fill(None, &sources, sources.iter().map(|&at| missing[at]).collect(), sums, control)?;
         let others: Vec<usize> = picked(0..missing.len(), |at| missing[at] && !self.is_source(at));
-        self.at_places(
-            &others.iter().map(|&at| self.points.get(at)).collect(),
-            &others,
-            sums,
-            control,
-        )
+        let places = others.iter().map(|&at| self.points.get(at)).collect();
+        self.at_places(&places, &others, sums, control)
     }
 
     /// Writes the sums at other `places` into these `slots` of `sums`.
@@ -124,11 +118,8 @@ impl<'a> NearSums<'a> {
             if !missing.contains(&true) {
                 break;
             }
-            let sorted = SortedPoints::new(
-                &picked(self.points.iter(), |at| self.is_source(at)),
-                reach,
-                control,
-            )?;
+            let sources = picked(self.points.iter(), |at| self.is_source(at));
+            let sorted = SortedPoints::new(&sources, reach, control)?;
             let apart =
                 places.map(|places| SortedPoints::new(places, reach, control)).transpose()?;
             let centres = apart.as_ref().unwrap_or(&sorted);
@@ -136,12 +127,11 @@ impl<'a> NearSums<'a> {
             for (column, sums) in self.columns.all.iter().zip(sums.iter_mut()) {
                 let weights = sorted
                     .arrange(&picked::<_, Vec<_>>(column.iter().copied(), |at| self.is_source(at)));
-                let traversal = Traversal {
-                    sorted: &sorted,
-                    pairs: Pairs::from_centres(apart.as_ref(), &chosen),
-                    weights: Some(&weights),
-                    period: None,
-                };
+                let traversal = Traversal::new(
+                    &sorted,
+                    Pairs::from_centres(apart.as_ref(), &chosen),
+                    Some(&weights),
+                );
                 let start = |block: std::ops::Range<usize>| KernelSums {
                     profile: self.profile,
                     first: block.start,
@@ -149,17 +139,14 @@ impl<'a> NearSums<'a> {
                 };
                 let found =
                     traversal.run(&control.part(1.0 / self.columns.all.len() as f64), start)?.sums;
-                centres
-                    .order()
-                    .zip(found)
-                    .filter(|&(at, _)| missing[at])
-                    .for_each(|(at, sum)| sums[slots[at]] = sum);
+                for (at, sum) in centres.order().zip(found).filter(|&(at, _)| missing[at]) {
+                    sums[slots[at]] = sum;
+                }
             }
             let enough = 1e10 * (-reach * reach / 2.0).exp() * self.columns.heaviest;
-            missing
-                .iter_mut()
-                .zip(slots)
-                .for_each(|(missing, &slot)| *missing &= sums[0][slot] < enough);
+            for (missing, &slot) in missing.iter_mut().zip(slots) {
+                *missing &= sums[0][slot] < enough;
+            }
         }
         Ok(())
     }

@@ -47,24 +47,18 @@ impl Outline {
         let terms = (0..panels).flat_map(|panel| {
             RULE.map(|(node, weight)| (start + (panel as f64 + node) * width, weight))
         });
-        gap * width
-            * terms
-                .map(|(along, weight)| weight * self.mass_per_square(gap * gap + along * along))
-                .sum::<f64>()
+        let mass = |along: f64| self.mass_per_square(gap * gap + along * along);
+        gap * width * terms.map(|(along, weight)| weight * mass(along)).sum::<f64>()
     }
 
     pub fn mass(&self, centre: [f64; 2]) -> f64 {
         let reach: f64 = if self.profile == Profile::Gaussian { 6.5 } else { 1.0 };
         // On the boundary, only the edges themselves can say what angle the window fills.
-        let mut angle = match self.polygon.is_clear_by(centre, 1e-6) {
-            true => TAU * f64::from(self.polygon.contains(centre)),
-            false => self
-                .polygon
-                .edges()
-                .iter()
-                .map(|edge| view(edge, centre))
-                .map(|(gap, ends)| subtended(gap, ends))
-                .sum(),
+        let mut angle = if self.polygon.is_clear_by(centre, 1e-6) {
+            TAU * f64::from(self.polygon.contains(centre))
+        } else {
+            let views = self.polygon.edges().iter().map(|edge| view(edge, centre));
+            views.map(|(gap, ends)| subtended(gap, ends)).sum()
         };
         for edge in self.polygon.edges_within(centre, reach) {
             let (gap, ends) = view(edge, centre);

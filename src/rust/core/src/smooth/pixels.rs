@@ -49,9 +49,8 @@ impl PlanarKernel {
         } else {
             1.0
         };
-        values
-            .iter_mut()
-            .for_each(|value| *value = (*value / mass).powi(1 + i32::from(is_squared)));
+        let power = if is_squared { 2 } else { 1 };
+        values.iter_mut().for_each(|value| *value = (*value / mass).powi(power));
         Samples { size, values, is_narrow: self.is_narrow(grid) }
     }
 
@@ -105,11 +104,8 @@ impl PixelSmoother {
             None => self.with_samples(|samples| {
                 // Shared weights would make the sums of a kernel and of its square inconsistent.
                 let snaps = samples.is_narrow || (exact_tails && self.named().is_none());
-                self.convolve(
-                    samples,
-                    columns.all().iter().map(|weights| self.bin(points, weights, snaps)),
-                    control,
-                )
+                let images = columns.all().iter().map(|weights| self.bin(points, weights, snaps));
+                self.convolve(samples, images, control)
             })?,
         };
         if let Some(kernel) = self.named().filter(|_| exact_tails) {
@@ -165,12 +161,9 @@ impl PixelSmoother {
             .collect();
         let places =
             remote.iter().map(|at| grid.centre([at / grid.size[1], at % grid.size[1]])).collect();
-        NearSums::new(kernel.profile, &kernel.standardised(points), columns).at_places(
-            &kernel.standardised(&places),
-            &remote,
-            sums,
-            control,
-        )?;
+        let (points, places) = (kernel.standardised(points), kernel.standardised(&places));
+        NearSums::new(kernel.profile, &points, columns)
+            .at_places(&places, &remote, sums, control)?;
         sums.iter_mut().for_each(|sums| remote.iter().for_each(|&at| sums[at] *= kernel.peak));
         Ok(())
     }
@@ -213,16 +206,11 @@ impl PixelSmoother {
         control: &Control,
     ) -> Result<Vec<Vec<f64>>> {
         let (pixels, half) = (self.inside.size, samples.size.map(|len| len / 2));
-        let kernel = Spectrum::new(
-            &samples.values,
-            samples.size[1],
-            [0, 1].map(|axis| fast_length(pixels[axis] + half[axis])),
-            control,
-        )?;
+        let size = [0, 1].map(|axis| fast_length(pixels[axis] + half[axis]));
+        let kernel = Spectrum::new(&samples.values, samples.size[1], size, control)?;
         let convolve = |image: Vec<f64>| {
-            let mut sums = Spectrum::new(&image, pixels[1], kernel.size(), control)?
-                .times(&kernel)
-                .image(half, pixels, control)?;
+            let spectrum = Spectrum::new(&image, pixels[1], size, control)?;
+            let mut sums = spectrum.times(&kernel).image(half, pixels, control)?;
             // Rounding leaves noise of either sign where the kernels do not reach.
             let noise = 1e-13 * sums.iter().fold(0.0, |largest, sum| sum.abs().max(largest));
             sums.iter_mut().filter(|sum| sum.abs() < noise).for_each(|sum| *sum = 0.0);
@@ -246,13 +234,8 @@ impl PixelSmoother {
             );
         }
         self.with_samples(|samples| {
-            let area = self.inside.values.iter().map(|inside| {
-                if inside.is_nan() {
-                    0.0
-                } else {
-                    self.inside.pixel_area()
-                }
-            });
+            let area_of = |inside: &f64| f64::from(!inside.is_nan()) * self.inside.pixel_area();
+            let area = self.inside.values.iter().map(area_of);
             let masses =
                 self.convolve(samples, std::iter::once(area.collect()), control)?.swap_remove(0);
             let Some(points) = points else { return Ok(masses) };
@@ -284,10 +267,7 @@ impl LeastIntensity {
 
     pub fn of(&self, points: &Points<2>, control: &Control) -> Result<f64> {
         let sums = self.smoother.sums(points, vec![vec![1.0; points.len()]], false, control)?;
-        Ok(sums[0]
-            .iter()
-            .zip(&self.masses)
-            .map(|(sum, mass)| sum / mass)
-            .fold(f64::INFINITY, f64::min))
+        let intensities = sums[0].iter().zip(&self.masses).map(|(sum, mass)| sum / mass);
+        Ok(intensities.fold(f64::INFINITY, f64::min))
     }
 }

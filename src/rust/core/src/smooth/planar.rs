@@ -76,12 +76,10 @@ impl PlanarKernel {
     pub fn at(&self, offset: [f64; 2]) -> f64 {
         let [x, y] = self.standardise.apply(offset);
         let squared = x * x + y * y;
-        self.peak
-            * if self.profile == Profile::Gaussian {
-                (-squared / 2.0).exp()
-            } else {
-                self.profile.height(Portable::splat(squared)).to_array()[0]
-            }
+        match self.profile {
+            Profile::Gaussian => self.peak * (-squared / 2.0).exp(),
+            profile => self.peak * profile.height(Portable::splat(squared)).to_array()[0],
+        }
     }
 
     pub(super) fn standardised(&self, points: &Points<2>) -> Points<2> {
@@ -120,18 +118,12 @@ impl PlanarKernel {
         let is_crowded =
             self.profile == Profile::Gaussian && neighbours_per_point(points, 8.0) > CROWDED;
         let Some(lattice) = is_crowded.then(|| Lattice::covering(points)).flatten() else {
-            return Ok((
-                vec![vec![0.0; points.len()]; columns.all().len()],
-                vec![true; points.len()],
-            ));
+            let zeros = vec![vec![0.0; points.len()]; columns.all().len()];
+            return Ok((zeros, vec![true; points.len()]));
         };
         let over_others = |weights: &Vec<f64>| -> Result<Vec<f64>> {
-            Ok(lattice
-                .sums(points, weights, control)?
-                .iter()
-                .zip(weights)
-                .map(|(total, own)| total - own)
-                .collect())
+            let totals = lattice.sums(points, weights, control)?;
+            Ok(totals.iter().zip(weights).map(|(total, own)| total - own).collect())
         };
         let sums: Vec<_> = columns.all().iter().map(over_others).collect::<Result<_>>()?;
         // Taking a point's own term from a sum as small as this leaves too few good digits.

@@ -1,7 +1,7 @@
 //! Sorting distances into bins, a vector at a time.
 
 use crate::lookup::Lookup;
-use crate::simd::{Lanes, RoughLanes, ROUGH_ERROR, ROUGH_WIDTH, WIDTH};
+use crate::simd::{Lanes, SingleLanes, SINGLE_ERROR, SINGLE_WIDTH, WIDTH};
 
 const REPLICATION_LOG2: u32 = 2;
 
@@ -49,22 +49,16 @@ impl Bins {
     /// The first bins, as far as the one that holds `distance`.
     pub fn up_to(&self, distance: f64) -> Self {
         let len = self.len.min(self.bin_of(distance) + 1);
-        let (last, all, spacing) = match &self.spacing {
-            Spacing::Even { per_unit, .. } => (
-                (len - 1) as f64 / per_unit,
-                (self.len - 1) as f64 / per_unit,
-                self.spacing.clone(),
-            ),
-            Spacing::Uneven(lookup) => {
-                let edges = lookup.values();
-                (
-                    edges[len - 1],
-                    edges[self.len - 1],
-                    Spacing::Uneven(Lookup::new(edges[..len].to_vec())),
-                )
-            }
+        let edge = |bin: usize| match &self.spacing {
+            Spacing::Even { per_unit, .. } => bin as f64 / per_unit,
+            Spacing::Uneven(lookup) => lookup.values()[bin],
         };
-        Self { len, reach: last + (self.reach - all), copies_log2: self.copies_log2, spacing }
+        let spacing = match &self.spacing {
+            Spacing::Uneven(all) => Spacing::Uneven(Lookup::new(all.values()[..len].to_vec())),
+            even => even.clone(),
+        };
+        let reach = edge(len - 1) + (self.reach - edge(self.len - 1));
+        Self { len, reach, copies_log2: self.copies_log2, spacing }
     }
 
     /// The same bins with one slot each, for sums in so many channels that copies would not fit in the cache.
@@ -107,7 +101,7 @@ impl Bins {
         }
     }
 
-    /// Finds the slots of squared distances, which come in whole rough vectors and are within reach.
+    /// Finds the slots of squared distances, which come in whole single-precision vectors and are within reach.
     #[inline(always)]
     pub fn fill_slots<V: Lanes>(&self, squared: &[f64], slots: &mut [u32]) {
         match self.copies_log2 {
@@ -118,24 +112,24 @@ impl Bins {
 
     #[inline(always)]
     fn fill<V: Lanes, const COPIES_LOG2: u32>(&self, squared: &[f64], slots: &mut [u32]) {
-        let groups = squared.chunks_exact(ROUGH_WIDTH).zip(slots.chunks_exact_mut(ROUGH_WIDTH));
+        let groups = squared.chunks_exact(SINGLE_WIDTH).zip(slots.chunks_exact_mut(SINGLE_WIDTH));
         match self.spacing {
             Spacing::Even { per_unit, slack } => {
                 let (relative, absolute) =
-                    (V::Rough::splat(1.5 * ROUGH_ERROR), V::Rough::splat(rounded_up(slack)));
+                    (V::Single::splat(1.5 * SINGLE_ERROR), V::Single::splat(rounded_up(slack)));
                 let scale = V::splat(per_unit * per_unit);
                 let mut unsure = Vec::new();
                 for (group, (squared, slots)) in groups.enumerate() {
                     let (low, high) = (V::load(squared, 0), V::load(squared, WIDTH));
                     match V::narrow(low * scale, high * scale).roots_rounded_up(relative, absolute)
                     {
-                        Some(bins) => write_slots::<ROUGH_WIDTH, COPIES_LOG2>(&bins, slots),
+                        Some(bins) => write_slots::<SINGLE_WIDTH, COPIES_LOG2>(&bins, slots),
                         None => unsure.push(group),
                     }
                 }
                 for at in unsure
                     .into_iter()
-                    .flat_map(|group| [0, WIDTH].map(|half| group * ROUGH_WIDTH + half))
+                    .flat_map(|group| [0, WIDTH].map(|half| group * SINGLE_WIDTH + half))
                 {
                     let bins =
                         (V::load(squared, at).sqrt() * V::splat(per_unit) - V::splat(slack)).ceil();
@@ -144,16 +138,16 @@ impl Bins {
             }
             Spacing::Uneven(ref lookup) => {
                 for (squared, slots) in groups {
-                    let bins: [u32; ROUGH_WIDTH] =
+                    let bins: [u32; SINGLE_WIDTH] =
                         std::array::from_fn(|lane| lookup.count_below(squared[lane].sqrt()) as u32);
-                    write_slots::<ROUGH_WIDTH, COPIES_LOG2>(&bins, slots);
+                    write_slots::<SINGLE_WIDTH, COPIES_LOG2>(&bins, slots);
                 }
             }
         }
     }
 
     /// The number of bins per unit of distance, if they are even and wide enough for single precision.
-    pub fn rough_scale(&self) -> Option<f64> {
+    pub fn single_precision_scale(&self) -> Option<f64> {
         match self.spacing {
             Spacing::Even { per_unit, .. } if self.copies_log2 == REPLICATION_LOG2 => {
                 Some(per_unit)
@@ -162,10 +156,10 @@ impl Bins {
         }
     }
 
-    /// As `fill_slots`, for squared distances on the rough scale whose roots have errors up to these
+    /// As `fill_slots`, for squared distances on the single-precision scale whose roots have errors up to these
     /// sizes. Says whether all the slots are sure.
     #[inline(always)]
-    pub fn fill_rough_slots<R: RoughLanes>(
+    pub fn fill_single_slots<R: SingleLanes>(
         &self,
         squared: &[f32],
         relative: f32,
@@ -175,12 +169,12 @@ impl Bins {
         let Spacing::Even { slack, .. } = self.spacing else { return false };
         let (relative, absolute) = (R::splat(relative), R::splat(absolute + rounded_up(slack)));
         for (squared, slots) in
-            squared.chunks_exact(ROUGH_WIDTH).zip(slots.chunks_exact_mut(ROUGH_WIDTH))
+            squared.chunks_exact(SINGLE_WIDTH).zip(slots.chunks_exact_mut(SINGLE_WIDTH))
         {
             let Some(bins) = R::load(squared).roots_rounded_up(relative, absolute) else {
                 return false;
             };
-            write_slots::<ROUGH_WIDTH, REPLICATION_LOG2>(&bins, slots);
+            write_slots::<SINGLE_WIDTH, REPLICATION_LOG2>(&bins, slots);
         }
         true
     }

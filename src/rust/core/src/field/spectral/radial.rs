@@ -16,7 +16,7 @@ fn distance(index: usize) -> f64 {
     (LEAST_LOG_DISTANCE + STEP * index as f64).exp()
 }
 
-/// The weights of four values, one step apart, for the place `share` of a step beyond the second.
+/// The weights of four values, one step apart, for the point `share` of a step beyond the second.
 #[inline]
 pub fn cubic_weights(share: f64) -> [f64; 4] {
     let [a, b, c, d] = [share + 1.0, share, share - 1.0, share - 2.0];
@@ -89,7 +89,7 @@ impl Radial {
 pub struct RadialSpectrum {
     nodes: Vec<[f64; 2]>,
     /// The Bessel function at each product of a frequency and a distance, until it is tapered to nothing.
-    waves: Vec<f64>,
+    bessel_values: Vec<f64>,
 }
 
 impl RadialSpectrum {
@@ -100,11 +100,11 @@ impl RadialSpectrum {
         let frequency = |index: usize| (first + STEP * index as f64).exp();
         let nodes = (0..FREQUENCIES).map(frequency).map(|s| [s, kernel.spectrum(s)]);
         let phases = (0..).map(|index| TAU * frequency(index) * distance(0));
-        // The waves cancel beyond their first few, and must end before the steps are too long for them.
-        let wave = |x: f64| libm::j0(x) * libm::erfc((x - 85.0) / 12.0) / 2.0;
+        // Its oscillations cancel beyond their first few, and must end before the steps are too long for them.
+        let tapered = |x: f64| libm::j0(x) * libm::erfc((x - 85.0) / 12.0) / 2.0;
         Self {
             nodes: nodes.take_while(|&[_, value]| value > 1e-30).collect(),
-            waves: phases.take_while(|&x| x < 140.0).map(wave).collect(),
+            bessel_values: phases.take_while(|&x| x < 140.0).map(tapered).collect(),
         }
     }
 
@@ -119,8 +119,8 @@ impl RadialSpectrum {
     pub fn transform(&self, function: impl Fn(f64, f64) -> f64) -> Radial {
         let masses = self.masses(function);
         let at = |index: usize| {
-            let len = masses.len().min(self.waves.len() - index);
-            dot(&masses[..len], &self.waves[index..][..len])
+            let len = masses.len().min(self.bessel_values.len() - index);
+            dot(&masses[..len], &self.bessel_values[index..][..len])
         };
         Radial { at_zero: masses.iter().sum(), values: (0..DISTANCES).map(at).collect() }
     }
@@ -131,7 +131,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_mean_square_of_a_bell_has_its_closed_form() {
+    fn the_mean_square_of_a_gaussian_has_its_closed_form() {
         let mean = Radial::new(1.0, |t| (-t * t).exp()).mean_square();
         for t in [1e-3, 0.05, 0.7, 4.0, 300.0] {
             let expected = 1.0 + (-2.0f64 * t * t).exp_m1() / (2.0 * t * t);

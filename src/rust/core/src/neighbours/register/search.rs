@@ -23,6 +23,13 @@ impl<const D: usize> Register<D> {
         }
     }
 
+    #[inline]
+    pub fn has_point_closer_than_range(&self, place: [f64; D]) -> bool {
+        let catch = Counting { omitted: usize::MAX, count: 0 };
+        dispatch(Search { register: self, place, limit: self.layout.range.powi(2), catch }).count
+            > 0
+    }
+
     /// How many of the points that `gather` finds have a squared distance of at most `limit`, which is not negative.
     #[inline(always)]
     pub fn count<V: Lanes>(&self, place: [f64; D], omitted: Option<Slot>, limit: f64) -> u32 {

@@ -1,4 +1,4 @@
-//! Which waves take part in a draw.
+//! Which Fourier modes take part in a draw.
 //!
 //! Low frequencies are tried one by one. A rough kernel has a long tail of unlikely ones, so those are thinned
 //! from a Poisson process instead, and the cost does not grow with the truncation.
@@ -50,11 +50,11 @@ impl<const D: usize> Frequencies<D> {
         while bound(radius) > 0.3 {
             radius *= GROWTH;
         }
-        let core = self.within(radius).map(|limit| 2 * limit + 1);
+        let sides = self.within(radius).map(|limit| 2 * limit + 1);
         let mut chosen = Vec::new();
-        for index in 0..core.iter().product() {
+        for index in 0..sides.iter().product() {
             let cycles =
-                from_fn(|k| index / core[..k].iter().product::<i64>() % core[k] - core[k] / 2);
+                from_fn(|k| index / sides[..k].iter().product::<i64>() % sides[k] - sides[k] / 2);
             if generator.random::<f64>() < self.eigenvalue(cycles) {
                 chosen.push(cycles);
             }
@@ -86,7 +86,7 @@ mod tests {
     use crate::runtime::Stream;
 
     #[test]
-    fn each_wave_has_the_chance_of_its_eigenvalue() {
+    fn each_mode_has_the_chance_of_its_eigenvalue() {
         const DRAWS: usize = 40_000;
         let kernel = SpectralKernel::new(KernelFamily::Matern, 0.3, 2);
         let frequencies = Frequencies { kernel, peak: 0.9, sides: [6.0, 2.5], limits: [40, 9] };

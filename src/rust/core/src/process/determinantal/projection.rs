@@ -1,10 +1,10 @@
 //! The points of a determinantal process whose kernel is a projection.
 //!
-//! Each place has a vector: the values of the waves there. The density of the next point is the squared length
+//! Each place has a vector: the values of the Fourier modes there. The density of the next point is the squared length
 //! of that vector, once the directions of the earlier points are taken out. It is drawn by rejection. Many
 //! places are proposed together, so nearly all the work is in products of matrices.
 
-use super::waves::Waves;
+use super::modes::FourierModes;
 use crate::dense::for_columns;
 use crate::runtime::{map_parallel, unit_cube_point, Control, Stream};
 use crate::simd::{add_multiple, dot};
@@ -25,35 +25,29 @@ struct Candidate<const D: usize> {
 /// Proposes places, and gives those that the earlier rounds have not ruled out. The rows of `basis` span the
 /// directions that are left.
 fn candidates<const D: usize>(
-    waves: &Waves<D>,
+    modes: &FourierModes<D>,
     basis: DMatrixView<f64>,
     count: usize,
     stream: Stream,
 ) -> Vec<Candidate<D>> {
     let (mut generator, mut phases) = (stream.generator(), Vec::new());
-    let mut values = DMatrix::zeros(waves.len(), count);
+    let mut values = DMatrix::zeros(modes.len(), count);
     let propose = |column: &mut [f64]| loop {
         let (place, threshold) =
-            (unit_cube_point(&mut generator), waves.bound * generator.random::<f64>());
-        waves.evaluate(place, &mut phases, column);
+            (unit_cube_point(&mut generator), modes.bound * generator.random::<f64>());
+        modes.evaluate(place, &mut phases, column);
         if threshold < dot(column, column) {
             return (place, threshold);
         }
     };
-    let proposals: Vec<_> = values.as_mut_slice().chunks_mut(waves.len()).map(propose).collect();
+    let proposals: Vec<_> = values.as_mut_slice().chunks_mut(modes.len()).map(propose).collect();
     let vectors = basis * values;
     let survivor = |((place, threshold), vector): (_, &[f64])| {
-        (threshold < dot(vector, vector)).then(|| Candidate {
-            place,
-            threshold,
-            vector: vector.to_vec(),
-        })
+        let survives = threshold < dot(vector, vector);
+        survives.then(|| Candidate { place, threshold, vector: vector.to_vec() })
     };
-    proposals
-        .into_iter()
-        .zip(vectors.as_slice().chunks(basis.nrows()))
-        .filter_map(survivor)
-        .collect()
+    let vectors = vectors.as_slice().chunks(basis.nrows());
+    proposals.into_iter().zip(vectors).filter_map(survivor).collect()
 }
 
 /// Householder's reflections, which turn the accepted vectors into the first few axes. Together they are the
@@ -69,11 +63,12 @@ impl Reflections {
         self.mirrors.len() / self.size
     }
 
-    /// Takes from `vector` each of the `columns`, times its product with the same one of the `gauges`.
-    fn subtract(&self, vector: &mut [f64], columns: &[f64], gauges: &[f64]) {
-        let amounts: Vec<f64> = gauges.chunks(self.size).map(|gauge| dot(gauge, vector)).collect();
-        for (column, amount) in columns.chunks(self.size).zip(amounts) {
-            add_multiple(vector, -amount, column);
+    /// Takes from `vector` each of the `columns`, times its product with the same one of the `duals`.
+    fn subtract(&self, vector: &mut [f64], columns: &[f64], duals: &[f64]) {
+        let coefficients: Vec<f64> =
+            duals.chunks(self.size).map(|dual| dot(dual, vector)).collect();
+        for (column, coefficient) in columns.chunks(self.size).zip(coefficients) {
+            add_multiple(vector, -coefficient, column);
         }
     }
 
@@ -100,24 +95,20 @@ impl Reflections {
         let duals = DMatrixView::from_slice(&self.duals, self.size, count).transpose();
         let mirrors = DMatrixView::from_slice(&self.mirrors, self.size, count);
         for_columns(basis, 128, |_, mut columns| {
-            let amounts = &duals * columns.rows(first, self.size);
-            columns.rows_mut(first + count, rest).gemm(
-                -1.0,
-                &mirrors.rows(count, rest),
-                &amounts,
-                1.0,
-            );
+            let coefficients = &duals * columns.rows(first, self.size);
+            let mut later_rows = columns.rows_mut(first + count, rest);
+            later_rows.gemm(-1.0, &mirrors.rows(count, rest), &coefficients, 1.0);
             control.check()
         })
     }
 }
 
 pub(super) fn sample<const D: usize>(
-    waves: &Waves<D>,
+    modes: &FourierModes<D>,
     stream: Stream,
     control: &Control,
 ) -> Result<Vec<[f64; D]>> {
-    let total = waves.len();
+    let total = modes.len();
     let (mut basis, mut places) = (DMatrix::identity(total, total), Vec::with_capacity(total));
     for round in (0..).map(|round| stream.child(round)) {
         let left = total - places.len();
@@ -129,12 +120,8 @@ pub(super) fn sample<const D: usize>(
         let tasks = wanted.div_ceil(PROPOSALS);
         let propose = |task| {
             control.check()?;
-            Ok(candidates(
-                waves,
-                basis.rows(places.len(), left),
-                wanted.div_ceil(tasks),
-                round.child(task),
-            ))
+            let directions = basis.rows(places.len(), left);
+            Ok(candidates(modes, directions, wanted.div_ceil(tasks), round.child(task)))
         };
         let found = map_parallel(tasks, propose)?;
         let mut reflections = Reflections { size: left, mirrors: Vec::new(), duals: Vec::new() };
@@ -160,7 +147,7 @@ mod tests {
     /// The eigenvalues of a random unitary matrix, whose traces have a mean square of their power, up to its size.
     fn unitary(half: i64, seed: u64) -> Vec<[f64; 1]> {
         let frequencies: Vec<_> = (-half..=half).map(|cycles| [cycles]).collect();
-        sample(&Waves::new(&frequencies), Stream::new(seed), &Control::default()).unwrap()
+        sample(&FourierModes::new(&frequencies), Stream::new(seed), &Control::default()).unwrap()
     }
 
     #[test]

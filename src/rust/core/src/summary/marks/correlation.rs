@@ -2,6 +2,7 @@
 
 use super::functions::MarkFunctions;
 use crate::geometry::Window;
+use crate::lookup::running_totals;
 use crate::neighbours::{Pairs, SortedPoints, Traversal};
 use crate::runtime::Control;
 use crate::smooth::{Kernel, NodeSmoother};
@@ -37,8 +38,9 @@ pub struct MarkCorrelation<'a> {
 
 const SURVEY_BINS: usize = 2047;
 
-fn even_edges(last: f64, steps: usize) -> Vec<f64> {
-    (0..=steps).map(|k| last * k as f64 / steps as f64).collect()
+fn even_bins(last: f64, steps: usize, window: &Window<2>) -> Bins {
+    let edges: Vec<f64> = (0..=steps).map(|k| last * k as f64 / steps as f64).collect();
+    Bins::new(&edges, window.resolution())
 }
 
 /// The lesser of the standard deviation and the scaled interquartile range, over `N^0.2`.
@@ -48,15 +50,10 @@ fn spread_for_smoothing(counts: &[[f64; 2]]) -> f64 {
     let mean = counts.iter().map(|[distance, pairs]| distance * pairs).sum::<f64>() / total;
     let squares: f64 =
         counts.iter().map(|[distance, pairs]| (distance - mean).powi(2) * pairs).sum();
+    let cumulative = running_totals(counts.iter().map(|&[_, pairs]| pairs));
     let ranked = |rank: f64| {
-        let mut seen = 0.0;
-        counts
-            .iter()
-            .find(|[_, pairs]| {
-                seen += pairs;
-                seen > rank
-            })
-            .map_or(f64::NAN, |&[distance, _]| distance)
+        let bin = cumulative.partition_point(|&pairs| pairs <= rank);
+        counts.get(bin).map_or(f64::NAN, |&[distance, _]| distance)
     };
     let quantile = |share: f64| {
         let rank = share * (total - 1.0);
@@ -75,16 +72,9 @@ impl<'a> MarkCorrelation<'a> {
         smoothing: MarkSmoothing,
         control: &Control,
     ) -> Result<Self> {
-        let survey = Bins::new(
-            &even_edges(smoothing.r[smoothing.r.len() - 1], SURVEY_BINS),
-            window.resolution(),
-        );
-        Ok(Self {
-            estimator: Estimator::new(window, design, survey.reach(), control)?,
-            functions,
-            smoothing,
-            survey,
-        })
+        let survey = even_bins(smoothing.r[smoothing.r.len() - 1], SURVEY_BINS, window);
+        let estimator = Estimator::new(window, design, survey.reach(), control)?;
+        Ok(Self { estimator, functions, smoothing, survey })
     }
 
     fn longest(&self) -> f64 {
@@ -101,10 +91,9 @@ impl<'a> MarkCorrelation<'a> {
         let middle = |bin: usize| (bin as f64 - 0.5).max(0.0) * self.longest() / SURVEY_BINS as f64;
         let counts: Vec<_> =
             counts.iter().enumerate().map(|(bin, &[pairs])| [middle(bin), pairs]).collect();
+        let deviation = multiple * spread_for_smoothing(&counts);
         // Without pairs there is no estimate, whatever the bandwidth.
-        Ok(Some(multiple * spread_for_smoothing(&counts))
-            .filter(|value| value.is_finite())
-            .unwrap_or(self.longest()))
+        Ok(if deviation.is_finite() { deviation } else { self.longest() })
     }
 }
 
@@ -118,17 +107,9 @@ impl Statistic<2> for MarkCorrelation<'_> {
         let sorted = SortedPoints::new(points, self.survey.reach(), control)?;
         let deviation = self.bandwidth(&sorted, &control.part(0.1))?;
         let smoother = NodeSmoother::new(self.smoothing.kernel, deviation, self.longest());
-        let bins = Bins::new(
-            &even_edges(self.longest(), smoother.steps()),
-            self.estimator.window.resolution(),
-        );
-        let sums = self.functions.sums::<2, 2>(
-            &self.estimator,
-            &bins,
-            &sorted,
-            marks,
-            &control.part(0.9),
-        )?;
+        let bins = even_bins(self.longest(), smoother.steps(), self.estimator.window);
+        let sums =
+            self.functions.sums(&self.estimator, &bins, &sorted, marks, &control.part(0.9))?;
         let corrections = &self.estimator.design.corrections;
         let histograms = sums
             .iter()
@@ -136,19 +117,12 @@ impl Statistic<2> for MarkCorrelation<'_> {
         let smoothed = smoother.smooth(histograms, &self.smoothing.r, control)?;
         let (weights, columns) = smoothed.split_at(corrections.len());
         let ratio = |(totals, weights): (&Vec<f64>, &Vec<f64>)| {
-            Estimate::unlimited(
-                totals.iter().zip(weights).map(|(total, weight)| total / weight).collect(),
-                weights.clone(),
-            )
+            let means = totals.iter().zip(weights).map(|(total, weight)| total / weight);
+            Estimate::unlimited(means.collect(), weights.clone())
         };
         let complete = |(column, totals): (usize, &[Vec<f64>])| {
-            let level = self.smoothing.r.iter().map(|_| 1.0);
-            self.functions.complete(
-                column,
-                marks,
-                totals.iter().zip(weights).map(ratio).collect(),
-                level,
-            )
+            let means = totals.iter().zip(weights).map(ratio).collect();
+            self.functions.complete(column, marks, means, self.smoothing.r.iter().map(|_| 1.0))
         };
         let estimates = columns.chunks(corrections.len()).enumerate().flat_map(complete);
         Ok(estimates.chain([Estimate::unlimited(vec![deviation], Vec::new())]).collect())

@@ -162,16 +162,7 @@ impl MarkFunctions {
             rows: sorted.order().flat_map(row).collect(),
             tags: (0..sorted.points().len()).map(|at| at as f64).collect(),
         };
-        let bins = &bins.unreplicated();
-        PairPasses {
-            estimator,
-            bins,
-            distance_power: 0,
-            neighbours: sorted,
-            apart: None,
-            rule: &rule,
-        }
-        .run(control)
+        PairPasses::new(estimator, &bins.unreplicated(), sorted, &rule).run(control)
     }
 
     /// Normalises the `estimates` of one column if that is wanted, and adds the curve for independent
@@ -185,10 +176,8 @@ impl MarkFunctions {
     ) -> Vec<Estimate> {
         let mut mean = self.by_column[column].independent_mean(&marks[2 + column], &marks[1]);
         if self.normalise {
-            estimates
-                .iter_mut()
-                .flat_map(|estimate| &mut estimate.values)
-                .for_each(|value| *value /= mean);
+            let values = estimates.iter_mut().flat_map(|estimate| &mut estimate.values);
+            values.for_each(|value| *value /= mean);
             mean = 1.0;
         }
         estimates.push(Estimate::unlimited(shape.map(|value| value * mean).collect(), Vec::new()));

@@ -1,6 +1,7 @@
 //! The mark-weighted K function.
 
 use super::functions::MarkFunctions;
+use crate::geometry::to_ball_radii;
 use crate::neighbours::SortedPoints;
 use crate::runtime::Control;
 use crate::summary::pairs::{KFunction, PairSummary};
@@ -32,18 +33,11 @@ impl Statistic<2> for MarkK<'_> {
         let mut estimates = Vec::new();
         for (column, sums) in sums[1..].iter().enumerate() {
             let discs = self.k.distances().iter().map(|r| PI * r * r);
-            estimates.extend(self.functions.complete(
-                column,
-                marks,
-                self.k.estimates(&counts, sums, control)?,
-                discs,
-            ));
+            let found = self.k.estimates(&counts, sums, control)?;
+            estimates.extend(self.functions.complete(column, marks, found, discs));
         }
         if self.as_radius {
-            estimates
-                .iter_mut()
-                .flat_map(|estimate| &mut estimate.values)
-                .for_each(|value| *value = (*value / PI).sqrt());
+            estimates.iter_mut().for_each(|estimate| to_ball_radii::<2>(&mut estimate.values));
         }
         Ok(estimates)
     }

@@ -96,33 +96,21 @@ impl<const D: usize, const M: usize, S: PairSummary<D, M>> Statistic<D> for Type
         let tags: Vec<f64> =
             own_types.iter().map(|&each| columns[each].unwrap_or(0) as f64).collect();
         let sum_from = |apart: Option<&SortedPoints<D>>, types: &[usize]| {
-            let passes = PairPasses {
-                estimator: self.summary.estimator(),
-                bins: &bins,
-                distance_power: self.summary.distance_power(),
-                neighbours: &neighbours,
-                apart,
-                rule: &ByType {
-                    targets: &self.targets,
-                    columns: &columns,
-                    tags: &tags,
-                    centre_types: types,
-                },
-            };
+            let (summary, targets) = (&self.summary, &self.targets);
+            let rule = ByType { targets, columns: &columns, tags: &tags, centre_types: types };
+            let mut passes = PairPasses::new(summary.estimator(), &bins, &neighbours, &rule);
+            (passes.apart, passes.distance_power) = (apart, summary.distance_power());
             passes.run::<M>(&control.part(types.len() as f64 / points.len() as f64))
         };
         let mut sums = sum_from(None, &own_types)?;
         if !other_types.is_empty() {
-            sums.iter_mut()
-                .zip(sum_from(Some(&others), &other_types)?)
-                .for_each(|(own, more)| own.add(&more));
+            let more = sum_from(Some(&others), &other_types)?;
+            sums.iter_mut().zip(&more).for_each(|(own, more)| own.add(more));
         }
-        let estimate = |(counts, sums)| self.summary.estimates(&counts, sums, control);
-        Ok(self
-            .counts_by_cell(&types)
-            .zip(&sums)
-            .map(estimate)
-            .collect::<Result<Vec<_>>>()?
-            .concat())
+        let mut estimates = Vec::new();
+        for (counts, sums) in self.counts_by_cell(&types).zip(sums) {
+            estimates.extend(self.summary.estimates(&counts, &sums, control)?);
+        }
+        Ok(estimates)
     }
 }

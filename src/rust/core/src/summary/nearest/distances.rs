@@ -1,6 +1,7 @@
 //! Distributions of the distance to the nearest point: F from fixed places, G from the points, and J.
 
 use crate::geometry::Window;
+use crate::lookup::running_totals;
 use crate::neighbours::{Nearest, NearestTree};
 use crate::runtime::{map_indices, Control};
 use crate::summary::bins::Bins;
@@ -38,7 +39,7 @@ pub struct NearestDistances<'a, const D: usize> {
     window: &'a Window<D>,
     options: DistanceOptions<D>,
     bins: Bins,
-    /// The probes, and their depths.
+    /// The probes, and their boundary distances.
     probes: Option<(NearestTree<D>, Vec<f64>)>,
     eroded_volumes: Vec<f64>,
 }
@@ -46,22 +47,13 @@ pub struct NearestDistances<'a, const D: usize> {
 /// Counts of places by bin. One more bin takes whatever is past the last.
 struct Histograms {
     distances: Vec<f64>,
-    /// The distances that are no longer than the place's depth.
-    seen: Vec<f64>,
-    /// The last bin in which each place is watched: its distance or its depth ends that.
-    watched: Vec<f64>,
-    /// The last bin in which each place is deep enough, and the same for the seen ones.
-    deep: Vec<f64>,
-    seen_deep: Vec<f64>,
-}
-
-fn running_totals(values: impl Iterator<Item = f64>) -> Vec<f64> {
-    values
-        .scan(0.0, |total, value| {
-            *total += value;
-            Some(*total)
-        })
-        .collect()
+    /// The distances that are no longer than the place's boundary distance.
+    uncensored: Vec<f64>,
+    /// The last bin in which each place is at risk: the nearest point or the boundary ends that.
+    at_risk: Vec<f64>,
+    /// The last bin in which each place is in the eroded window, and the same for the uncensored ones.
+    eroded: Vec<f64>,
+    uncensored_eroded: Vec<f64>,
 }
 
 /// For each bin, the count in it and in all later ones.
@@ -74,17 +66,22 @@ impl Histograms {
         let zeros = || vec![0.0; bins.len() + 1];
         Self {
             distances: zeros(),
-            seen: zeros(),
-            watched: zeros(),
-            deep: zeros(),
-            seen_deep: zeros(),
+            uncensored: zeros(),
+            at_risk: zeros(),
+            eroded: zeros(),
+            uncensored_eroded: zeros(),
         }
     }
 
     fn survival_factors(&self) -> impl Iterator<Item = f64> + '_ {
-        let factor =
-            |(seen, at_risk): (&f64, f64)| if at_risk > 0.0 { 1.0 - seen / at_risk } else { 1.0 };
-        self.seen.iter().zip(remaining(&self.watched)).map(factor)
+        let factor = |(events, at_risk): (&f64, f64)| {
+            if at_risk > 0.0 {
+                1.0 - events / at_risk
+            } else {
+                1.0
+            }
+        };
+        self.uncensored.iter().zip(remaining(&self.at_risk)).map(factor)
     }
 
     fn estimate(&self, kind: Censoring, r: &[f64], eroded_volumes: &[f64]) -> Vec<f64> {
@@ -94,40 +91,37 @@ impl Histograms {
                 totals.iter().map(|total| total / totals[r.len()]).collect()
             }
             Censoring::ReducedSample => {
-                let changes = (0..r.len()).map(|bin| {
-                    self.seen[bin] - if bin > 0 { self.seen_deep[bin - 1] } else { 0.0 }
-                });
-                running_totals(changes)
-                    .iter()
-                    .zip(remaining(&self.deep))
-                    .map(|(seen, deep)| seen / deep)
-                    .collect()
+                let leaving =
+                    |bin: usize| if bin > 0 { self.uncensored_eroded[bin - 1] } else { 0.0 };
+                let reached =
+                    running_totals((0..r.len()).map(|bin| self.uncensored[bin] - leaving(bin)));
+                reached.iter().zip(remaining(&self.eroded)).map(|(part, all)| part / all).collect()
             }
-            Censoring::KaplanMeier => self
-                .survival_factors()
-                .scan(1.0, |left, factor| {
-                    *left *= factor;
-                    Some(1.0 - *left)
-                })
-                .collect(),
+            Censoring::KaplanMeier => {
+                let mut survival = 1.0;
+                let distribution = |factor| {
+                    survival *= factor;
+                    1.0 - survival
+                };
+                self.survival_factors().map(distribution).collect()
+            }
             Censoring::Hazard => {
-                let widths = (0..r.len()).map(|bin| r[bin.max(1)] - r[bin.max(1) - 1]);
-                self.survival_factors()
-                    .zip(widths)
-                    .map(
-                        |(factor, width)| {
-                            if factor > 0.0 {
-                                factor.ln().abs() / width
-                            } else {
-                                0.0
-                            }
-                        },
-                    )
-                    .collect()
+                let rate = |(bin, factor): (usize, f64)| {
+                    let width = r[bin.max(1)] - r[bin.max(1) - 1];
+                    if factor > 0.0 {
+                        factor.ln().abs() / width
+                    } else {
+                        0.0
+                    }
+                };
+                (0..r.len()).zip(self.survival_factors()).map(rate).collect()
             }
             Censoring::Hanisch => {
                 let totals = running_totals(
-                    self.seen.iter().zip(eroded_volumes).map(|(seen, volume)| seen / volume),
+                    self.uncensored
+                        .iter()
+                        .zip(eroded_volumes)
+                        .map(|(events, volume)| events / volume),
                 );
                 let whole =
                     totals.iter().copied().filter(|total| total.is_finite()).fold(0.0, f64::max);
@@ -152,8 +146,10 @@ impl<'a, const D: usize> NearestDistances<'a, D> {
         let bins = Bins::new(&options.r, window.resolution());
         let mut prepared = Self { window, options, bins, probes: None, eroded_volumes };
         if let Some(probes) = prepared.options.probes.take() {
-            prepared.probes =
-                Some((NearestTree::new(&probes, control)?, prepared.depths(&probes, control)?));
+            prepared.probes = Some((
+                NearestTree::new(&probes, control)?,
+                prepared.boundary_distances(&probes, control)?,
+            ));
         }
         Ok(prepared)
     }
@@ -165,7 +161,7 @@ impl<'a, const D: usize> NearestDistances<'a, D> {
     }
 
     /// NaN stands for a place outside the domain.
-    fn depths(&self, places: &Points<D>, control: &Control) -> Result<Vec<f64>> {
+    fn boundary_distances(&self, places: &Points<D>, control: &Control) -> Result<Vec<f64>> {
         let (domain, reach) = (self.options.domain.as_ref(), self.reach());
         map_indices(places.len(), control, |at| {
             match domain.is_none_or(|domain| self.window.has_in(domain, places.get(at))) {
@@ -175,28 +171,31 @@ impl<'a, const D: usize> NearestDistances<'a, D> {
         })
     }
 
-    fn last_deep_bin(&self, depth: f64) -> usize {
+    fn last_eroded_bin(&self, to_boundary: f64) -> usize {
         if self.options.whole_bins {
-            return self.bins.bin_of(depth);
+            return self.bins.bin_of(to_boundary);
         }
-        let depth = depth + self.window.resolution();
-        if depth >= self.reach() {
+        let to_boundary = to_boundary + self.window.resolution();
+        if to_boundary >= self.reach() {
             self.bins.len()
         } else {
-            self.options.r.partition_point(|&r| r <= depth) - 1
+            self.options.r.partition_point(|&r| r <= to_boundary) - 1
         }
     }
 
-    fn count(&self, histograms: &mut Histograms, nearest: &[Nearest], depths: &[f64]) {
+    fn count(&self, histograms: &mut Histograms, nearest: &[Nearest], boundary_distances: &[f64]) {
         let resolution = self.window.resolution();
-        for (nearest, &depth) in nearest.iter().zip(depths).filter(|(_, depth)| !depth.is_nan()) {
-            let (bin, deep) = (self.bins.bin_of(nearest.distance), self.last_deep_bin(depth));
-            let is_seen = nearest.distance <= depth + resolution;
+        for (nearest, &to_boundary) in
+            nearest.iter().zip(boundary_distances).filter(|(_, to_boundary)| !to_boundary.is_nan())
+        {
+            let (bin, last) =
+                (self.bins.bin_of(nearest.distance), self.last_eroded_bin(to_boundary));
+            let is_uncensored = nearest.distance <= to_boundary + resolution;
             histograms.distances[bin] += 1.0;
-            histograms.deep[deep] += 1.0;
-            histograms.watched[if is_seen { bin } else { bin.min(deep) }] += 1.0;
-            histograms.seen[bin] += f64::from(is_seen);
-            histograms.seen_deep[deep] += f64::from(is_seen);
+            histograms.eroded[last] += 1.0;
+            histograms.at_risk[if is_uncensored { bin } else { bin.min(last) }] += 1.0;
+            histograms.uncensored[bin] += f64::from(is_uncensored);
+            histograms.uncensored_eroded[last] += f64::from(is_uncensored);
         }
     }
 
@@ -209,21 +208,19 @@ impl<'a, const D: usize> NearestDistances<'a, D> {
         let (mut histograms, points) = (Histograms::new(&self.bins), &*sample.neighbours.points);
         let nearest_to = |places: &NearestTree<D>| tree.nearest_to(places, self.reach(), control);
         for centres in &sample.centres {
-            let (nearest, mut depths) = match centres {
-                Centres::Apart(group) => (
-                    nearest_to(&NearestTree::new(&group.points, control)?)?,
-                    self.depths(&group.points, control)?,
-                ),
-                _ => (nearest_to(tree)?, self.depths(points, control)?),
+            let (nearest, places) = match centres {
+                Centres::Apart(group) => {
+                    (nearest_to(&NearestTree::new(&group.points, control)?)?, &*group.points)
+                }
+                _ => (nearest_to(tree)?, points),
             };
+            let mut boundary_distances = self.boundary_distances(places, control)?;
             if let Centres::Among { chosen, .. } = centres {
-                depths
-                    .iter_mut()
-                    .zip(chosen)
-                    .filter(|(_, &chosen)| !chosen)
-                    .for_each(|(depth, _)| *depth = f64::NAN);
+                for at in (0..chosen.len()).filter(|&at| !chosen[at]) {
+                    boundary_distances[at] = f64::NAN;
+                }
             }
-            self.count(&mut histograms, &nearest, &depths);
+            self.count(&mut histograms, &nearest, &boundary_distances);
         }
         Ok(histograms)
     }
@@ -241,11 +238,8 @@ impl<'a, const D: usize> NearestDistances<'a, D> {
             (_, true) => vec![0.0; r.len()],
             _ => histograms.estimate(kind, r, &self.eroded_volumes),
         };
-        self.options
-            .estimates
-            .iter()
-            .map(|&kind| Estimate::unlimited(values(kind), Vec::new()))
-            .collect()
+        let kinds = self.options.estimates.iter();
+        kinds.map(|&kind| Estimate::unlimited(values(kind), Vec::new())).collect()
     }
 }
 
@@ -259,22 +253,20 @@ impl<const D: usize> Statistic<D> for NearestDistances<'_, D> {
         let sample = Sample::new(points, marks, self.options.selection, &|_, _| Ok(None))?;
         let tree = NearestTree::new(&sample.neighbours.points, control)?;
         let mut estimates = Vec::new();
-        if let Some((probes, depths)) = &self.probes {
+        if let Some((probes, boundary_distances)) = &self.probes {
             let mut histograms = Histograms::new(&self.bins);
-            self.count(&mut histograms, &tree.nearest_to(probes, self.reach(), control)?, depths);
-            estimates.extend(self.estimates(
-                &histograms,
-                &sample.counts,
-                sample.counts.neighbours == 0,
-            ));
+            self.count(
+                &mut histograms,
+                &tree.nearest_to(probes, self.reach(), control)?,
+                boundary_distances,
+            );
+            let is_empty = sample.counts.neighbours == 0;
+            estimates.extend(self.estimates(&histograms, &sample.counts, is_empty));
         }
         if self.options.from_centres {
             let histograms = self.count_from_centres(&sample, &tree, control)?;
-            estimates.extend(self.estimates(
-                &histograms,
-                &sample.counts,
-                sample.counts.pairs == 0.0,
-            ));
+            let has_no_pair = sample.counts.pairs == 0.0;
+            estimates.extend(self.estimates(&histograms, &sample.counts, has_no_pair));
         }
         control.advance(1.0);
         Ok(estimates)
@@ -298,9 +290,7 @@ impl<const D: usize> Statistic<D> for JFunction<'_, D> {
         let (f, g) =
             (self.f.evaluate(points, marks, &control)?, self.g.evaluate(points, marks, &control)?);
         let ratio = |(&f, g): (&f64, &f64)| if f == 1.0 { f64::NAN } else { (1.0 - g) / (1.0 - f) };
-        Ok(vec![Estimate::unlimited(
-            f[0].values.iter().zip(&g[0].values).map(ratio).collect(),
-            Vec::new(),
-        )])
+        let values = f[0].values.iter().zip(&g[0].values).map(ratio).collect();
+        Ok(vec![Estimate::unlimited(values, Vec::new())])
     }
 }

@@ -46,10 +46,8 @@ impl Accumulator<2> for Chances<'_> {
         for at in neighbours.vectors() {
             let squared = neighbours.squared_distances::<V>(at);
             let close = squared.less_than(reach).bits();
-            let (distances, chances) = (
-                squared.pack(close).sqrt().to_array(),
-                neighbours.weights::<V>(at).pack(close).to_array(),
-            );
+            let distances = squared.pack(close).sqrt().to_array();
+            let chances = neighbours.weights::<V>(at).pack(close).to_array();
             for lane in 0..close.count_ones() as usize {
                 let bin = self.bins.bin_of(distances[lane]);
                 if bin < exit && chances[lane] < 1.0 {
@@ -100,23 +98,16 @@ impl Statistic<2> for ThinnedDistances<'_> {
         let bins = Bins::new(&self.r, resolution);
         let sorted = SortedPoints::new(points, bins.reach(), control)?;
         let chances = sorted.arrange(&self.removal_chances(points, &control.part(0.0))?);
-        let apart = self
-            .probes
-            .as_ref()
-            .map(|probes| SortedPoints::new(probes, bins.reach(), control))
-            .transpose()?;
+        let sort = |probes| SortedPoints::new(probes, bins.reach(), control);
+        let apart = self.probes.as_ref().map(sort).transpose()?;
         let centres = apart.as_ref().unwrap_or(&sorted).points();
         let exits = map_indices(centres.len(), control, |at| {
-            let depth = self.window.depth_within(centres.get(at), bins.reach()) + resolution;
-            self.r.partition_point(|&r| r <= depth)
+            let to_boundary = self.window.depth_within(centres.get(at), bins.reach()) + resolution;
+            self.r.partition_point(|&r| r <= to_boundary)
         })?;
         let chosen = vec![true; centres.len()];
-        let traversal = Traversal {
-            sorted: &sorted,
-            pairs: Pairs::from_centres(apart.as_ref(), &chosen),
-            weights: Some(&chances),
-            period: None,
-        };
+        let traversal =
+            Traversal::new(&sorted, Pairs::from_centres(apart.as_ref(), &chosen), Some(&chances));
         let start = |_| Chances {
             bins: &bins,
             exits: &exits,
@@ -127,10 +118,10 @@ impl Statistic<2> for ThinnedDistances<'_> {
         let changes = traversal.run(control, start)?.changes;
         let mut leaving = vec![0.0; len + 1];
         exits.iter().for_each(|&exit| leaving[exit] += 1.0);
-        let (mut total, mut deep) = (0.0, centres.len() as f64);
+        let (mut total, mut left) = (0.0, centres.len() as f64);
         let at_bin = |bin: usize| {
-            (total, deep) = (total + changes[bin], deep - leaving[bin]);
-            (if deep > 0.0 { (total / deep).clamp(0.0, 1.0) } else { f64::NAN }, deep)
+            (total, left) = (total + changes[bin], left - leaving[bin]);
+            (if left > 0.0 { (total / left).clamp(0.0, 1.0) } else { f64::NAN }, left)
         };
         let (values, sample_sizes) = (0..len).map(at_bin).unzip();
         Ok(vec![Estimate::unlimited(values, sample_sizes)])

@@ -6,7 +6,7 @@
 use super::sums::Moments;
 use super::tally::Shortlist;
 use crate::neighbours::{Accumulator, Neighbours};
-use crate::simd::{Lanes, RoughLanes, ROUGH_ERROR, ROUGH_WIDTH};
+use crate::simd::{Lanes, SingleLanes, SINGLE_ERROR, SINGLE_WIDTH};
 use crate::summary::bins::Bins;
 
 /// More than a batch of candidates, and a power of two, so that a mask can stand in for a bounds check.
@@ -15,7 +15,7 @@ const ROOM: usize = 1024;
 pub struct PairCounter<'a> {
     bins: &'a Bins,
     exact: Shortlist,
-    rough: Box<[f32; ROOM + ROUGH_WIDTH]>,
+    single: Box<[f32; ROOM + SINGLE_WIDTH]>,
     /// The slots of several centres' pairs wait here, to be counted in one long loop.
     waiting: Box<[u32; 2 * ROOM]>,
     waiting_len: usize,
@@ -25,7 +25,7 @@ pub struct PairCounter<'a> {
 
 #[inline(always)]
 fn count_slots(slots: &[u32], counts: &mut [u64]) {
-    for group in slots.chunks_exact(ROUGH_WIDTH) {
+    for group in slots.chunks_exact(SINGLE_WIDTH) {
         for &slot in group {
             counts[slot as usize] += 1;
         }
@@ -37,7 +37,7 @@ impl<'a> PairCounter<'a> {
         Self {
             bins,
             exact: Shortlist::default(),
-            rough: Box::new([0.0; ROOM + ROUGH_WIDTH]),
+            single: Box::new([0.0; ROOM + SINGLE_WIDTH]),
             waiting: Box::new([0; 2 * ROOM]),
             waiting_len: 0,
             counts: vec![0; bins.slot_count()],
@@ -51,14 +51,14 @@ impl<'a> PairCounter<'a> {
 
     /// Lists the squared distances within reach, and returns their number in whole vectors.
     #[inline(always)]
-    fn list_roughly<R: RoughLanes, const D: usize>(
+    fn list_in_single_precision<R: SingleLanes, const D: usize>(
         &mut self,
         centre: [f32; D],
         axes: [&[f32]; D],
     ) -> usize {
-        let (listed, past_last) = (&mut *self.rough, (self.bins.len() as f32 - 0.25).powi(2));
+        let (listed, past_last) = (&mut *self.single, (self.bins.len() as f32 - 0.25).powi(2));
         let (reach, mut len) = (R::splat(past_last), 0);
-        let mut vectors = axes.map(|axis| axis.chunks_exact(ROUGH_WIDTH));
+        let mut vectors = axes.map(|axis| axis.chunks_exact(SINGLE_WIDTH));
         'candidates: loop {
             let mut squared = R::splat(-0.0);
             for axis in 0..D {
@@ -66,27 +66,30 @@ impl<'a> PairCounter<'a> {
                 squared = squared.add_squared_gap(R::load(vector), R::splat(centre[axis]));
             }
             let close = squared.bits_below(reach);
-            listed[len % ROOM..][..ROUGH_WIDTH].copy_from_slice(&squared.pack(close).to_array());
+            listed[len % ROOM..][..SINGLE_WIDTH].copy_from_slice(&squared.pack(close).to_array());
             len += close.count_ones() as usize;
         }
-        listed[len % ROOM..][..ROUGH_WIDTH].fill(past_last);
-        len.next_multiple_of(ROUGH_WIDTH)
+        listed[len % ROOM..][..SINGLE_WIDTH].fill(past_last);
+        len.next_multiple_of(SINGLE_WIDTH)
     }
 
     /// Adds the slots of the pairs within reach to those waiting, if all are sure. Says if they were.
     #[inline(always)]
-    fn queue_roughly<R: RoughLanes, const D: usize>(&mut self, neighbours: &Neighbours<D>) -> bool {
-        let Some((centre, axes)) = neighbours.rough() else { return false };
+    fn queue_in_single_precision<R: SingleLanes, const D: usize>(
+        &mut self,
+        neighbours: &Neighbours<D>,
+    ) -> bool {
+        let Some((centre, axes)) = neighbours.single_precision() else { return false };
         // Both ends of a pair are rounded, so the centre's offset counts twice, and the distance once
         // more. Subtracting, summing squares and taking the root add the rest.
-        let absolute = 2.0 * ROUGH_ERROR * centre.iter().map(|value| value.abs()).sum::<f32>();
-        let relative = (3.0 + D as f32 / 2.0) * ROUGH_ERROR;
+        let absolute = 2.0 * SINGLE_ERROR * centre.iter().map(|value| value.abs()).sum::<f32>();
+        let relative = (3.0 + D as f32 / 2.0) * SINGLE_ERROR;
         if absolute > 0.01 || axes[0].len() >= ROOM {
             return false;
         }
-        let len = self.list_roughly::<R, D>(centre, axes);
+        let len = self.list_in_single_precision::<R, D>(centre, axes);
         let slots = &mut self.waiting[self.waiting_len..][..len];
-        let sure = self.bins.fill_rough_slots::<R>(&self.rough[..len], relative, absolute, slots);
+        let sure = self.bins.fill_single_slots::<R>(&self.single[..len], relative, absolute, slots);
         self.waiting_len += if sure { len } else { 0 };
         sure
     }
@@ -119,7 +122,7 @@ impl<const D: usize> Accumulator<D> for PairCounter<'_> {
         if self.waiting_len > ROOM {
             self.count_waiting();
         }
-        if !self.queue_roughly::<V::Rough, D>(neighbours) {
+        if !self.queue_in_single_precision::<V::Single, D>(neighbours) {
             self.count_exactly::<V, D>(neighbours);
         }
     }
@@ -133,8 +136,8 @@ impl<const D: usize> Accumulator<D> for PairCounter<'_> {
         self.counts.iter_mut().zip(later.counts).for_each(|(own, more)| *own += more);
     }
 
-    fn rough_scale(&self) -> Option<f64> {
-        self.bins.rough_scale()
+    fn single_precision_scale(&self) -> Option<f64> {
+        self.bins.single_precision_scale()
     }
 
     fn overhead(&self) -> usize {

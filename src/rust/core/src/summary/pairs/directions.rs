@@ -114,15 +114,8 @@ impl<const D: usize> Statistic<D> for DirectionalK<'_, D> {
         let sorted =
             SortedPoints::new(points, bins.reach().hypot(self.region.breadth() + slack), control)?;
         let chosen = estimator.in_domain(sorted.points(), control)?;
-        let passes = PairPasses {
-            estimator,
-            bins: &bins,
-            distance_power: 0,
-            neighbours: &sorted,
-            apart: None,
-            rule: &InRegion { chosen, apex_share: self.apex_share, region: self.region, slack },
-        };
-        let sums = passes.run(control)?;
+        let rule = InRegion { chosen, apex_share: self.apex_share, region: self.region, slack };
+        let sums = PairPasses::new(estimator, &bins, &sorted, &rule).run(control)?;
         let mut counts = Counts::of_pattern(points.len(), 2);
         counts.pairs *= estimator.domain_volume() / estimator.window.volume();
         self.k.estimates(&counts, &sums[0], control)

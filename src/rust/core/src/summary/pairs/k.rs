@@ -4,7 +4,7 @@ use super::estimator::{Design, Estimator};
 use super::summary::PairSummary;
 use super::sums::{cumulative, PairSums};
 use super::tolerance::estimates_for;
-use crate::geometry::{unit_ball_volume, Overlap, Window};
+use crate::geometry::{to_ball_radii, Overlap, Window};
 use crate::runtime::Control;
 use crate::summary::bins::Bins;
 use crate::summary::sample::{Counts, Marks, Roles};
@@ -36,12 +36,12 @@ pub struct KFunction<'a, const D: usize> {
 
 /// An estimate is `pairs / divisor`, and it pools with the weight `sample_size`.
 #[derive(Clone, Copy)]
-struct Norm {
+struct Denominator {
     divisor: f64,
     sample_size: f64,
 }
 
-impl Norm {
+impl Denominator {
     fn times(self, factor: f64) -> Self {
         Self { divisor: self.divisor * factor, sample_size: self.sample_size * factor }
     }
@@ -71,14 +71,14 @@ impl<'a, const D: usize> KFunction<'a, D> {
         shift * (1.0 - (self.options.breadth / shift).powi(2)).max(0.0).sqrt()
     }
 
-    /// The norm for sums over all centres, and the norm per unit of weight for sums over some.
-    fn norms(&self, counts: &Counts) -> (Norm, Norm) {
+    /// The denominator for sums over all centres, and that per unit of weight for sums over some.
+    fn denominators(&self, counts: &Counts) -> (Denominator, Denominator) {
         let (len, density) = (counts.neighbours as f64, self.estimator.pair_density(counts));
-        let per_centre = |partners: f64| Norm {
+        let per_centre = |partners: f64| Denominator {
             divisor: len / self.estimator.window.volume(),
             sample_size: partners,
         };
-        let unit = Norm { divisor: 1.0, sample_size: 1.0 };
+        let unit = Denominator { divisor: 1.0, sample_size: 1.0 };
         match (counts.weights, counts.roles) {
             _ if counts.is_scarce => (unit.times(0.0), unit.times(0.0)),
             (Some(weights), _) => (unit.times(density), unit.times(1.0 / weights.renormalisation)),
@@ -86,19 +86,19 @@ impl<'a, const D: usize> KFunction<'a, D> {
                 (per_centre(partners).times(centres), per_centre(partners))
             }
             (None, Roles::Alike) => (
-                Norm { divisor: density, sample_size: counts.pairs },
+                Denominator { divisor: density, sample_size: counts.pairs },
                 per_centre((len - 1.0).max(0.0)),
             ),
         }
     }
 
-    fn norms_by_distance(
+    fn denominators_by_distance(
         &self,
         correction: Correction,
         counts: &Counts,
         sums: &PairSums<1>,
-    ) -> Vec<Norm> {
-        let (whole, per_weight) = self.norms(counts);
+    ) -> Vec<Denominator> {
+        let (whole, per_weight) = self.denominators(counts);
         let share = |volume: &f64| whole.times(volume / self.estimator.domain_volume());
         match (correction, counts.weights, counts.roles) {
             (Correction::Border, ..) => {
@@ -123,23 +123,18 @@ impl<'a, const D: usize> KFunction<'a, D> {
             true => sums.border.clone(),
             false => cumulative(sums.by_bin(correction)),
         };
-        let norms = self.norms_by_distance(correction, counts, sums);
-        values.iter_mut().zip(&norms).for_each(|(value, norm)| *value /= norm.divisor);
+        let denominators = self.denominators_by_distance(correction, counts, sums);
+        values.iter_mut().zip(&denominators).for_each(|(value, each)| *value /= each.divisor);
         if counts.is_scarce {
             values.fill(f64::NAN);
         }
         if self.options.as_radius {
-            let per_ball = 1.0 / unit_ball_volume(D);
-            let root = |power: f64| if D == 2 { power.sqrt() } else { power.powf(1.0 / D as f64) };
-            values.iter_mut().for_each(|value| *value = root(*value * per_ball));
+            to_ball_radii::<D>(&mut values);
         }
         let limit = limit.unwrap_or(self.overlap_limit());
         values[self.options.r.partition_point(|&r| r < limit)..].fill(f64::NAN);
-        Estimate {
-            values,
-            sample_sizes: norms.iter().map(|norm| norm.sample_size).collect(),
-            limit,
-        }
+        let sample_sizes = denominators.iter().map(|each| each.sample_size).collect();
+        Estimate { values, sample_sizes, limit }
     }
 }
 

@@ -30,7 +30,17 @@ pub struct PairPasses<'a, R, const D: usize> {
     pub rule: &'a R,
 }
 
-impl<R: PairRule<D>, const D: usize> PairPasses<'_, R, D> {
+impl<'a, R: PairRule<D>, const D: usize> PairPasses<'a, R, D> {
+    /// The passes over the pairs within one pattern.
+    pub fn new(
+        estimator: &'a Estimator<'a, D>,
+        bins: &'a Bins,
+        points: &'a SortedPoints<D>,
+        rule: &'a R,
+    ) -> Self {
+        Self { estimator, bins, distance_power: 0, neighbours: points, apart: None, rule }
+    }
+
     /// The sums of each of the rule's channels.
     pub fn run<const M: usize>(&self, control: &Control) -> Result<Vec<PairSums<M>>> {
         let wants = |correction| self.estimator.wants(correction);

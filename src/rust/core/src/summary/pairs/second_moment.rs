@@ -30,11 +30,8 @@ pub fn second_moment_measure(
     heights.iter_mut().for_each(|height| *height /= total);
     let blur = Spectrum::new(&heights, size[1], size, control)?;
     let smoothed_pairs = |values: &[f64], own_pairs: f64| {
-        Spectrum::new(values, height, size, control)?.power(own_pairs).times(&blur).image(
-            inside.size,
-            size,
-            control,
-        )
+        let pairs = Spectrum::new(values, height, size, control)?.power(own_pairs);
+        pairs.times(&blur).image(inside.size, size, control)
     };
     let len = points.len() as f64;
     let mut values = smoothed_pairs(&counts, len)?;

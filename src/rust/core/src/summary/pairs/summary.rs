@@ -69,14 +69,8 @@ pub trait PairSummary<const D: usize, const M: usize>: Sync {
                 centres: own_weights.as_deref().or(weights.as_deref()),
                 chosen,
             };
-            let passes = PairPasses {
-                estimator: self.estimator(),
-                bins,
-                distance_power: self.distance_power(),
-                neighbours: sorted,
-                apart: apart.as_ref(),
-                rule: &rule,
-            };
+            let mut passes = PairPasses::new(self.estimator(), bins, sorted, &rule);
+            (passes.apart, passes.distance_power) = (apart.as_ref(), self.distance_power());
             sums.add(&passes.run(&each)?[0]);
         }
         Ok(sums)

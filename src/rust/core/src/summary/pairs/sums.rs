@@ -1,5 +1,6 @@
 //! Edge-corrected sums over ordered pairs, by distance: the raw material of K and the pcf.
 
+use crate::lookup::running_totals;
 use crate::summary::Correction;
 
 /// Per bin, the total weight and, if `M` is 2, the total of weight times distance.
@@ -71,13 +72,9 @@ impl<const M: usize> PairSums<M> {
     }
 
     /// Rounding in a subtraction must not leave pairs where there are no centres.
-    pub fn set_border(&mut self, pairs: Vec<f64>, centres: Vec<f64>) {
-        self.border = pairs
-            .iter()
-            .zip(&centres)
-            .map(|(&pairs, &centres)| if centres > 0.0 { pairs } else { 0.0 })
-            .collect();
-        self.border_centres = centres;
+    pub fn set_border(&mut self, mut pairs: Vec<f64>, centres: Vec<f64>) {
+        pairs[centres.partition_point(|&weight| weight > 0.0)..].fill(0.0);
+        (self.border, self.border_centres) = (pairs, centres);
     }
 
     /// The sums of a correction other than the border ones.
@@ -92,10 +89,5 @@ impl<const M: usize> PairSums<M> {
 }
 
 pub fn cumulative<const M: usize>(by_bin: &[[f64; M]]) -> Vec<f64> {
-    let mut total = 0.0;
-    let add = |bin: &[f64; M]| {
-        total += bin[0];
-        total
-    };
-    by_bin.iter().map(add).collect()
+    running_totals(by_bin.iter().map(|moments| moments[0]))
 }

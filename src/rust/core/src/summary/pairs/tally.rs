@@ -6,7 +6,7 @@
 
 use super::rule::PairRule;
 use super::sums::{add_moments, Moments};
-use crate::simd::{Lanes, ROUGH_WIDTH, WIDTH};
+use crate::simd::{Lanes, SINGLE_WIDTH, WIDTH};
 use crate::summary::bins::Bins;
 use std::array::from_fn;
 
@@ -66,8 +66,8 @@ impl Shortlist {
     /// Makes room for `more` pairs and for padding.
     #[inline(always)]
     pub fn reserve(&mut self, more: usize) {
-        if self.squared.len() < self.len + more + 2 * ROUGH_WIDTH {
-            self.grow(SHORTLIST_LEN + 2 * more + 2 * ROUGH_WIDTH);
+        if self.squared.len() < self.len + more + 2 * SINGLE_WIDTH {
+            self.grow(SHORTLIST_LEN + 2 * more + 2 * SINGLE_WIDTH);
         }
     }
 
@@ -84,8 +84,8 @@ impl Shortlist {
     #[inline(always)]
     pub fn take_slots<V: Lanes>(&mut self, bins: &Bins) -> usize {
         self.reserve(0);
-        self.squared[self.len..][..ROUGH_WIDTH].fill(bins.squared_filler());
-        let len = std::mem::take(&mut self.len).next_multiple_of(ROUGH_WIDTH);
+        self.squared[self.len..][..SINGLE_WIDTH].fill(bins.squared_filler());
+        let len = std::mem::take(&mut self.len).next_multiple_of(SINGLE_WIDTH);
         bins.fill_slots::<V>(&self.squared[..len], &mut self.slots[..len]);
         len
     }

@@ -27,21 +27,22 @@ pub struct CellSums<'a, const D: usize, const M: usize> {
     curve: Curve<D>,
     strata: Strata,
     centres: Vec<CentreCells<D>>,
-    /// For the border corrections: the true weight of the centres deeper than each edge.
+    /// For the border corrections: the true weight of the centres beyond each edge from the boundary.
     pub border_centres: Vec<f64>,
 }
 
-/// The border corrections rest on ever fewer centres as the distance grows, so the deep ones are drawn
-/// more often. `beyond` is the weight deeper than each edge.
-fn boosts_for_depths(depths: &[f64], beyond: &[f64], bins: &Bins) -> Option<Vec<f64>> {
+/// The border corrections rest on ever fewer centres as the distance grows, so the inner ones are drawn
+/// more often. `beyond` is the weight beyond each edge from the boundary.
+fn border_boosts(boundary_distances: &[f64], beyond: &[f64], bins: &Bins) -> Option<Vec<f64>> {
     const STEP: f64 = 8.0;
-    let boost = |deeper: &f64| match *deeper > 0.0 {
-        true => STEP.powf((beyond[0] / deeper).log(STEP).floor().min(12.0)),
+    let boost = |left: &f64| match *left > 0.0 {
+        true => STEP.powf((beyond[0] / left).log(STEP).floor().min(12.0)),
         false => 1.0,
     };
     let by_bin: Vec<f64> = [1.0].into_iter().chain(beyond.iter().map(boost)).collect();
     let is_needed = by_bin.iter().any(|&boost| boost > 1.0);
-    is_needed.then(|| depths.iter().map(|&depth| by_bin[bins.bin_of(depth)]).collect())
+    is_needed
+        .then(|| boundary_distances.iter().map(|&distance| by_bin[bins.bin_of(distance)]).collect())
 }
 
 fn weight_at(weights: &Option<Vec<f64>>, at: usize) -> f64 {
@@ -87,23 +88,22 @@ impl<'a, const D: usize, const M: usize> CellSums<'a, D, M> {
         let mut boosts = None;
         if self.summary.estimator().wants_border() {
             let window = self.summary.estimator().window;
-            let depths = map_indices(weights.len(), control, |at| {
+            let boundary_distances = map_indices(weights.len(), control, |at| {
                 window.depth_within(curve.points.get(at), bins.reach())
             })?;
-            let beyond = weight_beyond(bins, depths.iter().copied().zip(weights.iter().copied()));
+            let beyond = weight_beyond(
+                bins,
+                boundary_distances.iter().copied().zip(weights.iter().copied()),
+            );
             self.border_centres.iter_mut().zip(&beyond).for_each(|(total, more)| *total += more);
-            boosts = boosts_for_depths(&depths, &beyond, bins);
+            boosts = border_boosts(&boundary_distances, &beyond, bins);
         }
-        weights
-            .iter_mut()
-            .zip(boosts.iter().flatten())
-            .for_each(|(weight, boost)| *weight *= boost);
+        for (weight, boost) in weights.iter_mut().zip(boosts.iter().flatten()) {
+            *weight *= boost;
+        }
         let is_alike = matches!(centres, Centres::All) && boosts.is_none();
-        self.centres.push(CentreCells {
-            apart,
-            strata: (!is_alike).then(|| Strata::new(weights)),
-            boosts,
-        });
+        let strata = (!is_alike).then(|| Strata::new(weights));
+        self.centres.push(CentreCells { apart, strata, boosts });
         Ok(())
     }
 
@@ -135,12 +135,11 @@ impl<'a, const D: usize, const M: usize> CellSums<'a, D, M> {
             let (centres, centre_weight) =
                 kind.strata.as_ref().unwrap_or(&self.strata).draw(centre_cells, &mut generator);
             let curve = kind.apart.as_ref().unwrap_or(&self.curve);
+            let unboosted =
+                |boosts: &Vec<f64>| centres.iter().map(|&at| 1.0 / boosts[at]).collect();
             let drawn = Group {
                 points: Cow::Owned(centres.iter().map(|&at| curve.points.get(at)).collect()),
-                weights: kind
-                    .boosts
-                    .as_ref()
-                    .map(|boosts| centres.iter().map(|&at| 1.0 / boosts[at]).collect()),
+                weights: kind.boosts.as_ref().map(unboosted),
             };
             let ones = drawn.weights.as_ref().map(|_| vec![1.0; points.len()]);
             let others = Group { points: Cow::Borrowed(&points), weights: ones };
@@ -168,15 +167,18 @@ impl<'a, const D: usize, const M: usize> CellSums<'a, D, M> {
             neighbours = &neighbours[neighbours.iter().take_while(|&&at| at < centre).count()..];
             let copies = neighbours.iter().take_while(|&&at| at == centre).count();
             if copies > 0 {
-                let depth = window.depth_within(self.curve.points.get(centre), bins.reach());
-                found.push((depth, copies as f64 / weight_at(boosts, centre)));
+                let distance = window.depth_within(self.curve.points.get(centre), bins.reach());
+                found.push((distance, copies as f64 / weight_at(boosts, centre)));
             }
         }
         let weight: f64 = found.iter().map(|&(_, weight)| weight).sum();
         for first in sums.moments_mut().into_iter().filter_map(|by_bin| by_bin.first_mut()) {
             first[0] = (first[0] - weight).max(0.0);
         }
-        let deep = weight_beyond(bins, found.into_iter());
-        sums.border.iter_mut().zip(deep).for_each(|(pairs, own)| *pairs = (*pairs - own).max(0.0));
+        let self_pairs = weight_beyond(bins, found.into_iter());
+        sums.border
+            .iter_mut()
+            .zip(self_pairs)
+            .for_each(|(pairs, own)| *pairs = (*pairs - own).max(0.0));
     }
 }

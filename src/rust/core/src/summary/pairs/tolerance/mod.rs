@@ -51,12 +51,7 @@ impl Costs {
             SortedPoints::new(&some.collect(), bins.reach(), control)
         };
         let (from, sorted, chosen) = (trial(centres)?, trial(neighbours)?, vec![true; len]);
-        let traversal = Traversal {
-            sorted: &sorted,
-            pairs: Pairs::Across(&from, &chosen),
-            weights: None,
-            period: None,
-        };
+        let traversal = Traversal::new(&sorted, Pairs::Across(&from, &chosen), None);
         let counter = traversal.run(control, |_| PairCounter::new(bins))?;
         Ok(Self {
             shares: cumulative::<1>(&counter.totals(1.0 / (len * len) as f64)),

@@ -4,6 +4,7 @@
 //! over the drawn points has the sum over all points as its mean, whatever the pattern.
 
 use crate::geometry::Cuboid;
+use crate::lookup::running_totals;
 use crate::runtime::{map_indices, Control, Generator};
 use crate::{Points, Result};
 use rand::RngExt;
@@ -21,8 +22,8 @@ fn morton_key<const D: usize>(fractions: [f64; D], spread: &[u64; 256]) -> u64 {
     let mut key = 0;
     for (axis, fraction) in fractions.into_iter().enumerate() {
         let whole = (fraction * f64::from(u32::MAX)) as u32 >> (32 - 8 * bytes);
-        for (place, byte) in whole.to_le_bytes().into_iter().take(bytes).enumerate() {
-            key |= spread[usize::from(byte)] << (8 * D * place + axis);
+        for (position, byte) in whole.to_le_bytes().into_iter().take(bytes).enumerate() {
+            key |= spread[usize::from(byte)] << (8 * D * position + axis);
         }
     }
     key
@@ -65,34 +66,28 @@ pub struct Strata {
 
 impl Strata {
     /// Points of no weight are never drawn.
-    pub fn new(mut weights: Vec<f64>) -> Self {
+    pub fn new(weights: Vec<f64>) -> Self {
         let is_plain = weights.iter().all(|&weight| weight == 0.0 || weight == 1.0);
-        let mut total = 0.0;
-        for weight in &mut weights {
-            total += *weight;
-            *weight = total;
-        }
-        Self {
-            running_total: weights,
-            most_cells: if is_plain { total as usize } else { usize::MAX },
-        }
+        let running_total = running_totals(weights);
+        let total = running_total.last().copied().unwrap_or(0.0);
+        Self { running_total, most_cells: if is_plain { total as usize } else { usize::MAX } }
     }
 
-    /// The place on the curve of one point from each of up to so many `cells`, and the weight of a cell.
+    /// The position on the curve of one point from each of up to so many `cells`, and the weight of a cell.
     pub fn draw(&self, cells: usize, generator: &mut Generator) -> (Vec<usize>, f64) {
         let (totals, cells) = (&self.running_total, cells.min(self.most_cells));
         let total = totals.last().copied().unwrap_or(0.0);
-        let (each, mut place) = (total / cells.max(1) as f64, 0);
+        let (each, mut position) = (total / cells.max(1) as f64, 0);
         let draw = |cell: usize| {
             let target = (cell as f64 + generator.random::<f64>()) * each;
             let target = target.min(total * (1.0 - f64::EPSILON));
             let mut stride = 1;
-            while place + stride < totals.len() && totals[place + stride] <= target {
+            while position + stride < totals.len() && totals[position + stride] <= target {
                 stride *= 2;
             }
-            let near = &totals[place..totals.len().min(place + stride)];
-            place += near.partition_point(|&so_far| so_far <= target);
-            place
+            let near = &totals[position..totals.len().min(position + stride)];
+            position += near.partition_point(|&so_far| so_far <= target);
+            position
         };
         ((0..cells).map(draw).collect(), each)
     }
@@ -109,8 +104,8 @@ mod tests {
         let (strata, mut generator) = (Strata::new(weights.to_vec()), Stream::new(1).generator());
         let mut carried = [0.0; 10];
         for _ in 0..200_000 {
-            let (places, each) = strata.draw(3, &mut generator);
-            places.into_iter().for_each(|place| carried[place] += each / 200_000.0);
+            let (positions, each) = strata.draw(3, &mut generator);
+            positions.into_iter().for_each(|position| carried[position] += each / 200_000.0);
         }
         for (found, weight) in carried.into_iter().zip(weights) {
             assert!((found - weight).abs() <= 0.03 * weight, "{found} for {weight}");
@@ -121,8 +116,8 @@ mod tests {
     fn the_curve_finishes_one_quarter_before_the_next() {
         let points: Points<2> = (0..64).map(|k| [f64::from(k % 8), f64::from(k / 8)]).collect();
         let curve = Curve::new(&points, &Control::default()).unwrap();
-        for (place, [x, y]) in curve.points.iter().enumerate() {
-            assert_eq!(place / 16, usize::from(x > 3.5) + 2 * usize::from(y > 3.5));
+        for (position, [x, y]) in curve.points.iter().enumerate() {
+            assert_eq!(position / 16, usize::from(x > 3.5) + 2 * usize::from(y > 3.5));
         }
     }
 }

@@ -1,9 +1,8 @@
 //! Distributions of nearest distances.
 
 use crate::geometry::{points, window};
+use crate::pairs::selection;
 use crate::smooth::{intensity, pixel_smoother};
-use crate::statistic::Prepared;
-use crate::summary::selection;
 use crate::value::Value;
 use stipple_core::geometry::Window;
 use stipple_core::runtime::Control;
@@ -25,11 +24,11 @@ fn probes<const D: usize>(spec: &mut Value, window: &Window<D>) -> Result<Option
     spec.optional("probes").map(|places| Ok(window.centred(points(places)?))).transpose()
 }
 
-pub fn nearest<'w, const D: usize>(
+pub fn distances<'w, const D: usize>(
     mut spec: Value,
     within: &'w Window<D>,
     control: &Control,
-) -> Prepared<'w, D> {
+) -> Result<NearestDistances<'w, D>> {
     let options = DistanceOptions {
         r: spec.numbers("r")?,
         estimates: spec.choices("corrections", &ESTIMATES)?,
@@ -39,26 +38,24 @@ pub fn nearest<'w, const D: usize>(
         domain: spec.optional("domain").map(window).transpose()?,
         whole_bins: spec.flag("whole_bins")?,
     };
-    Ok(Box::new(NearestDistances::new(within, options, control)?))
+    NearestDistances::new(within, options, control)
 }
 
-pub fn thinned<'w>(mut spec: Value, window: &'w Window<2>, control: &Control) -> Prepared<'w, 2> {
+pub fn thinned<'w>(
+    mut spec: Value,
+    window: &'w Window<2>,
+    control: &Control,
+) -> Result<ThinnedDistances<'w>> {
     let mut floor = spec.field("floor")?;
     let floor = match floor.optional("smoother") {
-        Some(mut smoother) => Floor::Estimated(Box::new(LeastIntensity::new(
-            window,
-            pixel_smoother(&mut smoother, window)?,
-            control,
-        )?)),
+        Some(mut smoother) => {
+            let smoother = pixel_smoother(&mut smoother, window)?;
+            Floor::Estimated(Box::new(LeastIntensity::new(window, smoother, control)?))
+        }
         None if floor.flag("is_given")? => Floor::Given(floor.number("value")?),
         None => Floor::AtMost(floor.number("value")?),
     };
     let intensity = intensity(spec.field("intensity")?, window, control)?;
-    Ok(Box::new(ThinnedDistances {
-        window,
-        r: spec.numbers("r")?,
-        probes: probes(&mut spec, window)?,
-        intensity,
-        floor,
-    }))
+    let (r, probes) = (spec.numbers("r")?, probes(&mut spec, window)?);
+    Ok(ThinnedDistances { window, r, probes, intensity, floor })
 }

@@ -2,7 +2,7 @@
 //!
 //! `sin|h| / |h|` is the mean of `cos(w . h)` over unit vectors `w` in space. A product rule for that
 //! mean is exact to rounding once its order exceeds `|h|`, and gives the field as a finite sum of
-//! plane waves with Gaussian amplitudes.
+//! Fourier modes with Gaussian amplitudes.
 
 use super::grid::unravel;
 use super::{Grid, Sampler};
@@ -14,17 +14,17 @@ use rayon::prelude::*;
 use rustfft::num_complex::Complex64;
 use std::f64::consts::{PI, TAU};
 
-/// The most pairs of a wave and a cell of a slice.
+/// The most pairs of a mode and a cell of a slice.
 const MOST_TERMS: f64 = 2e10;
 
-/// The waves that share one frequency along the first axis.
+/// The modes that share one frequency along the first axis.
 struct Ring {
     polar_angle: f64,
     count: usize,
     deviation: f64,
 }
 
-pub(super) struct Waves<const D: usize> {
+pub(super) struct FourierModes<const D: usize> {
     grid: Grid<D>,
     rings: Vec<Ring>,
 }
@@ -40,14 +40,14 @@ fn fejer_weight(angle: f64, count: usize) -> f64 {
     2.0 / count as f64 * (1.0 - 2.0 * (1..=count / 2).map(term).sum::<f64>())
 }
 
-impl<const D: usize> Waves<D> {
+impl<const D: usize> FourierModes<D> {
     /// The `grid` is in units of the scale. `None` if it is too many of those across.
     pub fn new(grid: &Grid<D>) -> Option<Self> {
         let order = order_for(grid.diameter());
         if order * order * (grid.len() / grid.size[0] + 16) as f64 > MOST_TERMS {
             return None;
         }
-        // Opposite waves are alike, so half the sphere is enough.
+        // Opposite modes are alike, so half the sphere is enough.
         let half = (order as usize).div_ceil(2);
         let ring = |index: usize| {
             let polar_angle = (index as f64 + 0.5) * PI / (2 * half) as f64;
@@ -63,9 +63,9 @@ impl<const D: usize> Waves<D> {
         let Grid { step, size, .. } = self.grid;
         let mut sums = vec![Complex64::default(); self.grid.len() / size[0]];
         let mut generator = stream.generator();
-        for wave in 0..ring.count {
+        for mode in 0..ring.count {
             control.check()?;
-            let (sin, cos) = (TAU * wave as f64 / ring.count as f64).sin_cos();
+            let (sin, cos) = (TAU * mode as f64 / ring.count as f64).sin_cos();
             let direction = [0.0, cos, sin, 0.0].map(|part| part * ring.polar_angle.sin());
             let [re, im] =
                 [(); 2].map(|()| Distribution::<f64>::sample(&StandardNormal, &mut generator));
@@ -86,7 +86,7 @@ impl<const D: usize> Waves<D> {
     }
 }
 
-impl<const D: usize> Sampler for Waves<D> {
+impl<const D: usize> Sampler for FourierModes<D> {
     fn sample(&self, stream: Stream, control: &Control) -> Result<Vec<f64>> {
         let draw = |index: usize| self.slice(&self.rings[index], stream.child(index), control);
         let slices = map_parallel(self.rings.len(), draw)?;
@@ -116,19 +116,19 @@ mod tests {
     fn the_rule_gives_the_cardinal_sine() {
         for length in [0.01, 2.0, 30.0, 400.0] {
             let grid = Grid { low: [0.0; 3], step: [length / 3f64.sqrt(); 3], size: [2; 3] };
-            let waves = Waves::new(&grid).unwrap();
+            let modes = FourierModes::new(&grid).unwrap();
             for direction in [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.48, 0.6, 0.64]] {
                 let [x, y, z] = direction.map(|part| part * length);
                 let of_ring = |ring: &Ring| {
                     let (across, along) = ring.polar_angle.sin_cos();
                     let turns = (0..ring.count)
-                        .map(|wave| (TAU * wave as f64 / ring.count as f64).sin_cos());
+                        .map(|mode| (TAU * mode as f64 / ring.count as f64).sin_cos());
                     let sum: f64 = turns
                         .map(|(sin, cos)| (along * x + across * (cos * y + sin * z)).cos())
                         .sum();
                     sum * ring.deviation.powi(2)
                 };
-                let found: f64 = waves.rings.iter().map(of_ring).sum();
+                let found: f64 = modes.rings.iter().map(of_ring).sum();
                 assert!((found - length.sin() / length).abs() < 1e-8, "{found} at {length}");
             }
         }

@@ -1,16 +1,13 @@
 //! Summary functions made from sums over pairs.
 
-use crate::geometry::{as_planar, from_planar, in_dimension, points, window};
-use crate::runtime::start;
+use crate::geometry::{as_planar, from_planar, window};
 use crate::smooth::{intensity, KERNELS, ZERO_CORRECTIONS};
-use crate::statistic::{statistic, Prepared};
 use crate::value::{malformed, Value};
-use extendr_api::prelude::{extendr, extendr_module, Robj};
 use stipple_core::geometry::Window;
 use stipple_core::runtime::Control;
 use stipple_core::summary::{
-    Correction, Design, DirectionalK, Divisor, Estimate, Inhomogeneous, KFunction, KOptions,
-    PairCorrelation, PcfOptions, Region, Renormalisation, Scale, Selection, TypeTable,
+    Correction, Design, DirectionalK, Divisor, Inhomogeneous, KFunction, KOptions, PairCorrelation,
+    PcfOptions, Region, Renormalisation, Scale, Selection,
 };
 use stipple_core::Result;
 
@@ -67,13 +64,10 @@ pub fn k_function<'w, const D: usize>(
     breadth: f64,
     control: &Control,
 ) -> Result<KFunction<'w, D>> {
+    let limits = spec.numbers("limits")?.into_iter();
     let options = KOptions {
         r: spec.numbers("r")?,
-        limits: spec
-            .numbers("limits")?
-            .into_iter()
-            .map(|limit| (!limit.is_nan()).then_some(limit))
-            .collect(),
+        limits: limits.map(|limit| (!limit.is_nan()).then_some(limit)).collect(),
         as_radius: spec.flag("as_radius")?,
         plain_by_weight: spec.flag("plain_by_weight")?,
         breadth,
@@ -85,7 +79,7 @@ pub fn directional<'w, const D: usize>(
     mut spec: Value,
     window: &'w Window<D>,
     control: &Control,
-) -> Prepared<'w, D> {
+) -> Result<DirectionalK<'w, D>> {
     let mut shape = spec.field("region")?;
     let region = match shape.word("kind")?.as_str() {
         "cone" => Region::Cone { axis: shape.array("axis")?, sine: shape.number("sine")? },
@@ -100,35 +94,8 @@ pub fn directional<'w, const D: usize>(
         },
         _ => return Err(malformed("region")),
     };
-    Ok(Box::new(DirectionalK {
-        k: k_function(&mut spec, window, region.breadth(), control)?,
-        region,
-        apex_share: shape.number("share")?,
-    }))
-}
-
-pub fn by_type<'w>(
-    kind: &str,
-    mut spec: Value,
-    window: &'w Window<2>,
-    control: &Control,
-) -> Prepared<'w, 2> {
-    let (type_count, least) = (spec.count("type_count")?, spec.count("least")?);
-    let targets = spec.numbers("targets")?.into_iter().map(|number| number as usize).collect();
-    Ok(match kind {
-        "K by type" => Box::new(TypeTable {
-            summary: k_function(&mut spec, window, 0.0, control)?,
-            type_count,
-            targets,
-            least,
-        }),
-        _ => Box::new(TypeTable {
-            summary: pair_correlation(&mut spec, window, control)?,
-            type_count,
-            targets,
-            least,
-        }),
-    })
+    let k = k_function(&mut spec, window, region.breadth(), control)?;
+    Ok(DirectionalK { k, region, apex_share: shape.number("share")? })
 }
 
 pub fn pair_correlation<'w, const D: usize>(
@@ -159,31 +126,4 @@ fn divisor(spec: &mut Value) -> Result<Divisor> {
         None if spec.flag("per_distance")? => Divisor::Distance,
         None => Divisor::Radius,
     })
-}
-
-fn estimate(Estimate { values, sample_sizes, limit }: Estimate) -> Value {
-    Value::record([
-        ("values", values.into()),
-        ("sample_sizes", sample_sizes.into()),
-        ("limit", limit.into()),
-    ])
-}
-
-fn summarise<const D: usize>(mut request: Value, control: &Control) -> Result<Value> {
-    let window = window::<D>(request.field("window")?)?;
-    let points = window.localise(points(request.field("points")?)?, control)?;
-    let marks = request.columns("marks", Some(points.len()))?;
-    let statistic = statistic(request.field("statistic")?, &window, control)?;
-    Ok(Value::sequence(statistic.evaluate(&points, &marks, control)?.into_iter().map(estimate)))
-}
-
-/// Evaluates a statistic for one pattern. Gives one estimate per edge correction.
-#[extendr]
-fn start_summary(request: Robj) -> Robj {
-    start(&request, in_dimension!(summarise))
-}
-
-extendr_module! {
-    mod summary;
-    fn start_summary;
 }

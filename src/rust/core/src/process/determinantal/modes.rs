@@ -1,27 +1,27 @@
-//! Orthonormal waves on the unit cube. Of two opposite frequencies, one stands for a cosine and one for a sine.
+//! Orthonormal Fourier modes on the unit cube. Of two opposite frequencies, one stands for a cosine and one for a sine.
 
 use super::frequencies::Frequency;
 use rustfft::num_complex::Complex64;
 use std::array::from_fn;
 use std::f64::consts::{SQRT_2, TAU};
 
-struct Wave<const D: usize> {
+struct FourierMode<const D: usize> {
     /// Where its factor along each axis is among the phases.
     factors: [u32; D],
     /// Zero for a cosine, and one for a sine.
     part: u32,
 }
 
-pub(super) struct Waves<const D: usize> {
+pub(super) struct FourierModes<const D: usize> {
     /// For each axis, the numbers of cycles that occur, without their signs and in increasing order.
     cycles: [Vec<i64>; D],
-    waves: Vec<Wave<D>>,
+    modes: Vec<FourierMode<D>>,
     constant: Option<usize>,
     /// The most that the sum of their squares can be.
     pub bound: f64,
 }
 
-impl<const D: usize> Waves<D> {
+impl<const D: usize> FourierModes<D> {
     /// The `frequencies` are in increasing order.
     pub fn new(frequencies: &[Frequency<D>]) -> Self {
         let cycles: [Vec<i64>; D] = from_fn(|k| {
@@ -30,7 +30,7 @@ impl<const D: usize> Waves<D> {
             sizes.dedup();
             sizes
         });
-        let wave = |frequency: &Frequency<D>| Wave {
+        let mode = |frequency: &Frequency<D>| FourierMode {
             factors: from_fn(|k| {
                 let earlier: usize = cycles[..k].iter().map(Vec::len).sum();
                 let rank = cycles[k].partition_point(|&size| size < frequency[k].abs());
@@ -47,7 +47,7 @@ impl<const D: usize> Waves<D> {
             }
         };
         Self {
-            waves: frequencies.iter().map(wave).collect(),
+            modes: frequencies.iter().map(mode).collect(),
             constant: frequencies.binary_search(&[0; D]).ok(),
             bound: frequencies.iter().map(most).sum(),
             cycles,
@@ -55,10 +55,10 @@ impl<const D: usize> Waves<D> {
     }
 
     pub fn len(&self) -> usize {
-        self.waves.len()
+        self.modes.len()
     }
 
-    /// Puts the waves' `values` at a place. `phases` is room to work in.
+    /// Puts the modes' `values` at a place. `phases` is room to work in.
     pub fn evaluate(&self, place: [f64; D], phases: &mut Vec<Complex64>, values: &mut [f64]) {
         phases.clear();
         for (share, cycles) in place.into_iter().zip(&self.cycles) {
@@ -74,10 +74,10 @@ impl<const D: usize> Waves<D> {
                 phases.extend([phase, phase.conj()]);
             }
         }
-        for (value, wave) in values.iter_mut().zip(&self.waves) {
-            let factor = |k: usize| phases[wave.factors[k] as usize];
+        for (value, mode) in values.iter_mut().zip(&self.modes) {
+            let factor = |k: usize| phases[mode.factors[k] as usize];
             let product = (1..D).fold(factor(0), |product, k| product * factor(k));
-            *value = SQRT_2 * [product.re, product.im][wave.part as usize & 1];
+            *value = SQRT_2 * [product.re, product.im][mode.part as usize & 1];
         }
         self.constant.into_iter().for_each(|index| values[index] = 1.0);
     }
