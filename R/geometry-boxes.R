@@ -107,14 +107,14 @@ check_box_pattern <- function(X, name = "X") {
     pmax(ranges[1, axis] - axes[[axis]], axes[[axis]] - ranges[2, axis]) / diff(ranges[, axis])
   }
   overshoots <- do.call(pmax, lapply(seq_along(axes), overshoot))
-  if (any(overshoots > 0.25)) {
-    abort_argument(name, "has ", sum(overshoots > 0.25), " point(s) far outside its box. Enlarge the box")
+  far_out <- sum(overshoots > 0.25)
+  if (far_out > 0) {
+    abort_argument(name, "has ", far_out, " point(s) far outside its box. Enlarge the box")
   }
-  if (any(overshoots > 1e-7)) {
-    warn_argument(
-      name, "has ", sum(overshoots > 1e-7), " point(s) just outside its box, which count as on its boundary",
-      class = "stipple_strays"
-    )
+  strays <- sum(overshoots > 1e-7)
+  if (strays > 0) {
+    cause <- " point(s) just outside its box, which count as on its boundary"
+    warn_argument(name, "has ", strays, cause, class = "stipple_strays")
   }
   with_doubles(X)
 }

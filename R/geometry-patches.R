@@ -7,7 +7,7 @@
 #
 # A `surface` is what the engine takes: the `breaks`, the `parents`, and `values` for all the patches.
 
-# `edges` has, for each axis, the places where the function may jump. No cell is longer than the frame over `least`.
+# `edges` has the coordinates on each axis at which the function may jump. No cell is longer than the frame / `least`.
 new_patches <- function(region, edges = NULL, least = 1) {
   breaks <- frame_breaks(region, edges, least)
   check_size(prod(lengths(breaks) - 1), "covariates", "pixels in the window", cost = 2)
@@ -16,7 +16,7 @@ new_patches <- function(region, edges = NULL, least = 1) {
   shares <- patch_shares(patches)
   leaves <- which(shares > 0)
   middles <- lapply(breaks, function(ends) ends[-1] - diff(ends) / 2)
-  centres <- stats::setNames(Map(`[`, middles, cell_places(breaks, leaves)), axes_of(region))
+  centres <- stats::setNames(Map(`[`, middles, cell_intervals(breaks, leaves)), axes_of(region))
   c(patches, list(leaves = leaves, centres = centres, volumes = volumes[leaves], sizes = (volumes * shares)[leaves]))
 }
 
@@ -33,7 +33,8 @@ axis_breaks <- function(range, edges, least) {
   inner <- sort(edges[edges > range[1] + rounding & edges < range[2] - rounding])
   breaks <- unname(c(range[1], inner[diff(c(-Inf, inner)) > rounding], range[2]))
   pieces <- ceiling(diff(breaks) * least / side * (1 - 1e-6))
-  c(range[[1]], rep(breaks[-1], pieces) - rep(diff(breaks) / pieces, pieces) * sequence(pieces, pieces - 1, -1))
+  pieces_above <- sequence(pieces, from = pieces - 1, by = -1)
+  c(range[[1]], rep(breaks[-1], pieces) - rep(diff(breaks) / pieces, pieces) * pieces_above)
 }
 
 # Combines a value for each interval of each axis into one for each cell.
@@ -42,7 +43,7 @@ cell_values <- function(by_axis, combine) {
 }
 
 # For each axis, the intervals in which the numbered `cells` lie.
-cell_places <- function(breaks, cells) {
+cell_intervals <- function(breaks, cells) {
   counts <- lengths(breaks) - 1L
   along <- function(axis) (cells - 1L) %/% as.integer(prod(counts[-seq_len(axis)])) %% counts[axis] + 1L
   lapply(seq_along(counts), along)
@@ -64,9 +65,8 @@ pixel_edges <- function(region, size) {
 
 # Those of an image or a mask, and of one pixel all round it, where a lookup may still find a value.
 image_edges <- function(grid) {
-  list(
-    grid$xcol[1] + grid$xstep * (-1:(grid$dim[2] + 1) - 0.5), grid$yrow[1] + grid$ystep * (-1:(grid$dim[1] + 1) - 0.5)
-  )
+  along <- function(centres, step) centres[1] + step * (seq(-1, length(centres) + 1) - 0.5)
+  list(along(grid$xcol, grid$xstep), along(grid$yrow, grid$ystep))
 }
 
 merge_edges <- function(sets) {
@@ -79,8 +79,8 @@ pixel_of <- function(points, region, size) {
   ranges <- region_ranges(region)
   pixels <- 0
   for (axis in seq_along(size)) {
-    place <- floor((points[[axis]] - ranges[1, axis]) / diff(ranges[, axis]) * size[axis])
-    pixels <- pixels * size[axis] + pmin(pmax(place, 0), size[axis] - 1)
+    interval <- floor((points[[axis]] - ranges[1, axis]) / diff(ranges[, axis]) * size[axis])
+    pixels <- pixels * size[axis] + pmin(pmax(interval, 0), size[axis] - 1)
   }
   pixels + 1
 }

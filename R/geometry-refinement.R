@@ -16,6 +16,8 @@ most_splits <- 8e4
 
 # The first cells are small enough when they hide no more than this share of the intensity.
 hidden_tolerance <- 0.03
+# About this share of the doubt ends up on the wrong side of an edge.
+misplaced_share <- 1 / 4
 
 corner_signs <- list(x = c(-1, -1, 1, 1), y = c(-1, 1, -1, 1))
 
@@ -40,7 +42,8 @@ following_patches <- function(region, intensity, edges = NULL, least = 160, data
   if (!seen$are_even) {
     patches <- split_uneven(patches, probe)
   }
-  replace(patches, "doubt", max(patches$doubt, 4 * seen$hidden * (seen$hidden > hidden_tolerance)))
+  hidden <- if (seen$hidden > hidden_tolerance) seen$hidden else 0
+  replace(patches, "doubt", max(patches$doubt, hidden / misplaced_share))
 }
 
 # The `points` of a lattice that lines up with nothing and some of the `data`, with their `values`.
@@ -63,8 +66,8 @@ witness_cells <- function(breaks, witnesses, probe) {
   if (length(witnesses$values) == 0) {
     return(list(are_even = FALSE, hidden = 0))
   }
-  places <- Map(findInterval, witnesses$points, breaks, all.inside = TRUE)
-  boxes <- probed_cells(breaks, places, probe)
+  intervals <- Map(findInterval, witnesses$points, breaks, all.inside = TRUE)
+  boxes <- probed_cells(breaks, intervals, probe)
   values <- witnesses$values
   highest <- corner_extreme(boxes, pmax)
   unseen <- pmax(values - highest / (1 - even_spread), corner_extreme(boxes, pmin) * (1 - even_spread) - values, 0)
@@ -79,7 +82,7 @@ witness_cells <- function(breaks, witnesses, probe) {
 }
 
 split_uneven <- function(patches, probe) {
-  boxes <- probed_cells(patches$breaks, cell_places(patches$breaks, patches$leaves), probe)
+  boxes <- probed_cells(patches$breaks, cell_intervals(patches$breaks, patches$leaves), probe)
   boxes <- c(list(number = patches$leaves), boxes)
   total <- sum(rowMeans(boxes$corners, na.rm = TRUE) * boxes$width * boxes$height, na.rm = TRUE)
   repeat {
@@ -97,13 +100,11 @@ split_uneven <- function(patches, probe) {
   }
 }
 
-# `places` has the interval of each cell along each axis.
-probed_cells <- function(breaks, places, probe) {
-  width <- diff(breaks[[1]])[places[[1]]]
-  height <- diff(breaks[[2]])[places[[2]]]
-  boxes <- list(
-    x = breaks[[1]][places[[1]]] + width / 2, y = breaks[[2]][places[[2]]] + height / 2, width = width, height = height
-  )
+# `intervals` has the interval of each cell along each axis.
+probed_cells <- function(breaks, intervals, probe) {
+  sides <- stats::setNames(Map(`[`, lapply(breaks, diff), intervals), c("x", "y"))
+  starts <- stats::setNames(Map(`[`, breaks, intervals), c("x", "y"))
+  boxes <- list(x = starts$x + sides$x / 2, y = starts$y + sides$y / 2, width = sides$x, height = sides$y)
   c(boxes, list(corners = probe_boxes(boxes, corner_signs, probe)))
 }
 
@@ -180,11 +181,11 @@ without_overhang <- function(patches, values) {
   if (is_little) replace(values, patches$straddle, 0 * values[patches$straddle]) else values
 }
 
-# About a quarter of the doubt ends up on the wrong side of an edge.
 warn_if_unresolved <- function(patches, name) {
-  if (isTRUE(patches$doubt > 0.08)) {
+  blurred <- misplaced_share * patches$doubt
+  if (isTRUE(blurred > 0.02)) {
     warn_argument(
-      name, "changes over distances too short to follow, which blurs about ", round(25 * min(patches$doubt, 4)),
+      name, "changes over distances too short to follow, which blurs about ", round(100 * min(blurred, 1)),
       "% of the intensity. Give fine detail as a pixel image, which is followed exactly", class = "stipple_caution"
     )
   }

@@ -4,28 +4,29 @@
 #' [density()], and returns the best by its own criterion. An optimum at either end of the range gets
 #' a warning.
 #'
-#' `bw.ppl()` maximises the likelihood \eqn{\sum_i \log \hat\lambda_{-i}(x_i) - \int_W \hat\lambda(u) \, du}
-#' of the leave-one-out estimates. `bw.CvL()` minimises \eqn{(\sum_i 1 / \hat\lambda(x_i) - |W|)^2}, with
-#' no edge correction. `bw.diggle()` minimises the mean squared error of a disc of radius
-#' \eqn{h = 2 \sigma} under a stationary Cox process, which up to a constant is
+#' For points \eqn{x_i} in a window \eqn{W} of area \eqn{|W|}, `bw.ppl()` maximises the Poisson log likelihood
+#' \eqn{\sum_i \log \hat\lambda_{-i}(x_i) - \int_W \hat\lambda(u) \, du}, where \eqn{\hat\lambda_{-i}} is the estimate
+#' without point \eqn{i}. `bw.CvL()` minimises \eqn{(\sum_i 1 / \hat\lambda(x_i) - |W|)^2}, with no edge correction.
+#' `bw.diggle()` takes the pattern for a stationary Cox process of intensity \eqn{\lambda}, and the kernel for a disc
+#' of radius \eqn{h = 2 \sigma}. It minimises the estimate's mean squared error, up to a constant and a factor:
 #' \deqn{\frac{1 / \lambda - 2 K(h)}{\pi h^2} + \frac{1}{(\pi h^2)^2} \int_0^{2h} A_h(t) \, dK(t),}
-#' where \eqn{A_h(t)} is the overlap of two such discs a distance \eqn{t} apart.
+#' where \eqn{K} is [Kest()]'s estimate and \eqn{A_h(t)} is the area shared by two such discs \eqn{t} apart.
 #'
 #' @param X A point pattern, of class `"ppp"`, with at least two distinct points.
 #' @param ... For `bw.ppl()`, arguments of [density()]. For the others, any argument hands the call over to
 #'   spatstat: see [stipple-package].
-#' @param srange Two numbers: the ends of the range. By default it runs from the shortest distance between
-#'   distinct points to half the window's diameter.
+#' @param srange Two numbers: the least and greatest \eqn{\sigma} to try. By default they are the shortest distance
+#'   between distinct points, and half the window's diameter.
 #' @param ns A whole number: how many values to try, in geometric progression.
 #' @param sigma A numeric vector of the values to try, in place of a range.
 #' @param varcov1 A 2 by 2 matrix. The kernel's covariance is \eqn{\sigma^2} times this.
 #' @param weights Weights of the points, as for [density()].
-#' @param shortcut Logical: whether to leave out the integral, which changes little with \eqn{\sigma}.
+#' @param shortcut Logical: whether `bw.ppl()` leaves out the integral, which changes little with \eqn{\sigma}.
 #' @param warn Logical: whether to warn of an optimum at the end of the range.
 #' @param correction A string: the edge correction of [Kest()].
-#' @param hmax A number: the largest value to try. The default is a quarter of the `rmax` of [Kest()].
+#' @param hmax A number: the greatest \eqn{\sigma} to try. The default is a quarter of the `rmax` of [Kest()].
 #' @param nr A whole number: at how many distances K is estimated.
-#' @return A number of class `"bw.optim"`. Its `plot()` shows the criterion.
+#' @return The best \eqn{\sigma}, as a number of class `"bw.optim"`. Its `plot()` shows the criterion.
 #' @references
 #' Berman, M. and Diggle, P. (1989). Estimating weighted integrals of the second-order intensity of a spatial
 #' point process. *Journal of the Royal Statistical Society B* 51, 81-92.
@@ -83,17 +84,11 @@ bw.diggle <- function(X, ..., correction = "good", hmax = NULL, nr = 512, warn =
   if (length(radii) < 2) {
     abort_argument("hmax", "leaves too few distances at which K can be estimated. Make it smaller")
   }
-  starts <- r[known][-sum(known)]
-  overlaps <- vapply(radii, function(radius) sum(disc_overlap(starts, radius) * diff(K[known])), numeric(1))
   intensity <- npoints(X) / area(Window(X))
-  errors <- (1 / intensity - 2 * K[seq_along(radii)]) / (pi * radii^2) + overlaps / (pi * radii^2)^2
+  request <- list(r = r[known], K = K[known], count = length(radii), intensity = intensity)
+  found <- run_job(start_diggle_criterion, request)
   search <- list(creator = "bw.diggle", criterion = "Berman-Diggle Cross-Validation", arguments = "hmax", name = "M")
-  best_bandwidth(X, radii / 2, errors, search, warn, J = overlaps, lambda = intensity)
-}
-
-disc_overlap <- function(distances, radius) {
-  cosines <- pmin(distances / (2 * radius), 1, na.rm = TRUE)
-  2 * radius^2 * (acos(cosines) - cosines * sqrt(1 - cosines^2))
+  best_bandwidth(X, radii / 2, found$errors, search, warn, J = found$overlaps, lambda = intensity)
 }
 
 # The distances to the nearest neighbour, once duplicated points are merged.
@@ -151,13 +146,15 @@ best_bandwidth <- function(X, sigma, values, search, warn, template = NULL, ...)
   optimum <- search$optimum %||% "min"
   scores <- if (optimum == "min") values else -values
   best <- which.min(scores)
+  lower_argument <- utils::head(search$arguments, 1)
+  upper_argument <- utils::tail(search$arguments, 1)
   if (!isTRUE(scores[best] < Inf)) {
-    abort_argument(rev(search$arguments)[1], "leaves no bandwidth with a finite criterion. Try larger ones")
+    abort_argument(upper_argument, "leaves no bandwidth with a finite criterion. Try larger ones")
   }
   # Diggle's criterion has no value at zero, so its range starts at the second bandwidth.
   if (check_flag(warn) && (sigma[best] == Inf || best %in% range(which(sigma > 0)))) {
     warn_argument(
-      if (best == which.max(sigma)) rev(search$arguments)[1] else search$arguments[1],
+      if (best == which.max(sigma)) upper_argument else lower_argument,
       "should allow a wider search: the best bandwidth, ", signif(sigma[best], 3),
       ", is at the end of the interval from ", paste(signif(range(sigma), 3), collapse = " to ")
     )

@@ -2,8 +2,8 @@
 #'
 #' Estimates the expected number of points per unit area, as an image or at the points themselves.
 #'
-#' With a kernel \eqn{k}, weights \eqn{w_i}, and the kernel's mass \eqn{e(u) = \int_W k(u - v) \, dv}
-#' inside the window, the uniform and the Diggle edge corrections give
+#' Take points \eqn{x_i} with weights \eqn{w_i}, and a kernel \eqn{k} whose mass inside the window \eqn{W} is
+#' \eqn{e(u) = \int_W k(u - v) \, dv}. At a location \eqn{u}, the uniform and the Diggle edge corrections give
 #' \deqn{\hat\lambda(u) = \frac{1}{e(u)} \sum_i w_i \, k(u - x_i), \qquad
 #'   \hat\lambda(u) = \sum_i \frac{w_i \, k(u - x_i)}{e(x_i)}.}
 #' The first is unbiased for a constant intensity, and the second integrates to the total weight. The
@@ -23,7 +23,7 @@
 #' @param x A point pattern, of class `"ppp"`, or a list of them. Its marks play no part.
 #' @param sigma The kernel's standard deviation: a number, one for each axis, or a function of the pattern
 #'   that gives these, such as [bw.ppl()]. The default is an eighth of the shorter side of the window's
-#'   frame. `Inf` gives the mean.
+#'   frame. `Inf` gives the mean intensity everywhere.
 #' @param ... `eps`, `dimyx` or `xy` for the pixels, as in [spatstat.geom::as.mask()], and arguments of the
 #'   functions `sigma` and `kernel`. `cutoff` is the distance at which a kernel of your own ends: in standard
 #'   deviations if it is scaled, where the default is 8. Any other argument hands the call over to spatstat:
@@ -32,10 +32,10 @@
 #'   `y` and the marks. A matrix or data frame gives one estimate per column.
 #' @param edge Logical: whether to correct for the kernel's mass outside the window.
 #' @param varcov The kernel's 2 by 2 covariance matrix, in place of `sigma`.
-#' @param at A string: `"pixels"` or `"points"`.
+#' @param at A string: whether to estimate at the `"pixels"` of an image, or at the `"points"` of the pattern.
 #' @param leaveoneout Logical: whether the value at a point leaves that point out.
 #' @param adjust A number that multiplies the bandwidth.
-#' @param diggle Logical: whether the edge correction is Diggle's.
+#' @param diggle Logical: whether the edge correction is Diggle's, the second formula, and not the uniform one.
 #' @param se Logical: whether to estimate standard errors too.
 #' @param wtype A string that says what a weight is for the standard error: a `"value"`, which is squared,
 #'   or a `"multiplicity"` of independent points, which is not.

@@ -115,7 +115,8 @@ kernel_sums <- function(smoother, weights, squared = FALSE, exact_tails = FALSE)
 }
 
 flat_sums <- function(weights, smoother, divisor) {
-  (sum(weights) - if (smoother$at_points) smoother$leave_one_out * weights else 0 * smoother$grid$m) / divisor
+  left_out <- if (smoother$at_points) smoother$leave_one_out * weights else 0 * smoother$grid$m
+  (sum(weights) - left_out) / divisor
 }
 
 # The kernel's mass inside the window, about each point or pixel.
@@ -133,13 +134,13 @@ edge_masses <- function(smoother, at_points = smoother$at_points) {
 # Returns the divisors of the points' `weights`, and those of the `sums`, for an edge correction.
 edge_divisors <- function(smoother, edge, diggle) {
   diggle <- check_flag(diggle) & check_flag(edge)
-  list(
-    weights = if (diggle) edge_masses(smoother, TRUE) else 1, sums = if (edge && !diggle) edge_masses(smoother) else 1
-  )
+  of_weights <- if (diggle) edge_masses(smoother, at_points = TRUE) else 1
+  list(weights = of_weights, sums = if (edge && !diggle) edge_masses(smoother) else 1)
 }
 
-# A vector or an image for one column of values, and a matrix or a list of images for `several`.
-smoother_output <- function(smoother, columns, several = length(columns) > 1) {
+# A vector or an image for one column of values, and a matrix or a list of images for several.
+smoother_output <- function(smoother, columns) {
+  several <- length(columns) > 1
   if (smoother$at_points) {
     return(if (several) do.call(cbind, columns) else columns[[1]])
   }

@@ -3,14 +3,14 @@
 #' `Smooth()` estimates the mean mark at each place, as an image or at the points. `bw.smoothppp()` chooses
 #' its bandwidth, by the mean squared error of the leave-one-out estimates.
 #'
-#' The estimate is the weighted mean
+#' For points \eqn{x_i} with marks \eqn{m_i} and weights \eqn{w_i}, and the kernel \eqn{k} of [density()], it is
 #' \deqn{\hat m(u) = \frac{\sum_i w_i \, k(u - x_i) \, m_i}{\sum_i w_i \, k(u - x_i)}.}
 #' Only Diggle's edge correction changes it, by dividing each \eqn{w_i} as in [density()]. Where no kernel
 #' reaches, the nearest point's mark is used, with a warning. A column of marks with a missing value gives
 #' `NA`, also with a warning. Factors count as their codes.
 #'
-#' The variance is \eqn{\sum_i v_i \, k(u - x_i)^2 \, r_i^2} over the square of the denominator. For random
-#' locations \eqn{r_i = m_i - \hat m(u)}, and for fixed ones \eqn{r_i} is the leave-one-out residual.
+#' The squared standard error is \eqn{\sum_i v_i \, k(u - x_i)^2 \, r_i^2} over the square of that denominator. For
+#' random locations \eqn{r_i = m_i - \hat m(u)}, and for fixed ones \eqn{r_i} is the leave-one-out residual.
 #'
 #' `Smooth()` is generic. For anything but a point pattern it calls [spatstat.explore::Smooth()].
 #'
@@ -21,11 +21,12 @@
 #' @param ... As for [density()].
 #' @param weights A non-negative number for each point, in any of the forms that [density()] takes.
 #' @param loctype A string: whether the standard error treats the locations as `"random"` or `"fixed"`.
-#' @param wtype A string: \eqn{v_i} is \eqn{w_i} for `"multiplicity"`, and \eqn{w_i^2} for `"importance"`.
+#' @param wtype A string: what a weight is for the standard error. A `"multiplicity"` of independent observations
+#'   gives \eqn{v_i = w_i}, and an `"importance"` gives \eqn{v_i = w_i^2}.
 #' @param geometric,shrink,shrinktype,train,test A geometric mean, shrinkage, and subsets for cross-validation.
 #'   Each hands the call over to spatstat: see [stipple-package].
 #' @param nh A whole number: how many bandwidths to try, in geometric progression.
-#' @param hmin,hmax Numbers: the least and greatest bandwidth to try. The defaults follow the points' spacing.
+#' @param hmin,hmax Numbers: the least and greatest `sigma` to try. The defaults follow the points' spacing.
 #' @return A pixel image, or a vector with one value per point. Several columns of marks give a list of images
 #'   or a data frame. With `se`, it is a list or a table of the `estimate` and its `SE`. `bw.smoothppp()` gives
 #'   a number of class `"bw.optim"`.
@@ -57,9 +58,8 @@ smooth_ppp <- function(X, sigma = NULL, ..., weights = NULL, at = "pixels", leav
     return(with_projection(result, projection_of(X)))
   }
   columns <- numeric_marks(X)
-  spread <- without_cautions(
-    settle_spread(X, selector, varcov, adjust, c(list(...), if (is.character(kernel)) list(kernel = kernel)))
-  )
+  selector_arguments <- c(list(...), if (is.character(kernel)) list(kernel = kernel))
+  spread <- without_cautions(settle_spread(X, selector, varcov, adjust, selector_arguments))
   smoother <- settle_smoother(X, spread, kernel, scalekernel, at, leaveoneout, list(...))
   weights <- non_negative_weights(X, weights, parent.frame())
   divisors <- edge_divisors(smoother, check_flag(edge) && check_flag(diggle), diggle)
@@ -69,8 +69,9 @@ smooth_ppp <- function(X, sigma = NULL, ..., weights = NULL, at = "pixels", leav
   if (!check_flag(se)) {
     return(estimate)
   }
-  spreads <- variance_weights(list(weights), wtype, c("multiplicity", "importance"))[[1]] / divisors$weights^2
-  variances <- mean_variances(smoother, columns, means, spreads, check_choice(loctype, c("random", "fixed")))
+  square_weights <- unlist(variance_weights(list(weights), wtype, c("multiplicity", "importance")))
+  loctype <- check_choice(loctype, c("random", "fixed"))
+  variances <- mean_variances(smoother, columns, means, square_weights / divisors$weights^2, loctype)
   both <- list(estimate = estimate, SE = smoother_output(smoother, lapply(variances, sqrt)))
   if (smoother$at_points) do.call(cbind, both) else if (length(columns) == 1) spatstat.geom::as.solist(both) else both
 }
@@ -112,10 +113,15 @@ bandwidths_between <- function(hmin, hmax, nh, usual) {
   geometric_range(ends, nh, "hmax", "nh")
 }
 
+# Stoyan's rule of thumb, for so many points in the window of `X`.
+stoyan_bandwidth <- function(X, count) {
+  0.15 * sqrt(area(Window(X)) / count)
+}
+
 usual_mark_bandwidths <- function(X, scale, hmin) {
   gaps <- distinct_gaps(X) / scale
   span <- diameter(Frame(X)) / scale
-  spacing <- 0.15 * sqrt(area(Window(X)) / (5 * npoints(X))) / scale
+  spacing <- stoyan_bandwidth(X, 5 * npoints(X)) / scale
   hmin <- hmin %||% min(span / 8, max(1.1 * min(gaps), spacing / 5))
   c(hmin, min(span / 2, max(20 * spacing, 3 * mean(gaps), 2 * hmin)))
 }
@@ -125,8 +131,8 @@ prediction_errors <- function(X, columns, sigma, kernel = "gaussian") {
   Map(`-`, columns, without_cautions(weighted_means(smoother, columns, rep(1, X$n)))$columns)
 }
 
-is_shrinking <- function(amounts, name = deparse(substitute(amounts))) {
-  any(vapply(amounts, check_number, numeric(1), name) > 0)
+is_shrinking <- function(shrinkage, name = deparse(substitute(shrinkage))) {
+  any(vapply(shrinkage, check_number, numeric(1), name) > 0)
 }
 
 non_negative_weights <- function(X, weights, caller) {
@@ -161,19 +167,19 @@ numeric_marks <- function(X) {
 weighted_means <- function(smoother, columns, weights) {
   # Smoothing the differences from a typical mark keeps a constant one exact.
   typical <- lapply(columns, stats::median)
-  terms <- Map(
-    function(marks, typical) if (is.na(typical)) 0 * weights else weights * (marks - typical), columns, typical
-  )
-  sums <- kernel_sums(smoother, c(list(weights), unname(terms)), exact_tails = TRUE)
-  means <- Map(function(typical, sums, totals) typical + sums / totals, typical, sums[-1], sums[1])
-  list(columns = fill_from_nearest(smoother, means, columns, sums[[1]], weights), weights = weights, totals = sums[[1]])
+  term <- function(marks, typical) if (is.na(typical)) 0 * weights else weights * (marks - typical)
+  sums <- kernel_sums(smoother, c(list(total = weights), Map(term, columns, typical)), exact_tails = TRUE)
+  means <- Map(function(typical, own) typical + own / sums$total, typical, utils::tail(sums, length(columns)))
+  means <- fill_from_nearest(smoother, means, columns, sums$total, weights)
+  list(columns = means, weights = weights, totals = sums$total)
 }
 
 # Where the kernel sums `totals` vanish, the limit of the `means` is the nearest point's value.
 fill_from_nearest <- function(smoother, means, columns, totals, weights) {
   # A user's kernel is convolved, and its rounding noise hides the far tails.
   noise <- if (!is.null(smoother$own) && !smoother$at_points) 1e-10 * totals
-  remote <- which(totals <= max(1e-290, noise, na.rm = TRUE))
+  near_underflow <- 1e-290
+  remote <- which(totals <= max(near_underflow, noise, na.rm = TRUE))
   sources <- which(weights > 0)
   if (length(remote) == 0 || length(sources) == 0) {
     return(means)
@@ -200,21 +206,23 @@ nearest_sources <- function(smoother, sources, places) {
   if (smoother$leave_one_out) ifelse(is.na(own), nearest, nearest_points(among)$index[own]) else nearest
 }
 
-# `spreads` multiply the squared kernels of the points.
-mean_variances <- function(smoother, columns, means, spreads, loctype) {
-  squares <- function(terms) {
-    kernel_sums(smoother, lapply(terms, function(term) ifelse(is.na(term), 0, term)), TRUE, TRUE)
+# `square_weights` multiply the squared kernels of the points.
+mean_variances <- function(smoother, columns, means, square_weights, loctype) {
+  squared_kernel_sums <- function(terms) {
+    weights <- lapply(terms, function(term) square_weights * replace(term, is.na(term), 0))
+    kernel_sums(smoother, weights, squared = TRUE, exact_tails = TRUE)
   }
+  # The square of a total in the kernel's far tail would underflow.
+  variance <- function(sums, mean) finite_only(replace(sums, is.na(mean), NA) / means$totals / means$totals)
   if (loctype == "fixed") {
-    at_points <- replace(smoother, c("at_points", "leave_one_out", "grid"), list(TRUE, TRUE, NULL))
+    at_points <- utils::modifyList(smoother, list(at_points = TRUE, leave_one_out = TRUE, grid = NULL))
     residuals <- Map(`-`, columns, without_cautions(weighted_means(at_points, columns, means$weights))$columns)
-    sums <- squares(lapply(residuals, function(residual) spreads * residual^2))
-    return(Map(function(sums, mean) finite_only(sums / means$totals / means$totals + 0 * mean), sums, means$columns))
+    return(Map(variance, squared_kernel_sums(lapply(residuals, `^`, 2)), means$columns))
   }
   Map(function(marks, mean) {
     typical <- stats::median(marks)
-    sums <- squares(list(spreads, spreads * (marks - typical), spreads * (marks - typical)^2))
+    moments <- squared_kernel_sums(list(zeroth = 1, first = marks - typical, second = (marks - typical)^2))
     shift <- mean - typical
-    finite_only(pmax(sums[[3]] - 2 * shift * sums[[2]] + shift^2 * sums[[1]], 0) / means$totals / means$totals)
+    variance(pmax(moments$second - 2 * shift * moments$first + shift^2 * moments$zeroth, 0), mean)
   }, columns, means$columns)
 }

@@ -49,17 +49,18 @@ own_kernel_grid <- function(smoother) {
 
 # The kernel at every step between two pixels. It is scaled to a mass of one, unless it reaches further.
 own_kernel_samples <- function(own, grid, squared) {
-  sides <- c(grid$xstep, grid$ystep)
+  sides <- c(x = grid$xstep, y = grid$ystep)
   wanted <- ceiling((own$reach %||% Inf) / sides)
   half <- pmin(rev(grid$dim) - 1, wanted)
-  steps <- Map(function(half, side) seq(-half, half) * side, half, sides)
-  values <- own$at(rep(steps[[1]], each = length(steps[[2]])), rep(steps[[2]], length(steps[[1]])))
+  steps <- Map(function(side, half) seq(-half, half) * side, sides, half)
+  values <- own$at(rep(steps$x, each = length(steps$y)), rep(steps$y, length(steps$x)))
   if (!sum(values) > 0) {
     abort_argument("kernel", "has no mass at the steps between pixels. Use finer ones")
   }
   is_narrow <- isTRUE(own$deviation < max(sides)) || max(values) > sum(values) / (2 * pi)
-  rim <- abs(matrix(values, length(steps[[2]])))
-  is_whole <- is_narrow || all(half == wanted) || max(rim[c(1, nrow(rim)), ], rim[, c(1, ncol(rim))]) < 1e-6 * max(rim)
+  heights <- abs(matrix(values, length(steps$y)))
+  outermost <- c(heights[c(1, nrow(heights)), ], heights[, c(1, ncol(heights))])
+  is_whole <- is_narrow || all(half == wanted) || max(outermost) < 1e-6 * max(heights)
   mass <- if (is_whole) sum(values) * prod(sides) else 1
   list(values = (values / mass)^(1 + squared), size = 2 * half + 1, is_narrow = is_narrow)
 }

@@ -9,6 +9,10 @@
 #' independent Poisson processes. Where no kernel reaches, the nearest point's type is used, with a warning.
 #' A type with no points has probability zero.
 #'
+#' Let \eqn{\hat p_i} be the probability of point \eqn{i}'s own type, estimated without that point. The `"likelihood"`
+#' method minimises the mean of \eqn{-\log \hat p_i}. `"leastsquares"` minimises the mean squared difference between the
+#' types' indicators and such probabilities, and `"weightedleastsquares"` divides each by a pilot \eqn{p (1 - p)}.
+#'
 #' Both functions are generic. For anything but a point pattern they call spatstat's.
 #'
 #' @inheritParams Smooth
@@ -24,7 +28,7 @@
 #' @param control,case A type's name or number, or its code if the marks are codes. By default the first
 #'   type is the control.
 #' @param shrink,fudge Numbers to add to the intensities. Any but 0 hands the call over to spatstat.
-#' @param method A string: `"likelihood"`, `"leastsquares"` or `"weightedleastsquares"`.
+#' @param method A string: the criterion of cross-validation, as in the details.
 #' @return A pixel image, or a vector with one value per point. Several types give a list of images or a
 #'   matrix. With `se`, it is a list of the `estimate` and its `SE`. `bw.relrisk()` gives a number of class
 #'   `"bw.optim"`.
@@ -62,22 +66,21 @@ relrisk_ppp <- function(X, sigma = NULL, ..., at = c("pixels", "points"), weight
     result <- hand_over(spatstat.explore::relrisk.ppp, reason)
     return(with_projection(result, projection_of(X)))
   }
-  flags <- type_indicators(X)
-  roles <- settle_case_control(names(flags), casecontrol, check_flag(relative), control, case)
-  smoother <- settle_smoother(
-    X, settle_spread(X, selector, varcov, adjust, dots), kernel, dots[["scalekernel"]] %||% is.character(kernel), at,
-    dots[["leaveoneout"]] %||% TRUE, dots
-  )
-  weights <- lapply(flags, `*`, non_negative_weights(X, weights, parent.frame()))
+  indicators <- type_indicators(X)
+  roles <- settle_case_control(names(indicators), casecontrol, check_flag(relative), control, case)
+  spread <- settle_spread(X, selector, varcov, adjust, dots)
+  scalekernel <- dots[["scalekernel"]] %||% is.character(kernel)
+  smoother <- settle_smoother(X, spread, kernel, scalekernel, at, dots[["leaveoneout"]] %||% TRUE, dots)
+  weights <- lapply(indicators, `*`, non_negative_weights(X, weights, parent.frame()))
   divisors <- edge_divisors(smoother, check_flag(edge) && check_flag(diggle), diggle)
-  risks <- estimate_risks(
-    smoother, flags, weights, divisors, roles, if (check_flag(se)) variance_weights(weights, wtype)
-  )
+  square_weights <- if (check_flag(se)) variance_weights(weights, wtype)
+  risks <- estimate_risks(smoother, indicators, weights, divisors, roles, square_weights)
   totals <- vapply(weights, sum, numeric(1))
   base <- if (relative) totals[roles$control] else sum(totals)
   overall <- if (check_flag(normalise)) totals / base else rep(1, length(totals))
   finish <- function(columns) {
-    smoother_output(smoother, lapply(Map(`/`, columns, overall), finite_only)[roles$shown], length(roles$shown) > 1)
+    normalised <- lapply(Map(`/`, columns, overall), finite_only)
+    smoother_output(smoother, normalised[roles$shown])
   }
   result <- lapply(risks, finish)
   result <- if (!se) result$estimate else if (is.im(result$SE)) spatstat.geom::as.solist(result) else result
@@ -105,15 +108,14 @@ bw_relrisk_ppp <- function(X, method = "likelihood", ..., nh = spatstat.options(
     likelihood = "Negative Likelihood", leastsquares = "Least Squares", weightedleastsquares = "Weighted Least Squares"
   )
   short <- c(ls = "leastsquares", wls = "weightedleastsquares")
-  method <- check_choice(
-    if (isTRUE(tolower(method) %in% names(short))) short[[tolower(method)]] else method, names(criteria), "method"
-  )
-  flags <- type_indicators(X)
+  method <- if (isTRUE(tolower(method) %in% names(short))) short[[tolower(method)]] else method
+  method <- check_choice(method, names(criteria), "method")
+  indicators <- type_indicators(X)
   sigma <- bandwidths_between(hmin, hmax, nh, function(hmin) usual_risk_bandwidths(X, hmin))
   criterion <- if (method == "likelihood") {
-    type_surprise(X)
+    type_log_loss(X)
   } else {
-    type_errors(X, flags, method == "weightedleastsquares", nh)
+    type_squared_error(X, indicators, method == "weightedleastsquares", nh)
   }
   search <- list(
     creator = "bw.relrisk", criterion = paste(criteria[[method]], "Cross-Validation"), arguments = c("hmin", "hmax")
@@ -140,44 +142,54 @@ settle_case_control <- function(types, casecontrol, relative, control, case) {
     }
   }
   is_pair <- check_flag(casecontrol) && length(types) == 2
-  for (name in c("control", "case")[c(!is.null(control) && !relative, !is.null(case)) & !is_pair]) {
-    warn_argument(name, "has no effect, since every type gets its own estimate")
+  if (!is_pair) {
+    warn_of_idle_roles(control = if (!relative) control, case = case)
   }
   case <- number(case, "case")
   control <- number(control, "control") %||% if (is_pair && !is.null(case)) 3 - case else 1
   list(shown = if (is_pair) case %||% (3 - control) else seq_along(types), control = if (relative) control)
 }
 
+warn_of_idle_roles <- function(control, case) {
+  cause <- "has no effect, since every type gets its own estimate"
+  if (!is.null(control)) warn_argument("control", cause)
+  if (!is.null(case)) warn_argument("case", cause)
+}
+
 # Returns the `estimate` for each type, and its `SE` if there are weights for the variances.
-estimate_risks <- function(smoother, flags, weights, divisors, roles, spreads) {
-  whole <- Reduce(`+`, weights)
-  sums <- corrected_sums(smoother, c(list(whole), weights), divisors, exact_tails = TRUE)
-  shares <- lapply(sums[-1], function(own) pmin(pmax(own / sums[[1]], 0), 1))
-  shares <- fill_from_nearest(smoother, shares, flags, sums[[1]], whole)
-  estimate <- if (is.null(roles$control)) shares else lapply(shares, `/`, shares[[roles$control]])
-  if (is.null(spreads)) {
+estimate_risks <- function(smoother, indicators, weights, divisors, roles, square_weights) {
+  sums <- with_total(corrected_sums, smoother, weights, divisors)
+  probabilities <- lapply(sums$by_type, function(own) pmin(pmax(own / sums$total, 0), 1))
+  probabilities <- fill_from_nearest(smoother, probabilities, indicators, sums$total, Reduce(`+`, weights))
+  control <- roles$control
+  estimate <- if (is.null(control)) probabilities else lapply(probabilities, `/`, probabilities[[control]])
+  if (is.null(square_weights)) {
     return(list(estimate = estimate))
   }
-  variances <- corrected_variances(smoother, c(list(Reduce(`+`, spreads)), spreads), divisors, exact_tails = TRUE)
-  error <- function(type) {
-    own <- variances[[type + 1]]
-    risk <- estimate[[type]]
-    if (is.null(roles$control)) {
-      return(sqrt(pmax(own * (1 - 2 * risk) + variances[[1]] * risk^2, 0)) / sums[[1]])
+  variances <- with_total(corrected_variances, smoother, square_weights, divisors)
+  error <- function(risk, variance, is_other) {
+    if (is.null(control)) {
+      return(sqrt(pmax(variance * (1 - 2 * risk) + variances$total * risk^2, 0)) / sums$total)
     }
-    (type != roles$control) * sqrt(own + variances[[roles$control + 1]] * risk^2) / sums[[roles$control + 1]]
+    is_other * sqrt(variance + variances$by_type[[control]] * risk^2) / sums$by_type[[control]]
   }
-  list(estimate = estimate, SE = stats::setNames(lapply(seq_along(flags), error), names(flags)))
+  list(estimate = estimate, SE = Map(error, estimate, variances$by_type, !seq_along(estimate) %in% control))
+}
+
+# The `sums` of the `weights` of each type, and of all together.
+with_total <- function(sums, smoother, weights, divisors) {
+  found <- sums(smoother, c(list(total = Reduce(`+`, weights)), weights), divisors, exact_tails = TRUE)
+  list(total = found$total, by_type = utils::tail(found, length(weights)))
 }
 
 usual_risk_bandwidths <- function(X, hmin) {
-  spacings <- 0.15 * sqrt(area(Window(X)) / pmax(1, range(tabulate(X$marks, nlevels(X$marks)))))
-  hmin <- hmin %||% max(min(distinct_gaps(X)), spacings[2] / 5)
-  c(hmin, max(min(diameter(Frame(X)) / 4, 20 * spacings[1]), 2 * hmin))
+  by_type <- stoyan_bandwidth(X, pmax(1, tabulate(X$marks, nlevels(X$marks))))
+  hmin <- hmin %||% max(min(distinct_gaps(X)), min(by_type) / 5)
+  c(hmin, max(min(diameter(Frame(X)) / 4, 20 * max(by_type)), 2 * hmin))
 }
 
 # Each of these returns the criterion as a function of the bandwidth.
-type_surprise <- function(X) {
+type_log_loss <- function(X) {
   # The only point of a type could never be predicted from the others.
   counted <- tabulate(X$marks)[X$marks] > 1
   by_type <- split(seq_len(X$n), X$marks)
@@ -189,13 +201,13 @@ type_surprise <- function(X) {
   }
 }
 
-type_errors <- function(X, flags, is_weighted, nh) {
-  flags <- if (length(flags) == 2) flags[2] else flags
+type_squared_error <- function(X, indicators, is_weighted, nh) {
+  indicators <- if (length(indicators) == 2) indicators[2] else indicators
   variances <- 1
   if (is_weighted) {
     pilot <- bw_relrisk_ppp(X, "leastsquares", nh = ceiling(nh / 4), warn = FALSE)
-    shares <- unlist(flags) - unlist(prediction_errors(X, flags, pilot))
+    shares <- unlist(indicators) - unlist(prediction_errors(X, indicators, pilot))
     variances <- pmax(shares * (1 - shares), 1e-6)
   }
-  function(sigma) mean(unlist(prediction_errors(X, flags, sigma))^2 / variances)
+  function(sigma) mean(unlist(prediction_errors(X, indicators, sigma))^2 / variances)
 }

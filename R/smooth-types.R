@@ -19,7 +19,7 @@ settle_intensities <- function(X, subsets, given, update, leaveoneout, smoothing
   )
 }
 
-# `role` is "I" or "J".
+# `role` is "I" for the centres, or "J" for the neighbours.
 subset_intensity <- function(X, chosen, given, role, update, leaveoneout, smoothing) {
   name <- if (is.null(given[["X"]])) paste0("lambda", role) else "lambdaX"
   source <- given[["X"]] %||% given[[role]]

@@ -19,6 +19,7 @@ variance_columns <- function(X, plan) {
   columns
 }
 
+# The first term is that of the pairs, and the second what their edge weights add.
 ripley_variance <- function(r, n, area, perimeter) {
   edge <- perimeter * r^3 * (0.96 + 0.13 * n * r^2 / area)
   2 * (pi * r^2 * area + edge) / (n - 1)^2
@@ -35,6 +36,7 @@ lotwick_silverman_variance <- function(r, n, area, perimeter) {
 # The delta method, with its limit at distance zero.
 l_variance <- function(k_variance, r, X, column) {
   n <- npoints(X)
-  at_zero <- area(Window(X)) / (2 * pi * (n - 1) * if (column == "rip") n - 1 else n)
+  pairs <- if (column == "rip") (n - 1)^2 else n * (n - 1)
+  at_zero <- area(Window(X)) / (2 * pi * pairs)
   ifelse(r == 0, at_zero, k_variance / (2 * pi * r)^2)
 }
