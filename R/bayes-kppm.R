@@ -121,8 +121,7 @@ latent_start <- function(spec, settings, name) {
 # Kappa or the variance, and the scale, by minimum contrast.
 contrast_parameters <- function(po, settings) {
   settings <- merge_arguments(list(method = "mincon", family = settings$family[c("is_field", "shape")]), settings)
-  model <- record_of(suppressWarnings(second_step(po, settings, NULL)))$estimate$model
-  c(if (model$is_field) model$variance else model$kappa, model$scale)
+  model_parameters(record_of(suppressWarnings(second_step(po, settings, NULL)))$estimate$model)
 }
 
 # The `raster` of a latent field, the `counts` of points in its cells, and the `parts` of the trend in them. A point may

@@ -3,8 +3,11 @@
 
 with_model_parameters <- function(model, parameters) {
   model[c(if (model$is_field) "variance" else "kappa", "scale")] <- unname(parameters)
-  model$amount <- parameters[[1]]
   model
+}
+
+model_parameters <- function(model) {
+  c(if (model$is_field) model$variance else model$kappa, model$scale)
 }
 
 fit_clustering <- function(spec, settings, call) {

@@ -147,7 +147,7 @@ plain_parameters <- function(clusters) {
   c(if (clusters == "LGCP") "var" else "kappa", "scale")
 }
 
-# The amount and the scale, from parameters under either set of names.
+# Kappa or the variance, and the scale, from parameters under either set of names.
 settle_start <- function(startpar, clusters) {
   if (is.null(startpar)) {
     return(NULL)
@@ -167,15 +167,15 @@ new_kppm <- function(po, lambda, record, call) {
   model <- record$estimate$model
   clusters <- record$settings$clusters
   native <- native_parameters[[clusters]]
-  mu_of <- function(value) if (model$is_field) log(value) - model$amount / 2 else value / model$amount
+  mu_of <- function(value) if (model$is_field) log(value) - model$variance / 2 else value / model$kappa
   mu <- transform_intensity(lambda, mu_of)
   nu <- model$shape$nu
   margs <- if (clusters == "VarGamma") list(nu.ker = nu, nu.pcf = 2 * nu + 1) else model$shape[-1]
-  estimates <- c(model$amount, model$scale)
+  estimates <- model_parameters(model)
   fields <- list(
     Xname = record_of(po)$data$name, X = response(po), stationary = !is.im(lambda), clusters = clusters,
     modelname = native$title, isPCP = !model$is_field, po = po, lambda = lambda, mu = mu,
-    par = stats::setNames(c(model$amount, native$factor * model$scale^native$power), native$names),
+    par = stats::setNames(c(estimates[1], native$factor * model$scale^native$power), native$names),
     clustpar = stats::setNames(estimates, plain_parameters(clusters)), clustargs = model$shape[-1],
     modelpar = stats::setNames(c(estimates, if (is.im(mu)) NA else mu), c(native$names[1], native$plain, "mu")),
     covmodel = list(type = if (model$is_field) "Covariance" else "Kernel", model = model$shape$name, margs = margs),

@@ -12,6 +12,8 @@ migrated_record <- function(flat, is_ppm) {
 
 migrated_second_step <- function(flat) {
   estimate <- c(fields_for(second_step_schema$estimate, flat), list(parameters = flat[["estimates"]]))
+  # One field, `amount`, held either kappa or the variance.
+  names(estimate$model)[names(estimate$model) == "amount"] <- if (isTRUE(flat$model$is_field)) "variance" else "kappa"
   validate_record(new_second_step(flat[["settings"]], estimate), second_step_schema)
 }
 

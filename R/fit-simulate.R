@@ -126,8 +126,8 @@ fit_sampler <- function(fit, window, record = trend_record(fit), counts = NULL, 
   lambda <- trend_intensity(record, window)
   check_can_place(counts, lambda)
   process <- if (is.null(model$kernel)) {
-    mu <- scaled_intensity(lambda, 1 / model$amount)
-    neyman_scott_process(model$shape, model$scale, model$amount, mu, window, model$weight_shape)
+    mu <- scaled_intensity(lambda, 1 / model$kappa)
+    neyman_scott_process(model$shape, model$scale, model$kappa, mu, window, model$weight_shape)
   } else {
     dpp_process(model$kernel, lambda, window, settings)
   }
@@ -208,9 +208,9 @@ fitted_field_process <- function(record, model, window, counts) {
   if (any(sides / size > model$scale)) {
     warn_argument("object", "has a scale under a thousandth of the window, so its simulated clusters will be too wide")
   }
-  field <- list(shape = model$shape, variance = model$amount, scale = model$scale, raster = new_raster(window, size))
+  field <- list(shape = model$shape, variance = model$variance, scale = model$scale, raster = new_raster(window, size))
   lambda <- trend_intensity(record, window, nest = size)
   check_can_place(counts, lambda)
-  median <- scaled_intensity(lambda, exp(-model$amount / 2))
+  median <- scaled_intensity(lambda, exp(-model$variance / 2))
   log_gaussian_process(field, if (is_surface(median)) median else mean_on_raster(log(median), field$raster))
 }

@@ -8,7 +8,7 @@ test_that("every covariance is fitted at the least contrast", {
     fit <- kppm(redwood ~ 1, "LGCP", covmodel = shape)
     contrast <- function(factors) {
       model <- record_of(fit)$estimate$model
-      model[c("amount", "scale")] <- fit$clustpar * factors
+      model[c("variance", "scale")] <- fit$clustpar * factors
       mean((model_curve(model, "K", K$r)^0.25 - K$iso^0.25)^2)
     }
     nearby <- apply(expand.grid(c(0.99, 1, 1.01), c(0.99, 1, 1.01)), 1, contrast)

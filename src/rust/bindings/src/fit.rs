@@ -74,7 +74,15 @@ fn family(model: &mut Value) -> Result<Family> {
 }
 
 fn pair_model(mut model: Value) -> Result<PairModel> {
-    Ok(PairModel::new(family(&mut model)?, [model.number("amount")?, model.number("scale")?]))
+    let scale = model.number("scale")?;
+    Ok(match family(&mut model)? {
+        Family::Cluster(offspring) => {
+            PairModel::Cluster { offspring, kappa: model.number("kappa")?, scale }
+        }
+        Family::LogGaussian(correlation) => {
+            PairModel::LogGaussian { correlation, variance: model.number("variance")?, scale }
+        }
+    })
 }
 
 fn pair_curves(mut model: Value) -> Result<Box<dyn PairCurves>> {
