@@ -4,7 +4,7 @@
 //! reach, so it does not depend on the unit of length.
 
 use super::{Criterion, Family, PairCurves, PairModel};
-use crate::fit::simplex::{minimise, Optimum};
+use crate::fit::optimise::{least_in_plane, Optimum};
 use crate::runtime::{map_parallel, Control};
 use crate::Result;
 use std::ops::Range;
@@ -56,7 +56,7 @@ pub fn best_model(
         PairModel::with_peak(family, peak, (share * criterion.reach()).max(least_scale))
     };
     let loss = |at: [f64; 2]| criterion.loss(&model_at(at), control);
-    let descend = |start| minimise(loss, start, search.tolerance, search.most_evaluations);
+    let descend = |start| least_in_plane(loss, start, search.tolerance, search.most_evaluations);
     let optimum = if let Some(parameters @ [_, scale]) = search.start {
         let peak = PairModel::new(family, parameters).excess(0.0);
         descend(clamped([peak, scale / criterion.reach()].map(f64::ln)))?

@@ -11,7 +11,7 @@ pub use likelihood::{Edges, Likelihood};
 pub use surroundings::Surroundings;
 
 use crate::field::{KernelFamily, Radial, SpectralKernel};
-use crate::fit::line_search::{least_on_interval, Precision};
+use crate::fit::optimise::{least_on_interval, Precision};
 use crate::fit::{Criterion, PairCurves};
 use crate::runtime::Control;
 use crate::Result;
