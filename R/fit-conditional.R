@@ -108,8 +108,8 @@ omitting_own <- function(points, X) {
   structure(points, omitted = list(match(key(points), key(own), 0)))
 }
 
-boundary_depths <- function(points, region, reach = Inf) {
-  run_job(start_depths, list(points = points[axes_of(region)], window = window_spec(region), reach = reach))
+boundary_distances <- function(points, region, reach = Inf) {
+  run_job(start_boundary_distances, list(points = points[axes_of(region)], window = window_spec(region), reach = reach))
 }
 
 # Adds up `summarise(pairs)` over the pairs of `members` of the data within `reach`, some at a time. `pairs` is

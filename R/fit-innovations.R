@@ -57,7 +57,7 @@ is_in_domain <- function(record, points) {
   subset <- record$data$subset
   inside <- is_inside(points, region)
   if (border > 0) {
-    inside <- inside & boundary_depths(points, region, border) >= border
+    inside <- inside & boundary_distances(points, region, border) >= border
   }
   if (!is.null(subset) && !has_column(subset$covariates)) {
     inside <- inside & is_in_fitted_subset(record, points)

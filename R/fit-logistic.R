@@ -40,7 +40,7 @@ dummy_rate <- function(record) {
     return(rate)
   }
   X <- record$data$X
-  sum(boundary_depths(points_spec(scheme$dummy), region_of(X)) >= border) / typed_size(X, border)
+  sum(boundary_distances(points_spec(scheme$dummy), region_of(X)) >= border) / typed_size(X, border)
 }
 
 # How the dummy points were drawn, which the engine needs for the variance that they add.

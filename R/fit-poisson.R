@@ -56,7 +56,7 @@ fit_uniform <- function(record) {
 
 # `points` start with those of `X`.
 is_beyond_border <- function(points, X, border) {
-  is_deep <- boundary_depths(points, region_of(X), border) >= border
+  is_deep <- boundary_distances(points, region_of(X), border) >= border
   if (npoints(X) > 0 && !any(is_deep[seq_len(npoints(X))])) {
     abort_argument(
       "rbord", "is ", signif(border, 4), ", by default the range of the interaction, and a border that wide erodes ",

@@ -85,7 +85,7 @@ edge_taper <- function(record) {
   if (!is_box(region) && is.mask(region)) {
     region <- spatstat.geom::as.polygonal(region)
   }
-  beyond_border <- function(points) boundary_depths(points, region) - record$quadrature$border
+  beyond_border <- function(points) boundary_distances(points, region) - record$quadrature$border
   width <- max(beyond_border(points_spec(record$data$X))) / 5
   function(points) sin(pi / 2 * pmin(pmax(beyond_border(points), 0) / width, 1))^2
 }

@@ -34,7 +34,7 @@ mask_image <- function(mask, values, unit) {
 
 # An image made for a polygon lacks the pixels that reach into it from a centre outside. They take the value
 # of a neighbour. Gaps inside the window stay.
-with_rim <- function(image, window) {
+with_edge_pixels <- function(image, window) {
   gaps <- list(m = is.na(image$v), dim = image$dim, xcol = image$xcol, yrow = image$yrow)
   if (any(gaps$m)) {
     centres <- pixel_centres(gaps)

@@ -130,7 +130,7 @@ mean_on_raster <- function(mu, raster) {
 # The image keeps its own pixels, whatever those of the field.
 exponential_surface <- function(image, raster) {
   region <- raster$region
-  image <- with_rim(check_image(image, "mu"), region)
+  image <- with_edge_pixels(check_image(image, "mu"), region)
   patches <- new_patches(region, merge_edges(list(image_edges(image), pixel_edges(region, raster$size))))
   values <- pixel_values(image, patches$centres, near = FALSE)
   warn_of_missing_share(sum(patches$sizes[is.na(values)]) / region_size(region), "mu")

@@ -89,7 +89,7 @@ covering_intensity <- function(thin, highest, window) {
   if (is_box(window)) {
     abort_argument("lambda", "is an image, which has only two dimensions")
   }
-  image <- crop_image(with_rim(check_density_image(thin, "lambda"), window), window)
+  image <- crop_image(with_edge_pixels(check_density_image(thin, "lambda"), window), window)
   raster <- new_raster(window, c(128, 128))
   warn_if_missing(raster, fill_raster(raster, pixel_values(image, raster_centres(raster))), "lambda")
   scaled_intensity(image_surface(image), highest)

@@ -43,7 +43,7 @@ check_image_covers <- function(image, window, name) {
 settle_parents <- function(kappa, kappamax, window, surroundings) {
   rate <- settle_rate(kappa, kappamax, "kappa", surroundings)
   if (is.im(kappa)) {
-    check_image_covers(with_rim(kappa, window), window, "kappa")
+    check_image_covers(with_edge_pixels(kappa, window), window, "kappa")
   }
   rate
 }
@@ -51,7 +51,7 @@ settle_parents <- function(kappa, kappamax, window, surroundings) {
 # The same for `mu`, whose `image` the engine can read by itself.
 settle_offspring <- function(mu, mumax, window) {
   if (is.im(mu) && !is_box(window)) {
-    mu <- check_image_covers(with_rim(crop_image(check_density_image(mu, "mu"), window), window), window, "mu")
+    mu <- check_image_covers(with_edge_pixels(crop_image(check_density_image(mu, "mu"), window), window), window, "mu")
   }
   c(settle_rate(mu, mumax, "mu", window), list(image = if (is.im(mu)) mu))
 }

@@ -123,7 +123,7 @@ image_activity <- function(beta, image, domain, window) {
   if (is_box(domain)) {
     abort_argument("trend", "is an image, which has only two dimensions. Use a function of the coordinates")
   }
-  image <- crop_image(with_rim(check_density_image(image, "trend"), domain), domain)
+  image <- crop_image(with_edge_pixels(check_density_image(image, "trend"), domain), domain)
   raster <- new_raster(domain, c(128, 128))
   seen <- fill_raster(raster, pixel_values(image, raster_centres(raster)))
   if (!identical(domain, window) && missing_share(raster, seen) > 0.01) {

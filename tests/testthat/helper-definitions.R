@@ -22,7 +22,7 @@ pair_totals <- function(X, r, correction, masses = rep(1, npoints(X)), centres =
 }
 
 # In a mask, spatstat's distance transform misses the nearest pixel for a few points.
-depths_of <- function(X) {
+boundary_distances_of <- function(X) {
   window <- Window(X)
   if (!is.mask(window)) {
     return(bdist.points(X))
@@ -37,7 +37,7 @@ k_by_definition <- function(X, r, correction) {
   if (correction != "border") {
     return(area(X) * pair_totals(X, r, correction) / (n * (n - 1)))
   }
-  deep <- function(r) depths_of(X) > r
+  deep <- function(r) boundary_distances_of(X) > r
   area(X) * pair_totals(X, r, "none", centres = deep) / (n * vapply(r, function(r) sum(deep(r)), numeric(1)))
 }
 

@@ -16,8 +16,8 @@ test_that("F and G match their definitions in every kind of window", {
     probes <- as.ppp(rasterxy.mask(as.mask(window), drop = TRUE), window, check = FALSE)
     found <- list(Gest(X, r, correction = c("none", "rs", "km")), Fest(X, r = r, correction = c("none", "rs", "km")))
     expected <- list(
-      censored_estimates(nndist(X), depths_of(X), r),
-      censored_estimates(nncross(probes, X, what = "dist"), depths_of(probes), r)
+      censored_estimates(nndist(X), boundary_distances_of(X), r),
+      censored_estimates(nncross(probes, X, what = "dist"), boundary_distances_of(probes), r)
     )
     for (column in c("raw", "rs", "km")) {
       expect_close(found[[1]][[column]], expected[[1]][[column]])

@@ -146,17 +146,21 @@ fn start_pair_potential(request: Robj) -> Robj {
     })
 }
 
-fn depths<const D: usize>(mut request: Value, control: &Control) -> Result<Value> {
+fn boundary_distances<const D: usize>(mut request: Value, control: &Control) -> Result<Value> {
     let window: Window<D> = window(request.field("window")?)?;
     window
-        .depths_of(&points(request.field("points")?)?, request.number("reach")?, control)
+        .boundary_distances_of(
+            &points(request.field("points")?)?,
+            request.number("reach")?,
+            control,
+        )
         .map(Value::from)
 }
 
 /// Gives the distance of each point from the boundary. Beyond `reach` it may be infinite.
 #[extendr]
-fn start_depths(request: Robj) -> Robj {
-    start(&request, in_dimension!(depths))
+fn start_boundary_distances(request: Robj) -> Robj {
+    start(&request, in_dimension!(boundary_distances))
 }
 
 extendr_module! {
@@ -164,5 +168,5 @@ extendr_module! {
     fn start_interaction_statistics;
     fn start_interaction_shares;
     fn start_pair_potential;
-    fn start_depths;
+    fn start_boundary_distances;
 }

@@ -23,7 +23,7 @@ fn describe_latent<const D: usize>(latent: Latent<D>, window: &Window<D>) -> Opt
         Latent::Intensity(values) => Some(values.into()),
         Latent::Gibbs { kinds, run } => Some(describe_run(kinds, *run, window)),
         Latent::Parents { centres, weights, sizes } => Some(Value::record([
-            ("centres", coordinates(centres.shifted(window.original_frame().place([0.5; D])))),
+            ("centres", coordinates(centres.shifted(window.original_frame().point_at([0.5; D])))),
             ("weights", weights.into()),
             ("sizes", sizes.into_iter().map(|size| size as f64).collect::<Vec<_>>().into()),
         ])),

@@ -28,7 +28,7 @@ pub fn picture_frame() -> Window<2> {
 
 pub fn uniform_points<const D: usize>(window: &Window<D>, count: usize, seed: u64) -> Points<D> {
     let mut generator = Stream::new(seed).generator();
-    (0..count).map(|_| window.place(unit_cube_point(&mut generator))).collect()
+    (0..count).map(|_| window.point_at(unit_cube_point(&mut generator))).collect()
 }
 
 pub fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {

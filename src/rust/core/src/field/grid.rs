@@ -56,7 +56,7 @@ impl<const D: usize> Grid<D> {
 
     /// The point at these fractions of the sides of the cell `index`.
     #[inline]
-    pub fn place(&self, index: usize, fractions: [f64; D]) -> [f64; D] {
+    pub fn point_at(&self, index: usize, fractions: [f64; D]) -> [f64; D] {
         let cell = self.cell(index);
         from_fn(|axis| self.low[axis] + (cell[axis] as f64 + fractions[axis]) * self.step[axis])
     }

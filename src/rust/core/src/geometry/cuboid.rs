@@ -45,7 +45,7 @@ impl<const D: usize> Cuboid<D> {
 
     /// The distance to the nearest face: negative outside.
     #[inline]
-    pub fn depth(&self, point: [f64; D]) -> f64 {
+    pub fn signed_boundary_distance(&self, point: [f64; D]) -> f64 {
         let least = |a: f64, b: f64| if a < b { a } else { b };
         let along =
             |axis: usize| least(point[axis] - self.low[axis], self.high[axis] - point[axis]);
@@ -54,7 +54,7 @@ impl<const D: usize> Cuboid<D> {
 
     /// The point at these fractions of the sides.
     #[inline]
-    pub fn place(&self, fractions: [f64; D]) -> [f64; D] {
+    pub fn point_at(&self, fractions: [f64; D]) -> [f64; D] {
         let sides = self.sides();
         from_fn(|axis| self.low[axis] + fractions[axis] * sides[axis])
     }

@@ -168,7 +168,7 @@ impl PixelSampler {
 
     /// Maps uniform points of the unit square to the density. The total must be positive.
     #[inline]
-    pub fn place(&self, [share, across]: [f64; 2]) -> [f64; 2] {
+    pub fn point_at(&self, [share, across]: [f64; 2]) -> [f64; 2] {
         let (index, up) = self.shares.locate(share);
         let [x, y] = self.centres[index];
         [x + (across - 0.5) * self.step[0], y + (up - 0.5) * self.step[1]]

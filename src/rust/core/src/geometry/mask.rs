@@ -39,16 +39,16 @@ impl Mask {
             let image = &self.inside;
             let pixels = image.pixels().zip(squared_distances_to_outside(image));
             let distance = |(pixel, squared): ([usize; 2], f64)| {
-                squared.sqrt().min(self.frame.depth(image.centre(pixel)))
+                squared.sqrt().min(self.frame.signed_boundary_distance(image.centre(pixel)))
             };
             image.with_values(pixels.map(distance).collect())
         })
     }
 
     #[inline]
-    pub fn place(&self, fractions: [f64; 2]) -> [f64; 2] {
+    pub fn point_at(&self, fractions: [f64; 2]) -> [f64; 2] {
         let build = || PixelSampler::new(&self.inside, f64::from);
-        self.sampler.get_or_init(build).place(fractions)
+        self.sampler.get_or_init(build).point_at(fractions)
     }
 
     /// The outline of each vertical run of pixels. Shared sides run both ways and so cancel.

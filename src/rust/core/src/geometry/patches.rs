@@ -46,7 +46,7 @@ impl<const D: usize> Patches<D> {
         for child in 0..1 << D {
             let low: [f64; D] = from_fn(|axis| f64::from((child >> (D - 1 - axis)) & 1) / 2.0);
             let high = low.map(|fraction| fraction + 0.5);
-            self.children.push(Cuboid { low: whole.place(low), high: whole.place(high) });
+            self.children.push(Cuboid { low: whole.point_at(low), high: whole.point_at(high) });
         }
         self.parents.push(parent);
         self.first_children.resize(self.count(), 0);
@@ -101,7 +101,7 @@ impl<const D: usize> Patches<D> {
             patch = patch * self.size[axis] + below.clamp(1, self.size[axis]) - 1;
         }
         while self.is_split(patch) {
-            let centre = self.bounds(patch).place([0.5; D]);
+            let centre = self.bounds(patch).point_at([0.5; D]);
             let half = |child, axis: usize| 2 * child + usize::from(place[axis] >= centre[axis]);
             patch = self.first_children[patch] as usize + (0..D).fold(0, half);
         }
@@ -118,7 +118,7 @@ impl<const D: usize> Patches<D> {
         for (&parent, family) in self.parents.iter().zip(self.children.chunks(1 << D)) {
             for child in family {
                 let is_inside = if is_on_boundary[parent] {
-                    whole.has_in(part, child.place([0.5; D]))
+                    whole.has_in(part, child.point_at([0.5; D]))
                 } else {
                     shares[parent] > 0.5
                 };
@@ -156,7 +156,7 @@ mod tests {
     fn uneven(window: &Window<2>, parents: Vec<usize>) -> Patches<2> {
         let fractions = [vec![0.0, 0.1, 0.45, 0.5, 1.0], vec![0.0, 0.37, 0.9, 1.0]];
         let breaks = [0, 1].map(|axis| {
-            fractions[axis].iter().map(|&f| window.frame().place([f; 2])[axis]).collect()
+            fractions[axis].iter().map(|&f| window.frame().point_at([f; 2])[axis]).collect()
         });
         Patches::new(breaks, parents)
     }
@@ -167,9 +167,13 @@ mod tests {
         let patches = uneven(&window, vec![4, 0, 13, 22]);
         assert_eq!(patches.count(), 12 + 16);
         for k in 0..5000 {
-            let place = window.frame().place([f64::from(k) / 4999.0, f64::from(k) * 0.618 % 1.0]);
+            let place =
+                window.frame().point_at([f64::from(k) / 4999.0, f64::from(k) * 0.618 % 1.0]);
             let patch = patches.index_of(place);
-            assert!(!patches.is_split(patch) && patches.bounds(patch).depth(place) >= -1e-12);
+            assert!(
+                !patches.is_split(patch)
+                    && patches.bounds(patch).signed_boundary_distance(place) >= -1e-12
+            );
         }
     }
 
@@ -182,7 +186,7 @@ mod tests {
         for (patch, share) in shares.iter().enumerate() {
             let bounds = patches.bounds(patch);
             let places = (0..40_000).map(|k| [f64::from(k) / 4e4, f64::from(k) * 0.618034 % 1.0]);
-            let inside = places.filter(|&at| window.reaches(bounds.place(at), 0.0)).count();
+            let inside = places.filter(|&at| window.reaches(bounds.point_at(at), 0.0)).count();
             assert!((inside as f64 / 4e4 - share).abs() < 1e-3);
             area += share * bounds.volume();
         }

@@ -81,9 +81,9 @@ impl Polygon {
 
     /// Maps the unit square onto the polygon, keeping areas in proportion.
     #[inline]
-    pub fn place(&self, fractions: [f64; 2]) -> [f64; 2] {
+    pub fn point_at(&self, fractions: [f64; 2]) -> [f64; 2] {
         let trapezoids = self.trapezoids.get_or_init(|| Trapezoids::new(&self.edges));
-        trapezoids.place(fractions)
+        trapezoids.point_at(fractions)
     }
 }
 

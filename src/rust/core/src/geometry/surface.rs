@@ -101,11 +101,11 @@ impl<const D: usize> PatchSampler<D> {
 
     /// Maps uniform points of the unit cube to the density.
     #[inline]
-    pub fn place(&self, mut fractions: [f64; D]) -> [f64; D] {
+    pub fn point_at(&self, mut fractions: [f64; D]) -> [f64; D] {
         let (patch, rest) = self.choose(fractions[0]);
         fractions[0] = rest;
         fractions.rotate_left(1);
-        patch.place(fractions)
+        patch.point_at(fractions)
     }
 }
 

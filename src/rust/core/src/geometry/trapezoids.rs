@@ -24,7 +24,7 @@ impl Trapezoid {
 
     /// The point with the share `below` of the area under it, and `across` of the width to its left.
     #[inline]
-    fn place(&self, below: f64, across: f64) -> [f64; 2] {
+    fn point_at(&self, below: f64, across: f64) -> [f64; 2] {
         let [bottom, top] = self.width;
         let width = (bottom * bottom * (1.0 - below) + top * top * below).sqrt();
         // This root of the quadratic stays accurate when the two widths are close.
@@ -49,9 +49,9 @@ impl Trapezoids {
     }
 
     #[inline]
-    pub fn place(&self, [share, across]: [f64; 2]) -> [f64; 2] {
+    pub fn point_at(&self, [share, across]: [f64; 2]) -> [f64; 2] {
         let (index, below) = self.shares.locate(share);
-        self.pieces[index].place(below, across)
+        self.pieces[index].point_at(below, across)
     }
 }
 

@@ -27,7 +27,7 @@ pub struct Window<const D: usize> {
 }
 
 fn centre<const D: usize>(frame: &Cuboid<D>) -> [f64; D] {
-    frame.place([0.5; D])
+    frame.point_at([0.5; D])
 }
 
 fn to_centre<const D: usize>(frame: &Cuboid<D>) -> [f64; D] {
@@ -98,7 +98,7 @@ impl<const D: usize> Window<D> {
     pub fn contains(&self, place: [f64; D]) -> bool {
         let margin = if matches!(self.shape, Shape::Mask(_)) { 0.0 } else { self.resolution() };
         let local = self.local(place);
-        self.frame.depth(local) >= -self.resolution()
+        self.frame.signed_boundary_distance(local) >= -self.resolution()
             && self.reaches(self.frame.clamp(local), margin)
     }
 
@@ -172,7 +172,7 @@ impl<const D: usize> Window<D> {
     /// Whether `point` is inside the window or within `margin` of it.
     #[inline]
     pub fn reaches(&self, point: [f64; D], margin: f64) -> bool {
-        self.frame.depth(point) >= -margin
+        self.frame.signed_boundary_distance(point) >= -margin
             && match &self.shape {
                 Shape::Cuboid => true,
                 Shape::Mask(mask) => mask.reaches(planar(&point), margin),
@@ -187,7 +187,7 @@ impl<const D: usize> Window<D> {
     #[inline(always)]
     pub fn boundary_distance(&self, point: [f64; D]) -> f64 {
         match &self.shape {
-            Shape::Cuboid => self.frame.depth(point).max(0.0),
+            Shape::Cuboid => self.frame.signed_boundary_distance(point).max(0.0),
             Shape::Polygon(polygon) => polygon.boundary_distance(planar(&point)),
             Shape::Mask(mask) => {
                 let image = mask.boundary_distances();
@@ -198,7 +198,7 @@ impl<const D: usize> Window<D> {
 
     /// The same, but perhaps infinite where it exceeds `reach`, which is quicker to find in a polygon.
     #[inline(always)]
-    pub fn depth_within(&self, point: [f64; D], reach: f64) -> f64 {
+    pub fn boundary_distance_within(&self, point: [f64; D], reach: f64) -> f64 {
         match &self.shape {
             Shape::Polygon(polygon) if polygon.is_clear_by(planar(&point), reach) => f64::INFINITY,
             _ => self.boundary_distance(point),
@@ -207,20 +207,27 @@ impl<const D: usize> Window<D> {
 
     /// The same for the user's places. In a box it is taken in their own coordinates, so that a point at
     /// just the width of a border is not moved across it by rounding.
-    pub fn depths_of(&self, places: &Points<D>, reach: f64, control: &Control) -> Result<Vec<f64>> {
+    pub fn boundary_distances_of(
+        &self,
+        places: &Points<D>,
+        reach: f64,
+        control: &Control,
+    ) -> Result<Vec<f64>> {
         map_indices(places.len(), control, |index| match self.shape {
-            Shape::Cuboid => self.original_frame.depth(places.get(index)).max(0.0),
-            _ => self.depth_within(self.local(places.get(index)), reach),
+            Shape::Cuboid => {
+                self.original_frame.signed_boundary_distance(places.get(index)).max(0.0)
+            }
+            _ => self.boundary_distance_within(self.local(places.get(index)), reach),
         })
     }
 
     /// Maps uniform points of the unit cube to uniform points of the window.
     #[inline(always)]
-    pub fn place(&self, fractions: [f64; D]) -> [f64; D] {
+    pub fn point_at(&self, fractions: [f64; D]) -> [f64; D] {
         let placed = match &self.shape {
-            Shape::Cuboid => return self.frame.place(fractions),
-            Shape::Polygon(polygon) => polygon.place(planar(&fractions)),
-            Shape::Mask(mask) => mask.place(planar(&fractions)),
+            Shape::Cuboid => return self.frame.point_at(fractions),
+            Shape::Polygon(polygon) => polygon.point_at(planar(&fractions)),
+            Shape::Mask(mask) => mask.point_at(planar(&fractions)),
         };
         from_fn(|axis| placed[axis])
     }
@@ -280,7 +287,7 @@ impl<const D: usize> Window<D> {
                 0 => count / SAMPLES as f64,
                 _ => (count * irrational(axis)).fract(),
             });
-            self.depth_within(part.seen_from(self, part.place(fractions)), reach)
+            self.boundary_distance_within(part.seen_from(self, part.point_at(fractions)), reach)
         })
     }
 }

@@ -2,7 +2,8 @@
 
 use super::pairwise::{pairwise, PairPotential};
 use super::{Built, Limits, Parameters};
-use std::f64::consts::FRAC_2_PI;
+use crate::geometry::unit_disc_overlap;
+use std::f64::consts::FRAC_1_PI;
 
 struct Penttinen {
     radius: f64,
@@ -28,7 +29,7 @@ impl PairPotential for Penttinen {
         if z < 1.0 && self.in_space {
             add(0, (1.0 - z).powi(2) * (1.0 + z / 2.0));
         } else if z < 1.0 {
-            add(0, (FRAC_2_PI * (z.acos() - z * (1.0 - z * z).sqrt())).max(0.0));
+            add(0, (FRAC_1_PI * unit_disc_overlap(2.0 * z)).max(0.0));
         }
         true
     }

@@ -115,7 +115,7 @@ impl<const D: usize> Nursery<'_, D> {
     #[inline(always)]
     fn propose(&mut self) -> Result<Option<([f64; D], f64)>> {
         let window = self.process.window;
-        let eldest = window.place(unit_cube_point(&mut self.generator));
+        let eldest = window.point_at(unit_cube_point(&mut self.generator));
         let (parent, weight) = (self.near(eldest), self.process.weights.draw(&mut self.generator));
         // Siblings are born at the events of a unit-rate Poisson process that lasts as long as the weight.
         let (birth, mut clock) = (weight * self.generator.random::<f64>(), 0.0);
@@ -142,7 +142,7 @@ impl<const D: usize> Nursery<'_, D> {
     /// Makes the whole cluster of one parent.
     #[inline(always)]
     fn raise(&mut self, nearby: &Nearby<D>) -> Result<Option<([f64; D], f64)>> {
-        let parent = nearby.frame.place(unit_cube_point(&mut self.generator));
+        let parent = nearby.frame.point_at(unit_cube_point(&mut self.generator));
         for born in 1..=nearby.sizes.sample(&mut self.generator) as u64 {
             let point = self.near(parent);
             if self.process.window.reaches(point, 0.0) {

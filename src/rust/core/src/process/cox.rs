@@ -31,7 +31,8 @@ pub struct FineTrend<const D: usize> {
 impl<const D: usize> FineTrend<D> {
     pub fn new(surface: Surface<D>, grid: &Grid<D>) -> Self {
         let patches = 0..surface.patches.count();
-        let pixel_of = |patch: usize| grid.index_of(surface.patches.bounds(patch).place([0.5; D]));
+        let pixel_of =
+            |patch: usize| grid.index_of(surface.patches.bounds(patch).point_at([0.5; D]));
         let pixels: Vec<usize> = patches.clone().map(pixel_of).collect();
         let masses = patches.map(|patch| surface.mass(patch)).collect();
         let sampler = PatchSampler::grouped(surface, grid.len(), |patch| pixels[patch]);
@@ -107,10 +108,11 @@ impl<const D: usize> FieldCox<'_, D> {
 
     fn draw_in(&self, pixel: usize, generator: &mut Generator) -> [f64; D] {
         match &self.trend {
-            Some(trend) => {
-                trend.sampler.choose_in(pixel, generator.random()).place(unit_cube_point(generator))
-            }
-            None => self.grid.place(pixel, unit_cube_point(generator)),
+            Some(trend) => trend
+                .sampler
+                .choose_in(pixel, generator.random())
+                .point_at(unit_cube_point(generator)),
+            None => self.grid.point_at(pixel, unit_cube_point(generator)),
         }
     }
 

@@ -15,7 +15,7 @@ pub trait Placement<const D: usize>: Sync {
 impl<const D: usize> Placement<D> for &Window<D> {
     #[inline]
     fn propose(&self, generator: &mut Generator) -> Option<[f64; D]> {
-        Some(self.place(unit_cube_point(generator)))
+        Some(self.point_at(unit_cube_point(generator)))
     }
 }
 
@@ -28,7 +28,7 @@ pub struct SurfacePlacement<'w, const D: usize> {
 impl<const D: usize> Placement<D> for SurfacePlacement<'_, D> {
     #[inline]
     fn propose(&self, generator: &mut Generator) -> Option<[f64; D]> {
-        Some(self.sampler.place(unit_cube_point(generator)))
+        Some(self.sampler.point_at(unit_cube_point(generator)))
             .filter(|&point| self.window.reaches(point, 0.0))
     }
 }

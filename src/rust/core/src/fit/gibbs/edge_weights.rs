@@ -49,7 +49,7 @@ impl<'w, const D: usize> EdgeCorrection<'w, D> {
             register,
             circles,
             place: [0.0; D],
-            depth: 0.0,
+            boundary_distance: 0.0,
             is_observed: false,
         })
     }
@@ -61,19 +61,20 @@ pub(super) struct Weigher<'a, const D: usize> {
     register: &'a Register<D>,
     circles: Option<RefCell<Circles<'a>>>,
     place: [f64; D],
-    depth: f64,
+    boundary_distance: f64,
     is_observed: bool,
 }
 
 impl<const D: usize> Weigher<'_, D> {
     pub fn move_to(&mut self, place: [f64; D], is_observed: bool) {
-        (self.place, self.depth, self.is_observed) = (place, self.depth_of(place), is_observed);
+        (self.place, self.boundary_distance, self.is_observed) =
+            (place, self.boundary_distance_of(place), is_observed);
     }
 
-    fn depth_of(&self, place: [f64; D]) -> f64 {
+    fn boundary_distance_of(&self, place: [f64; D]) -> f64 {
         match self.correction {
             EdgeCorrection::Isotropic { window, reach } => {
-                window.depth_within(window.local(place), *reach)
+                window.boundary_distance_within(window.local(place), *reach)
             }
             _ => 0.0,
         }
@@ -96,13 +97,17 @@ impl<const D: usize> Weights for Weigher<'_, D> {
                     / volume
             }
             (EdgeCorrection::Isotropic { window, .. }, Some(circles)) => {
-                let depth = if centre.is_none() { self.depth } else { self.depth_of(from) };
+                let boundary_distance = if centre.is_none() {
+                    self.boundary_distance
+                } else {
+                    self.boundary_distance_of(from)
+                };
                 let (squared, mut shares) = (squared_distance(from, to), [1.0; WIDTH]);
-                if squared > depth * depth {
+                if squared > boundary_distance * boundary_distance {
                     let centre = window.local(from);
                     circles.borrow_mut().shares_inside::<Portable>(
                         &centre,
-                        depth,
+                        boundary_distance,
                         &[squared; WIDTH],
                         &mut shares,
                     );

@@ -42,7 +42,7 @@ impl<const D: usize> Outline for View<'_, D> {
             _ => 0.0,
         };
         let is_inside = window.reaches(self.place, window.boundary_margin());
-        if !is_inside || window.depth_within(self.place, radius) > radius + slack {
+        if !is_inside || window.boundary_distance_within(self.place, radius) > radius + slack {
             return Vec::new();
         }
         let centre = planar(&self.place);

@@ -1,12 +1,12 @@
 //! The Poisson-saddlepoint approximation for a pairwise model (Baddeley and Nair 2012). The intensity is set equal
 //! to the mean of the conditional intensity under a Poisson process of that intensity.
 
+use crate::geometry::disc_overlap;
 use crate::interaction::{Hybrid, Surroundings};
 use crate::neighbours::Neighbour;
 use crate::runtime::Control;
 use crate::Result;
 use nalgebra::DMatrix;
-use std::f64::consts::PI;
 
 /// The logarithm of the factor that a lone neighbour gives to a point. `kinds` has the point's type first.
 pub(super) fn lone_log_factor(
@@ -86,7 +86,7 @@ impl Annuli {
             for (radius, height) in &discs {
                 let overlaps = discs
                     .iter()
-                    .map(|(other, weight)| weight * lens_area(*radius, *other, distance));
+                    .map(|(other, weight)| weight * disc_overlap(distance, [*radius, *other]));
                 convolution += height * overlaps.sum::<f64>();
             }
             Ok((lone_log_factor(&self.interaction, coefficients, [0, 0], distance)
@@ -94,20 +94,6 @@ impl Annuli {
                 .exp())
         };
         distances.iter().map(at).collect()
-    }
-}
-
-/// The area shared by discs of radii `a` and `b` whose centres are `distance` apart.
-fn lens_area(a: f64, b: f64, distance: f64) -> f64 {
-    let cap = |own: f64, other: f64| {
-        let cosine = (distance * distance + own * own - other * other) / (2.0 * distance * own);
-        let angle = cosine.clamp(-1.0, 1.0).acos();
-        own * own * (angle - (2.0 * angle).sin() / 2.0)
-    };
-    if distance == 0.0 {
-        PI * a.min(b).powi(2)
-    } else {
-        cap(a, b) + cap(b, a)
     }
 }
 

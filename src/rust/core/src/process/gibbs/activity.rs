@@ -53,7 +53,7 @@ impl<const D: usize> Activity<D> {
         let fractions = unit_cube_point(generator);
         match self {
             _ if self.total() <= 0.0 => None,
-            Self::Uniform { .. } => Some(window.place(fractions)),
+            Self::Uniform { .. } => Some(window.point_at(fractions)),
             Self::Varying(varying) => varying.propose(fractions, window, generator),
         }
     }
@@ -72,7 +72,7 @@ impl<const D: usize> Varying<D> {
             }
             None => self.sampler.choose(generator.random()).0,
         };
-        Some(patch.place(fractions)).filter(|&place| window.reaches(place, 0.0))
+        Some(patch.point_at(fractions)).filter(|&place| window.reaches(place, 0.0))
     }
 }
 

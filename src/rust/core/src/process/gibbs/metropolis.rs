@@ -51,7 +51,7 @@ impl<const D: usize> Metropolis<'_, D> {
         self.proposals.is_count_fixed()
     }
 
-    fn place(&self, kind: u32, generator: &mut Generator) -> Result<Site<D>> {
+    fn draw_place(&self, kind: u32, generator: &mut Generator) -> Result<Site<D>> {
         (0..MOST_TRIES)
             .find_map(|_| self.model.propose(kind, generator))
             .ok_or(Error::NoRoomToStart)
@@ -71,7 +71,7 @@ impl<const D: usize> Metropolis<'_, D> {
             _ => (f64::NEG_INFINITY, if self.is_count_fixed() { TRIES } else { 1 }),
         };
         for attempt in 1..=tries {
-            let site = self.place(kind, generator)?;
+            let site = self.draw_place(kind, generator)?;
             if state.log_factor(site, None) > threshold
                 || (attempt == tries && self.is_count_fixed())
             {

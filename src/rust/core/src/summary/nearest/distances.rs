@@ -165,7 +165,7 @@ impl<'a, const D: usize> NearestDistances<'a, D> {
         let (domain, reach) = (self.options.domain.as_ref(), self.reach());
         map_indices(places.len(), control, |at| {
             match domain.is_none_or(|domain| self.window.has_in(domain, places.get(at))) {
-                true => self.window.depth_within(places.get(at), reach),
+                true => self.window.boundary_distance_within(places.get(at), reach),
                 false => f64::NAN,
             }
         })

@@ -102,7 +102,8 @@ impl Statistic<2> for ThinnedDistances<'_> {
         let apart = self.probes.as_ref().map(sort).transpose()?;
         let centres = apart.as_ref().unwrap_or(&sorted).points();
         let exits = map_indices(centres.len(), control, |at| {
-            let to_boundary = self.window.depth_within(centres.get(at), bins.reach()) + resolution;
+            let to_boundary =
+                self.window.boundary_distance_within(centres.get(at), bins.reach()) + resolution;
             self.r.partition_point(|&r| r <= to_boundary)
         })?;
         let chosen = vec![true; centres.len()];

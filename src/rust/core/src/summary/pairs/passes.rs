@@ -66,7 +66,7 @@ impl<'a, R: PairRule<D>, const D: usize> PairPasses<'a, R, D> {
         if needs_zone || adds_border {
             let (window, centres) = (self.estimator.window, self.centres());
             let boundary_distances = map_indices(centres.len(), &control, |at| {
-                window.depth_within(centres.get(at), self.bins.reach())
+                window.boundary_distance_within(centres.get(at), self.bins.reach())
             })?;
             if needs_zone {
                 self.boundary_zone(&mut sums, &boundary_distances, subtracts_border, &control)?;

@@ -83,7 +83,8 @@ impl Centres {
         generator: &mut Generator,
     ) -> Result<Self> {
         let Setting { kernel, exposure, data, .. } = setting;
-        let kept = all.iter().filter(|centre| kernel.region.depth(centre.place) >= 0.0);
+        let kept =
+            all.iter().filter(|centre| kernel.region.signed_boundary_distance(centre.place) >= 0.0);
         let mut all: Vec<Centre> = kept
             .map(|&centre| Centre { mass: exposure.mass(kernel, centre.place), ..centre })
             .collect();
@@ -93,8 +94,11 @@ impl Centres {
             return Err(Error::TooManyCentres { limit: data.most_centres });
         }
         for _ in 0..poisson_count(mean, generator)? {
-            let place = kernel.region.place(unit_cube_point(generator));
-            all.extend((old.region.depth(place) < 0.0).then(|| setting.centre(place, generator)));
+            let place = kernel.region.point_at(unit_cube_point(generator));
+            all.extend(
+                (old.region.signed_boundary_distance(place) < 0.0)
+                    .then(|| setting.centre(place, generator)),
+            );
         }
         Ok(Self { sums: kernel.sums(&all), all, ..Self::default() })
     }
@@ -133,9 +137,9 @@ impl Centres {
             let step: [f64; 2] = kernel.offspring.step(generator);
             [0, 1].map(|k| point[k] + kernel.scale * step[k])
         } else {
-            kernel.region.place(unit_cube_point(generator))
+            kernel.region.point_at(unit_cube_point(generator))
         };
-        if kernel.region.depth(place) < 0.0 {
+        if kernel.region.signed_boundary_distance(place) < 0.0 {
             return false;
         }
         let centre = setting.centre(place, generator);
@@ -164,7 +168,7 @@ impl Centres {
         let mut step = || size * generator.sample::<f64, _>(StandardNormal);
         let place = old.place.map(|value| value + kernel.scale * step());
         let (shape, growth) = setting.data.weight_shape.map_or((0.0, 0.0), |shape| (shape, step()));
-        if kernel.region.depth(place) < 0.0 {
+        if kernel.region.signed_boundary_distance(place) < 0.0 {
             return false;
         }
         let new = Centre {

@@ -48,7 +48,7 @@ fn carry(place: [f64; 2], family: &[[f64; 2]], old: &Kernel, scale: f64) -> ([f6
     let bounds = Cuboid::around(family.iter().copied());
     let mean = |k: usize| family.iter().map(|point| point[k]).sum::<f64>() / family.len() as f64;
     let (anchor, spans) = match old.offspring {
-        Offspring::Ball => (bounds.place([0.5; 2]), bounds.sides()),
+        Offspring::Ball => (bounds.point_at([0.5; 2]), bounds.sides()),
         _ => ([0, 1].map(mean), [0.0; 2]),
     };
     let factors = spans.map(|span| ((2.0 * scale - span) / (2.0 * old.scale - span)).max(0.0));

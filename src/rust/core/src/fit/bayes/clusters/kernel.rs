@@ -215,7 +215,7 @@ mod tests {
         let frame = Cuboid { low: [-1.0, -0.5], high: [1.0, 0.5] };
         let (grid, fine) = (Grid::filling(&frame, [5, 4]), Grid::filling(&frame, [800, 400]));
         let values: Vec<f64> = (0..20).map(|k| f64::from(k * k % 7) / 6.0).collect();
-        let points: Points<2> = (0..fine.len()).map(|k| fine.place(k, [0.5; 2])).collect();
+        let points: Points<2> = (0..fine.len()).map(|k| fine.point_at(k, [0.5; 2])).collect();
         for (offspring, scale) in [(Offspring::Gaussian, 0.12), (Offspring::Ball, 0.3)] {
             let kernel = Kernel::new(offspring, scale, &points, &frame);
             let exposure = Exposure::new(grid, values.clone(), offspring);

@@ -254,8 +254,10 @@ impl Sampler for ClusterChain<'_> {
                 }
             }
         }
-        let seen =
-            self.copies[0].all.iter().filter(|centre| self.data.frame.depth(centre.place) >= 0.0);
+        let seen = self.copies[0]
+            .all
+            .iter()
+            .filter(|centre| self.data.frame.signed_boundary_distance(centre.place) >= 0.0);
         for centre in seen.filter(|_| !is_warming) {
             self.record.counts[self.record.map.index_of(centre.place)] += 1.0;
         }

@@ -48,7 +48,9 @@ fn spread_nodes(
     let sampler = PatchSampler::new(intensity);
     let proposals = (wanted as f64 * sampler.total() / mean_count).ceil();
     (0..proposals as usize)
-        .map(|k| sampler.place([(k as f64 + 0.5) / proposals, (k as f64 * GOLDEN + 0.5).fract()]))
+        .map(|k| {
+            sampler.point_at([(k as f64 + 0.5) / proposals, (k as f64 * GOLDEN + 0.5).fract()])
+        })
         .filter(|&place| window.reaches(place, 0.0))
         .collect()
 }

@@ -89,7 +89,7 @@ impl<'a, const D: usize, const M: usize> CellSums<'a, D, M> {
         if self.summary.estimator().wants_border() {
             let window = self.summary.estimator().window;
             let boundary_distances = map_indices(weights.len(), control, |at| {
-                window.depth_within(curve.points.get(at), bins.reach())
+                window.boundary_distance_within(curve.points.get(at), bins.reach())
             })?;
             let beyond = weight_beyond(
                 bins,
@@ -167,7 +167,8 @@ impl<'a, const D: usize, const M: usize> CellSums<'a, D, M> {
             neighbours = &neighbours[neighbours.iter().take_while(|&&at| at < centre).count()..];
             let copies = neighbours.iter().take_while(|&&at| at == centre).count();
             if copies > 0 {
-                let distance = window.depth_within(self.curve.points.get(centre), bins.reach());
+                let distance =
+                    window.boundary_distance_within(self.curve.points.get(centre), bins.reach());
                 found.push((distance, copies as f64 / weight_at(boosts, centre)));
             }
         }
