@@ -19,7 +19,8 @@
 #' @param X A point pattern, of class `"ppp"`, marked by numbers or a data frame of them.
 #' @param sigma The kernel's standard deviation, as for [density()]. By default `bw.smoothppp()` chooses it.
 #' @param ... As for [density()].
-#' @param weights A non-negative number for each point, in any of the forms that [density()] takes.
+#' @param weights A number for each point, in any of the forms that [density()] takes. A negative one hands the call
+#'   over to spatstat.
 #' @param loctype A string: whether the standard error treats the locations as `"random"` or `"fixed"`.
 #' @param wtype A string: what a weight is for the standard error. A `"multiplicity"` of independent observations
 #'   gives \eqn{v_i = w_i}, and an `"importance"` gives \eqn{v_i = w_i^2}.
@@ -53,9 +54,17 @@ smooth_ppp <- function(X, sigma = NULL, ..., weights = NULL, at = "pixels", leav
   selector <- if (is.null(varcov) && check_flag(scalekernel)) sigma %||% bw.smoothppp else sigma
   reason <- unknown_kernel_argument(list(...), selector, kernel) %||% missing_pattern(X) %||%
     first_reason("a geometric mean" = check_flag(geometric), shrinkage = is_shrinking(shrink))
+  if (is.null(reason)) {
+    weights <- point_weights(X, weights, "weights", parent.frame(), several = FALSE)[[1]]
+    reason <- first_reason("negative weights" = any(weights < 0))
+  }
   if (!is.null(reason)) {
     result <- hand_over(spatstat.explore::Smooth.ppp, reason)
     return(with_projection(result, projection_of(X)))
+  }
+  if (X$n < 2 && identical(selector, bw.smoothppp)) {
+    # Every bandwidth gives the same result, and none can be chosen.
+    selector <- NULL
   }
   columns <- numeric_marks(X)
   selector_arguments <- c(list(...), if (is.character(kernel)) list(kernel = kernel))

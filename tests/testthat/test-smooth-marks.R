@@ -46,7 +46,7 @@ test_that("a tiny bandwidth gives the nearest mark, and a constant or missing co
   expect_identical(unique(found$same), 0.1)
   expect_true(all(is.na(found$gap)))
   expect_refusal(Smooth(observed, 0.1), "X", "no marks")
-  expect_refusal(Smooth(measured, 0.1, weights = -1), "weights")
+  expect_hand_over(Smooth(measured, 0.1, weights = expression(x - 1)))
 })
 
 test_that("an outlying mark does no harm far from itself, wherever it comes in the order", {
@@ -56,4 +56,9 @@ test_that("an outlying mark does no harm far from itself, wherever it comes in t
   expect_close(errors(X)[far], errors(measured)[far], 1e-6)
   expect_close(rev(errors(X[120:1]))[far], errors(measured)[far], 1e-6)
   expect_refusal(Smooth(X, 0.1, weights = 0), "weights", "all be zero")
+})
+
+test_that("a pattern of one point, or none, needs no bandwidth", {
+  expect_true(all(is.na(Smooth(measured[FALSE])$v)))
+  expect_equal(range(quietly(Smooth(measured[1]))), rep(measured$marks[1], 2))
 })
