@@ -43,17 +43,15 @@ allstats(pp, ..., dataname = NULL, verb = FALSE)
 \arguments{
 \item{X, pp}{A point pattern, of class \code{"ppp"}. Its marks play no part.}
 
-\item{...}{For \code{allstats()}, arguments of \code{Jest()} and \code{\link[=Kest]{Kest()}}. For the others,
-\code{checkspacing = FALSE} lets \code{r} be coarser than F normally allows. Any other argument hands the call
-over to spatstat: see \link{stipple-package}.}
+\item{...}{For \code{allstats()}, arguments of \code{Jest()} and \code{\link[=Kest]{Kest()}}. For the others, \code{checkspacing = FALSE} lets \code{r} be
+coarser than F normally allows. Any other argument hands the call over to spatstat: see \link{stipple-package}.}
 
 \item{eps}{A number: the side of a pixel. By default there are \code{spatstat.options("npixel")} a side.}
 
-\item{r}{A numeric vector of distances that increases from 0. By default F has four to a pixel, and G
-and J have 513.}
+\item{r}{A numeric vector of distances that increases from 0. By default F has four to a pixel, and G and J have 513.}
 
-\item{rmax}{A number: the longest distance if \code{r} is not given. By default a Poisson process has one
-chance in 100,000 of no point so near, but it is at most half the diameter of the window's frame.}
+\item{rmax}{A number: the longest distance if \code{r} is not given. The default is where the Poisson value reaches
+0.99999, or half the diameter of the window's frame if that is less.}
 
 \item{breaks}{An alternative to \code{r}: one negative number followed by the distances.}
 
@@ -66,34 +64,33 @@ chance in 100,000 of no point so near, but it is at most half the diameter of th
 \item{verb}{Logical. It has no effect, since long work shows a progress bar.}
 }
 \value{
-A function table of class \code{"fv"}, with the distances \code{r}, the Poisson value \code{theo}, and one
-column per correction. That of J has the tables \code{F} and \code{G} as attributes. \code{allstats()} gives a list
-of four tables.
+A function table of class \code{"fv"}, with the distances \code{r}, the Poisson value \code{theo}, and one column per
+correction. That of J has the tables \code{F} and \code{G} as attributes. \code{allstats()} gives a list of four tables.
 }
 \description{
-\code{Fest()} estimates the distribution of the distance from a fixed place to the nearest point, and
-\code{Gest()} that from a typical point to the nearest other one. For a Poisson process both are
-\eqn{1 - \exp(-\lambda \pi r^2)}. \code{Jest()} gives \eqn{J(r) = (1 - G(r)) / (1 - F(r))}, which is
-then 1, and is below 1 for clustering and above it for regularity. \code{allstats()} gives all three
-and \code{\link[=Kest]{Kest()}}.
+\code{Fest()} estimates the empty space function F, the distribution function of the distance from a fixed location to the
+nearest point. \code{Gest()} estimates the nearest-neighbour distance distribution G, from a typical point to the nearest
+other one. For a Poisson process of intensity \eqn{\lambda}, both are \eqn{1 - \exp(-\lambda \pi r^2)}. \code{Jest()}
+gives \eqn{J(r) = (1 - G(r)) / (1 - F(r))}, which is then 1, and is below 1 for clustering and above it for
+regularity. \code{allstats()} gives all three and \code{\link[=Kest]{Kest()}}.
 }
 \details{
-F is measured from the centres of the window's pixels. Their distances to the nearest point and to
-the boundary are exact. A distance that equals \eqn{r} is counted. A pattern with nothing to find
-has F or G equal to zero.
+F is measured from the centres of the window's pixels, and G from the points. Their distances to the nearest point
+and to the boundary are exact. A distance that equals \eqn{r} is counted. With no neighbour to find, F or G is zero.
 }
 \section{Edge corrections}{
 
-A distance \eqn{d_i} is seen if it is no longer than the distance \eqn{b_i} to the boundary. A place
-counts as deep at each \eqn{r} up to the first that reaches \eqn{b_i}, so \code{r} should be fine.
+The distance \eqn{d_i} from location \eqn{i} to the nearest point is censored if it exceeds the distance \eqn{b_i} to
+the boundary. Both are rounded up to the next \code{r} in the counts below, so \code{r} should be finely spaced.
 \describe{
-\item{\code{"none"}, column \code{raw}}{The share of all distances that are at most \eqn{r}.}
-\item{\code{"rs"} or \code{"border"}}{The share of the deep places with a seen distance up to \eqn{r}.}
-\item{\code{"km"} or \code{"best"}}{The Kaplan-Meier estimate \eqn{1 - \prod_{s \le r} (1 - m_s / a_s)},
-where \eqn{m_s} of the \eqn{a_s} places that are still deep and without a neighbour find one in
-the step to \eqn{s}. The column \code{hazard} is its rate.}
-\item{\code{"cs"} for F, \code{"han"} for G}{Each seen distance has the weight one over the area of the window
-eroded by it, and the weights up to the last \eqn{r} add up to one.}
+\item{\code{"none"}, column \code{raw}}{The empirical distribution function of the \eqn{d_i}.}
+\item{\code{"rs"} or \code{"border"}}{The reduced sample estimate: among the locations with \eqn{b_i \ge r}, the
+proportion with an uncensored \eqn{d_i \le r}.}
+\item{\code{"km"} or \code{"best"}}{The Kaplan-Meier estimate \eqn{1 - \prod_{s \le r} (1 - m_s / a_s)}, where \eqn{a_s}
+locations are at risk, with \eqn{\min(d_i, b_i) \ge s}, and \eqn{m_s} have an uncensored \eqn{d_i = s}. The
+column \code{hazard} is its hazard rate.}
+\item{\code{"cs"} for F, \code{"han"} for G}{The Chiu-Stoyan and Hanisch estimates. Each uncensored \eqn{d_i} is weighted
+by one over the area of the window eroded by \eqn{d_i}, and the weights up to the last \code{r} sum to 1.}
 }
 }
 
@@ -104,11 +101,11 @@ plot(Fest(cells))
 plot(Jest(cells))
 }
 \references{
-Baddeley, A. J. and Gill, R. D. (1997). Kaplan-Meier estimators of distance distributions for
-spatial point processes. \emph{Annals of Statistics} 25, 263-292.
+Baddeley, A. J. and Gill, R. D. (1997). Kaplan-Meier estimators of distance distributions for spatial point
+processes. \emph{Annals of Statistics} 25, 263-292.
 
-van Lieshout, M. N. M. and Baddeley, A. J. (1996). A nonparametric measure of spatial interaction in
-point patterns. \emph{Statistica Neerlandica} 50, 344-361.
+van Lieshout, M. N. M. and Baddeley, A. J. (1996). A nonparametric measure of spatial interaction in point patterns.
+\emph{Statistica Neerlandica} 50, 344-361.
 }
 \seealso{
 \code{\link[=Finhom]{Finhom()}}, \code{\link[=Gcross]{Gcross()}}, \code{\link[=F3est]{F3est()}}

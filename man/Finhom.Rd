@@ -57,17 +57,17 @@ Jinhom(
 \arguments{
 \item{X}{A point pattern, of class \code{"ppp"}. Its marks play no part.}
 
-\item{lambda}{The intensity: a numeric vector with one value per point, a pixel image, a
-\verb{function(x, y)}, a fitted model (\code{ppm}, \code{kppm}, \code{dppm} or \code{slrm}), or \code{NULL} to estimate it.}
+\item{lambda}{The intensity: a numeric vector with one value per point, a pixel image, a \verb{function(x, y)}, a fitted
+model (\code{ppm}, \code{kppm}, \code{dppm} or \code{slrm}), or \code{NULL} to estimate it.}
 
-\item{lmin}{A number below the intensity at every point. The default is the least intensity in the
+\item{lmin}{The number \eqn{\lambda_{\min}}, below the intensity at every point. The default is the least in the
 window, or 95\% of the least at a point if that is lower.}
 
-\item{...}{Settings of the kernel estimate, as for \code{\link[=Kinhom]{Kinhom()}}, and \code{eps} or \code{dimyx} for the pixels.
-Any other argument hands the call over to spatstat: see \link{stipple-package}.}
+\item{...}{Settings of the kernel estimate, as for \code{\link[=Kinhom]{Kinhom()}}, and \code{eps} or \code{dimyx} for the pixels. Any other
+argument hands the call over to spatstat: see \link{stipple-package}.}
 
-\item{sigma}{The kernel's standard deviation: a number, one for each axis, or a function of the
-pattern that gives these. The default is an eighth of the shorter side of the window's frame.}
+\item{sigma}{The kernel's standard deviation: a number, one for each axis, or a function of the pattern that gives
+these. The default is an eighth of the shorter side of the window's frame.}
 
 \item{varcov}{The kernel's 2 by 2 covariance matrix, in place of \code{sigma}.}
 
@@ -75,34 +75,29 @@ pattern that gives these. The default is an eighth of the shorter side of the wi
 
 \item{breaks}{An alternative to \code{r}: one negative number followed by the distances.}
 
-\item{rmax}{A number: the longest distance if \code{r} is not given. The default is a quarter of the
-shorter side of the window's frame, or the radius that holds 1,000 points on average if that
-is less.}
+\item{rmax}{A number: the longest distance if \code{r} is not given. The default is a quarter of the shorter side of the
+window's frame, or the radius that holds 1,000 points on average if that is less.}
 
-\item{ratio}{Logical: whether to keep numerators and denominators, for
-\code{\link[spatstat.explore:pool]{spatstat.explore::pool()}}.}
+\item{ratio}{Logical: whether to keep numerators and denominators, for \code{\link[spatstat.explore:pool]{spatstat.explore::pool()}}.}
 
 \item{update}{Logical: whether to refit a model given as \code{lambda} to \code{X}.}
 
-\item{warn.bias}{Logical: whether to warn if the thinning keeps some point almost never or almost
-always.}
+\item{warn.bias}{Logical: whether to warn of a retention probability \eqn{\lambda_{\min} / \lambda_j} near 0 or 1.}
 
 \item{savelambda}{Logical: whether to keep the intensities and \code{lmin} as attributes.}
 }
 \value{
-A function table of class \code{"fv"}, with the distances \code{r}, the Poisson value \code{theo}, and the
-estimate \code{bord}.
+A function table of class \code{"fv"}, with the distances \code{r}, the Poisson value \code{theo}, and the estimate \code{bord}.
 }
 \description{
-The functions of \code{\link[=Fest]{Fest()}} for a pattern whose intensity varies in space. They are those of the
-pattern after an independent thinning to the constant intensity \code{lmin}, averaged over all thinnings.
+The functions of \code{\link[=Fest]{Fest()}} for a pattern whose intensity varies in space. They are those of the pattern after an
+independent thinning to the constant intensity \code{lmin}, averaged over all thinnings.
 }
 \details{
 With intensities \eqn{\lambda_j} at the points,
 \deqn{1 - \hat F(r) = \mathrm{mean}_u \prod_{j : |x_j - u| \le r} (1 - \lambda_{\min} / \lambda_j),}
-over the centres \eqn{u} of the pixels that are at least \eqn{r} from the boundary. G is the same
-with the points as \eqn{u}, and \eqn{J = (1 - G) / (1 - F)}. For a Poisson process, F and G are
-\eqn{1 - \exp(-\lambda_{\min} \pi r^2)}.
+over the centres \eqn{u} of the pixels that are at least \eqn{r} from the boundary. G is the same with the points as
+\eqn{u}, and \eqn{J = (1 - G) / (1 - F)}. For a Poisson process, F and G are \eqn{1 - \exp(-\lambda_{\min} \pi r^2)}.
 }
 \examples{
 plot(Finhom(swedishpines, sigma = 20))
@@ -110,6 +105,5 @@ plot(Ginhom(swedishpines, sigma = 20))
 plot(Jinhom(swedishpines, sigma = 20))
 }
 \references{
-van Lieshout, M. N. M. (2011). A J-function for inhomogeneous point processes. \emph{Statistica
-Neerlandica} 65, 183-201.
+van Lieshout, M. N. M. (2011). A J-function for inhomogeneous point processes. \emph{Statistica Neerlandica} 65, 183-201.
 }

@@ -79,8 +79,8 @@ Jmulti(
 )
 }
 \arguments{
-\item{X}{A point pattern, of class \code{"ppp"}. Types are the levels of the factor that marks it. Points whose type
-is \code{NA} are left out, with a warning. So are they from a subset whose flags are \code{NA} for them.}
+\item{X}{A point pattern, of class \code{"ppp"}. Types are the levels of the factor that marks it. Points whose type is
+\code{NA} are left out, with a warning. So are they from a subset whose flags are \code{NA} for them.}
 
 \item{i, j}{The type of the centres and that of their neighbours: by default the first and the second.}
 
@@ -90,39 +90,38 @@ is \code{NA} are left out, with a warning. So are they from a subset whose flags
 
 \item{...}{As for \code{\link[=Jest]{Jest()}}.}
 
-\item{rmax}{A number: the longest distance if \code{r} is not given. The default is that of \code{\link[=Gest]{Gest()}} for
-the neighbours.}
+\item{rmax}{A number: the longest distance if \code{r} is not given. The default is that of \code{\link[=Gest]{Gest()}} for the neighbours.}
 
-\item{correction}{A character vector of edge corrections, which may be abbreviated.}
+\item{correction}{A character vector of edge corrections, which may be abbreviated, or \code{"all"}.}
 
-\item{I, J}{The centres and the neighbours: logical flags, indices, a window, a logical image, or a
-function of \code{X} that gives one of these.}
+\item{I, J}{The centres and the neighbours: logical flags, indices, a window, a logical image, or a function of \code{X}
+that gives one of these.}
 
 \item{disjoint}{Logical: whether the subsets have no point in common. stipple finds that out itself.}
 
 \item{eps}{A number: the side of a pixel. By default there are \code{spatstat.options("npixel")} a side.}
 }
 \value{
-A function table of class \code{"fv"}, with the distances \code{r}, the Poisson value \code{theo}, and
-one column per correction.
+A function table of class \code{"fv"}, with the distances \code{r}, the Poisson value \code{theo}, and one column per
+correction.
 }
 \description{
-\code{Gcross()} estimates the distribution \eqn{G_{ij}} of the distance from a typical point of type \code{i}
-to the nearest of type \code{j}. \code{Jcross()} compares it with the empty space function of type \code{j}:
+\code{Gcross()} estimates the distribution \eqn{G_{ij}} of the distance from a typical point of type \code{i} to the nearest of
+type \code{j}. \code{Jcross()} compares it with the empty space function of type \code{j}:
 \deqn{J_{ij}(r) = \frac{1 - G_{ij}(r)}{1 - F_j(r)},}
-which is 1 if the types are independent. The \code{dot} versions take neighbours of every type, and the
-\code{multi} versions any two subsets.
+which is 1 if the types are independent. The \code{dot} versions take neighbours of every type, and the \code{multi} versions
+any two subsets.
 }
 \details{
-The corrections are those of \code{\link[=Fest]{Fest()}}. Between two types or subsets, G has both the \code{"rs"} and the
-\code{"km"} estimate if it has either, and prefers the latter. A type with fewer than two points, or a
-subset with none, gives \code{NA} and a warning.
+The corrections are those of \code{\link[=Fest]{Fest()}}. Between two types or subsets, G has both the \code{"rs"} and the \code{"km"} estimate if
+it has either, and prefers the latter. A type with fewer than two points, or a subset with none, gives \code{NA} and a
+warning.
 }
 \examples{
 plot(Gcross(amacrine, "on", "off"))
 plot(envelope(amacrine, Jdot, simulate = expression(rlabel(amacrine))))
 }
 \references{
-van Lieshout, M. N. M. and Baddeley, A. J. (1999). Indices of dependence between types in multivariate
-point patterns. \emph{Scandinavian Journal of Statistics} 26, 511-532.
+van Lieshout, M. N. M. and Baddeley, A. J. (1999). Indices of dependence between types in multivariate point
+patterns. \emph{Scandinavian Journal of Statistics} 26, 511-532.
 }

@@ -15,14 +15,17 @@ stationary Poisson fit from \code{\link[=ppm]{ppm()}}, whose J is 1.}
 A vectorised function of the distance \code{r}.
 }
 \description{
-Gives the J function of a stationary cluster model, to set beside \code{\link[=Jest]{Jest()}} of the data. It depends on the
-whole law of the clusters, so it checks what a fit to pairs of points has not used.
+Gives the J function of a stationary cluster model, to compare with the estimate \code{\link[=Jest]{Jest()}} from the data. It is
+\eqn{J(r) = (1 - G(r)) / (1 - F(r))}, where \eqn{G} is the distribution function of the distance from a typical
+point to its nearest neighbour, and \eqn{F} that of the distance from a fixed location to the nearest point. Unlike
+the K function, it depends on the whole law of the clusters, so it checks what a second-order fit has not used.
 }
 \details{
-With \eqn{k} the kernel, \eqn{\mu} the mean size of a cluster, and \eqn{P(u, r)} the mass of \eqn{k}
-within \eqn{r} of \eqn{u}, \deqn{J(r) = \int k(u) \exp(-\mu P(u, r)) \, du.} It is the chance that a
-typical point has no sibling within \eqn{r}, and falls from 1 to \eqn{e^{-\mu}}. The integrals are
-numerical, to about six decimal places.
+Let \eqn{k} be the density of an offspring's displacement from its parent, \eqn{\mu} the mean number of offspring of
+a parent, and \eqn{P(u, r)} the integral of \eqn{k} over the disc of radius \eqn{r} about \eqn{u}. Then
+\deqn{J(r) = \int k(u) \exp(-\mu P(u, r)) \, du.} This is the probability that a typical point has no other point
+of its own cluster within \eqn{r}. It falls from 1 to \eqn{e^{-\mu}}, and does not depend on the intensity of the
+parents. The integrals are numerical, and accurate to about six decimal places.
 }
 \examples{
 J <- Jmodel(kppm(redwood ~ 1, "MatClust"))

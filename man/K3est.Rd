@@ -48,48 +48,45 @@ G3est(X, ..., rmax = NULL, nrval = 128, correction = c("rs", "km", "Hanisch"))
 
 \item{nrval}{A whole number: how many distances, evenly spaced from 0.}
 
-\item{correction}{A character vector. For K and the pair correlation: \code{"translation"} and
-\code{"isotropic"}. For F and G: \code{"rs"}, \code{"km"}, and \code{"cs"} or \code{"Hanisch"}. \code{"best"} is the isotropic
-or the Kaplan-Meier estimate.}
+\item{correction}{A character vector. For K and the pair correlation: \code{"translation"} and \code{"isotropic"}. For F and G:
+\code{"rs"}, \code{"km"}, and \code{"cs"} or \code{"Hanisch"}. \code{"best"} is the isotropic or the Kaplan-Meier estimate.}
 
-\item{ratio}{Logical: whether to keep numerators and denominators, for
-\code{\link[spatstat.explore:pool]{spatstat.explore::pool()}}.}
+\item{ratio}{Logical: whether to keep numerators and denominators, for \code{\link[spatstat.explore:pool]{spatstat.explore::pool()}}.}
 
-\item{delta}{A number: the kernel's half-width. The default is \code{adjust} times
-\eqn{0.26 / \lambda^{1/3}}.}
+\item{delta}{A number: the kernel's half-width. The default is \code{adjust} times \eqn{0.26 / \lambda^{1/3}}, for the
+intensity \eqn{\lambda = n / |B|}.}
 
 \item{adjust}{A number that multiplies the default \code{delta}.}
 
-\item{biascorrect}{Logical: whether to divide by the share of the kernel that is above zero.}
+\item{biascorrect}{Logical: whether to divide by the kernel's mass at positive distances.}
 
 \item{vside}{A number: the longest side of a voxel. The default gives about a sixteenth of
 \code{spatstat.options("nvoxel")} voxels.}
 
-\item{sphere}{A string. \code{"fudge"} and \code{"digital"} belong to spatstat's approximate distances, and
-hand the call over to it.}
+\item{sphere}{A string. \code{"fudge"} and \code{"digital"} belong to spatstat's approximate distances, and hand the call over
+to it.}
 }
 \value{
-A function table of class \code{"fv"}, with the distances \code{r}, the Poisson value \code{theo}, and
-one column per correction.
+A function table of class \code{"fv"}, with the distances \code{r}, the Poisson value \code{theo}, and one column per
+correction.
 }
 \description{
-The K function, the pair correlation, and the distributions of the distance to the nearest point
-from a typical point (G) and from a fixed place (F), for a pattern in a box.
+The K function, the pair correlation, and the distributions of the distance to the nearest point from a typical point
+(G) and from a fixed location (F), for a pattern in a box.
 }
 \details{
 For \eqn{n} points in a box \eqn{B}, with distances \eqn{d_{ij}} and edge weights \eqn{e_{ij}},
 \deqn{\hat K(r) = \frac{|B|}{n^2} \sum_i \sum_{j \ne i} 1(d_{ij} \le r) \, e_{ij}, \qquad
   \hat g(r) = \frac{|B|}{n^2} \sum_i \sum_{j \ne i} \frac{k(r - d_{ij})}{4 \pi d_{ij}^2} e_{ij},}
-where \eqn{k} is Epanechnikov's kernel. The weights are those of \code{\link[=Kest]{Kest()}}, with spheres for
-circles and no upper limit. A pair whose weight would be infinite is left out. The isotropic
-estimate of K is \code{NA} beyond half the box's diameter. \code{\link[=Kest]{Kest()}} takes these patterns too, and
-divides by \eqn{n (n - 1)}.
+where \eqn{k} is Epanechnikov's kernel. The weights are those of \code{\link[=Kest]{Kest()}}, with spheres for circles and no upper
+limit. A pair whose weight would be infinite is left out. The isotropic estimate of K is \code{NA} beyond half the box's
+diameter. \code{\link[=Kest]{Kest()}} takes these patterns too, and divides by \eqn{n (n - 1)}.
 
-F and G have the corrections of \code{\link[=Fest]{Fest()}}. F uses the exact distances from the centres of a grid of
-voxels, so its Poisson value is \eqn{1 - \exp(-\frac{4}{3} \pi \lambda r^3)}, like that of G.
+F and G have the corrections of \code{\link[=Fest]{Fest()}}. F uses the exact distances from the centres of a grid of voxels, so its
+Poisson value is \eqn{1 - \exp(-\frac{4}{3} \pi \lambda r^3)}, like that of G.
 
-A point just outside the box keeps its place, but its distance to the boundary counts as zero.
-A warning counts such points.
+A point just outside the box keeps its coordinates, but its distance to the boundary counts as zero. A warning counts
+such points.
 }
 \examples{
 X <- osteo$pts[[37]]
@@ -99,6 +96,6 @@ plot(F3est(X))
 plot(G3est(X))
 }
 \references{
-Baddeley, A. J., Moyeed, R. A., Howard, C. V. and Boyde, A. (1993). Analysis of a
-three-dimensional point pattern with replication. \emph{Applied Statistics} 42, 641-668.
+Baddeley, A. J., Moyeed, R. A., Howard, C. V. and Boyde, A. (1993). Analysis of a three-dimensional point pattern
+with replication. \emph{Applied Statistics} 42, 641-668.
 }

@@ -52,49 +52,46 @@ Lcross(X, i = NULL, j = NULL, ..., from = NULL, to = NULL, correction = NULL)
 Ldot(X, i = NULL, ..., from = NULL, correction = NULL)
 }
 \arguments{
-\item{X}{A point pattern, of class \code{"ppp"}. Types are the levels of the factor that marks it. Points whose type
-is \code{NA} are left out, with a warning. So are they from a subset whose flags are \code{NA} for them.}
+\item{X}{A point pattern, of class \code{"ppp"}. Types are the levels of the factor that marks it. Points whose type is
+\code{NA} are left out, with a warning. So are they from a subset whose flags are \code{NA} for them.}
 
-\item{i, j, from, to}{The type of the centres and that of their neighbours: by default the first and
-the second. \code{from} and \code{to} are other names for \code{i} and \code{j}.}
+\item{i, j, from, to}{The type of the centres and that of their neighbours: by default the first and the second. \code{from}
+and \code{to} are other names for \code{i} and \code{j}.}
 
-\item{r}{A numeric vector of distances that increases from 0, evenly or not. By default there are
-513 up to \code{rmax}, or four to a pixel in a mask.}
+\item{r}{A numeric vector of distances that increases from 0, evenly or not. By default there are 513 up to \code{rmax},
+or four to a pixel in a mask.}
 
 \item{breaks}{An alternative to \code{r}: one negative number followed by the distances.}
 
-\item{correction}{A character vector of edge corrections, which may be abbreviated.}
+\item{correction}{A character vector of edge corrections, which may be abbreviated, or \code{"all"}.}
 
-\item{...}{\code{tolerance}, and for the L functions the arguments of the K functions. Any other argument hands
-the call over to spatstat: see \link{stipple-package}.}
+\item{...}{\code{tolerance}, and for the L functions the arguments of the K functions. Any other argument hands the call
+over to spatstat: see \link{stipple-package}.}
 
-\item{rmax}{A number: the longest distance if \code{r} is not given. The default is that of \code{\link[=Kest]{Kest()}} for
-the neighbours.}
+\item{rmax}{A number: the longest distance if \code{r} is not given. The default is that of \code{\link[=Kest]{Kest()}} for the neighbours.}
 
-\item{ratio}{Logical: whether to keep numerators and denominators, for
-\code{\link[spatstat.explore:pool]{spatstat.explore::pool()}}.}
+\item{ratio}{Logical: whether to keep numerators and denominators, for \code{\link[spatstat.explore:pool]{spatstat.explore::pool()}}.}
 
-\item{I, J}{The centres and the neighbours: logical flags, indices, a window, a logical image, or a
-function of \code{X} that gives one of these.}
+\item{I, J}{The centres and the neighbours: logical flags, indices, a window, a logical image, or a function of \code{X}
+that gives one of these.}
 
-\item{tolerance}{A number above 0 and at most 0.1: the relative error that each value may have, for
-speed on large patterns. By default the sums are exact. See "Large patterns" in \code{\link[=Kest]{Kest()}}.}
+\item{tolerance}{A number above 0 and at most 0.1: the relative error that each value may have, for speed on large
+patterns. By default the sums are exact. See "Large patterns" in \code{\link[=Kest]{Kest()}}.}
 }
 \value{
-A function table of class \code{"fv"}, with the distances \code{r}, the Poisson value \code{theo}, and
-one column per correction.
+A function table of class \code{"fv"}, with the distances \code{r}, the Poisson value \code{theo}, and one column per
+correction.
 }
 \description{
-\code{Kcross()} estimates how many points of type \code{j} lie within distance \eqn{r} of a typical point of
-type \code{i}, divided by the intensity of type \code{j}. It is \eqn{\pi r^2} if the two types are independent.
-\code{Kdot()} counts neighbours of every type, and \code{Kmulti()} takes any two subsets. \code{Lcross()} and
-\code{Ldot()} give \eqn{\sqrt{K(r) / \pi}}.
+\code{Kcross()} estimates the expected number of points of type \code{j} within distance \eqn{r} of a typical point of type
+\code{i}, divided by the intensity of type \code{j}. It is \eqn{\pi r^2} if the two types are independent. \code{Kdot()} counts
+neighbours of every type, and \code{Kmulti()} takes any two subsets. \code{Lcross()} and \code{Ldot()} give \eqn{\sqrt{K(r) / \pi}}.
 }
 \details{
-For the subsets \eqn{I} and \eqn{J}, and the edge weights \eqn{e_{ij}} of \code{\link[=Kest]{Kest()}},
+For subsets \eqn{I} and \eqn{J} of \eqn{n_I} and \eqn{n_J} points, and the edge weights \eqn{e_{ij}} of \code{\link[=Kest]{Kest()}},
 \deqn{\hat K(r) = \frac{|W|}{n_I n_J} \sum_{i \in I} \sum_{j \in J, j \ne i} 1(d_{ij} \le r) \, e_{ij}.}
-From a type to itself, the estimate is that of \code{\link[=Kest]{Kest()}} for its points. A type with fewer than two
-points, or a subset with none, gives \code{NA} and a warning.
+From a type to itself, the estimate is that of \code{\link[=Kest]{Kest()}} for its points. A type with fewer than two points, or a
+subset with none, gives \code{NA} and a warning.
 }
 \examples{
 plot(Kcross(amacrine, "on", "off"))
@@ -105,8 +102,8 @@ plot(envelope(amacrine, Lcross, simulate = expression(rshift(amacrine))))
 plot(envelope(amacrine, Ldot, simulate = expression(rlabel(amacrine))))
 }
 \references{
-Lotwick, H. W. and Silverman, B. W. (1982). Methods for analysing spatial processes of several
-types of points. \emph{Journal of the Royal Statistical Society B} 44, 406-413.
+Lotwick, H. W. and Silverman, B. W. (1982). Methods for analysing spatial processes of several types of points.
+\emph{Journal of the Royal Statistical Society B} 44, 406-413.
 }
 \seealso{
 \code{\link[=alltypes]{alltypes()}}, \code{\link[=Kcross.inhom]{Kcross.inhom()}}, \code{\link[=pcfcross]{pcfcross()}}, \code{\link[=Gcross]{Gcross()}}

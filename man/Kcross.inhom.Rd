@@ -73,61 +73,58 @@ Lcross.inhom(X, i = NULL, j = NULL, ..., correction = NULL)
 Ldot.inhom(X, i = NULL, ..., correction = NULL)
 }
 \arguments{
-\item{X}{A point pattern, of class \code{"ppp"}. Types are the levels of the factor that marks it. Points whose type
-is \code{NA} are left out, with a warning. So are they from a subset whose flags are \code{NA} for them.}
+\item{X}{A point pattern, of class \code{"ppp"}. Types are the levels of the factor that marks it. Points whose type is
+\code{NA} are left out, with a warning. So are they from a subset whose flags are \code{NA} for them.}
 
 \item{i, j}{The type of the centres and that of their neighbours: by default the first and the second.}
 
-\item{lambdaI, lambdaJ, lambdadot}{The intensity of the centres, and that of the neighbours, in any of
-the forms of \code{lambda} in \code{\link[=Kinhom]{Kinhom()}}. A vector has one value for each point of that subset.}
+\item{lambdaI, lambdaJ, lambdadot}{The intensity of the centres, and that of the neighbours, in any of the forms of
+\code{lambda} in \code{\link[=Kinhom]{Kinhom()}}. A vector has one value for each point of that subset.}
 
 \item{...}{\code{tolerance}, settings of the kernel estimate, and for the L functions the arguments of the K functions.
 Any other argument hands the call over to spatstat: see \link{stipple-package}.}
 
-\item{r}{A numeric vector of distances that increases from 0, evenly or not. By default there are
-513 up to \code{rmax}, or four to a pixel in a mask.}
+\item{r}{A numeric vector of distances that increases from 0, evenly or not. By default there are 513 up to \code{rmax},
+or four to a pixel in a mask.}
 
 \item{breaks}{An alternative to \code{r}: one negative number followed by the distances.}
 
-\item{rmax}{A number: the longest distance if \code{r} is not given. The default is that of \code{\link[=Kest]{Kest()}} for
-the neighbours.}
+\item{rmax}{A number: the longest distance if \code{r} is not given. The default is that of \code{\link[=Kest]{Kest()}} for the neighbours.}
 
-\item{correction}{A character vector of edge corrections, which may be abbreviated.}
+\item{correction}{A character vector of edge corrections, which may be abbreviated, or \code{"all"}.}
 
-\item{sigma}{The kernel's standard deviation: a number, one for each axis, or a function of the
-pattern that gives these. The default is an eighth of the shorter side of the window's frame.}
+\item{sigma}{The kernel's standard deviation: a number, one for each axis, or a function of the pattern that gives
+these. The default is an eighth of the shorter side of the window's frame.}
 
 \item{varcov}{The kernel's 2 by 2 covariance matrix, in place of \code{sigma}.}
 
 \item{lambdaIJ, lambdaIdot}{A matrix of products of intensities, which hands the call over to spatstat.}
 
-\item{lambdaX}{The intensities of all types, in place of those: a list of images, a
-\verb{function(x, y, marks)}, a matrix with a row for each point and a column for each type, or a
-fitted multitype model. A single image, \verb{function(x, y)}, vector or unmarked model is judged by the
-number of points that it implies. If that is nearest to the number in the whole pattern, each subset gets its
-share, which assumes that the types mix in the same proportions everywhere. Otherwise it serves as it is for
-both subsets. There is a warning if it suits neither meaning, or if there are too few points to tell.}
+\item{lambdaX}{The intensities of all types, in place of those: a list of images, a \verb{function(x, y, marks)}, a matrix
+with a row for each point and a column for each type, or a fitted multitype model. A single image,
+\verb{function(x, y)}, vector or unmarked model is judged by the number of points that it implies. If that is nearest to
+the number in the whole pattern, each subset gets its share, which assumes that the types mix in the same
+proportions everywhere. Otherwise it serves as it is for both subsets. There is a warning if it suits neither
+meaning, or if there are too few points to tell.}
 
 \item{update}{Logical: whether to refit a model given as \code{lambda} to \code{X}.}
 
-\item{leaveoneout}{Logical: whether the estimated or fitted intensity at a point leaves that
-point out.}
+\item{leaveoneout}{Logical: whether the estimated or fitted intensity at a point leaves that point out.}
 
-\item{I, J}{The centres and the neighbours: logical flags, indices, a window, a logical image, or a
-function of \code{X} that gives one of these.}
+\item{I, J}{The centres and the neighbours: logical flags, indices, a window, a logical image, or a function of \code{X}
+that gives one of these.}
 
-\item{Ilevels, Jlevels}{Character vectors: the types whose intensities add up to those of the two
-subsets. By default they are the types that occur there.}
+\item{Ilevels, Jlevels}{Character vectors: the types whose intensities add up to those of the two subsets. By default
+they are the types that occur there.}
 
-\item{ratio}{Logical: whether to keep numerators and denominators, for
-\code{\link[spatstat.explore:pool]{spatstat.explore::pool()}}.}
+\item{ratio}{Logical: whether to keep numerators and denominators, for \code{\link[spatstat.explore:pool]{spatstat.explore::pool()}}.}
 
-\item{tolerance}{A number above 0 and at most 0.1: the relative error that each value may have, for
-speed on large patterns. By default the sums are exact. See "Large patterns" in \code{\link[=Kest]{Kest()}}.}
+\item{tolerance}{A number above 0 and at most 0.1: the relative error that each value may have, for speed on large
+patterns. By default the sums are exact. See "Large patterns" in \code{\link[=Kest]{Kest()}}.}
 }
 \value{
-A function table of class \code{"fv"}, with the distances \code{r}, the Poisson value \code{theo}, and
-one column per correction.
+A function table of class \code{"fv"}, with the distances \code{r}, the Poisson value \code{theo}, and one column per
+correction.
 }
 \description{
 The functions of \code{\link[=Kcross]{Kcross()}} for types whose intensities vary in space.
@@ -136,8 +133,8 @@ The functions of \code{\link[=Kcross]{Kcross()}} for types whose intensities var
 With the intensities \eqn{\lambda_I} of the centres and \eqn{\lambda_J} of the neighbours,
 \deqn{\hat K(r) = \frac{1}{|W|} \sum_{i \in I} \sum_{j \in J, j \ne i}
   \frac{1(d_{ij} \le r) \, e_{ij}}{\lambda_I(x_i) \, \lambda_J(x_j)}.}
-An intensity that is not given is estimated from that subset's points, as in \code{\link[=Kinhom]{Kinhom()}}. One that is given
-gets a warning if its scale is plainly wrong for the subset, as that of the whole pattern would be.
+An intensity that is not given is estimated from that subset's points, as in \code{\link[=Kinhom]{Kinhom()}}. One that is given gets a
+warning if its scale is plainly wrong for the subset, as that of the whole pattern would be.
 }
 \examples{
 plot(Lcross.inhom(lansing, "hickory", "maple", sigma = 0.15))

@@ -19,66 +19,62 @@ Kest(
   tolerance = NULL
 )
 
-Lest(X, ..., correction)
+Lest(X, ..., correction, domain = NULL)
 }
 \arguments{
-\item{X}{A point pattern, of class \code{"ppp"}, or a table that \code{\link[=asPattern]{asPattern()}} takes. Its marks play no part.
-\code{Kest()} and \code{Lest()} also take a \code{"pp3"}, or a \code{"ppx"} in a box of one to four dimensions.}
+\item{X}{A point pattern, of class \code{"ppp"}, or a table that \code{\link[=asPattern]{asPattern()}} takes. Its marks play no part. \code{Kest()} and
+\code{Lest()} also take a \code{"pp3"}, or a \code{"ppx"} in a box of one to four dimensions.}
 
-\item{...}{For \code{Lest()}, arguments of \code{Kest()}. Any other argument hands the call over to
-spatstat, as does \code{correction = "rigid"}: see \link{stipple-package}.}
+\item{...}{For \code{Lest()}, arguments of \code{Kest()}. Any other argument hands the call over to spatstat, as does
+\code{correction = "rigid"}: see \link{stipple-package}.}
 
-\item{r}{A numeric vector of distances that increases from 0, evenly or not. By default there are
-513 up to \code{rmax}, or four to a pixel in a mask.}
+\item{r}{A numeric vector of distances that increases from 0, evenly or not. By default there are 513 up to \code{rmax},
+or four to a pixel in a mask.}
 
-\item{rmax}{A number: the longest distance if \code{r} is not given. The default is a quarter of the
-shorter side of the window's frame, or the radius that holds 1,000 points on average if that
-is less.}
+\item{rmax}{A number: the longest distance if \code{r} is not given. The default is a quarter of the shorter side of the
+window's frame, or the radius that holds 1,000 points on average if that is less.}
 
 \item{breaks}{An alternative to \code{r}: one negative number followed by the distances.}
 
-\item{correction}{A character vector of edge corrections, which may be abbreviated.}
+\item{correction}{A character vector of edge corrections, which may be abbreviated, or \code{"all"}.}
 
-\item{nlarge}{A number. With this many points or more and no \code{correction} given, only the border
-corrections are computed.}
+\item{nlarge}{A number. With this many points or more and no \code{correction} given, only the border corrections are
+computed.}
 
-\item{domain}{A window inside that of \code{X}, for plus sampling. Only its points are centres
-\eqn{i}, while their neighbours \eqn{j} may be anywhere.}
+\item{domain}{A window inside that of \code{X}, for plus sampling. Only its points are centres \eqn{i}, while their
+neighbours \eqn{j} may be anywhere.}
 
-\item{var.approx}{Logical: whether to add approximate variances of the isotropic estimate under
-complete spatial randomness. Column \code{rip} is Ripley's, and \code{ls}, in rectangles, is Lotwick and
-Silverman's.}
+\item{var.approx}{Logical: whether to add approximate variances of the isotropic estimate under complete spatial
+randomness. Column \code{rip} is Ripley's, and \code{ls}, in rectangles, is Lotwick and Silverman's.}
 
-\item{ratio}{Logical: whether to keep numerators and denominators, for
-\code{\link[spatstat.explore:pool]{spatstat.explore::pool()}}.}
+\item{ratio}{Logical: whether to keep numerators and denominators, for \code{\link[spatstat.explore:pool]{spatstat.explore::pool()}}.}
 
-\item{tolerance}{A number above 0 and at most 0.1: the relative error that each value may have, for
-speed on large patterns. By default the sums are exact. See "Large patterns" in \code{\link[=Kest]{Kest()}}.}
+\item{tolerance}{A number above 0 and at most 0.1: the relative error that each value may have, for speed on large
+patterns. By default the sums are exact. See "Large patterns" in \code{\link[=Kest]{Kest()}}.}
 }
 \value{
-A function table of class \code{"fv"}, with the distances \code{r}, the Poisson value \code{theo}, and
-one column per correction.
+A function table of class \code{"fv"}, with the distances \code{r}, the Poisson value \code{theo}, and one column per
+correction.
 }
 \description{
-\code{Kest()} estimates how many further points lie within distance \eqn{r} of a typical point,
-divided by the intensity. It is \eqn{\pi r^2} for a Poisson process, more for a clustered one and
-less for a regular one. \code{Lest()} gives \eqn{L(r) = \sqrt{K(r) / \pi}}.
+\code{Kest()} estimates the expected number of further points within distance \eqn{r} of a typical point, divided by the
+intensity. It is \eqn{\pi r^2} for a Poisson process, more for a clustered one and less for a regular one. \code{Lest()}
+gives \eqn{L(r) = \sqrt{K(r) / \pi}}, whose variance depends less on \eqn{r}.
 }
 \details{
-For \eqn{n} points in a window \eqn{W}, with distances \eqn{d_{ij}}, the estimate is
+For \eqn{n} points in a window \eqn{W}, with distances \eqn{d_{ij}} and edge weights \eqn{e_{ij}}, the estimate is
 \deqn{\hat K(r) = \frac{|W|}{n (n - 1)} \sum_i \sum_{j \ne i} 1(d_{ij} \le r) \, e_{ij}.}
-A distance that equals \eqn{r} up to the rounding of the coordinates is counted, and so are
-duplicated points. Memory is linear in \eqn{n} at any distance. With fewer than two points, the
-estimates are \code{NaN}.
+A distance that equals \eqn{r} up to the rounding of the coordinates is counted, and so are duplicated points. Memory
+is linear in \eqn{n} at any distance. With fewer than two points, the estimates are \code{NaN}.
 
-In a box of \eqn{d} dimensions, the Poisson value is the volume of the ball of radius \eqn{r}, and
-\eqn{L} is the radius of the ball whose volume is \eqn{K}. The isotropic correction needs \eqn{d \le 3}.
+In a box of \eqn{d} dimensions, the Poisson value is the volume of the ball of radius \eqn{r}, and \eqn{L} is the
+radius of the ball whose volume is \eqn{K}. The isotropic correction needs \eqn{d \le 3}.
 }
 \section{Edge corrections}{
 
 \describe{
 \item{\code{"none"}, column \code{un}}{\eqn{e_{ij} = 1}.}
-\item{\code{"isotropic"} or \code{"Ripley"}, column \code{iso}}{One over the share of the circle about point
+\item{\code{"isotropic"} or \code{"Ripley"}, column \code{iso}}{One over the fraction of the circle about point
 \eqn{i} through point \eqn{j} that lies in the window. Not available in a mask.}
 \item{\code{"translate"}, column \code{trans}}{\eqn{|W|} over the area that \eqn{W} shares with its copy
 shifted from point \eqn{i} to point \eqn{j}. It is exact in rectangles and masks. In a polygon
@@ -92,24 +88,24 @@ the window eroded by \eqn{r}.}
 \item{\code{"good"}}{As \code{"best"} below 1,000 points, translation below 3,000, border below 100,000
 and none from there on.}
 }
-No weight exceeds \code{spatstat.options("maxedgewt")}. The isotropic and translation estimates are
-\code{NA} at distances too long for them to hold, from about half the window's diameter.
+No weight exceeds \code{spatstat.options("maxedgewt")}. The isotropic and translation estimates are \code{NA} at distances too
+long for them to hold, from about half the window's diameter.
 }
 
 \section{Large patterns}{
 
-Exact sums take a time proportional to the number of pairs within \code{rmax}. With a \code{tolerance}, only near
-pairs are met one by one. For far ones, the pattern is cut into cells of equal weight along a
-space-filling curve, and the sums run from cell to cell. One of its own points, drawn at random, stands
-for each cell, so the sums have no bias under any correction and on any pattern.
+Exact sums take a time proportional to the number of pairs within \code{rmax}. With a \code{tolerance}, the sum over distant
+pairs is estimated by stratified sampling. The points are cut into strata of equal weight along a space-filling
+curve, and one point drawn at random carries the weight of each. The sampled sum is unbiased for the exact one, under
+any correction and on any pattern.
 
-Twelve independent sums give a standard error at each distance, and the cells are refined until five
-standard errors fit in the tolerance. So the bound is statistical: a value exceeds it with a chance
-below 1 in 2,000, and most are within a fifth of it. Where K is flat, it can fall by that much from
-one distance to the next. The draws are the same in every call, and do not touch R's generator.
+Twelve independent sums give a standard error at each distance, and the strata are refined until five standard errors
+fit in the tolerance. So the bound is statistical: a value exceeds it with a chance below 1 in 2,000, and most are
+within a fifth of it. Where K is flat, it can fall by that much from one distance to the next. The draws are the same
+in every call, and do not touch R's generator.
 
-Exact sums are used wherever they are as quick, and wherever the estimate may be zero. A pair
-correlation with a narrow kernel needs many more cells than K does, so widen \code{bw} along with \code{rmax}.
+Exact sums are used wherever they are as quick, and wherever the estimate may be zero. A pair correlation with a
+narrow kernel needs many more strata than K does, so widen \code{bw} along with \code{rmax}.
 }
 
 \examples{
@@ -117,14 +113,13 @@ plot(Kest(redwood))
 plot(Lest(bei, correction = "isotropic"), . - r ~ r)
 }
 \references{
-Ripley, B. D. (1977). Modelling spatial patterns. \emph{Journal of the Royal Statistical Society B}
-39, 172-212.
+Ripley, B. D. (1977). Modelling spatial patterns. \emph{Journal of the Royal Statistical Society B} 39, 172-212.
 
-Ohser, J. (1983). On estimators for the reduced second moment measure of point processes.
-\emph{Mathematische Operationsforschung und Statistik, Series Statistics} 14, 63-71.
+Ohser, J. (1983). On estimators for the reduced second moment measure of point processes. \emph{Mathematische
+Operationsforschung und Statistik, Series Statistics} 14, 63-71.
 
-Lotwick, H. W. and Silverman, B. W. (1982). Methods for analysing spatial processes of several
-types of points. \emph{Journal of the Royal Statistical Society B} 44, 406-413.
+Lotwick, H. W. and Silverman, B. W. (1982). Methods for analysing spatial processes of several types of points.
+\emph{Journal of the Royal Statistical Society B} 44, 406-413.
 }
 \seealso{
 \code{\link[=Kinhom]{Kinhom()}}, \code{\link[=pcf]{pcf()}}, \code{\link[=envelope]{envelope()}}

@@ -25,101 +25,94 @@ Kinhom(
   sigma = NULL,
   varcov = NULL,
   ratio = FALSE,
-  domain = NULL,
   tolerance = NULL
 )
 
 Linhom(X, ..., correction)
 }
 \arguments{
-\item{X}{A point pattern, of class \code{"ppp"}, or a table that \code{\link[=asPattern]{asPattern()}} takes. Its marks play no part.
-\code{Kest()} and \code{Lest()} also take a \code{"pp3"}, or a \code{"ppx"} in a box of one to four dimensions.}
+\item{X}{A point pattern, of class \code{"ppp"}, or a table that \code{\link[=asPattern]{asPattern()}} takes. Its marks play no part. \code{Kest()} and
+\code{Lest()} also take a \code{"pp3"}, or a \code{"ppx"} in a box of one to four dimensions.}
 
-\item{lambda}{The intensity: a numeric vector with one value per point, a pixel image, a
-\verb{function(x, y)}, a fitted model (\code{ppm}, \code{kppm}, \code{dppm} or \code{slrm}), or \code{NULL} to estimate it.}
+\item{lambda}{The intensity: a numeric vector with one value per point, a pixel image, a \verb{function(x, y)}, a fitted
+model (\code{ppm}, \code{kppm}, \code{dppm} or \code{slrm}), or \code{NULL} to estimate it.}
 
-\item{...}{Settings of the kernel estimate, and for \code{Linhom()} the arguments of \code{Kinhom()}. Any
-other argument hands the call over to spatstat: see \link{stipple-package}.}
+\item{...}{Settings of the kernel estimate, \code{domain} as in \code{\link[=Kest]{Kest()}}, and for \code{Linhom()} the arguments of \code{Kinhom()}.
+Any other argument hands the call over to spatstat: see \link{stipple-package}.}
 
-\item{r}{A numeric vector of distances that increases from 0, evenly or not. By default there are
-513 up to \code{rmax}, or four to a pixel in a mask.}
+\item{r}{A numeric vector of distances that increases from 0, evenly or not. By default there are 513 up to \code{rmax},
+or four to a pixel in a mask.}
 
-\item{rmax}{A number: the longest distance if \code{r} is not given. The default is a quarter of the
-shorter side of the window's frame, or the radius that holds 1,000 points on average if that
-is less.}
+\item{rmax}{A number: the longest distance if \code{r} is not given. The default is a quarter of the shorter side of the
+window's frame, or the radius that holds 1,000 points on average if that is less.}
 
 \item{breaks}{An alternative to \code{r}: one negative number followed by the distances.}
 
-\item{correction}{A character vector of edge corrections, which may be abbreviated.}
+\item{correction}{A character vector of edge corrections, which may be abbreviated, or \code{"all"}.}
 
 \item{renormalise}{Logical: whether to multiply by \eqn{c^p}, which lowers bias and variance.}
 
-\item{normpower}{The power \eqn{p}: 1 or 2.}
+\item{normpower}{The power \eqn{p} of the renormalising factor: 1 or 2.}
 
 \item{update}{Logical: whether to refit a model given as \code{lambda} to \code{X}.}
 
-\item{leaveoneout}{Logical: whether the estimated or fitted intensity at a point leaves that
-point out.}
+\item{leaveoneout}{Logical: whether the estimated or fitted intensity at a point leaves that point out.}
 
-\item{nlarge}{A number. With this many points or more and no \code{correction} given, only the border
-corrections are computed.}
+\item{nlarge}{A number. With this many points or more and no \code{correction} given, only the border corrections are
+computed.}
 
-\item{lambda2, reciplambda2}{Matrices of products of intensities, or of their reciprocals. Either
-hands the call over to spatstat.}
+\item{lambda2, reciplambda2}{Matrices of products of intensities, or of their reciprocals. Either hands the call over
+to spatstat.}
 
-\item{reciplambda}{One over the intensity, as a numeric vector, an image or a function. It takes
-the place of \code{lambda}.}
+\item{reciplambda}{One over the intensity, as a numeric vector, an image or a function. It takes the place of
+\code{lambda}.}
 
-\item{diagonal}{Logical. With \code{normpower = 2}, \code{FALSE} leaves the terms \eqn{i = j} out of the
-squared sum in \eqn{c^2}.}
+\item{diagonal}{Logical. With \code{normpower = 2}, \code{FALSE} leaves the terms \eqn{i = j} out of the squared sum in
+\eqn{c^2}.}
 
-\item{sigma}{The kernel's standard deviation: a number, one for each axis, or a function of the
-pattern that gives these. The default is an eighth of the shorter side of the window's frame.}
+\item{sigma}{The kernel's standard deviation: a number, one for each axis, or a function of the pattern that gives
+these. The default is an eighth of the shorter side of the window's frame.}
 
 \item{varcov}{The kernel's 2 by 2 covariance matrix, in place of \code{sigma}.}
 
-\item{ratio}{Logical: whether to keep numerators and denominators, for
-\code{\link[spatstat.explore:pool]{spatstat.explore::pool()}}.}
+\item{ratio}{Logical: whether to keep numerators and denominators, for \code{\link[spatstat.explore:pool]{spatstat.explore::pool()}}.}
 
-\item{domain}{A window inside that of \code{X}, for plus sampling. Only its points are centres
-\eqn{i}, while their neighbours \eqn{j} may be anywhere.}
-
-\item{tolerance}{A number above 0 and at most 0.1: the relative error that each value may have, for
-speed on large patterns. By default the sums are exact. See "Large patterns" in \code{\link[=Kest]{Kest()}}.}
+\item{tolerance}{A number above 0 and at most 0.1: the relative error that each value may have, for speed on large
+patterns. By default the sums are exact. See "Large patterns" in \code{\link[=Kest]{Kest()}}.}
 }
 \value{
-A function table of class \code{"fv"}, with the distances \code{r}, the Poisson value \code{theo}, and
-one column per correction.
+A function table of class \code{"fv"}, with the distances \code{r}, the Poisson value \code{theo}, and one column per
+correction.
 }
 \description{
-\code{Kinhom()} is the K function for a pattern whose intensity varies in space. It is \eqn{\pi r^2}
-for an inhomogeneous Poisson process. \code{Linhom()} gives \eqn{\sqrt{K(r) / \pi}}.
+\code{Kinhom()} is the K function for a pattern whose intensity varies in space. It is \eqn{\pi r^2} for an inhomogeneous
+Poisson process. \code{Linhom()} gives \eqn{\sqrt{K(r) / \pi}}.
 }
 \details{
 With intensities \eqn{\lambda_i} at the points, and the edge weights \eqn{e_{ij}} of \code{\link[=Kest]{Kest()}},
 \deqn{\hat K(r) = \frac{c^p}{|W|} \sum_i \sum_{j \ne i}
   \frac{1(d_{ij} \le r) \, e_{ij}}{\lambda_i \lambda_j}, \qquad
   c = \frac{|W|}{\sum_i 1 / \lambda_i},}
-where \eqn{p} is \code{normpower}, or 0 without renormalisation. The border correction divides by the
-sum of \eqn{1 / \lambda_i} over its centres in place of \eqn{|W|}. So does the uncorrected
-estimate, if \code{r} is even and no correction other than the border ones is asked for with it.
+where \eqn{p} is \code{normpower}, or 0 without renormalisation. The border correction divides by the sum of
+\eqn{1 / \lambda_i} over its centres in place of \eqn{|W|}. So does the uncorrected estimate, if \code{r} is even and no
+correction other than the border ones is asked for with it.
 }
 \section{Intensity}{
 
-If \code{lambda} is not given, it is estimated at each point by a Gaussian kernel, to about seven
-digits. The estimate is divided by the kernel's mass inside the window, which is exact in a
-rectangle and otherwise comes from pixel coverages. \code{...} may hold these settings:
+If \code{lambda} is not given, it is estimated at each point by a Gaussian kernel, to about seven digits. The estimate is
+divided by the kernel's mass inside the window, which is exact in a rectangle and otherwise comes from pixel
+coverages. \code{...} may hold these settings:
 \describe{
 \item{\code{adjust}}{A number that multiplies the bandwidth.}
 \item{\code{kernel}}{Another kernel, as for \code{\link[=density]{density()}}.}
 \item{\code{edge}}{\code{FALSE} for no edge correction.}
 \item{\code{diggle}}{\code{TRUE} to divide each point's own kernel by its mass inside the window.}
 }
-An image is read at the pixel under each point, or at the nearest pixel that has a value. A
-warning counts the points for which that is more than two pixels away.
+An image is read at the pixel under each point, or at the nearest pixel that has a value. A warning counts the points
+for which that is more than two pixels away.
 
-An intensity is in points per unit area. A warning says if the one that is given implies over 1.8 times too many
-or too few points, and chance cannot explain that. There is none with \code{normpower = 2}, which cancels the scale.
+An intensity is in points per unit area. A warning says if the one that is given implies over 1.8 times too many or
+too few points, and chance cannot explain that. There is none with \code{normpower = 2}, which cancels the scale.
 }
 
 \examples{
@@ -129,8 +122,8 @@ trend <- function(x, y) 500 * x + 50
 Kinhom(rpoispp(trend), lambda = trend)
 }
 \references{
-Baddeley, A., \enc{Møller}{Moller}, J. and Waagepetersen, R. (2000). Non- and semi-parametric
-estimation of interaction in inhomogeneous point patterns. \emph{Statistica Neerlandica} 54, 329-350.
+Baddeley, A., \enc{Møller}{Moller}, J. and Waagepetersen, R. (2000). Non- and semi-parametric estimation of
+interaction in inhomogeneous point patterns. \emph{Statistica Neerlandica} 54, 329-350.
 }
 \seealso{
 \code{\link[=Kest]{Kest()}} for the edge corrections, \code{\link[=pcfinhom]{pcfinhom()}}

@@ -2,7 +2,7 @@
 % Please edit documentation in R/summary-kmeasure.R
 \name{Kmeasure}
 \alias{Kmeasure}
-\title{Map of the steps between points}
+\title{Reduced second moment measure}
 \usage{
 Kmeasure(X, sigma = NULL, edge = TRUE, ..., varcov = NULL)
 }
@@ -22,15 +22,15 @@ Kmeasure(X, sigma = NULL, edge = TRUE, ..., varcov = NULL)
 A pixel image, twice as wide and as tall as the window and centred on zero.
 }
 \description{
-Estimates the density of the reduced second moment measure: for each step \eqn{h}, how much more
-common pairs with \eqn{x_j - x_i = h} are than in a Poisson process. Ridges and elongated holes show
-the directions of a pattern.
+Estimates the anisotropic pair correlation: for each vector \eqn{h}, the density of pairs with \eqn{x_j - x_i = h},
+relative to that of a Poisson process. Ridges and elongated holes show the directions of a pattern.
 }
 \details{
-With a Gaussian kernel \eqn{k}, and the overlap \eqn{\gamma(h)} of the window with its shifted copy,
+With a Gaussian kernel \eqn{k}, and the area \eqn{\gamma(h)} in which the window overlaps its copy shifted by
+\eqn{h},
 \deqn{\hat g(h) = \frac{|W|^2}{n^2 \, (\gamma * k)(h)} \sum_i \sum_{j \ne i} k(h - x_j + x_i).}
-Points are moved to the centres of their pixels. The estimate is \code{NA} where the overlap is less than a
-tenth of the window.
+Points are moved to the centres of their pixels. The estimate is \code{NA} where the overlap is less than a tenth of the
+window.
 }
 \examples{
 plot(Kmeasure(cells, sigma = 0.03))
@@ -38,8 +38,8 @@ plot(Kmeasure(cells, sigma = 0.03))
 \references{
 Stoyan, D. and Stoyan, H. (1994). \emph{Fractals, Random Shapes and Point Fields}. Wiley.
 
-Jones, M. C. and Foster, P. J. (1996). A simple nonnegative boundary correction method for kernel
-density estimation. \emph{Statistica Sinica} 6, 1005-1013.
+Jones, M. C. and Foster, P. J. (1996). A simple nonnegative boundary correction method for kernel density estimation.
+\emph{Statistica Sinica} 6, 1005-1013.
 }
 \seealso{
 \code{\link[=Ksector]{Ksector()}}

@@ -48,50 +48,48 @@ Kcone(
 \arguments{
 \item{X}{A point pattern, of class \code{"ppp"}. \code{Kcylinder()} and \code{Kcone()} also take a \code{"pp3"}.}
 
-\item{begin, end}{Numbers: the sector's edges, anticlockwise from the \eqn{x} axis. A sector that ends at a
-full turn has the angle 0 only if it also begins there.}
+\item{begin, end}{Numbers: the sector's edges, anticlockwise from the \eqn{x} axis. A sector that ends at a full turn
+has the angle 0 only if it also begins there.}
 
 \item{...}{Any argument here hands a call of \code{Ksector()} over to spatstat: see \link{stipple-package}.}
 
-\item{units}{A string: the unit of the angles. The default is \code{"degrees"} for \code{Ksector()}, as in
-spatstat, and \code{"radians"} for the others.}
+\item{units}{A string: the unit of the angles. The default is \code{"degrees"} for \code{Ksector()}, as in spatstat, and
+\code{"radians"} for the others.}
 
-\item{r}{A numeric vector of distances that increases from 0, evenly or not. By default there are
-513 up to \code{rmax}, or four to a pixel in a mask.}
+\item{r}{A numeric vector of distances that increases from 0, evenly or not. By default there are 513 up to \code{rmax},
+or four to a pixel in a mask.}
 
 \item{breaks}{An alternative to \code{r}: one negative number followed by the distances.}
 
-\item{rmax}{A number: the longest distance if \code{r} is not given. The default is a quarter of the
-shorter side of the window's frame, or the radius that holds 1,000 points on average if that
-is less.}
+\item{rmax}{A number: the longest distance if \code{r} is not given. The default is a quarter of the shorter side of the
+window's frame, or the radius that holds 1,000 points on average if that is less.}
 
-\item{correction}{A character vector of edge corrections. The cylinder and the cone take \code{"translate"}
-and \code{"none"}, and the sector all those of \code{\link[=Kest]{Kest()}} but \code{"periodic"}.}
+\item{correction}{A character vector of edge corrections. The cylinder and the cone take \code{"translate"} and \code{"none"},
+and the sector all those of \code{\link[=Kest]{Kest()}} but \code{"periodic"}.}
 
-\item{domain}{A window inside that of \code{X}, for plus sampling. Only its points are centres
-\eqn{i}, while their neighbours \eqn{j} may be anywhere.}
+\item{domain}{A window inside that of \code{X}, for plus sampling. Only its points are centres \eqn{i}, while their
+neighbours \eqn{j} may be anywhere.}
 
-\item{ratio}{Logical: whether to keep numerators and denominators, for
-\code{\link[spatstat.explore:pool]{spatstat.explore::pool()}}.}
+\item{ratio}{Logical: whether to keep numerators and denominators, for \code{\link[spatstat.explore:pool]{spatstat.explore::pool()}}.}
 
 \item{verbose}{Logical: whether to warn of a sector so narrow that radians were probably meant.}
 
-\item{direction}{The axis: a numeric vector with one value per dimension, of any length. In the plane it
-may be an angle from the \eqn{x} axis.}
+\item{direction}{The axis: a numeric vector with one value per dimension, of any length. In the plane it may be an
+angle from the \eqn{x} axis.}
 
 \item{radius}{A number: the cylinder's radius.}
 
 \item{angle}{A number: the angle between the cone's axis and its surface, up to a right angle.}
 }
 \value{
-A function table of class \code{"fv"}, with the distances \code{r}, the Poisson value \code{theo}, and
-one column per correction.
+A function table of class \code{"fv"}, with the distances \code{r}, the Poisson value \code{theo}, and one column per
+correction.
 }
 \description{
-K functions that count only the neighbours in part of the ball about each point, and so reveal the
-directions in which a pattern is clustered or regular. \code{Ksector()} counts those in a sector of the
-plane. \code{Kcylinder()} counts those in a cylinder, and is large along columns of points. \code{Kcone()} counts
-those in a double cone, and rises first in the direction in which a regular pattern was compressed.
+K functions that count only the neighbours in part of the ball about each point, and so reveal the directions in
+which a pattern is clustered or regular. \code{Ksector()} counts those in a sector of the plane. \code{Kcylinder()} counts
+those in a cylinder, and is large along columns of points. \code{Kcone()} counts those in a double cone, and rises first
+in the direction in which a regular pattern was compressed.
 }
 \details{
 For the region \eqn{S(r)} about the origin, and the edge weights \eqn{e_{ij}} of \code{\link[=Kest]{Kest()}},
@@ -104,11 +102,11 @@ Its Poisson value is the size of the region, which includes its boundary:\tabula
 }
 
 
-A pair of duplicated points has no direction, so in a sector or a cone it counts for the region's share of
-the ball.
+A pair of duplicated points has no direction, so in a sector or a cone it counts for the fraction of the ball that
+the region covers.
 
-The cylinder and the cone have the translation correction. They are \code{NA} once the region holds a
-shift at which the window may no longer overlap itself.
+The cylinder and the cone have the translation correction. They are \code{NA} once the region holds a shift at which the
+window may no longer overlap itself.
 }
 \examples{
 plot(Ksector(redwood, 0, 90))
@@ -121,11 +119,11 @@ plot(envelope(X, Kcylinder, direction = c(0, 0, 1), radius = 0.03))
 plot(Kcone(X, c(0, 0, 1), pi / 8))
 }
 \references{
-\enc{Møller}{Moller}, J., Safavimanesh, F. and Rasmussen, J. G. (2016). The cylindrical K-function and
-Poisson line cluster point processes. \emph{Biometrika} 103, 937-954.
+\enc{Møller}{Moller}, J., Safavimanesh, F. and Rasmussen, J. G. (2016). The cylindrical K-function and Poisson line
+cluster point processes. \emph{Biometrika} 103, 937-954.
 
-Redenbach, C., \enc{Särkkä}{Sarkka}, A., Freitag, J. and Schladitz, K. (2009). Anisotropy analysis of
-pressed point processes. \emph{Advances in Statistical Analysis} 93, 237-261.
+Redenbach, C., \enc{Särkkä}{Sarkka}, A., Freitag, J. and Schladitz, K. (2009). Anisotropy analysis of pressed point
+processes. \emph{Advances in Statistical Analysis} 93, 237-261.
 }
 \seealso{
 \code{\link[=Kmeasure]{Kmeasure()}} for a map of all directions

@@ -50,9 +50,10 @@ bw.smoothppp(
 
 \item{sigma}{The kernel's standard deviation, as for \code{\link[=density]{density()}}. By default \code{bw.smoothppp()} chooses it.}
 
-\item{weights}{A non-negative number for each point, in any of the forms that \code{\link[=density]{density()}} takes.}
+\item{weights}{A number for each point, in any of the forms that \code{\link[=density]{density()}} takes. A negative one hands the call
+over to spatstat.}
 
-\item{at}{A string: \code{"pixels"} or \code{"points"}.}
+\item{at}{A string: whether to estimate at the \code{"pixels"} of an image, or at the \code{"points"} of the pattern.}
 
 \item{leaveoneout}{Logical: whether the value at a point leaves that point out.}
 
@@ -62,7 +63,7 @@ bw.smoothppp(
 
 \item{edge}{Logical: whether to correct for the kernel's mass outside the window.}
 
-\item{diggle}{Logical: whether the edge correction is Diggle's.}
+\item{diggle}{Logical: whether the edge correction is Diggle's, the second formula, and not the uniform one.}
 
 \item{kernel}{\code{"gaussian"}, \code{"epanechnikov"}, \code{"quartic"} or \code{"disc"}, or your own as a vectorised
 \verb{function(x, y)} or an image.}
@@ -74,14 +75,15 @@ standard deviation 1.}
 
 \item{loctype}{A string: whether the standard error treats the locations as \code{"random"} or \code{"fixed"}.}
 
-\item{wtype}{A string: \eqn{v_i} is \eqn{w_i} for \code{"multiplicity"}, and \eqn{w_i^2} for \code{"importance"}.}
+\item{wtype}{A string: what a weight is for the standard error. A \code{"multiplicity"} of independent observations
+gives \eqn{v_i = w_i}, and an \code{"importance"} gives \eqn{v_i = w_i^2}.}
 
 \item{geometric, shrink, shrinktype, train, test}{A geometric mean, shrinkage, and subsets for cross-validation.
 Each hands the call over to spatstat: see \link{stipple-package}.}
 
 \item{nh}{A whole number: how many bandwidths to try, in geometric progression.}
 
-\item{hmin, hmax}{Numbers: the least and greatest bandwidth to try. The defaults follow the points' spacing.}
+\item{hmin, hmax}{Numbers: the least and greatest \code{sigma} to try. The defaults follow the points' spacing.}
 
 \item{warn}{Logical: whether to warn of an optimum at the end of the range.}
 
@@ -97,14 +99,14 @@ a number of class \code{"bw.optim"}.
 its bandwidth, by the mean squared error of the leave-one-out estimates.
 }
 \details{
-The estimate is the weighted mean
+For points \eqn{x_i} with marks \eqn{m_i} and weights \eqn{w_i}, and the kernel \eqn{k} of \code{\link[=density]{density()}}, it is
 \deqn{\hat m(u) = \frac{\sum_i w_i \, k(u - x_i) \, m_i}{\sum_i w_i \, k(u - x_i)}.}
 Only Diggle's edge correction changes it, by dividing each \eqn{w_i} as in \code{\link[=density]{density()}}. Where no kernel
 reaches, the nearest point's mark is used, with a warning. A column of marks with a missing value gives
 \code{NA}, also with a warning. Factors count as their codes.
 
-The variance is \eqn{\sum_i v_i \, k(u - x_i)^2 \, r_i^2} over the square of the denominator. For random
-locations \eqn{r_i = m_i - \hat m(u)}, and for fixed ones \eqn{r_i} is the leave-one-out residual.
+The squared standard error is \eqn{\sum_i v_i \, k(u - x_i)^2 \, r_i^2} over the square of that denominator. For
+random locations \eqn{r_i = m_i - \hat m(u)}, and for fixed ones \eqn{r_i} is the leave-one-out residual.
 
 \code{Smooth()} is generic. For anything but a point pattern it calls \code{\link[spatstat.explore:Smooth]{spatstat.explore::Smooth()}}.
 }

@@ -17,9 +17,9 @@ alltypes(
 \arguments{
 \item{X}{A point pattern, of class \code{"ppp"}, which is marked by a factor or not at all.}
 
-\item{fun}{A function or its name, or one of the strings \code{"F"}, \code{"G"}, \code{"J"}, \code{"K"}, \code{"L"} and \code{"pcf"}.
-A function with arguments \code{i} and \code{j} gets each pair of types, one with \code{i} alone gets each type,
-and any other gets the pattern of each type.}
+\item{fun}{A function or its name, or one of the strings \code{"F"}, \code{"G"}, \code{"J"}, \code{"K"}, \code{"L"} and \code{"pcf"}. A function
+with arguments \code{i} and \code{j} gets each pair of types, one with \code{i} alone gets each type, and any other gets the
+points of each type as an unmarked pattern.}
 
 \item{...}{Arguments for \code{fun}, or for \code{\link[=envelope]{envelope()}}.}
 
@@ -36,27 +36,24 @@ others: see the section on missing values in \code{\link[=envelope]{envelope()}}
 A function array, of class \code{"fasp"}.
 }
 \description{
-Applies a summary function to each pair of types, or to each type, and returns an array of the
-results for plotting.
+Applies a summary function to each pair of types, or to each type, and returns an array of the results for plotting.
 }
 \details{
-For K, L and the pair correlation, all the pairs of types come from one pass over the pairs of points:
-each pair adds to the sum \eqn{S_{ij}(r)} of its two types. Types of neighbour whose default distances
-or bandwidths differ take turns, and still no pair is met twice. The estimates are those of \code{\link[=Kcross]{Kcross()}}
-and \code{\link[=pcfcross]{pcfcross()}}.
+For K, L and the pair correlation, the estimates are those of \code{\link[=Kcross]{Kcross()}}, \code{\link[=Lcross]{Lcross()}} and \code{\link[=pcfcross]{pcfcross()}}, but are all
+computed in one pass over the pairs of points.
 
-A type with fewer than two points gives \code{NA} for its pairs, with one warning for all such types.
-Points of no type are left out, with a warning. Types keep their names as they are. A message or a kind of warning
-that several cells would give comes from the first of them alone.
+A type with fewer than two points gives \code{NA} for its pairs, with one warning for all such types. Points of no type
+are left out, with a warning. Types keep their names as they are. A message or a kind of warning that several cells
+would give comes from the first of them alone.
 
-A pattern with more than 400 types is refused, since these are more often identifiers of the points. So is one
-with more than 30 points, no two of which share a type. \code{options(stipple.types.limit)} sets the first limit.
+A pattern with more than 400 types is refused, since these are more often identifiers of the points. So is one with
+more than 30 points, no two of which share a type. \code{options(stipple.types.limit)} sets the first limit.
 }
 \examples{
 plot(alltypes(amacrine, "L"))
 plot(alltypes(amacrine, Gdot, envelope = TRUE, nsim = 39))
 }
 \references{
-Lotwick, H. W. and Silverman, B. W. (1982). Methods for analysing spatial processes of several
-types of points. \emph{Journal of the Royal Statistical Society B} 44, 406-413.
+Lotwick, H. W. and Silverman, B. W. (1982). Methods for analysing spatial processes of several types of points.
+\emph{Journal of the Royal Statistical Society B} 44, 406-413.
 }

@@ -18,57 +18,55 @@ batchSummary(
 )
 }
 \arguments{
-\item{patterns}{A list of patterns or of tables that \code{\link[=asPattern]{asPattern()}} takes, a hyperframe with one column of
-patterns, or one long table with a row for each point.}
+\item{patterns}{A list of patterns or of tables that \code{\link[=asPattern]{asPattern()}} takes, a hyperframe with one column of patterns,
+or one long table with a row for each point.}
 
-\item{fun}{A summary function, or its name. It must return a function table, and take \code{r}, or \code{rmax} and
-\code{nrval}.}
+\item{fun}{A summary function, or its name. It must return a function table, and take \code{r}, or \code{rmax} and \code{nrval}.}
 
 \item{...}{Further arguments for \code{fun}, such as \code{tolerance}, \code{i} or \code{j}.}
 
 \item{by}{For a long table, the names of the columns that tell the patterns apart. Otherwise, the group of each
 pattern, as a vector in their order or named after them, or as the name of a column of the hyperframe.}
 
-\item{r, rmax}{The distances, or the longest of them.}
+\item{r, rmax}{A numeric vector of distances that increases from 0, or a number: the longest of them.}
 
 \item{correction}{A string: one edge correction that \code{fun} has.}
 
-\item{window}{For tables, the window of all the patterns, or a list of windows named after them, or a
-layer of polygons that has the columns \code{by}. By default each has its own bounding rectangle.}
+\item{window}{For tables, the window of all the patterns, or a list of windows named after them, or a layer of
+polygons that has the columns \code{by}. By default each has its own bounding rectangle.}
 
-\item{marks, coords}{For tables, the columns of marks and of coordinates, as for \code{\link[=asPattern]{asPattern()}}. One message
-names those that were chosen for you.}
+\item{marks, coords}{For tables, the columns of marks and of coordinates, as for \code{\link[=asPattern]{asPattern()}}. One message names
+those that were chosen for you.}
 }
 \value{
-A data frame of class \code{"batchsummary"} with the columns \code{pattern}, \code{from}, \code{to}, \code{r}, \code{value}, \code{theo}
-and \code{note}. Types and notes are \code{NA} where there are none. The attribute \code{covariates} has a row for each
-pattern: the hyperframe's plain columns, or those of the long table that are constant within each pattern.
-The attribute \code{correction} names the estimate.
+A data frame of class \code{"batchsummary"} with the columns \code{pattern}, \code{from}, \code{to}, \code{r}, \code{value}, \code{theo} and
+\code{note}. Types and notes are \code{NA} where there are none. The attribute \code{covariates} has a row for each pattern: the
+hyperframe's plain columns, or those of the long table that are constant within each pattern. The attribute
+\code{correction} names the estimate.
 }
 \description{
-\code{batchSummary()} applies a summary function to every pattern of a study, at the same distances and with
-the same edge correction, and returns one long table.
+\code{batchSummary()} applies a summary function to every pattern of a study, at the same distances and with the same edge
+correction, and returns one long table.
 }
 \details{
-A function of two types, such as \code{\link[=Kcross]{Kcross()}}, is applied to every pair of the types that occur anywhere in
-the batch, unless \code{i} or \code{j} is given. One of a single type, such as \code{\link[=Kdot]{Kdot()}}, is applied to each. Points of
-no type are then left out, with a note, and whole numbers are the codes of types, as in \code{\link[=asPattern]{asPattern()}}. Any other
-function gets the whole pattern, and numeric marks as numbers.
+A function of two types, such as \code{\link[=Kcross]{Kcross()}}, is applied to every pair of the types that occur anywhere in the batch,
+unless \code{i} or \code{j} is given. One of a single type, such as \code{\link[=Kdot]{Kdot()}}, is applied to each. Points of no type are then
+left out, with a note, and whole numbers are the codes of types, as in \code{\link[=asPattern]{asPattern()}}. Any other function gets the
+whole pattern, and numeric marks as numbers.
 
-The distances and the correction that are not given are those that \code{fun} chooses for a typical pattern:
-the one with the median default \code{rmax}. Giving both saves computing that pattern twice.
+The distances and the correction that are not given are those that \code{fun} chooses for a typical pattern: the one with
+the median default \code{rmax}. Giving both saves computing that pattern twice.
 
-A pattern or a type with fewer than two points, and a pattern for which \code{fun} fails, give rows of \code{NA} with
-the cause in \code{note}. Warnings go there too, and one warning counts the patterns that have notes.
+A pattern or a type with fewer than two points, and a pattern for which \code{fun} fails, give rows of \code{NA} with the cause
+in \code{note}. Warnings go there too, and one warning counts the patterns that have notes.
 }
 \section{Workers}{
 
-With a \code{future::plan()}, each pattern is one task, and the table has the same bits as without. The variables that
+With a \code{future::plan()}, each pattern is one task, and the table is identical to that without. The variables that
 your own functions name go with them, but your \code{options()} do not.
 
-If a worker is lost, the error has the class \code{stipple_worker_lost}. Its field \code{finished} is the table of the
-patterns that were done, and its message names a file that holds the same. \code{rbind()} joins that to a batch of the
-others.
+If a worker is lost, the error has the class \code{stipple_worker_lost}. Its field \code{finished} is the table of the patterns
+that were done, and its message names a file that holds the same. \code{rbind()} joins that to a batch of the others.
 }
 
 \examples{

@@ -12,39 +12,38 @@ batchRegression(x, formula, data = NULL)
 \arguments{
 \item{x}{A table from \code{\link[=batchSummary]{batchSummary()}}, or some of its rows, such as a range of distances.}
 
-\item{by}{The groups: the names of columns of the batch's \code{covariates}, or a vector with a value for each
-pattern, in their order or named after them. The default is the \code{by} that the list of patterns was given, or
-else a single group.}
+\item{by}{The groups: the names of columns of the batch's \code{covariates}, or a vector with a value for each pattern, in
+their order or named after them. The default is the \code{by} that the list of patterns was given, or else a single
+group.}
 
-\item{nperm}{The number of random permutations. For an adjusted p-value to reach 0.05, it must be at least 20
-times the number of pairs of types.}
+\item{nperm}{A whole number: how many random permutations. For an adjusted p-value to reach 0.05, it must be at least
+20 times the number of pairs of types.}
 
 \item{formula}{A one-sided formula, such as \code{~ group + age}.}
 
-\item{data}{A data frame with a row for each pattern, in their order, or named in a column \code{pattern} or in its
-row names. It adds to the batch's \code{covariates}.}
+\item{data}{A data frame with a row for each pattern, in their order, or named in a column \code{pattern} or in its row
+names. It adds to the batch's \code{covariates}.}
 }
 \value{
-\code{batchTest()} gives a data frame with the columns \code{from}, \code{to}, \code{statistic}, \code{p.value}, \code{p.adjusted},
-which allows for the number of rows by Holm's method, and the number of \code{patterns} and the longest distance
-\code{rmax} that were used. \code{batchRegression()} gives one with \code{from}, \code{to}, \code{term}, \code{r}, \code{estimate}, \code{se} and
-\code{patterns}.
+\code{batchTest()} gives a data frame with the columns \code{from}, \code{to}, \code{statistic}, \code{p.value}, \code{p.adjusted}, which
+allows for the number of rows by Holm's method, and the number of \code{patterns} and the longest distance \code{rmax} that
+were used. \code{batchRegression()} gives one with \code{from}, \code{to}, \code{term}, \code{r}, \code{estimate}, \code{se} and \code{patterns}.
 }
 \description{
-\code{batchTest()} asks whether groups of patterns have the same mean curve, by permuting the groups.
-\code{batchRegression()} regresses the curves on covariates of the patterns, at each distance in turn. Both
-treat each pair of types on its own, count each pattern once, and need independent patterns.
+\code{batchTest()} asks whether groups of patterns have the same mean curve, by permuting the groups. \code{batchRegression()}
+regresses the curves on covariates of the patterns, at each distance in turn. Both treat each pair of types on its
+own, count each pattern once, and need independent patterns.
 }
 \details{
 The test is studentised, so that it holds well when the groups differ in their variances. With the means
 \eqn{\bar v_a} and variances \eqn{s_a^2} of the \eqn{m_a} curves of each group, its statistic is
 \deqn{T = \sum_{a < b} \int \frac{(\bar v_a(r) - \bar v_b(r))^2}{s_a^2(r) / m_a + s_b^2(r) / m_b} \, dr.}
-It uses the patterns that have any value, in the groups that have two such, at the distances where all of these
-have one and the denominator is positive. If some patterns cost the others a distance, a warning names the worst.
+It uses the patterns that have any value, in the groups that have two such, at the distances where all of these have
+one and the denominator is positive. If some patterns cost the others a distance, a warning names the worst.
 
-The regression is by least squares, on the patterns that have a value at that distance. Its standard errors are
-the jackknife's (HC3), since small patterns vary more than large ones. They hold at each distance alone, and not
-for a whole curve.
+The regression is by least squares, on the patterns that have a value at that distance. Its standard errors are the
+jackknife's (HC3), since small patterns vary more than large ones. They hold at each distance alone, and not for a
+whole curve.
 }
 \examples{
 batch <- batchSummary(pyramidal, Kest, by = "group")

@@ -28,8 +28,8 @@ bw.diggle(X, ..., correction = "good", hmax = NULL, nr = 512, warn = TRUE)
 \item{...}{For \code{bw.ppl()}, arguments of \code{\link[=density]{density()}}. For the others, any argument hands the call over to
 spatstat: see \link{stipple-package}.}
 
-\item{srange}{Two numbers: the ends of the range. By default it runs from the shortest distance between
-distinct points to half the window's diameter.}
+\item{srange}{Two numbers: the least and greatest \eqn{\sigma} to try. By default they are the shortest distance
+between distinct points, and half the window's diameter.}
 
 \item{ns}{A whole number: how many values to try, in geometric progression.}
 
@@ -39,18 +39,18 @@ distinct points to half the window's diameter.}
 
 \item{weights}{Weights of the points, as for \code{\link[=density]{density()}}.}
 
-\item{shortcut}{Logical: whether to leave out the integral, which changes little with \eqn{\sigma}.}
+\item{shortcut}{Logical: whether \code{bw.ppl()} leaves out the integral, which changes little with \eqn{\sigma}.}
 
 \item{warn}{Logical: whether to warn of an optimum at the end of the range.}
 
 \item{correction}{A string: the edge correction of \code{\link[=Kest]{Kest()}}.}
 
-\item{hmax}{A number: the largest value to try. The default is a quarter of the \code{rmax} of \code{\link[=Kest]{Kest()}}.}
+\item{hmax}{A number: the greatest \eqn{\sigma} to try. The default is a quarter of the \code{rmax} of \code{\link[=Kest]{Kest()}}.}
 
 \item{nr}{A whole number: at how many distances K is estimated.}
 }
 \value{
-A number of class \code{"bw.optim"}. Its \code{plot()} shows the criterion.
+The best \eqn{\sigma}, as a number of class \code{"bw.optim"}. Its \code{plot()} shows the criterion.
 }
 \description{
 Each function tries a range of standard deviations \eqn{\sigma} for the Gaussian kernel of
@@ -58,12 +58,13 @@ Each function tries a range of standard deviations \eqn{\sigma} for the Gaussian
 a warning.
 }
 \details{
-\code{bw.ppl()} maximises the likelihood \eqn{\sum_i \log \hat\lambda_{-i}(x_i) - \int_W \hat\lambda(u) \, du}
-of the leave-one-out estimates. \code{bw.CvL()} minimises \eqn{(\sum_i 1 / \hat\lambda(x_i) - |W|)^2}, with
-no edge correction. \code{bw.diggle()} minimises the mean squared error of a disc of radius
-\eqn{h = 2 \sigma} under a stationary Cox process, which up to a constant is
+For points \eqn{x_i} in a window \eqn{W} of area \eqn{|W|}, \code{bw.ppl()} maximises the Poisson log likelihood
+\eqn{\sum_i \log \hat\lambda_{-i}(x_i) - \int_W \hat\lambda(u) \, du}, where \eqn{\hat\lambda_{-i}} is the estimate
+without point \eqn{i}. \code{bw.CvL()} minimises \eqn{(\sum_i 1 / \hat\lambda(x_i) - |W|)^2}, with no edge correction.
+\code{bw.diggle()} takes the pattern for a stationary Cox process of intensity \eqn{\lambda}, and the kernel for a disc
+of radius \eqn{h = 2 \sigma}. It minimises the estimate's mean squared error, up to a constant and a factor:
 \deqn{\frac{1 / \lambda - 2 K(h)}{\pi h^2} + \frac{1}{(\pi h^2)^2} \int_0^{2h} A_h(t) \, dK(t),}
-where \eqn{A_h(t)} is the overlap of two such discs a distance \eqn{t} apart.
+where \eqn{K} is \code{\link[=Kest]{Kest()}}'s estimate and \eqn{A_h(t)} is the area shared by two such discs \eqn{t} apart.
 }
 \examples{
 plot(bw.ppl(redwood))

@@ -30,44 +30,43 @@ mad.test(
 \arguments{
 \item{X}{A point pattern, a fitted model, or an envelope with saved functions or patterns.}
 
-\item{...}{Arguments of \code{\link[=envelope]{envelope()}}, such as \code{fun} and \code{nsim}. \code{tie.rule = "mean"} gives tied statistics
-their mean rank, and not a random one. \code{savefuns} or \code{savepatterns} keeps the envelope in the result.}
+\item{...}{Arguments of \code{\link[=envelope]{envelope()}}, such as \code{fun} and \code{nsim}. \code{tie.rule = "mean"} gives tied statistics their mean
+rank, and not a random one. \code{savefuns} or \code{savepatterns} keeps the envelope in the result.}
 
 \item{alternative}{A string: \code{"two.sided"}, or \code{"less"} or \code{"greater"} for signed deviations.}
 
 \item{rinterval}{Two numbers: the range of distances. By default it is all of them.}
 
-\item{leaveout}{0, 1 or 2: whether the mean that a curve is compared with has all the curves, all but
-itself, or all but itself and one more.}
+\item{leaveout}{0, 1 or 2: without a theoretical curve, whether \eqn{H_0} is the mean of all the curves, of all but
+the one compared with it, or of all but that and one more.}
 
 \item{scale}{A function of distance by which deviations are divided.}
 
-\item{clamp}{Logical: whether signed deviations stop at zero.}
+\item{clamp}{Logical: whether a signed deviation in the other direction counts as zero.}
 
-\item{interpolate}{Logical. \code{TRUE}, for a smoothed p-value, hands the call over to spatstat: see
-\link{stipple-package}.}
+\item{interpolate}{Logical. \code{TRUE}, for a smoothed p-value, hands the call over to spatstat: see \link{stipple-package}.}
 }
 \value{
 A test result of class \code{"htest"}.
 }
 \description{
-Monte Carlo tests of how far a summary function is from its expected curve. \code{dclf.test()} integrates the
-squared deviation, and \code{mad.test()} takes the largest.
+Monte Carlo tests of how far a summary function is from its expected curve. \code{dclf.test()}, the
+Diggle-Cressie-Loosmore-Ford test, integrates the squared deviation. \code{mad.test()} takes the maximum absolute one.
 }
 \details{
 For the function \eqn{H} and the reference \eqn{H_0}, the statistics are
 \deqn{u = \int (H(r) - H_0(r))^2 \, dr, \qquad \mathrm{mad} = \max_r |H(r) - H_0(r)|.}
-\eqn{H_0} is the theoretical curve where \code{\link[=envelope]{envelope()}} would use it, and else a mean of the curves. The
-p-value is the data's rank among \eqn{s} simulations, over \eqn{s + 1}. Values that are not finite are left
-out, with a warning unless they are at distance zero. For a simulation with no curve, see \code{\link[=envelope]{envelope()}}.
+\eqn{H_0} is the theoretical curve where \code{\link[=envelope]{envelope()}} would use it, and else a mean of the curves. The p-value is the
+data's rank among \eqn{s} simulations, over \eqn{s + 1}. Values that are not finite are left out, with a warning
+unless they are at distance zero. For a simulation with no curve, see \code{\link[=envelope]{envelope()}}.
 }
 \examples{
 dclf.test(cells, Lest, nsim = 999)
 mad.test(redwood, Gest)
 }
 \references{
-Loosmore, N. B. and Ford, E. D. (2006). Statistical inference using the G or K point pattern spatial
-statistics. \emph{Ecology} 87, 1925-1931.
+Loosmore, N. B. and Ford, E. D. (2006). Statistical inference using the G or K point pattern spatial statistics.
+\emph{Ecology} 87, 1925-1931.
 }
 \seealso{
 \code{\link[=envelopeRank]{envelopeRank()}}, which also shows where the model fails

@@ -38,7 +38,7 @@ see \link{stipple-package}.}
 
 \item{sigma}{The kernel's standard deviation: a number, one for each axis, or a function of the pattern
 that gives these, such as \code{\link[=bw.ppl]{bw.ppl()}}. The default is an eighth of the shorter side of the window's
-frame. \code{Inf} gives the mean.}
+frame. \code{Inf} gives the mean intensity everywhere.}
 
 \item{weights}{A number for each point: a vector, an image, a \verb{function(x, y)}, or an expression in \code{x},
 \code{y} and the marks. A matrix or data frame gives one estimate per column.}
@@ -47,13 +47,13 @@ frame. \code{Inf} gives the mean.}
 
 \item{varcov}{The kernel's 2 by 2 covariance matrix, in place of \code{sigma}.}
 
-\item{at}{A string: \code{"pixels"} or \code{"points"}.}
+\item{at}{A string: whether to estimate at the \code{"pixels"} of an image, or at the \code{"points"} of the pattern.}
 
 \item{leaveoneout}{Logical: whether the value at a point leaves that point out.}
 
 \item{adjust}{A number that multiplies the bandwidth.}
 
-\item{diggle}{Logical: whether the edge correction is Diggle's.}
+\item{diggle}{Logical: whether the edge correction is Diggle's, the second formula, and not the uniform one.}
 
 \item{se}{Logical: whether to estimate standard errors too.}
 
@@ -81,8 +81,8 @@ images or a matrix. With \code{se}, it is a list of the \code{estimate} and its 
 Estimates the expected number of points per unit area, as an image or at the points themselves.
 }
 \details{
-With a kernel \eqn{k}, weights \eqn{w_i}, and the kernel's mass \eqn{e(u) = \int_W k(u - v) \, dv}
-inside the window, the uniform and the Diggle edge corrections give
+Take points \eqn{x_i} with weights \eqn{w_i}, and a kernel \eqn{k} whose mass inside the window \eqn{W} is
+\eqn{e(u) = \int_W k(u - v) \, dv}. At a location \eqn{u}, the uniform and the Diggle edge corrections give
 \deqn{\hat\lambda(u) = \frac{1}{e(u)} \sum_i w_i \, k(u - x_i), \qquad
   \hat\lambda(u) = \sum_i \frac{w_i \, k(u - x_i)}{e(x_i)}.}
 The first is unbiased for a constant intensity, and the second integrates to the total weight. The

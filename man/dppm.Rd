@@ -5,18 +5,63 @@
 \alias{dppm}
 \title{Fit a determinantal point process}
 \usage{
-dppm(formula, family, ...)
+dppm(
+  formula,
+  family,
+  data = NULL,
+  ...,
+  covfunargs = list(),
+  subset = NULL,
+  nd = NULL,
+  eps = NULL,
+  method = c("mincon", "clik2", "palm", "mle"),
+  statistic = "K",
+  statargs = list(),
+  q = 1/2,
+  p = 2,
+  rmin = NULL,
+  rmax = NULL,
+  weightfun = NULL,
+  dimyx = NULL,
+  startpar = NULL,
+  control = list()
+)
 }
 \arguments{
 \item{formula}{A formula such as \code{X ~ x}, whose left side is an unmarked pattern of class \code{"ppp"} or a quadrature
 scheme. Or that pattern or scheme itself.}
 
 \item{family}{\code{dppGauss}, \code{dppMatern}, \code{dppCauchy}, \code{dppBessel} or \code{dppPowerExp}: the function, its name, or a
-call of it that fixes some parameters. Any other family hands the call over.}
+call of it that fixes some parameters. Their \code{alpha} is the scale of the kernel, and so of the repulsion. Any other
+family hands the call over.}
 
-\item{...}{\code{data} and the other arguments of \code{\link[=ppm]{ppm()}} for the trend; and \code{method}, \code{statistic}, \code{statargs}, \code{q}, \code{p},
-\code{rmin}, \code{rmax}, \code{weightfun}, \code{dimyx} and \code{control} as for \code{\link[=kppm]{kppm()}}. \code{startpar} is a named vector that the search
-tries as well. Any other argument hands the call over to spatstat.}
+\item{...}{The other arguments of \code{\link[=ppm]{ppm()}} for the trend. Anything else hands the call over to spatstat.}
+
+\item{covfunargs}{A named list of further arguments for the covariates that are functions.}
+
+\item{subset}{A window, a logical image, or a condition on the coordinates and covariates. Only this part of the
+window enters the likelihood. Points outside it still count as neighbours.}
+
+\item{nd, eps}{One or two numbers: how many dummy points there are along each axis, or their spacing.}
+
+\item{method}{A string: minimum contrast, the second-order composite likelihood, the Palm likelihood, or maximum
+likelihood.}
+
+\item{statistic, statargs}{For minimum contrast: \code{"K"} or \code{"pcf"}, and a list of arguments for its estimate.}
+
+\item{q, p}{Positive numbers: the two powers in the contrast. A \code{q} below 1 gives more weight to short distances.}
+
+\item{rmin, rmax}{Numbers: the shortest distance in the contrast, by default 0 for K and \code{rmax / 1000} for the pair
+correlation, and the longest distance that is used, by default that of \code{\link[=Kest]{Kest()}}.}
+
+\item{weightfun}{A vectorised function of distance: the weight \eqn{w} of a pair. By default it is 1 up to
+\code{rmax / 2} and 0 beyond. \code{"taper"} makes it fall as the inverse square from there.}
+
+\item{dimyx}{One or two numbers: the pixels for the integrals of \code{"clik2"} and \code{"palm"}.}
+
+\item{startpar}{A named vector of the kernel's parameters, which the search tries beside its own starts.}
+
+\item{control}{A list with the most evaluations \code{maxit}, and the relative tolerance \code{reltol}.}
 }
 \value{
 A fit of class \code{c("stipple_dppm", "dppm")}. Its field \code{fitted} is the family with the estimates put in, and

@@ -45,24 +45,22 @@ envelope(Y, fun, ...)
 \arguments{
 \item{Y}{A point pattern, of class \code{"ppp"}, \code{"pp3"} or \code{"ppx"}, or a fitted model.}
 
-\item{fun}{A function, or its name: by default \code{\link[=Kest]{Kest()}}, or \code{\link[=K3est]{K3est()}} for a \code{"pp3"}. It takes a pattern
-and an argument \code{r} or \code{...}, and returns a function table of class \code{"fv"}. Its preferred column is
-used. It gets \code{correction = "best"} and \code{zerocor = "best"} if it takes these and they are not given.}
+\item{fun}{A function, or its name: by default \code{\link[=Kest]{Kest()}}, or \code{\link[=K3est]{K3est()}} for a \code{"pp3"}. It takes a pattern and an
+argument \code{r} or \code{...}, and returns a function table of class \code{"fv"}. Its preferred column is used. It gets
+\code{correction = "best"} and \code{zerocor = "best"} if it takes these and they are not given.}
 
-\item{...}{Arguments for \code{fun}. The names \code{weights}, \code{saveresultof}, \code{maxerr.action} and
-\code{internal} hand the call over to spatstat: see \link{stipple-package}. For a Gibbs fit, \code{start}, \code{control} and
-\code{nrep} go to \code{\link[=rmh]{rmh()}}.}
+\item{...}{Arguments for \code{fun}. The names \code{weights}, \code{saveresultof}, \code{maxerr.action} and \code{internal} hand the call
+over to spatstat: see \link{stipple-package}. For a Gibbs fit, \code{start}, \code{control} and \code{nrep} go to \code{\link[=rmh]{rmh()}}.}
 
 \item{nsim}{A whole number: how many simulations make the envelope.}
 
 \item{nrank}{A whole number below \code{nsim / 2}: the rank \eqn{k} of the envelope.}
 
-\item{funargs, funYargs}{Lists of further arguments for \code{fun}, for the simulations and for the
-data.}
+\item{funargs, funYargs}{Lists of further arguments for \code{fun}, for the simulations and for the data.}
 
-\item{simulate}{Where the patterns come from: an expression, a function of \code{Y}, a list of
-patterns, an envelope with saved patterns, or a model. By default they are Poisson with the mean
-intensity of \code{Y}, and with marks drawn from those of \code{Y}.}
+\item{simulate}{Where the patterns come from: an expression, a function of \code{Y}, a list of patterns, an envelope with
+saved patterns, or a model. By default they are Poisson with the mean intensity of \code{Y}, and with marks drawn from
+those of \code{Y}.}
 
 \item{fix.n}{Logical: whether every default simulation has as many points as \code{Y}.}
 
@@ -72,15 +70,15 @@ intensity of \code{Y}, and with marks drawn from those of \code{Y}.}
 
 \item{clipdata}{Logical: whether to clip \code{Y} to the window of the simulated patterns.}
 
-\item{transform}{An expression to apply to the function, in which \code{.} stands for its values, such
-as \code{expression(. - r)}.}
+\item{transform}{An expression to apply to the function, in which \code{.} stands for its values, such as
+\code{expression(. - r)}.}
 
 \item{global}{Logical: whether the envelope is global or pointwise.}
 
 \item{ginterval}{Two numbers: the distances that a global envelope covers.}
 
-\item{use.theory}{Logical: whether the theoretical curve is the reference, and not the mean of
-simulations. By default it is so for complete spatial randomness.}
+\item{use.theory}{Logical: whether the theoretical curve is the reference, and not the mean of simulations. By
+default it is so for complete spatial randomness.}
 
 \item{theoryfun}{A function of distance that replaces the theoretical curve.}
 
@@ -88,63 +86,57 @@ simulations. By default it is so for complete spatial randomness.}
 
 \item{scale}{A function of distance by which global deviations are divided.}
 
-\item{clamp}{Logical: whether one-sided global deviations stop at zero.}
+\item{clamp}{Logical: whether a one-sided global deviation in the other direction counts as zero.}
 
-\item{savefuns, savepatterns}{Logical: whether to keep the simulated curves, or the patterns, as
-the attributes \code{simfuns} and \code{simpatterns}.}
+\item{savefuns, savepatterns}{Logical: whether to keep the simulated curves, or the patterns, as the attributes
+\code{simfuns} and \code{simpatterns}.}
 
 \item{nsim2}{A whole number: how many further simulations estimate a global envelope's mean.}
 
-\item{VARIANCE}{Logical: whether the envelope is the mean plus and minus \code{nSD} standard
-deviations.}
+\item{VARIANCE}{Logical: whether the envelope is the simulations' mean plus and minus \code{nSD} standard deviations.}
 
-\item{nSD}{A number of standard deviations.}
+\item{nSD}{A positive number: the half-width of that envelope, in standard deviations.}
 
 \item{Yname}{A string: the name of the data in printed output.}
 
-\item{maxnerr}{A number: how many patterns on which \code{fun} fails may be replaced by new ones. A
-warning counts them.}
+\item{maxnerr}{A number: how many patterns on which \code{fun} fails may be replaced by new ones. A warning counts them.}
 
-\item{rejectNA}{\code{NULL} or logical: what to do with a curve that has no finite value. For \code{NULL}, see the section
-on missing values. With \code{TRUE} it is a failure, which counts towards \code{maxnerr}. With \code{FALSE} it is kept and no
-gap is filled, as in spatstat.}
+\item{rejectNA}{\code{NULL} or logical: what to do with a curve that has no finite value. For \code{NULL}, see the section on
+missing values. With \code{TRUE} it is a failure, which counts towards \code{maxnerr}. With \code{FALSE} it is kept and no gap is
+filled, as in spatstat.}
 
 \item{silent}{Logical: whether to leave out the warnings that patterns were replaced or counts were fixed.}
 
-\item{do.pwrong}{Logical: whether to estimate how often a simulated curve leaves the pointwise
-envelope at some distance, as the attribute \code{pwrong}.}
+\item{do.pwrong}{Logical: whether to estimate how often a simulated curve leaves the pointwise envelope at some
+distance, as the attribute \code{pwrong}.}
 
 \item{envir.simul}{The environment in which to evaluate the expression \code{simulate}.}
 }
 \value{
-A function table of class \code{"envelope"}, with the observed curve \code{obs}, the reference
-\code{theo} or \code{mmean}, and the limits \code{lo} and \code{hi}. spatstat's \code{plot()}, \code{summary()}, \code{pool()} and
-\code{dclf.test()} accept it.
+A function table of class \code{"envelope"}, with the observed curve \code{obs}, the reference \code{theo} or \code{mmean}, and
+the limits \code{lo} and \code{hi}. spatstat's \code{plot()}, \code{summary()}, \code{pool()} and \code{dclf.test()} accept it.
 }
 \description{
-Compares a summary function of a pattern with those of simulated patterns, by default from
-complete spatial randomness.
+Compares a summary function of a pattern with those of simulated patterns, by default from complete spatial
+randomness.
 }
 \details{
-A pointwise envelope runs from the \eqn{k}th lowest to the \eqn{k}th highest of the \eqn{m}
-simulated values at each distance, where \eqn{k} is \code{nrank} and \eqn{m} is \code{nsim}. At a distance
-chosen in advance, the data fall outside it with probability \eqn{2k / (m + 1)} under the null
-model.
+A pointwise envelope runs from the \eqn{k}th lowest to the \eqn{k}th highest of the \eqn{m} simulated values at each
+distance, where \eqn{k} is \code{nrank} and \eqn{m} is \code{nsim}. At a distance chosen in advance, the data fall outside it
+with probability \eqn{2k / (m + 1)} under the null model. They leave it somewhere far more often.
 
-A global envelope is \eqn{H_0(r) \pm D_{(k)}}, where \eqn{D_{(k)}} is the \eqn{k}th largest of the
-simulations' deviations \eqn{D = \max_r |H(r) - H_0(r)|}. The data leave it at some distance with
-probability \eqn{k / (m + 1)}. \eqn{H_0} is the theoretical curve, or else the mean of \code{nsim2}
-further simulations.
+For the function \eqn{H}, a global envelope is \eqn{H_0(r) \pm D_{(k)}}, where \eqn{D_{(k)}} is the \eqn{k}th largest
+of the simulations' deviations \eqn{D = \max_r |H(r) - H_0(r)|}. The data leave it at some distance with probability
+\eqn{k / (m + 1)}. \eqn{H_0} is the theoretical curve, or else the mean of \code{nsim2} further simulations.
 
-\code{envelope()} is generic. For a model fitted by \code{\link[=ppm]{ppm()}}, \code{\link[=kppm]{kppm()}} or \code{\link[=dppm]{dppm()}}, it compares the data with
-simulations of the fit. For anything else but a point pattern in the plane or in a box, it calls
-\code{\link[spatstat.explore:envelope]{spatstat.explore::envelope()}}.
+\code{envelope()} is generic. For a model fitted by \code{\link[=ppm]{ppm()}}, \code{\link[=kppm]{kppm()}} or \code{\link[=dppm]{dppm()}}, it compares the data with simulations
+of the fit. For anything else but a point pattern in the plane or in a box, it calls \code{\link[spatstat.explore:envelope]{spatstat.explore::envelope()}}.
 }
 \section{Missing values}{
 
 A simulation may have no curve, as when it has fewer than two points of a rare type. If the model is complete spatial
-randomness or a Poisson fit, and the data have under ten points in all or of some type, the simulations are then
-made again with the data's counts, as with \verb{fix.n = TRUE, fix.marks = TRUE}. A warning says so.
+randomness or a Poisson fit, and the data have under ten points in all or of some type, the simulations are then made
+again with the data's counts, as with \verb{fix.n = TRUE, fix.marks = TRUE}. A warning says so.
 
 Otherwise such a simulation is replaced, with a warning. The data do have a curve, so the level holds among the
 patterns that have one. If a list of patterns runs out, or about 95\% of the simulations have no curve, the envelope
@@ -152,26 +144,25 @@ is made of those that do, and records their number as its \code{nsim}.
 
 A curve may also have gaps, as the border correction does at long distances. A pointwise envelope fills them from
 further simulations, which are not saved, so that it has \code{nsim} values at each distance. It does so where the data
-and at least half of the simulations have a value, if that gains a tenth of the plotted distances. Elsewhere its
-rank is lowered until its level is no higher than stated, and it is \code{NA} if no rank will do. A global or variance
+and at least half of the simulations have a value, if those are a tenth or more of the plotted distances. Elsewhere
+its rank is lowered until its level is no higher than stated, and it is \code{NA} if no rank will do. A global or variance
 envelope uses the values that each curve has.
 }
 
 \section{The reference curve}{
 
 A warning says if the theoretical curve is more than two standard deviations from the mean of the simulations at a
-third of the distances or more. That comes from a biased estimator, or from a theory that depends on the pattern,
-as that of \code{\link[=Ginhom]{Ginhom()}} does. There is no check if you give \code{use.theory} or \code{theoryfun}.
+third of the distances or more. That comes from a biased estimator, or from a theory that depends on the pattern, as
+that of \code{\link[=Ginhom]{Ginhom()}} does. There is no check if you give \code{use.theory} or \code{theoryfun}.
 }
 
 \section{Speed}{
 
-If \code{fun} is one of stipple's own functions, and the model is complete spatial randomness or one of its
-fits without types, the whole loop runs in the engine, in parallel, and no pattern is kept. For other
-models, R makes the patterns and the engine evaluates them in parallel. Any other \code{fun} is called from R
-once per pattern, and so is one of ours if its settings must be worked out in R for each, as for a fitted
-model as \code{lambda}.
-All routes give the same result from the same seed, with or without workers, even if \code{fun} draws random numbers.
+If \code{fun} is one of stipple's own functions, and the model is complete spatial randomness or one of its fits without
+types, the whole loop runs in the engine, in parallel, and no pattern is kept. For other models, R makes the patterns
+and the engine evaluates them in parallel. Any other \code{fun} is called from R once per pattern, and so is one of ours
+if its settings must be worked out in R for each, as for a fitted model as \code{lambda}. All routes give the same result
+from the same seed, with or without workers, even if \code{fun} draws random numbers.
 }
 
 \examples{
@@ -184,8 +175,8 @@ dclf.test(E)
 \references{
 Ripley, B. D. (1981). \emph{Spatial Statistics}. Wiley.
 
-Baddeley, A., Diggle, P. J., Hardegen, A., Lawrence, T., Milne, R. K. and Nair, G. (2014). On
-tests of spatial pattern based on simulation envelopes. \emph{Ecological Monographs} 84, 477-489.
+Baddeley, A., Diggle, P. J., Hardegen, A., Lawrence, T., Milne, R. K. and Nair, G. (2014). On tests of spatial
+pattern based on simulation envelopes. \emph{Ecological Monographs} 84, 477-489.
 }
 \seealso{
 \code{\link[=envelopeRank]{envelopeRank()}} for a global test that needs no scale

@@ -22,60 +22,59 @@ envelopeRank(
 \arguments{
 \item{x}{A result of \code{envelopeRank()}.}
 
-\item{...}{Arguments for \code{fun}, and those of \code{\link[=envelope]{envelope()}} that do not set the kind of band. \code{ginterval}
-limits the test to some distances. A saved envelope takes only \code{alternative} and \code{ginterval}.}
+\item{...}{Arguments for \code{fun}, and those of \code{\link[=envelope]{envelope()}} that do not set the kind of band. \code{ginterval} limits the
+test to some distances. A saved envelope takes only \code{alternative} and \code{ginterval}.}
 
 \item{fmla}{A formula, as for \code{\link[spatstat.explore:plot.fv]{spatstat.explore::plot.fv()}}.}
 
 \item{main}{A string: the plot's title.}
 
-\item{Y}{A point pattern, to be tested for complete spatial randomness or against \code{simulate}. It may also
-be a fitted model, or an envelope made with \code{savefuns = TRUE}.}
+\item{Y}{A point pattern, to be tested for complete spatial randomness or against \code{simulate}. It may also be a fitted
+model, or an envelope made with \code{savefuns = TRUE}.}
 
 \item{fun}{A summary function or its name, as for \code{\link[=envelope]{envelope()}}, or a list of them.}
 
-\item{nsim}{A whole number: how many simulations. It must be at least \code{1 / alpha - 1}, and should be in
-the thousands.}
+\item{nsim}{A whole number: how many simulations. It must be at least \code{1 / alpha - 1}, and should be in the
+thousands.}
 
 \item{type}{A string: \code{"erl"}, \code{"rank"} or \code{"area"}.}
 
 \item{alpha}{A number: the level of the test.}
 }
 \value{
-An envelope, as from \code{\link[=envelope]{envelope()}}, with the attribute \code{p.value}, and for \code{"rank"} also
-\code{p.interval}. It prints the verdict, and its plot marks where the data leave the band. A list of
-functions gives a list of envelopes, with the same attributes.
+An envelope, as from \code{\link[=envelope]{envelope()}}, with the attribute \code{p.value}, and for \code{"rank"} also \code{p.interval}. It
+prints the verdict, and its plot marks where the data leave the band. A list of functions gives a list of
+envelopes, with the same attributes.
 }
 \description{
-Tests a model against the whole of a summary function at once. The result has an exact p-value, and a
-band that the data's curve leaves somewhere if the test rejects, which shows at what distances the
-model fails.
+Tests a model against the whole of a summary function at once. The result has an exact p-value, and a band that the
+data's curve leaves somewhere if the test rejects, which shows at what distances the model fails.
 }
 \details{
-At each distance, the data's curve and the \eqn{s} simulated ones are ranked from the nearer end, with
-ties sharing their mean rank. Each curve's ranks then give one measure \eqn{M}, which is small for extreme
-curves:
+At each distance, the data's curve and the \eqn{s} simulated ones are ranked from the nearer end, with ties sharing
+their mean rank. Each curve's ranks then give one measure \eqn{M}, which is small for extreme curves:
 \describe{
-\item{\code{"erl"}}{Curves are ordered by their least rank, then by how often they have it, and so on.}
-\item{\code{"rank"}}{The least rank alone. Its ties leave a range of p-values, and \code{"erl"} breaks them.}
-\item{\code{"area"}}{The least rank, less the mean amount by which the curve passes its neighbours in rank.}
+\item{\code{"erl"}}{Extreme rank length: curves are ordered by their least rank, then by how often they have it, etc.}
+\item{\code{"rank"}}{The extreme rank: the least rank alone. Its ties leave a range of p-values.}
+\item{\code{"area"}}{The area measure: the extreme rank, less the mean amount by which the curve's continuous rank
+falls below that.}
 }
-The p-value is \eqn{(1 + \#\{i : M_i \le M_{\mathrm{data}}\}) / (s + 1)}. The band holds all the curves but
-the most extreme share \code{alpha}. With \code{"rank"} it runs between order statistics, and the data leave it if
-even the top of the range of p-values is at most \code{alpha}.
+The p-value is \eqn{(1 + \#\{i : M_i \le M_{\mathrm{data}}\}) / (s + 1)}. The band holds all the curves but the most
+extreme fraction \code{alpha}. With \code{"rank"} it runs between order statistics, and the data leave it if even the top of
+the range of p-values is at most \code{alpha}.
 
-A list of functions gives one combined test. Each function ranks the same patterns, and \code{"erl"} then orders
-the patterns by those ranks, so that every function has the same weight.
+A list of functions gives one combined test. Each function ranks the same patterns, and \code{"erl"} then orders the
+patterns by those ranks, so that every function has the same weight.
 
-The test is exact if the model does not depend on the data, as with \code{fix.n = TRUE}. For a model fitted to
-the data it is usually conservative.
+The test is exact if the model does not depend on the data, as with \code{fix.n = TRUE}. For a model fitted to the data it
+is usually conservative.
 }
 \section{Missing values}{
 
-A simulation with no curve is dealt with as in \code{\link[=envelope]{envelope()}}, or left out of a saved envelope, with a warning.
-Where a curve has a gap, it takes the median rank. The data's curve is treated alike, so the test stays exact.
-Distances at which more than half of the curves have a gap take no part in the test, and the band is \code{NA} there.
-A warning counts them, other than zero.
+A simulation with no curve is dealt with as in \code{\link[=envelope]{envelope()}}, or left out of a saved envelope, with a warning. Where a
+curve has a gap, it takes the median rank. The data's curve is treated alike, so the test stays exact. Distances at
+which more than half of the curves have a gap take no part in the test, and the band is \code{NA} there. A warning counts
+them, other than zero.
 }
 
 \examples{
@@ -86,8 +85,8 @@ plot(E, . - r ~ r)
 plot(envelopeRank(redwood, list(Lest, Gest), nsim = 499))
 }
 \references{
-\enc{Myllymäki}{Myllymaki}, M., \enc{Mrkvička}{Mrkvicka}, T., Grabarnik, P., Seijo, H. and Hahn, U. (2017).
-Global envelope tests for spatial processes. \emph{Journal of the Royal Statistical Society B} 79, 381-404.
+\enc{Myllymäki}{Myllymaki}, M., \enc{Mrkvička}{Mrkvicka}, T., Grabarnik, P., Seijo, H. and Hahn, U. (2017). Global
+envelope tests for spatial processes. \emph{Journal of the Royal Statistical Society B} 79, 381-404.
 }
 \seealso{
 \code{\link[=dclf.test]{dclf.test()}}

@@ -4,30 +4,82 @@
 \alias{kppm}
 \title{Fit a cluster or log-Gaussian Cox process}
 \usage{
-kppm(X, ...)
+kppm(
+  X,
+  trend = ~1,
+  clusters = c("Thomas", "MatClust", "Cauchy", "VarGamma", "LGCP"),
+  data = NULL,
+  ...,
+  covariates = data,
+  covfunargs = list(),
+  subset = NULL,
+  nd = NULL,
+  eps = NULL,
+  method = c("mincon", "clik2", "palm", "mle"),
+  statistic = "K",
+  statargs = list(),
+  q = 1/4,
+  p = 2,
+  rmin = NULL,
+  rmax = NULL,
+  weightfun = NULL,
+  dimyx = NULL,
+  startpar = NULL,
+  control = list(),
+  nu = NULL,
+  model = NULL,
+  nsim = 1000
+)
 }
 \arguments{
-\item{X}{A formula such as \code{X ~ elev}, whose left side is an unmarked pattern of class \code{"ppp"} or a
-quadrature scheme. Or that pattern or scheme itself, followed by \code{trend}.}
+\item{X}{A formula such as \code{X ~ elev}, whose left side is an unmarked pattern of class \code{"ppp"}, a table that
+\code{\link[=asPattern]{asPattern()}} takes, or a quadrature scheme. Or that left side itself.}
 
-\item{...}{The arguments below, and those of \code{\link[=ppm]{ppm()}} for the trend. Any other, such as \code{penalised = TRUE},
-\code{improve.type} or \code{method = "adapcl"}, hands the call over to spatstat.
-\describe{
-\item{\code{clusters}}{A string: \code{"Thomas"}, the default, \code{"MatClust"}, \code{"Cauchy"}, \code{"VarGamma"} or \code{"LGCP"}.}
-\item{\code{nu}, \code{nu.ker}, \code{nu.pcf}}{A number: the fixed shape of the variance-gamma kernel.}
-\item{\code{model}, \code{alpha}, \code{beta}, \code{nu}}{The covariance of a log-Gaussian model, and its fixed shape, as in
-\code{\link[=rLGCP]{rLGCP()}}. They may also be given as a list \code{covmodel}.}
-\item{\code{method}}{A string: \code{"mincon"}, the default, \code{"clik2"}, \code{"palm"} or \code{"mle"}.}
-\item{\code{nsim}}{A whole number: the draws for the \code{"mle"} of a cluster model, by default 1,000.}
-\item{\code{statistic}, \code{statargs}}{\code{"K"}, the default, or \code{"pcf"}, and a list of arguments for its estimate.}
-\item{\code{q}, \code{p}, \code{rmin}}{Numbers for the contrast, by default 1/4, 2 and 0.}
-\item{\code{rmax}}{A number: the longest distance used, by default that of \code{\link[=Kest]{Kest()}}.}
-\item{\code{weightfun}}{A vectorised function of distance: the weight \eqn{w}. By default it is 1 up to
+\item{trend}{A formula with no left side. Leave it out if \code{X} is a formula: the next argument then takes its place,
+as in \code{kppm(X ~ x, "Cauchy")}.}
+
+\item{clusters}{A string: the kernel of a cluster process, as in \code{\link[=rThomas]{rThomas()}}, or \code{"LGCP"} for a log-Gaussian one.}
+
+\item{data, covariates}{Two names for one argument: a named list of covariates, a raster with named layers, or a data
+frame with a row for each quadrature point.}
+
+\item{...}{The other arguments of \code{\link[=ppm]{ppm()}} for the trend, and the other shapes under \code{nu} and \code{model}. Anything else,
+such as \code{penalised = TRUE}, \code{improve.type} or \code{method = "adapcl"}, hands the call over to spatstat.}
+
+\item{covfunargs}{A named list of further arguments for the covariates that are functions.}
+
+\item{subset}{A window, a logical image, or a condition on the coordinates and covariates. Only this part of the
+window enters the likelihood. Points outside it still count as neighbours.}
+
+\item{nd, eps}{One or two numbers: how many dummy points there are along each axis, or their spacing.}
+
+\item{method}{A string: minimum contrast, the second-order composite likelihood, the Palm likelihood, or maximum
+likelihood.}
+
+\item{statistic, statargs}{For minimum contrast: \code{"K"} or \code{"pcf"}, and a list of arguments for its estimate.}
+
+\item{q, p}{Positive numbers: the two powers in the contrast. A \code{q} below 1 gives more weight to short distances.}
+
+\item{rmin, rmax}{Numbers: the shortest distance in the contrast, by default 0 for K and \code{rmax / 1000} for the pair
+correlation, and the longest distance that is used, by default that of \code{\link[=Kest]{Kest()}}.}
+
+\item{weightfun}{A vectorised function of distance: the weight \eqn{w} of a pair. By default it is 1 up to
 \code{rmax / 2} and 0 beyond. \code{"taper"} makes it fall as the inverse square from there.}
-\item{\code{dimyx}}{One or two numbers: the pixels for the integrals of \code{"clik2"} and \code{"palm"}, or for \code{"mle"}.}
-\item{\code{startpar}}{A named vector to start the search from: \code{kappa} or \code{var}, and \code{scale}.}
-\item{\code{control}}{A list with the most evaluations \code{maxit}, and the relative tolerance \code{reltol}.}
-}}
+
+\item{dimyx}{One or two numbers: the pixels for the integrals of \code{"clik2"} and \code{"palm"}, or for \code{"mle"}.}
+
+\item{startpar}{A named vector to start the search from: the intensity of parents \code{kappa} or the variance of the
+field \code{var}, and the \code{scale}.}
+
+\item{control}{A list with the most evaluations \code{maxit}, and the relative tolerance \code{reltol}.}
+
+\item{nu}{A number that is not fitted: the shape of the variance-gamma kernel, which may also be given as \code{nu.ker} or
+\code{nu.pcf}, or the smoothness of the Matern covariance.}
+
+\item{model}{A string: the covariance of a log-Gaussian model, with any fixed \code{alpha} and \code{beta}, as in \code{\link[=rLGCP]{rLGCP()}}.
+They may also be given as a list \code{covmodel}.}
+
+\item{nsim}{A whole number: how many draws of the chains give the \code{"mle"} of a cluster model.}
 }
 \value{
 A fit of class \code{c("stipple_kppm", "kppm")}. Its field \code{clustpar} has \code{kappa} or

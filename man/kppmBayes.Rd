@@ -23,54 +23,65 @@ kppmBayes(
 
 \item{data}{A named list of covariates.}
 
-\item{prior}{A named list of \link{priors}, for any of the parameters and the slopes of the trend. The level of a
-log-Gaussian trend is \code{intensity}.}
+\item{prior}{A named list of \link{priors}. Its names are \code{kappa}, \code{scale} and \code{mu} for a cluster model, or \code{var},
+\code{scale} and \code{intensity} for a log-Gaussian one, and those of the trend's coefficients. In a log-Gaussian model the
+priors of \code{intensity} and of the coefficients can have no \code{min} or \code{max}.}
 
-\item{chains, ndraws}{Whole numbers: how many chains run, in parallel, and how many draws they give in all.}
+\item{chains, ndraws}{Whole numbers: how many chains run, in parallel, and how many draws they keep in all.}
 
-\item{thin}{A whole number: the sweeps of a chain for each draw. By default it is what the warm-up shows to be
-needed, within a limit on the work. Draws that are independent need none.}
+\item{thin}{A whole number: a chain keeps one in so many iterations. By default it is chosen from the autocorrelation
+in the warm-up, within a limit on the work. It has no effect where the draws are independent.}
 
 \item{...}{The arguments below, and \code{covfunargs} and \code{clipwin} as for \code{\link[=ppm]{ppm()}}.
 \describe{
-\item{\code{kernel}, \code{alpha}}{For \code{"ShotNoise"}: the string \code{"gauss"}, the default, or \code{"ball"}; and a negative
-number, by default -1, which makes the mean sizes exponential.}
-\item{\code{model}, \code{alpha}, \code{beta}, \code{nu}}{For \code{"LGCP"}: the covariance and its fixed shape, as in \code{\link[=rLGCP]{rLGCP()}}.}
-\item{\code{dimyx}}{One or two numbers: the pixels of the field, or those over which a cluster is integrated. By
-default a field has from about 1,000 to 16,000 square pixels.}
+\item{\code{kernel}, \code{alpha}}{For \code{"ShotNoise"}. The string \code{kernel} is \code{"gauss"}, the default, or \code{"ball"} for a
+disc. The number \code{alpha}, from -1e6 to -0.05, is minus the shape of the gamma law of the weights. The default
+of -1 makes them exponential.}
+\item{\code{model}, \code{alpha}, \code{beta}, \code{nu}}{For \code{"LGCP"}: the name of the correlation function, and its shape
+parameters, which are held fixed. See \code{\link[=rLGCP]{rLGCP()}}.}
+\item{\code{dimyx}}{One or two whole numbers: the rows and columns of pixels of the field, or of the grid on which a
+cluster is integrated. By default a field has from about 1,000 to 16,000 square pixels.}
 }}
 }
 \value{
 An object of class \code{"kppmBayes"}: see \link{posterior-methods}.
 }
 \description{
-Draws from the posterior of a \code{\link[=kppm]{kppm()}} model under its full likelihood, and estimates the random intensity that
-gave the points.
+Draws from the posterior distribution of the parameters of a \code{\link[=kppm]{kppm()}} model, under its full likelihood. It also
+estimates the random intensity \eqn{\Lambda(u)}, given which the points are a Poisson process.
 }
 \section{Cluster models}{
 
-The unobserved centres are born, die and shift by Metropolis-Hastings, in turn with updates of the parameters.
-They include all that can reach the window from outside it. A Gaussian kernel is cut off at 4.5 scales. The
-parameters are the intensity \code{kappa} of the centres, the \code{scale} of the kernel, and the mean size \code{mu} of a cluster.
-A trend multiplies the size, and \code{mu} is then its geometric mean over the window. In a \code{"ShotNoise"} model, each
-cluster's mean size is itself random, with a gamma law of shape \code{-alpha}, as in \code{\link[=rShotNoiseG]{rShotNoiseG()}}.
+The cluster centres \eqn{c_j} are an unobserved Poisson process of intensity \code{kappa}, and
+\deqn{\Lambda(u) = \mu(u) \sum_j w_j k(u - c_j).} The kernel \eqn{k} is a probability density. For \code{"Thomas"} it
+is Gaussian, with the standard deviation \code{scale} in each coordinate, and is cut off at 4.5 times that. For
+\code{"MatClust"} it is uniform on a disc of radius \code{scale}. The mean number of points in a cluster, \eqn{\mu(u)}, is
+log-linear in the terms of the formula, and \code{mu} is its geometric mean over the window. The weights \eqn{w_j} are 1,
+except in a \code{"ShotNoise"} model. There they are independent gamma variables of mean 1 and shape \code{-alpha}, as in
+\code{\link[=rShotNoiseG]{rShotNoiseG()}}.
 
-The chains mix slowly if clusters have hundreds of points or overlap much, and a warning then says so.
+The sampler alternates Metropolis-Hastings births, deaths and shifts of the centres with updates of the parameters.
+It includes the centres outside the window whose clusters can reach into it. The chains mix slowly if clusters have
+hundreds of points or overlap much, and a warning then says so.
 }
 
 \section{Log-Gaussian models}{
 
-The field is constant in each pixel. The covariates keep their own resolution within it, so a narrow feature keeps
-its effect. At each variance \code{var} and \code{scale}, the field and the trend are integrated out by Laplace's method, with
-Fourier products and conjugate gradients. The expansion is about the posterior mean and has a term for skewness,
-which removes most of the bias that few points in a pixel would give. The result is integrated over \code{var} and
-\code{scale} on an adaptive lattice, so the draws are independent.
+Here \deqn{\Lambda(u) = \exp(z(u)^T \theta + Y(u) - \sigma^2 / 2),} where \eqn{z(u)} holds the terms of the formula
+and \eqn{Y} is a stationary Gaussian field of mean 0. The covariance of \eqn{Y} at a distance \eqn{r} is
+\eqn{\sigma^2 c(r / s)}, with \eqn{\sigma^2} the parameter \code{var}, \eqn{s} the \code{scale}, and \eqn{c} the correlation
+function that \code{model} names. So the coefficients \eqn{\theta} are those of the mean intensity, as in \code{\link[=kppm]{kppm()}}.
 
-Beside a long Hamiltonian chain, posterior means are within about a quarter of a standard deviation, and the
-standard deviations of the field within about a tenth. The coefficients are those of the mean intensity, as in
-\code{\link[=kppm]{kppm()}}, and their priors can have no \code{min} or \code{max}. The approximation fails for a very large variance, so \code{var}
-is at most 16, and there is a warning above 12. A pixel holds the mean of the field, so \code{var} comes out about a
-fifth too low if the scale spans only two pixels.
+The field is taken to be constant in each pixel. The covariates keep their own resolution within it, so a narrow
+feature keeps its effect. At given values of \code{var} and \code{scale}, the field and the coefficients are integrated out by
+Laplace's method. The expansion is about the posterior mean and has a term for skewness, which removes most of the
+bias that few points in a pixel would give. The result is integrated over \code{var} and \code{scale} on an adaptive grid.
+No Markov chain is run, so the draws are independent.
+
+Compared with a long run of Hamiltonian Monte Carlo, posterior means are within about a quarter of a posterior
+standard deviation, and the standard deviations of the field are within about 10\%. The approximation fails for a
+very large variance, so \code{var} is at most 16, and there is a warning above 12. A pixel holds the mean of the field,
+so \code{var} comes out about a fifth too low if the scale spans only two pixels.
 }
 
 \examples{

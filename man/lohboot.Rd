@@ -17,18 +17,18 @@ lohboot(X, fun = "pcf", ...)
 A function table of class \code{"fv"}, with the confidence limits \code{lo} and \code{hi}.
 }
 \description{
-\code{\link[spatstat.explore:lohboot]{spatstat.explore::lohboot()}} accepts only spatstat's own summary functions, so it would refuse
-\code{Kest} once stipple is attached. This version passes on the name of one of ours in its place.
-spatstat does the whole computation, at its own speed.
+\code{\link[spatstat.explore:lohboot]{spatstat.explore::lohboot()}} accepts only spatstat's own summary functions, so it would refuse \code{Kest} once stipple
+is attached. This version passes on the name of one of ours in its place. spatstat does the whole computation, at its
+own speed.
 }
 \details{
-The estimate is the mean \eqn{\sum_i K_i(r) / n} of the points' own contributions, and the
-confidence band comes from resampling these with replacement.
+The estimate is the mean \eqn{\sum_i K_i(r) / n} of the points' local K functions, and the confidence band comes from
+resampling these with replacement.
 }
 \examples{
 plot(lohboot(redwood, Lest, nsim = 99))
 }
 \references{
-Loh, J. M. (2008). A valid and fast spatial bootstrap for correlation functions. \emph{The
-Astrophysical Journal} 681, 726-734.
+Loh, J. M. (2008). A valid and fast spatial bootstrap for correlation functions. \emph{The Astrophysical Journal} 681,
+726-734.
 }

@@ -48,31 +48,30 @@ Kmark(
 \arguments{
 \item{X}{A point pattern, of class \code{"ppp"}, marked by numbers, a factor, or a data frame of these.}
 
-\item{f}{A vectorised \verb{function(m1, m2)}, or its name. The default is the product of numbers, which is
-also \code{"mul"}, and the equality of factors, which is \code{"equ"}.}
+\item{f}{A vectorised \verb{function(m1, m2)}, or its name. The default is the product of numbers, which is also \code{"mul"},
+and the equality of factors, which is \code{"equ"}.}
 
-\item{r}{A numeric vector of distances that increases from 0, evenly or not. By default there are
-513 up to \code{rmax}, or four to a pixel in a mask.}
+\item{r}{A numeric vector of distances that increases from 0, evenly or not. By default there are 513 up to \code{rmax},
+or four to a pixel in a mask.}
 
-\item{correction}{A character vector of edge corrections: \code{"isotropic"}, \code{"translate"}, \code{"none"} or
+\item{correction}{A character vector of edge corrections: \code{"isotropic"}, \code{"translate"}, \code{"periodic"}, \code{"none"} or
 \code{"best"}, and for \code{Kmark()} the border corrections too.}
 
 \item{method}{A string. Any but \code{"density"} hands the call over to spatstat.}
 
-\item{...}{For the correlation and the variogram, \code{kernel} as in \code{\link[=pcf]{pcf()}} but Gaussian by default, its
-standard deviation \code{bw}, and a multiplier \code{adjust}. \code{bw} may be \code{"nrd0"}, the default, or \code{"nrd"}: see
-\code{\link[stats:bandwidth]{stats::bw.nrd0()}}. Any other argument hands the call over to spatstat: see \link{stipple-package}.}
+\item{...}{For the correlation and the variogram, \code{kernel} as in \code{\link[=pcf]{pcf()}} but Gaussian by default, its standard
+deviation \code{bw}, and a multiplier \code{adjust}. \code{bw} may be \code{"nrd0"}, the default, or \code{"nrd"}: see \code{\link[stats:bandwidth]{stats::bw.nrd0()}}.
+Any other argument hands the call over to spatstat: see \link{stipple-package}.}
 
-\item{rmax}{A number: the longest distance if \code{r} is not given. The default is a quarter of the
-shorter side of the window's frame, or the radius that holds 1,000 points on average if that
-is less.}
+\item{rmax}{A number: the longest distance if \code{r} is not given. The default is a quarter of the shorter side of the
+window's frame, or the radius that holds 1,000 points on average if that is less.}
 
-\item{weights, fadjust}{Non-negative numbers for the points, in any of the forms of \code{weights} in
-\code{\link[=density]{density()}}. The products of \code{weights} multiply \eqn{e_{ij}}, and those of \code{fadjust} multiply \eqn{f}.}
+\item{weights, fadjust}{Non-negative numbers for the points, in any of the forms of \code{weights} in \code{\link[=density]{density()}}. The
+products of \code{weights} multiply \eqn{e_{ij}}, and those of \code{fadjust} multiply \eqn{f}.}
 
 \item{f1}{A function that acts on each mark by itself. It makes \eqn{f(a, b) = f_1(a) f_1(b)}.}
 
-\item{normalise}{Logical: whether to divide by \eqn{\bar f}.}
+\item{normalise}{Logical: whether to divide by \eqn{\bar f}, so that independent marks have a correlation of 1.}
 
 \item{fargs}{A list of further arguments for \code{f} or \code{f1}.}
 
@@ -81,25 +80,24 @@ is less.}
 \item{returnL}{Logical: whether to give \eqn{\sqrt{K_f(r) / \pi}}.}
 }
 \value{
-A function table of class \code{"fv"}, whose column \code{theo} is for independent marks. A data frame of
-marks gives a list of tables.
+A function table of class \code{"fv"}, whose column \code{theo} is for independent marks. A data frame of marks gives a
+list of tables.
 }
 \description{
-\code{markcorr()} estimates the mean of a function \eqn{f} of the marks of two points at distance \eqn{r},
-over its mean for independent marks. \code{markvario()} is the unnormalised case
-\eqn{f(a, b) = (a - b)^2 / 2}. \code{Kmark()} is the K function with each pair weighted by \eqn{f}.
+\code{markcorr()} estimates the mean of a function \eqn{f} of the marks of two points at distance \eqn{r}, over its mean
+for independent marks. \code{markvario()} is the unnormalised case \eqn{f(a, b) = (a - b)^2 / 2}. \code{Kmark()} is the K
+function with each pair weighted by \eqn{f}.
 }
 \details{
-With the edge weights \eqn{e_{ij}} of \code{\link[=Kest]{Kest()}}, a kernel \eqn{k}, and sums over the ordered pairs up
-to the last \code{r},
+With the edge weights \eqn{e_{ij}} of \code{\link[=Kest]{Kest()}}, a kernel \eqn{k}, and sums over the ordered pairs up to the last \code{r},
 \deqn{\hat k_f(r) = \frac{\sum f(m_i, m_j) \, k(r - d_{ij}) \, e_{ij}}{\bar f \sum k(r - d_{ij}) \, e_{ij}},
   \qquad \hat K_f(r) = \frac{|W|}{\bar f \, n^2} \sum f(m_i, m_j) \, 1(d_{ij} \le r) \, e_{ij},}
-where \eqn{\bar f} is the mean of \eqn{f} over all \eqn{n^2} pairs of marks, or 1 without \code{normalise}.
-The correlation is \code{NaN} where the kernel reaches no pair.
+where \eqn{\bar f} is the mean of \eqn{f} over all \eqn{n^2} pairs of marks, or 1 without \code{normalise}. The
+correlation is \code{NaN} where the kernel reaches no pair.
 
-All the columns of a data frame of marks come from one pass over the pairs. A column that is constant
-or has a missing value gives \code{NA}, with one warning for all such columns. A function \code{f} of your own is
-evaluated for every pair of distinct mark values, so \code{f1} is much faster where it serves.
+All the columns of a data frame of marks come from one pass over the pairs. A column that is constant or has a
+missing value gives \code{NA}, with one warning for all such columns. A function \code{f} of your own is evaluated for every
+pair of distinct mark values, so \code{f1} is much faster where it serves.
 }
 \examples{
 plot(markcorr(spruces))
@@ -109,6 +107,6 @@ plot(envelope(spruces, Kmark, returnL = TRUE, simulate = expression(rlabel(spruc
 \references{
 Stoyan, D. and Stoyan, H. (1994). \emph{Fractals, Random Shapes and Point Fields}. Wiley.
 
-Jones, M. C. and Foster, P. J. (1996). A simple nonnegative boundary correction method for kernel
-density estimation. \emph{Statistica Sinica} 6, 1005-1013.
+Jones, M. C. and Foster, P. J. (1996). A simple nonnegative boundary correction method for kernel density estimation.
+\emph{Statistica Sinica} 6, 1005-1013.
 }

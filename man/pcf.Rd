@@ -7,7 +7,7 @@
 \alias{pcfinhom}
 \title{Pair correlation function}
 \usage{
-pcf(X, ...)
+pcf(X, ..., domain = NULL)
 
 \method{pcf}{ppp}(
   X,
@@ -74,107 +74,101 @@ pcfinhom(
 )
 }
 \arguments{
-\item{X}{A point pattern, of class \code{"ppp"}, or a table that \code{\link[=asPattern]{asPattern()}} takes. Its marks play no part.
-\code{Kest()} and \code{Lest()} also take a \code{"pp3"}, or a \code{"ppx"} in a box of one to four dimensions.}
+\item{X}{A point pattern, of class \code{"ppp"}, or a table that \code{\link[=asPattern]{asPattern()}} takes. Its marks play no part. \code{Kest()} and
+\code{Lest()} also take a \code{"pp3"}, or a \code{"ppx"} in a box of one to four dimensions.}
 
-\item{...}{For \code{pcfinhom()}, the settings \code{edge} and \code{diggle} of \code{\link[=Kinhom]{Kinhom()}}. Any other argument
-hands the call over to spatstat: see \link{stipple-package}.}
+\item{...}{For \code{pcfinhom()}, the settings \code{edge} and \code{diggle} of \code{\link[=Kinhom]{Kinhom()}}. Any other argument hands the call over
+to spatstat: see \link{stipple-package}.}
 
-\item{r}{A numeric vector of distances that increases from 0, evenly or not. By default there are
-513 up to \code{rmax}, or four to a pixel in a mask.}
+\item{domain}{A window inside that of \code{X}, for plus sampling. Only its points are centres \eqn{i}, while their
+neighbours \eqn{j} may be anywhere.}
 
-\item{rmax}{A number: the longest distance if \code{r} is not given. The default is a quarter of the
-shorter side of the window's frame, or the radius that holds 1,000 points on average if that
-is less.}
+\item{r}{A numeric vector of distances that increases from 0, evenly or not. By default there are 513 up to \code{rmax},
+or four to a pixel in a mask.}
 
-\item{adaptive, var.approx, close}{A variable bandwidth, an approximate variance and a ready list
-of pairs. Each hands the call over to spatstat.}
+\item{rmax}{A number: the longest distance if \code{r} is not given. The default is a quarter of the shorter side of the
+window's frame, or the radius that holds 1,000 points on average if that is less.}
 
-\item{kernel}{A string: \code{"epanechnikov"}, \code{"gaussian"}, \code{"rectangular"}, \code{"triangular"},
-\code{"biweight"}, \code{"cosine"} or \code{"optcosine"}.}
-
-\item{bw}{The kernel's standard deviation: a number, a function of the pattern, \code{"stoyan"} (the
-default) or \code{"fiksel"}, which is \eqn{0.1 / \sqrt{n / |W|}}. The name of any other rule hands
+\item{adaptive, var.approx, close}{A variable bandwidth, an approximate variance and a ready list of pairs. Each hands
 the call over to spatstat.}
+
+\item{kernel}{A string: \code{"epanechnikov"}, \code{"gaussian"}, \code{"rectangular"}, \code{"triangular"}, \code{"biweight"}, \code{"cosine"} or
+\code{"optcosine"}.}
+
+\item{bw}{The kernel's standard deviation: a number, a function of the pattern, \code{"stoyan"} (the default) or
+\code{"fiksel"}, which is \eqn{0.1 / \sqrt{n / |W|}}. The name of any other rule hands the call over to spatstat.}
 
 \item{h}{A number: the kernel's half-width, in place of \code{bw}.}
 
-\item{bw.args}{A list of arguments for the function \code{bw}. For the two rules,
-\code{list(extrapolate = TRUE)} multiplies the bandwidth by \eqn{(100 / n)^{1/5}}.}
+\item{bw.args}{A list of arguments for the function \code{bw}. For the two rules, \code{list(extrapolate = TRUE)} multiplies
+the bandwidth by \eqn{(100 / n)^{1/5}}.}
 
 \item{stoyan}{A number: Stoyan's rule makes the half-width \code{stoyan} over \eqn{\sqrt{n / |W|}}.}
 
 \item{adjust, adjust.bw}{A number that multiplies the bandwidth.}
 
-\item{correction}{A character vector of edge corrections: \code{"translate"}, \code{"isotropic"},
-\code{"periodic"}, \code{"none"}, \code{"best"}, or \code{"good"}, which is translation.}
+\item{correction}{A character vector of edge corrections: \code{"translate"}, \code{"isotropic"}, \code{"periodic"}, \code{"none"},
+\code{"best"}, or \code{"good"}, which is translation.}
 
-\item{divisor, zerocor}{Strings: see "Short distances".}
+\item{divisor, zerocor}{Strings: the form of the estimator, and its correction at zero. See "Short distances".}
 
-\item{nsmall}{A number. \code{zerocor} defaults to \code{"JonesFoster"} for up to this many points, and to
-\code{"convolution"} for more.}
+\item{nsmall}{A number. \code{zerocor} defaults to \code{"JonesFoster"} for up to this many points, and to \code{"convolution"} for
+more.}
 
-\item{gref}{For \code{divisor = "t"}, the reference pair correlation: a function of distance, or a
-model that has one. The default is 1.}
+\item{gref}{For \code{divisor = "t"}, the reference pair correlation: a function of distance, or a model that has one. The
+default is 1.}
 
-\item{tau}{A non-negative number of imaginary pairs to add at every distance.}
+\item{tau}{A non-negative number: a shrinkage constant, which adds that many pseudo-pairs at every distance.}
 
 \item{fast}{Logical. \code{FALSE} makes the bins 32 times finer.}
 
-\item{domain}{A window inside that of \code{X}, for plus sampling. Only its points are centres
-\eqn{i}, while their neighbours \eqn{j} may be anywhere.}
+\item{ratio}{Logical: whether to keep numerators and denominators, for \code{\link[spatstat.explore:pool]{spatstat.explore::pool()}}.}
 
-\item{ratio}{Logical: whether to keep numerators and denominators, for
-\code{\link[spatstat.explore:pool]{spatstat.explore::pool()}}.}
+\item{convert.bw}{Logical: whether the divisors \code{"a"} and \code{"t"} use the transform of three times \code{bw} as their
+bandwidth. If \code{FALSE}, \code{bw} is already on their scale.}
 
-\item{convert.bw}{Logical: whether the divisors \code{"a"} and \code{"t"} use the transform of three times
-\code{bw} as their bandwidth. If \code{FALSE}, \code{bw} is already on their scale.}
+\item{tolerance}{A number above 0 and at most 0.1: the relative error that each value may have, for speed on large
+patterns. By default the sums are exact. See "Large patterns" in \code{\link[=Kest]{Kest()}}.}
 
-\item{tolerance}{A number above 0 and at most 0.1: the relative error that each value may have, for
-speed on large patterns. By default the sums are exact. See "Large patterns" in \code{\link[=Kest]{Kest()}}.}
-
-\item{lambda}{The intensity: a numeric vector with one value per point, a pixel image, a
-\verb{function(x, y)}, a fitted model (\code{ppm}, \code{kppm}, \code{dppm} or \code{slrm}), or \code{NULL} to estimate it.}
+\item{lambda}{The intensity: a numeric vector with one value per point, a pixel image, a \verb{function(x, y)}, a fitted
+model (\code{ppm}, \code{kppm}, \code{dppm} or \code{slrm}), or \code{NULL} to estimate it.}
 
 \item{renormalise}{Logical: whether to multiply by \eqn{c^p}, which lowers bias and variance.}
 
-\item{normpower}{The power \eqn{p}: 1 or 2.}
+\item{normpower}{The power \eqn{p} of the renormalising factor: 1 or 2.}
 
 \item{update}{Logical: whether to refit a model given as \code{lambda} to \code{X}.}
 
-\item{leaveoneout}{Logical: whether the estimated or fitted intensity at a point leaves that
-point out.}
+\item{leaveoneout}{Logical: whether the estimated or fitted intensity at a point leaves that point out.}
 
-\item{reciplambda}{One over the intensity, as a numeric vector, an image or a function. It takes
-the place of \code{lambda}.}
+\item{reciplambda}{One over the intensity, as a numeric vector, an image or a function. It takes the place of
+\code{lambda}.}
 
-\item{sigma}{The kernel's standard deviation: a number, one for each axis, or a function of the
-pattern that gives these. The default is an eighth of the shorter side of the window's frame.}
+\item{sigma}{The kernel's standard deviation: a number, one for each axis, or a function of the pattern that gives
+these. The default is an eighth of the shorter side of the window's frame.}
 
 \item{adjust.sigma}{A number that multiplies \code{sigma}.}
 
 \item{varcov}{The kernel's 2 by 2 covariance matrix, in place of \code{sigma}.}
 }
 \value{
-A function table of class \code{"fv"}, with the distances \code{r}, the Poisson value \code{theo}, and
-one column per correction. The attribute \code{bw.used} is the bandwidth on the smoothing scale.
+A function table of class \code{"fv"}, with the distances \code{r}, the Poisson value \code{theo}, and one column per
+correction. The attribute \code{bw.used} is the bandwidth on the smoothing scale.
 }
 \description{
-\code{pcf()} estimates \eqn{g(r) = K'(r) / (2 \pi r)}: how much more common pairs at distance \eqn{r}
-are than in a Poisson process, for which it is 1. \code{pcfinhom()} allows for a varying intensity.
+\code{pcf()} estimates \eqn{g(r) = K'(r) / (2 \pi r)}: the density of pairs at distance \eqn{r}, relative to that of a
+Poisson process of the same intensity. \code{pcfinhom()} allows for a varying intensity.
 }
 \details{
 With a kernel \eqn{k}, and the edge weights \eqn{e_{ij}} of \code{\link[=Kest]{Kest()}},
 \deqn{\hat g(r) = \frac{|W|}{2 \pi r \, n (n - 1)} \sum_i \sum_{j \ne i} k(r - d_{ij}) \, e_{ij}.}
-\code{pcfinhom()} divides each term by \eqn{\lambda_i \lambda_j}, and replaces
-\eqn{|W| / (n (n - 1))} with the \eqn{c^p / |W|} of \code{\link[=Kinhom]{Kinhom()}}.
+\code{pcfinhom()} divides each term by \eqn{\lambda_i \lambda_j}, and replaces \eqn{|W| / (n (n - 1))} with the
+\eqn{c^p / |W|} of \code{\link[=Kinhom]{Kinhom()}}.
 
-Distances are gathered in bins of a 64th of the kernel's half-width, and each bin is smoothed at
-its centroid. The result is within 0.03\% of the exact sum, or 0.1\% with the divisors \code{"a"} and
-\code{"t"}.
+Distances are gathered in bins of a 64th of the kernel's half-width, and each bin is smoothed at its centroid. The
+result is within 0.03\% of the exact sum, or 0.1\% with the divisors \code{"a"} and \code{"t"}.
 
-\code{pcf()} is generic. For anything but a point pattern, such as an estimate of K, it calls
-\code{\link[spatstat.explore:pcf]{spatstat.explore::pcf()}}.
+\code{pcf()} is generic. For anything but a point pattern, such as an estimate of K, it calls \code{\link[spatstat.explore:pcf]{spatstat.explore::pcf()}}.
 }
 \section{Short distances}{
 
@@ -190,9 +184,8 @@ points are left out, with a warning.}
 \code{zerocor} makes up for the part of the kernel that falls below zero:
 \describe{
 \item{\code{"none"}}{No correction.}
-\item{\code{"weighted"}}{Each pair is divided by the share of its kernel above zero.}
-\item{\code{"convolution"} or \code{"good"}}{The estimate is divided by that share for a kernel at
-\eqn{r}.}
+\item{\code{"weighted"}}{Each pair is divided by its kernel's mass above zero.}
+\item{\code{"convolution"} or \code{"good"}}{The estimate is divided by that mass for a kernel at \eqn{r}.}
 \item{\code{"reflection"}}{The kernel is folded back at zero.}
 \item{\code{"bdrykern"}}{The linear boundary kernel, which can give negative values.}
 \item{\code{"JonesFoster"} or \code{"best"}}{A non-negative blend of the boundary kernel and convolution.}
@@ -206,6 +199,6 @@ plot(pcfinhom(bei, sigma = 100))
 \references{
 Stoyan, D. and Stoyan, H. (1994). \emph{Fractals, Random Shapes and Point Fields}. Wiley.
 
-Jones, M. C. and Foster, P. J. (1996). A simple nonnegative boundary correction method for kernel
-density estimation. \emph{Statistica Sinica} 6, 1005-1013.
+Jones, M. C. and Foster, P. J. (1996). A simple nonnegative boundary correction method for kernel density estimation.
+\emph{Statistica Sinica} 6, 1005-1013.
 }

@@ -115,79 +115,75 @@ pcfmulti.inhom(
 )
 }
 \arguments{
-\item{X}{A point pattern, of class \code{"ppp"}. Types are the levels of the factor that marks it. Points whose type
-is \code{NA} are left out, with a warning. So are they from a subset whose flags are \code{NA} for them.}
+\item{X}{A point pattern, of class \code{"ppp"}. Types are the levels of the factor that marks it. Points whose type is
+\code{NA} are left out, with a warning. So are they from a subset whose flags are \code{NA} for them.}
 
 \item{i, j}{The type of the centres and that of their neighbours: by default the first and the second.}
 
-\item{...}{The arguments of \code{pcfmulti()} or \code{pcfmulti.inhom()}, and for the latter the settings of the
-kernel estimate. Any other argument hands the call over to spatstat: see \link{stipple-package}.}
+\item{...}{The arguments of \code{pcfmulti()} or \code{pcfmulti.inhom()}, and for the latter the settings of the kernel
+estimate. Any other argument hands the call over to spatstat: see \link{stipple-package}.}
 
-\item{correction}{A character vector of edge corrections, which may be abbreviated.}
+\item{correction}{A character vector of edge corrections, which may be abbreviated, or \code{"all"}.}
 
-\item{divisor, zerocor}{Strings: see "Short distances".}
+\item{divisor, zerocor}{Strings: the form of the estimator, and its correction at zero. See "Short distances".}
 
-\item{I, J}{The centres and the neighbours: logical flags, indices, a window, a logical image, or a
-function of \code{X} that gives one of these.}
+\item{I, J}{The centres and the neighbours: logical flags, indices, a window, a logical image, or a function of \code{X}
+that gives one of these.}
 
-\item{r}{A numeric vector of distances that increases from 0, evenly or not. By default there are
-513 up to \code{rmax}, or four to a pixel in a mask.}
+\item{r}{A numeric vector of distances that increases from 0, evenly or not. By default there are 513 up to \code{rmax},
+or four to a pixel in a mask.}
 
-\item{rmax}{A number: the longest distance if \code{r} is not given. The default is that of \code{\link[=Kest]{Kest()}} for
-the neighbours.}
+\item{rmax}{A number: the longest distance if \code{r} is not given. The default is that of \code{\link[=Kest]{Kest()}} for the neighbours.}
 
-\item{adaptive, close}{A variable bandwidth, and a ready list of pairs. Each hands the call over to
-spatstat.}
+\item{adaptive, close}{A variable bandwidth, and a ready list of pairs. Each hands the call over to spatstat.}
 
-\item{kernel}{A string: \code{"epanechnikov"}, \code{"gaussian"}, \code{"rectangular"}, \code{"triangular"},
-\code{"biweight"}, \code{"cosine"} or \code{"optcosine"}.}
+\item{kernel}{A string: \code{"epanechnikov"}, \code{"gaussian"}, \code{"rectangular"}, \code{"triangular"}, \code{"biweight"}, \code{"cosine"} or
+\code{"optcosine"}.}
 
-\item{bw}{The kernel's standard deviation: a number, a function of the pattern, \code{"stoyan"} (the
-default) or \code{"fiksel"}, which is \eqn{0.1 / \sqrt{n / |W|}}. The name of any other rule hands
-the call over to spatstat.}
+\item{bw}{The kernel's standard deviation: a number, a function of the pattern, \code{"stoyan"} (the default) or
+\code{"fiksel"}, which is \eqn{0.1 / \sqrt{n / |W|}}. The name of any other rule hands the call over to spatstat.}
 
 \item{h}{A number: the kernel's half-width, in place of \code{bw}.}
 
-\item{bw.args}{A list of arguments for the function \code{bw}. For the two rules,
-\code{list(extrapolate = TRUE)} multiplies the bandwidth by \eqn{(100 / n)^{1/5}}.}
+\item{bw.args}{A list of arguments for the function \code{bw}. For the two rules, \code{list(extrapolate = TRUE)} multiplies
+the bandwidth by \eqn{(100 / n)^{1/5}}.}
 
 \item{stoyan}{A number: Stoyan's rule makes the half-width \code{stoyan} over \eqn{\sqrt{n / |W|}}.}
 
 \item{adjust, adjust.bw}{A number that multiplies the bandwidth.}
 
-\item{nsmall}{A number. \code{zerocor} defaults to \code{"JonesFoster"} for up to this many points, and to
-\code{"convolution"} for more.}
+\item{nsmall}{A number. \code{zerocor} defaults to \code{"JonesFoster"} for up to this many points, and to \code{"convolution"} for
+more.}
 
-\item{gref}{For \code{divisor = "t"}, the reference pair correlation: a function of distance, or a
-model that has one. The default is 1.}
+\item{gref}{For \code{divisor = "t"}, the reference pair correlation: a function of distance, or a model that has one. The
+default is 1.}
 
-\item{tau}{A non-negative number of imaginary pairs to add at every distance.}
+\item{tau}{A non-negative number: a shrinkage constant, which adds that many pseudo-pairs at every distance.}
 
 \item{Iname, Jname, IJexclusive}{Descriptions of the subsets, which stipple does not need.}
 
-\item{ratio}{Logical: whether to keep numerators and denominators, for
-\code{\link[spatstat.explore:pool]{spatstat.explore::pool()}}.}
+\item{ratio}{Logical: whether to keep numerators and denominators, for \code{\link[spatstat.explore:pool]{spatstat.explore::pool()}}.}
 
-\item{convert.bw}{Logical: whether the divisors \code{"a"} and \code{"t"} use the transform of three times
-\code{bw} as their bandwidth. If \code{FALSE}, \code{bw} is already on their scale.}
+\item{convert.bw}{Logical: whether the divisors \code{"a"} and \code{"t"} use the transform of three times \code{bw} as their
+bandwidth. If \code{FALSE}, \code{bw} is already on their scale.}
 
-\item{tolerance}{A number above 0 and at most 0.1: the relative error that each value may have, for
-speed on large patterns. By default the sums are exact. See "Large patterns" in \code{\link[=Kest]{Kest()}}.}
+\item{tolerance}{A number above 0 and at most 0.1: the relative error that each value may have, for speed on large
+patterns. By default the sums are exact. See "Large patterns" in \code{\link[=Kest]{Kest()}}.}
 
-\item{lambdaI, lambdaJ, lambdadot}{The intensity of the centres, and that of the neighbours, in any of
-the forms of \code{lambda} in \code{\link[=Kinhom]{Kinhom()}}. A vector has one value for each point of that subset.}
+\item{lambdaI, lambdaJ, lambdadot}{The intensity of the centres, and that of the neighbours, in any of the forms of
+\code{lambda} in \code{\link[=Kinhom]{Kinhom()}}. A vector has one value for each point of that subset.}
 
-\item{lambdaX}{The intensities of all types, in place of those: a list of images, a
-\verb{function(x, y, marks)}, a matrix with a row for each point and a column for each type, or a
-fitted multitype model. A single image, \verb{function(x, y)}, vector or unmarked model is judged by the
-number of points that it implies. If that is nearest to the number in the whole pattern, each subset gets its
-share, which assumes that the types mix in the same proportions everywhere. Otherwise it serves as it is for
-both subsets. There is a warning if it suits neither meaning, or if there are too few points to tell.}
+\item{lambdaX}{The intensities of all types, in place of those: a list of images, a \verb{function(x, y, marks)}, a matrix
+with a row for each point and a column for each type, or a fitted multitype model. A single image,
+\verb{function(x, y)}, vector or unmarked model is judged by the number of points that it implies. If that is nearest to
+the number in the whole pattern, each subset gets its share, which assumes that the types mix in the same
+proportions everywhere. Otherwise it serves as it is for both subsets. There is a warning if it suits neither
+meaning, or if there are too few points to tell.}
 
 \item{breaks}{An alternative to \code{r}: one negative number followed by the distances.}
 
-\item{sigma}{The kernel's standard deviation: a number, one for each axis, or a function of the
-pattern that gives these. The default is an eighth of the shorter side of the window's frame.}
+\item{sigma}{The kernel's standard deviation: a number, one for each axis, or a function of the pattern that gives
+these. The default is an eighth of the shorter side of the window's frame.}
 
 \item{adjust.sigma}{A number that multiplies \code{sigma}.}
 
@@ -195,28 +191,26 @@ pattern that gives these. The default is an eighth of the shorter side of the wi
 
 \item{update}{Logical: whether to refit a model given as \code{lambda} to \code{X}.}
 
-\item{leaveoneout}{Logical: whether the estimated or fitted intensity at a point leaves that
-point out.}
+\item{leaveoneout}{Logical: whether the estimated or fitted intensity at a point leaves that point out.}
 
-\item{Ilevels, Jlevels}{Character vectors: the types whose intensities add up to those of the two
-subsets. By default they are the types that occur there.}
+\item{Ilevels, Jlevels}{Character vectors: the types whose intensities add up to those of the two subsets. By default
+they are the types that occur there.}
 }
 \value{
-A function table of class \code{"fv"}, with the distances \code{r}, the Poisson value \code{theo}, and
-one column per correction. The attribute \code{bw.used} is the bandwidth on the smoothing scale.
+A function table of class \code{"fv"}, with the distances \code{r}, the Poisson value \code{theo}, and one column per
+correction. The attribute \code{bw.used} is the bandwidth on the smoothing scale.
 }
 \description{
-\code{pcfcross()} estimates how much more common pairs of types \code{i} and \code{j} are at distance \eqn{r} than if
-the types were independent. \code{pcfdot()} takes neighbours of every type, and \code{pcfmulti()} any two
-subsets. The \code{.inhom} versions allow for intensities that vary in space.
+\code{pcfcross()} estimates the density of pairs of types \code{i} and \code{j} at distance \eqn{r}, relative to that for
+independent types. \code{pcfdot()} takes neighbours of every type, and \code{pcfmulti()} any two subsets. The \code{.inhom} versions
+allow for intensities that vary in space.
 }
 \details{
 For the \eqn{N} ordered pairs of distinct points from the subset \eqn{I} to the subset \eqn{J},
 \deqn{\hat g(r) = \frac{|W|}{2 \pi r N} \sum_{i \in I} \sum_{j \in J, j \ne i} k(r - d_{ij}) \, e_{ij},}
-with the settings of \code{\link[=pcf]{pcf()}}. The default bandwidth and distances come from the neighbours. The
-inhomogeneous estimate divides each term by \eqn{\lambda_I(x_i) \lambda_J(x_j)}, and has
-\eqn{1 / |W|} in place of \eqn{|W| / N}. A type with fewer than two points, or a subset with none,
-gives \code{NA} and a warning.
+with the settings of \code{\link[=pcf]{pcf()}}. The default bandwidth and distances come from the neighbours. The inhomogeneous
+estimate divides each term by \eqn{\lambda_I(x_i) \lambda_J(x_j)}, and has \eqn{1 / |W|} in place of \eqn{|W| / N}. A
+type with fewer than two points, or a subset with none, gives \code{NA} and a warning.
 }
 \examples{
 plot(pcfcross(amacrine, "on", "off"))
@@ -225,6 +219,6 @@ plot(pcfdot.inhom(lansing, "maple", sigma = 0.15))
 \references{
 Stoyan, D. and Stoyan, H. (1994). \emph{Fractals, Random Shapes and Point Fields}. Wiley.
 
-Jones, M. C. and Foster, P. J. (1996). A simple nonnegative boundary correction method for kernel
-density estimation. \emph{Statistica Sinica} 6, 1005-1013.
+Jones, M. C. and Foster, P. J. (1996). A simple nonnegative boundary correction method for kernel density estimation.
+\emph{Statistica Sinica} 6, 1005-1013.
 }

@@ -17,9 +17,9 @@
 
 \item{...}{For \code{plot()}, graphical parameters of each panel, such as \code{ylim}.}
 
-\item{by}{The groups: the names of columns of the batch's \code{covariates}, or a vector with a value for each
-pattern, in their order or named after them. The default is the \code{by} that the list of patterns was given, or
-else a single group.}
+\item{by}{The groups: the names of columns of the batch's \code{covariates}, or a vector with a value for each pattern, in
+their order or named after them. The default is the \code{by} that the list of patterns was given, or else a single
+group.}
 
 \item{centre}{Logical: whether to subtract the Poisson value.}
 }
@@ -28,17 +28,17 @@ else a single group.}
 \code{se}, \code{theo} and \code{patterns}, which is \eqn{m}. \code{plot()} returns that invisibly.
 }
 \description{
-\code{pool()} gives one curve for each group of patterns and each pair of types, with its standard error.
-\code{plot()} draws these with a band of two standard errors, and for a batch also the patterns' own curves.
+\code{pool()} gives one curve for each group of patterns and each pair of types, with its standard error. \code{plot()} draws
+these with a band of two standard errors, and for a batch also the patterns' own curves.
 }
 \details{
-For the \eqn{m} patterns of a group that have values \eqn{v_k} at a distance,
+For the \eqn{m} patterns of a group that have values \eqn{v_k} at a distance, with weights \eqn{w_k},
 \deqn{\bar v = \frac{\sum_k w_k v_k}{\sum_k w_k}, \qquad
   \mathrm{se}^2 = \frac{m}{m - 1} \frac{\sum_k w_k^2 (v_k - \bar v)^2}{(\sum_k w_k)^2}.}
-For K and the pair correlation, the weight \eqn{w_k} is the estimate's denominator, such as the number of
-pairs, so that \eqn{\bar v} is a ratio of sums. L is pooled as K. The empty space function is weighted by the
-size of the window, and any other by the number of centres. So is a function of your own, unless it returns a
-table made with \code{ratio = TRUE}.
+For K and the pair correlation, the weight \eqn{w_k} is the estimate's denominator, such as the number of pairs, so
+that \eqn{\bar v} is a ratio of sums. L is pooled as K. The empty space function is weighted by the size of the
+window, and any other by the number of centres. So is a function of your own, unless it returns a table made with
+\code{ratio = TRUE}.
 
 The patterns must be independent. If several come from one patient, the standard errors are too small.
 }
@@ -48,6 +48,6 @@ head(pool(bones))
 plot(pool(bones), centre = TRUE)
 }
 \references{
-Baddeley, A., Moyeed, R. A., Howard, C. V. and Boyde, A. (1993). Analysis of a three-dimensional point pattern
-with replication. \emph{Applied Statistics} 42, 641-668.
+Baddeley, A., Moyeed, R. A., Howard, C. V. and Boyde, A. (1993). Analysis of a three-dimensional point pattern with
+replication. \emph{Applied Statistics} 42, 641-668.
 }

@@ -4,58 +4,99 @@
 \alias{ppm}
 \title{Fit a Poisson or Gibbs point process model}
 \usage{
-ppm(Q, ...)
+ppm(
+  Q,
+  trend = ~1,
+  interaction = NULL,
+  ...,
+  data = NULL,
+  covariates = data,
+  covfunargs = list(),
+  subset = NULL,
+  clipwin = NULL,
+  method = c("mpl", "logi", "tf", "variational", "mle", "ot"),
+  correction = "border",
+  rbord = NULL,
+  emend = project,
+  project = FALSE,
+  nd = NULL,
+  eps = NULL,
+  quad.args = list(),
+  forcefit = FALSE,
+  gcontrol = list(),
+  testfuns = NULL,
+  likelihood = NULL,
+  margin = NULL,
+  nsim = 2500
+)
 }
 \arguments{
-\item{Q}{A formula such as \code{X ~ elev}, whose left side is a \code{"ppp"}, a \code{"pp3"}, or a scheme from
-\code{\link[spatstat.geom:quadscheme]{spatstat.geom::quadscheme()}} or \code{\link[spatstat.geom:quadscheme.logi]{spatstat.geom::quadscheme.logi()}}. Or that pattern or scheme itself, followed
-by \code{trend}. Any marks must be a factor.}
+\item{Q}{A formula such as \code{X ~ elev}, whose left side is a \code{"ppp"}, a \code{"pp3"}, a table that \code{\link[=asPattern]{asPattern()}} takes, or
+a scheme from \code{\link[spatstat.geom:quadscheme]{spatstat.geom::quadscheme()}} or \code{\link[spatstat.geom:quadscheme.logi]{spatstat.geom::quadscheme.logi()}}. Or that left side itself. Any
+marks must be a factor.}
 
-\item{...}{The arguments below. Any other argument, interaction or method hands the call over to spatstat.
-\describe{
-\item{\code{trend}}{A formula with no left side, by default \code{~ 1}.}
-\item{\code{interaction}}{An interaction such as \code{Strauss(r)}. It may follow the formula without its name.}
-\item{\code{method}, \code{testfuns}}{A string and, for \code{"tf"}, a test function or a list of them: see below.}
-\item{\code{correction}}{A string: \code{"border"}, the default, \code{"periodic"}, \code{"translate"}, \code{"isotropic"} or \code{"none"}.}
-\item{\code{rbord}}{A number: the width of the border, by default the range of the interaction. Points in it
-count only as neighbours.}
-\item{\code{likelihood}, \code{margin}, \code{nsim}}{For \code{"mle"}: a string, a number that is by default twice the range, and
-how many states the last step uses, by default 2,500. Missing data raise that to at least 700 times the
-squared ratio of the areas with and without the margin, up to 20,000.}
-\item{\code{emend}}{Logical: whether a Gibbs fit that is no point process is replaced by the best smaller model.}
-\item{\code{dummytype}, \code{mark.repeat}}{For \code{"logi"}, as in \code{\link[spatstat.geom:quadscheme.logi]{spatstat.geom::quadscheme.logi()}}.}
-\item{\code{data}, \code{covariates}}{A named list of covariates, or a data frame with a row for each quadrature
-point.}
-\item{\code{covfunargs}}{A named list of further arguments for the covariates that are functions.}
-\item{\code{subset}}{A window, a logical image, or a condition on the coordinates and covariates. Only this
-part of the window is used.}
-\item{\code{clipwin}}{A window to which the pattern is clipped first.}
-\item{\code{nd}, \code{eps}}{One or two numbers: how many dummy points there are along each axis, or their spacing.}
-\item{\code{quad.args}}{A list of further arguments for \code{\link[spatstat.geom:quadscheme]{spatstat.geom::quadscheme()}}.}
-\item{\code{forcefit}}{Logical: whether to use the quadrature even for \code{~ 1}.}
-\item{\code{gcontrol}}{A list with the most Newton steps \code{maxit}, and the tolerance \code{epsilon}.}
-}}
+\item{trend}{A formula with no left side. Leave it out if \code{Q} is a formula: the next argument then takes its place,
+as in \code{ppm(X ~ x, Strauss(r))}.}
+
+\item{interaction}{One of the \link{interactions}, such as \code{Strauss(r)}, or \code{NULL} for a Poisson model.}
+
+\item{...}{For \code{method = "logi"}, \code{dummytype} and \code{mark.repeat}, as in \code{\link[spatstat.geom:quadscheme.logi]{spatstat.geom::quadscheme.logi()}}. Any other
+argument, interaction or method hands the call over to spatstat.}
+
+\item{data, covariates}{Two names for one argument: a named list of covariates, a raster with named layers, or a data
+frame with a row for each quadrature point.}
+
+\item{covfunargs}{A named list of further arguments for the covariates that are functions.}
+
+\item{subset}{A window, a logical image, or a condition on the coordinates and covariates. Only this part of the
+window enters the likelihood. Points outside it still count as neighbours.}
+
+\item{clipwin}{A window to which the pattern is clipped first.}
+
+\item{method}{A string: the estimator.}
+
+\item{correction}{A string: how a Gibbs fit allows for the unseen neighbours outside the window. \code{"border"} leaves
+out a strip along the boundary, and \code{"periodic"} joins opposite sides of a rectangle. \code{"translate"} and
+\code{"isotropic"} weight each pair as in \code{\link[=Kest]{Kest()}}. \code{"none"} does nothing.}
+
+\item{rbord}{A number: the width of that strip, by default the range of the interaction. Points in it count only as
+neighbours.}
+
+\item{emend, project}{Two names for one logical: whether an estimate for which no process exists is replaced by that
+of the best smaller model.}
+
+\item{nd, eps}{One or two numbers: how many dummy points there are along each axis, or their spacing.}
+
+\item{quad.args}{A list of further arguments for \code{\link[spatstat.geom:quadscheme]{spatstat.geom::quadscheme()}}.}
+
+\item{forcefit}{Logical: whether to use the quadrature even for \code{~ 1}.}
+
+\item{gcontrol}{A list with the most Newton steps \code{maxit}, and the convergence tolerance \code{epsilon}.}
+
+\item{testfuns}{For \code{"tf"}, a test function or a list of them: see \link{ppm-takacs-fiksel}.}
+
+\item{likelihood, margin, nsim}{For \code{"mle"} and \code{"ot"}: a string that says what lies beyond the boundary, the width of
+an unobserved margin, and the number of simulated patterns. See \link{ppm-likelihood}.}
 }
 \value{
 A fit of class \code{c("stipple_ppm", "ppm")}.
 }
 \description{
-Fits the intensity \eqn{\lambda(u) = \exp(B(u) + \theta^\top Z(u))} by maximum likelihood. The
-covariates \eqn{Z} and the offset \eqn{B} come from a formula, as in \code{\link[stats:glm]{stats::glm()}}. With an
-\code{interaction}, that is the trend of a Gibbs model.
+Fits the intensity \eqn{\lambda(u) = \exp(B(u) + \theta^\top Z(u))} of a Poisson process by maximum likelihood. The
+covariates \eqn{Z} and the offset \eqn{B} come from a formula, as in \code{\link[stats:glm]{stats::glm()}}. With an \code{interaction}, that is
+the trend of a Gibbs model.
 }
 \details{
-The log-likelihood is \eqn{\sum_i \log \lambda(x_i) - \int_W \lambda(u) \, du}. The integral is a weighted
-sum over the data and a grid of dummy points, the same ones as in spatstat. Newton's method maximises it,
-after the columns of the model matrix have been made orthogonal, so map coordinates do no harm. The
-model \code{~ 1} has a closed form.
+The Poisson log-likelihood is \eqn{\sum_i \log \lambda(x_i) - \int_W \lambda(u) \, du}. The integral is a weighted
+sum over a \emph{quadrature scheme}: the data and a grid of dummy points, the same ones as in spatstat. Newton's method
+maximises it on orthogonal columns, so map coordinates do no harm. The model \code{~ 1} has a closed form.
 }
 \section{Covariates}{
 
 A formula may use the coordinates \code{x} and \code{y}, the \code{marks} of a multitype pattern, and any of these from
 \code{data} or from the workspace:
 \describe{
-\item{a pixel image}{It is read at the pixel under each point, or else at an adjoining one.}
+\item{a pixel image or a raster}{It is read at the pixel under each point, or else at an adjoining one.}
 \item{a \verb{function(x, y)}}{Distance functions are among these. It gets \code{marks} if it has that argument.}
 \item{a window}{It is \code{TRUE} inside and \code{FALSE} outside.}
 \item{a tessellation}{It is a factor with a level for each tile.}
@@ -65,65 +106,25 @@ A summary inside a term, as in \code{I(z - mean(z))} or \code{I(z / max(z))}, is
 kept for predictions. A term that cannot be carried to new places, such as \code{rank(z)}, is an error there.
 
 The default dummy points can be too few for a fine raster or a narrow feature, whose effect then comes out too weak.
-A warning of class \code{stipple_coarse_quadrature} says when an exact integral would move a coefficient by more than its
-standard error, or for a Gibbs model when the grid is out by about three. Raise \code{nd}. Or, for a Poisson model, use
-\code{method = "mle"}, whose dummy points follow the covariates, and for a Gibbs model \code{"logi"}.
+A warning of class \code{stipple_coarse_quadrature} says when a finer integral would move a coefficient by more than its
+standard error, or for a Gibbs model by about three. Raise \code{nd}. Or, for a Poisson model, use \code{method = "mle"}, whose
+dummy points follow the covariates, and for a Gibbs model \code{"logi"}.
 }
 
 \section{Gibbs models}{
 
-The conditional intensity \eqn{\lambda(u \mid x)} is the trend times \eqn{\exp(\phi^\top T(u, x))}, where \eqn{T}
-is the change in the interaction's statistics when \eqn{u} joins the pattern. The \code{interaction} is one of
-spatstat's objects: \code{Strauss}, \code{Hardcore}, \code{StraussHard}, \code{PairPiece}, \code{Penttinen}, \code{DiggleGratton}, \code{Softcore},
-\code{LennardJones}, \code{Geyer}, \code{Triplets}, \code{AreaInter}, \code{MultiStrauss}, \code{MultiHard}, \code{MultiStraussHard}, your own
-\code{Pairwise} potential, or a \code{Hybrid} of these. The pairwise ones also fit a \code{"pp3"}, whose trend may use \code{z}.
-
-\code{AreaInter} uses exact areas. As in spatstat, a disc that meets another is clipped to the window. A \code{Pairwise}
-potential is tabulated to seven digits, with its jumps in their exact places. Above 2,000 points, \code{Softcore} is
-cut off where the rest adds up to a thousandth.
-
-\describe{
-\item{\code{method = "mpl"}}{Maximum pseudolikelihood: the likelihood above with \eqn{\lambda(u \mid x)} for the
-intensity. The default grid is spatstat's, and biases a strong interaction towards none by an amount that
-does not fall as the pattern grows. A warning says when that is beyond the standard errors.}
-\item{\code{"logi"}}{A logistic regression of the data against random dummy points. It has no such bias, and is the
-method to use for more than a few hundred points.}
-\item{\code{"tf"}}{Takacs-Fiksel: the sum of each test function over the data equals its integral against
-\eqn{\lambda}, on at least 256 by 256 dummy points. For \code{Strauss}, \code{StraussHard} and \code{PairPiece} the default
-functions give a closed form. With \eqn{N_k} points and an area \eqn{A_k} that have \eqn{k} neighbours, it is
-\eqn{\beta = N_0 / A_0} and \eqn{\gamma = N_1 A_0 / (N_0 A_1)}. For other models they are the statistics.}
-\item{\code{"variational"}}{For pair potentials without jumps. The interaction solves linear equations in the
-derivatives of the potential at the data, so it needs no integral, but it has two or three times the spread
-of the pseudolikelihood's. The trend is then fitted as for \code{"tf"}.}
-\item{\code{"mle"}, \code{"ot"}}{Maximum likelihood, by simulation or in an approximation: see below.}
+The conditional intensity of a point at \eqn{u}, given the pattern \eqn{x}, is
+\eqn{\lambda(u \mid x) = \lambda(u) \exp(\phi^\top T(u, x))}. Here \eqn{T} is the change in the interaction's
+statistics when \eqn{u} joins the pattern, such as the number of its neighbours. \link{interactions} defines each model.
+The pairwise ones also fit a \code{"pp3"}, whose trend may use \code{z}. Each \code{method} has its own page:
+\tabular{lll}{
+\code{"mpl"} \tab \link[=ppm-pseudolikelihood]{maximum pseudolikelihood} \tab the default, with spatstat's estimates \cr
+\code{"logi"} \tab \link[=ppm-logistic]{logistic likelihood} \tab the one to use above a few hundred points \cr
+\code{"mle"} \tab \link[=ppm-likelihood]{maximum likelihood} \tab the most precise, by simulation \cr
+\code{"tf"} \tab \link[=ppm-takacs-fiksel]{Takacs-Fiksel} \tab estimating equations of your choice \cr
+\code{"variational"} \tab \link[=ppm-variational]{variational estimator} \tab for smooth pair potentials \cr
+\code{"ot"} \tab \link[=ppm-ogata-tanemura]{Ogata-Tanemura} \tab an approximate likelihood for sparse patterns
 }
-A test function takes any of the arguments \code{x}, \code{y}, \code{z}, \code{marks}, \code{lambda}, the model matrix \code{statistics}, and
-\code{neighbours}. That is a function of a distance, or of an interaction, which counts the neighbours of each place or
-gives its statistics. The result is a number for each place, or a row of them. More equations than coefficients
-are solved by least squares.
-}
-
-\section{Maximum likelihood for a Gibbs model}{
-
-\code{method = "mle"} starts from the pseudolikelihood. It draws states from four chains, takes Newton steps on their
-importance-sampled moments for as long as the weights stay even, and draws again. The estimate is held to the
-region where the process exists. The \code{likelihood} says what happens at the edge:
-\describe{
-\item{\code{"border"}}{The default in the plane. The points within \code{rbord} of the edge are taken as given.}
-\item{\code{"free"}}{There are no points outside the window. This is the default in a box.}
-\item{\code{"periodic"}}{Opposite sides of a rectangle meet.}
-\item{\code{"missing"}, \code{"missing.periodic"}}{The process fills the window's frame and a \code{margin} around it, with a
-free or a periodic edge. The points outside the window are unobserved.}
-}
-Standard errors come from the information, and the column \code{MC.S.E.} has the Monte Carlo error of each estimate.
-\code{logLik()} comes from path sampling, and \code{summary()} gives its error, which is about 0.4 for 100 points and grows
-as their square root. \code{anova()} follows a path between the two fits, which has far less error. A term for which
-the data have no pair is an error. Weights that keep collapsing, or chains that do not mix, give a warning.
-
-\code{method = "ot"} is Ogata and Tanemura's approximation for pairwise models, which takes the pairs to be
-independent. It needs no simulation, and has the likelihoods \code{"free"}, the default, and \code{"periodic"}. If the
-interaction adds or removes \eqn{k} neighbours for each point, it is out by a share of about \eqn{k / 3}. A warning
-says when that may exceed the standard errors.
 }
 
 \section{Bad fits}{
@@ -132,7 +133,8 @@ Points at which a covariate is \code{NA} are left out, and a warning counts them
 coefficient that runs off to infinity (as for a factor level with no points), and a search that does
 not converge each give a warning of class \code{stipple_bad_fit} that names the cause. The fit keeps
 these, and prints them. So does an estimate for which no process exists, such as a Strauss \code{gamma} above 1.
-For a Gibbs model, duplicated points, a broken hard core and a border that leaves no point are errors.
+For a Gibbs model, duplicated points give a warning. Data that break a hard core, and a border that leaves no point,
+are errors.
 }
 
 \section{The rest of spatstat}{
@@ -145,29 +147,14 @@ hand-over: see \link{stipple-package}.
 \examples{
 fit <- ppm(bei ~ polynom(elev, 2) + grad, data = bei.extra)
 fit
-anova(fit, test = "Chisq")
+anova(fit)
 plot(predict(fit))
 
 ppm(swedishpines ~ 1, Strauss(7))
-ppm(swedishpines ~ 1, Strauss(7), method = "mle")
-tests <- function(neighbours) cbind(1, neighbours(7) == 0)
-ppm(swedishpines ~ 1, Strauss(7), method = "tf", testfuns = tests)
 }
 \references{
 Berman, M. and Turner, T. R. (1992). Approximating point process likelihoods with GLIM. \emph{Applied
 Statistics} 41, 31-38.
-
-Baddeley, A., Coeurjolly, J.-F., Rubak, E. and Waagepetersen, R. (2014). Logistic regression for spatial Gibbs
-point processes. \emph{Biometrika} 101, 377-392.
-
-Baddeley, A. and Dereudre, D. (2013). Variational estimators for the parameters of Gibbs point process models.
-\emph{Bernoulli} 19, 905-930.
-
-Geyer, C. J. and Thompson, E. A. (1992). Constrained Monte Carlo maximum likelihood for dependent data. \emph{Journal
-of the Royal Statistical Society B} 54, 657-699.
-
-Ogata, Y. and Tanemura, M. (1981). Estimation of interaction potentials of spatial point patterns through the
-maximum likelihood procedure. \emph{Annals of the Institute of Statistical Mathematics} 33, 315-338.
 }
 \seealso{
 \link{fit-methods}, \code{\link[=ppmBayes]{ppmBayes()}}, \code{\link[=profilepl]{profilepl()}} for ranges, \code{\link[=kppm]{kppm()}} for clustered patterns

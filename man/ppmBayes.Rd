@@ -18,24 +18,28 @@ ppmBayes(
 )
 }
 \arguments{
-\item{formula}{A formula such as \code{X ~ elev}, as for \code{\link[=ppm]{ppm()}}.}
+\item{formula}{A formula such as \code{X ~ elev}, with the pattern on the left and the log trend on the right, as for
+\code{\link[=ppm]{ppm()}}.}
 
-\item{interaction}{An interaction such as \code{Strauss(r)}, or \code{NULL} for a Poisson model.}
+\item{interaction}{An interaction such as \code{Strauss(r)}, or \code{NULL} for a Poisson model. A hierarchical interaction
+has no joint likelihood of this form, and is refused.}
 
 \item{data}{A named list of covariates.}
 
-\item{prior}{A named list of \link{priors}. The level of the trend is \code{intensity}, or \code{beta} in a Gibbs model.}
+\item{prior}{A named list of \link{priors}. Its names are those of the coefficients, and \code{intensity}, or \code{beta} in a Gibbs
+model, for the geometric mean of the trend.}
 
-\item{chains, ndraws}{Whole numbers: how many chains run, in parallel, and how many draws they give in all.}
+\item{chains, ndraws}{Whole numbers: how many chains run, in parallel, and how many draws they keep in all.}
 
-\item{thin}{A whole number: the sweeps of a chain for each draw. By default it is what the warm-up shows to be
-needed, within a limit on the work. Draws that are independent need none.}
+\item{thin}{A whole number: a chain keeps one in so many iterations. By default it is chosen from the autocorrelation
+in the warm-up, within a limit on the work. It has no effect where the draws are independent.}
 
-\item{likelihood}{A string: \code{"border"}, \code{"free"} or \code{"periodic"}, as for \code{\link[=ppm]{ppm()}}. For a Poisson model they
-are the same.}
+\item{likelihood}{A string: how a Gibbs likelihood treats the edge of the window, as for \code{\link[=ppm]{ppm()}}. \code{"border"}
+conditions on the points within \code{rbord} of the edge, \code{"free"} assumes that there are none outside, and \code{"periodic"}
+joins opposite sides of a rectangle.}
 
-\item{auxiliary}{A string: whether the patterns come from \code{"perfect"} simulation, from a \code{"chain"}, or by the
-\code{"auto"} choice above.}
+\item{auxiliary}{A string: whether the auxiliary patterns come from \code{"perfect"} simulation, from a \code{"chain"}, or by
+the \code{"auto"} choice above.}
 
 \item{...}{\code{rbord}, \code{covfunargs}, \code{clipwin}, \code{nd} and \code{eps}, as for \code{\link[=ppm]{ppm()}}.}
 }
@@ -43,21 +47,33 @@ are the same.}
 An object of class \code{"ppmBayes"}: see \link{posterior-methods}. Its draws are on the scale of \code{coef(ppm())}.
 }
 \description{
-Draws from the posterior of the coefficients of a \code{\link[=ppm]{ppm()}} model. The chains tune themselves, and choose how long
-to warm up and how much to thin.
+Draws from the posterior distribution of the coefficients \eqn{\theta} of a \code{\link[=ppm]{ppm()}} model, under its full likelihood.
+The Markov chains tune their own proposals, and choose how long to warm up and how much to thin.
 }
-\details{
-A Poisson likelihood is integrated over the covariates' own pixels, as in \link{fit-methods}, or on the quadrature of
-\code{\link[=ppm]{ppm()}} if \code{nd} or \code{eps} is given. The chain alternates independent proposals from a fitted t law with small steps.
-For \code{~ 1} with a gamma prior, the draws are exact.
+\section{Poisson models}{
 
-A Gibbs likelihood has a constant that cannot be computed. The exchange method cancels it with a pattern drawn at
-each proposal, and is exact if that draw is. So \code{\link[=rPerfect]{rPerfect()}}'s method draws it, unless a trial after the warm-up
-finds that slow, as it is for a strong interaction. The draw is then the end of a run from the data, long enough
-to replace each point about 12 times, or 60 if they attract. A run also stands in for the rare perfect
-draw that takes hundreds of times too long, and the fit says which were used. The priors are cut off
-where the process does not exist.
+The log intensity \eqn{\log \lambda(u)} is linear in \eqn{\theta}, and the log likelihood of the points \eqn{x_i} in
+the window \eqn{W} is \deqn{\sum_i \log \lambda(x_i) - \int_W \lambda(u) \, du.} The integral is taken over the
+covariates' own pixels, or on the quadrature scheme of \code{\link[=ppm]{ppm()}} if \code{nd} or \code{eps} is given. The sampler alternates
+independence proposals from a multivariate t distribution with random-walk proposals. For \code{~ 1} with a gamma prior
+the posterior is a gamma distribution, and the draws are exact.
 }
+
+\section{Gibbs models}{
+
+The likelihood of a pattern \eqn{x} is \eqn{\exp(\theta^T T(x)) / Z(\theta)}, where \eqn{T} holds the sufficient
+statistics and the normalising constant \eqn{Z} cannot be computed. The exchange algorithm draws an auxiliary
+pattern \eqn{y} from the model at each proposal \eqn{\theta'}. In the acceptance probability it then replaces the
+likelihood ratio by \deqn{\exp((\theta' - \theta)^T (T(x) - T(y))).} The chain has the exact posterior if \eqn{y} is
+an exact draw.
+
+So \eqn{y} comes from perfect simulation, as in \code{\link[=rPerfect]{rPerfect()}}, unless a trial after the warm-up finds that slow, as it
+is for a strong interaction. Then \eqn{y} is the end of a Metropolis-Hastings run from the data, which is the double
+Metropolis-Hastings sampler. The run is long enough to replace each point about 12 times, or 60 times if the points
+attract. Such a run also stands in for the rare perfect draw that takes hundreds of times too long. The printed fit
+says which were used. The priors are truncated to the values at which the process exists.
+}
+
 \examples{
 ppmBayes(bei ~ elev + grad, data = bei.extra)
 fit <- ppmBayes(swedishpines ~ 1, Strauss(7), ndraws = 400)

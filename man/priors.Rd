@@ -17,30 +17,50 @@ priorGamma(shape, rate, min = 0, max = Inf)
 priorUniform(min, max)
 }
 \arguments{
-\item{mean, sd}{Numbers: the mean and the standard deviation.}
+\item{mean, sd}{Numbers: the mean and the standard deviation of the normal distribution.}
 
-\item{min, max}{Numbers: the range, outside which the prior is zero.}
+\item{min, max}{Numbers: the distribution is truncated to this range.}
 
-\item{meanlog, sdlog}{Numbers: the same for the logarithm.}
+\item{meanlog, sdlog}{Numbers: the mean and the standard deviation of the parameter's logarithm.}
 
-\item{shape, rate}{Positive numbers, as in \code{\link[stats:GammaDist]{stats::dgamma()}}.}
+\item{shape, rate}{Positive numbers: the gamma density is proportional to \eqn{x^{shape - 1} e^{-rate \, x}}, and
+has the mean \code{shape / rate}.}
 }
 \value{
 An object of class \code{"stipple_prior"}.
 }
 \description{
-The argument \code{prior} of \code{\link[=ppmBayes]{ppmBayes()}} and \code{\link[=kppmBayes]{kppmBayes()}} is a named list of these. What it leaves out gets a weak
-default, and a fit prints them all.
+The argument \code{prior} of \code{\link[=ppmBayes]{ppmBayes()}} and \code{\link[=kppmBayes]{kppmBayes()}} is a named list of these distributions. The priors are
+independent. A parameter that the list leaves out gets a weak default, and a fit prints every prior that it used.
 }
 \details{
 A coefficient takes \code{priorNormal()} or \code{priorUniform()}, under its name in \code{coef()}. A positive parameter, such as
-\code{intensity}, \code{beta}, \code{kappa}, \code{scale}, \code{mu} or \code{var}, takes any but \code{priorNormal()}. Priors are independent.
+\code{intensity}, \code{beta}, \code{kappa}, \code{scale}, \code{mu} or \code{var}, takes any but \code{priorNormal()}.
 
-\code{intensity}, \code{beta} and \code{mu} give the level of the trend: its geometric mean over the window, less any border. The
-default prior is on that and not on the intercept, which depends on where the covariates have their zero. The other
-terms of the trend get a joint normal prior, under which each uncorrelated part of them moves the log intensity by
-about 5.
+\code{intensity}, \code{beta} and \code{mu} are the geometric mean of the trend over the window, less any border. The default prior
+is on that and not on the intercept, which depends on where the covariates have their zero.
 }
+\section{Defaults}{
+
+Here \eqn{n} is the number of points, \eqn{A} the area of the window, and \eqn{L = \sqrt{A}}. A log-normal prior is
+given by its median and \code{sdlog}. The defaults depend on the data through these, so that they suit any unit of length.\tabular{ll}{
+   Parameter \tab Default prior \cr
+   \code{intensity} of a Poisson model \tab gamma with shape 0.5 and mean \eqn{100 n / A} \cr
+   \code{beta}, and \code{intensity} of a log-Gaussian model \tab log-normal, \eqn{n / A} and 5 \cr
+   An interaction's coefficient \tab normal with mean 0 and \code{sd} 5, or about twice its first estimate if larger \cr
+   \code{kappa} \tab log-normal, \eqn{\sqrt{n} / A} and 2, up to \eqn{5 n / A} \cr
+   \code{mu} \tab log-normal, \eqn{\sqrt{n}} and 2.5 \cr
+   \code{scale} of a cluster \tab log-normal, \eqn{L / 30} and 1.5, up to \eqn{L / 4} \cr
+   \code{var} \tab log-normal, 1 and 1.5, up to 16 \cr
+   \code{scale} of a field \tab log-normal, \eqn{L / 10} and 1.5, up to \eqn{4 L} \cr
+}
+
+
+The other terms of the trend are centred and made uncorrelated, with unit variance over the window. The coefficients
+of these standardised terms are independent and normal, with mean 0 and standard deviation 5. A trend without an
+intercept is not centred, and its prior mean is the nearest that it can come to the intensity of the data.
+}
+
 \examples{
 ppmBayes(cells ~ 1, prior = list(intensity = priorGamma(2, 0.1)))
 ppmBayes(cells ~ x, prior = list(x = priorNormal(0, 0.1)))

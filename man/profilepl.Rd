@@ -28,8 +28,9 @@ profile \code{prof}, the best row \code{iopt}, its \code{fit}, and the coefficie
 }
 \description{
 Fits a model for each row of a table of irregular parameters, such as the range of a Strauss interaction, and
-keeps the one with the highest pseudolikelihood. All are fitted on the same quadrature scheme and, with the
-border correction, inside the same border.
+keeps the one with the highest maximised pseudolikelihood. Irregular parameters are those in which the log
+conditional intensity is not linear, and which \code{\link[=ppm]{ppm()}} takes as known: see \link{interactions}. All the models have
+the same quadrature scheme and, with the border correction, the same border, so that they can be compared.
 }
 \details{
 A row whose hard core the data break has a profile of \code{-Inf}, and a warning counts such rows. The standard errors

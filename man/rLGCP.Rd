@@ -39,10 +39,10 @@ rChisqCox(
 
 \item{param}{A list of any of the arguments in \code{...}.}
 
-\item{...}{The numbers \code{var} and \code{scale}, which are 1 by default, and the model's \code{alpha}, \code{beta} or
-\code{nu}. The pixels, as a size \code{eps} or as counts \code{dimyx} from the last axis to the first. With \code{n.cond},
-\code{giveup} is how many intensities to try, by default 10,000. Other arguments of \code{rLGCP()} hand the
-call over to spatstat: see \link{stipple-package}.}
+\item{...}{The field's variance \code{var} and its correlation length \code{scale}, which are 1 by default, and any \code{alpha},
+\code{beta} or \code{nu} of the table above. The pixels, as a size \code{eps} or as counts \code{dimyx} from the last axis to the
+first. With \code{n.cond}, \code{giveup} is how many intensities to try, by default 10,000. Other arguments of \code{rLGCP()} hand
+the call over to spatstat: see \link{stipple-package}.}
 
 \item{win}{The window: an \code{"owin"}, anything that \code{\link[spatstat.geom:as.owin]{spatstat.geom::as.owin()}} takes, or a \code{"box3"}. By
 default it is that of an image \code{mu}, or else the unit square.}

@@ -88,15 +88,14 @@ Draws from a Gibbs model by dominated coupling from the past. The result has exa
 there is no run length to choose.
 }
 \details{
-\code{rPerfect()} takes any model of \code{\link[=rmh]{rmh()}} that is locally stable, which means that its conditional intensity
-has an upper bound. That leaves out only Lennard-Jones models, and attraction that is held in check by
-nothing firmer than a soft core. The other functions are short forms for single models.
+\code{rPerfect()} takes any model of \code{\link[=rmh]{rmh()}} that is locally stable, which means that its conditional intensity has an
+upper bound: see \link{interactions}. The other functions are short forms for single models.
 
-The method follows a Poisson birth-death process at that bound from further and further back, until its start
-no longer matters. For \eqn{n} points this takes time and memory in proportion to \eqn{n \log n}. If the
-interaction is strong for the intensity, the start always matters: for a hard core, that is so from about
-\eqn{\beta \pi R^2 = 2.7}. The call then stops with an error that advises \code{\link[=rmh]{rmh()}}. Attraction raises the bound, so
-only mild cases of \code{Geyer}, or of attraction outside a hard core, are within reach.
+The method couples the model to a Poisson birth-death process at that bound, which is started further and further
+in the past until the present pattern no longer depends on the start. For \eqn{n} points this takes time and memory
+in proportion to \eqn{n \log n}. If the interaction is strong for the intensity, that never happens: for a hard core,
+from about \eqn{\beta \pi R^2 = 2.7}. The call then stops with an error that advises \code{\link[=rmh]{rmh()}}. Attraction raises the
+bound, so only mild cases of \code{Geyer}, or of attraction outside a hard core, are within reach.
 }
 \examples{
 plot(rStrauss(200, 0.2, 0.05))

@@ -10,7 +10,7 @@ rPoissonSphere(lambda, radius = 1, nsim = 1, drop = TRUE, lmax = NULL)
 \item{lambda}{The intensity, in points per unit area of the surface: a number, or a vectorised
 \verb{function(x, y, z)}.}
 
-\item{radius}{A positive number.}
+\item{radius}{A positive number: the radius \eqn{R} of the sphere.}
 
 \item{nsim}{A whole number: how many patterns to draw.}
 

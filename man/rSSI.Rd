@@ -27,7 +27,7 @@ warning if a finite number is not reached.}
 \item{win}{The window: an \code{"owin"}, anything that \code{\link[spatstat.geom:as.owin]{spatstat.geom::as.owin()}} takes, or a box. By
 default it is that of \code{x.init}, or of an image \code{f}, or else the unit square.}
 
-\item{giveup}{A whole number of arrivals.}
+\item{giveup}{A whole number: after so many rejections in a row, the window counts as full.}
 
 \item{x.init}{A point pattern that is there at the start. Its marks are not kept.}
 

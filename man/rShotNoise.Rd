@@ -38,10 +38,11 @@ rShotNoiseG(
 \arguments{
 \item{kappa}{The intensity of parents: a number, a pixel image or a vectorised \verb{function(x, y)}.}
 
-\item{scale}{A positive number: the size of a cluster.}
+\item{scale}{A positive number, in the units of the window: the standard deviation of a Thomas cluster along each
+axis, the radius of a Matern cluster, or the \eqn{s} of the other kernels.}
 
-\item{weights}{A \verb{function(n)} that draws \code{n} non-negative weights, or a numeric vector of equally
-likely ones.}
+\item{weights}{The law of a cluster's mean size: a \verb{function(n)} that draws \code{n} non-negative values, or a numeric
+vector of equally likely ones.}
 
 \item{kernel}{A string: \code{"gauss"}, \code{"ball"}, \code{"cauchy"} or \code{"vargamma"}. They are the kernels of
 \code{\link[=rThomas]{rThomas()}}, \code{\link[=rMatClust]{rMatClust()}}, \code{\link[=rCauchy]{rCauchy()}} and \code{\link[=rVarGamma]{rVarGamma()}}, and those names serve too.}
@@ -64,9 +65,13 @@ points in the window, as the attribute \code{parents}, and each point's number a
 
 \item{kappamax}{A number: an upper bound for the function \code{kappa}.}
 
-\item{beta, tau}{Positive numbers.}
+\item{beta}{A positive number that multiplies the rate of centres of every weight.}
 
-\item{alpha}{A number below 1.}
+\item{alpha}{A number below 1 that sets how common small clusters are. Below 0, the weights have a gamma law with the
+shape \code{-alpha}. Nearer 1, more of the points are in tiny clusters.}
+
+\item{tau}{A positive number: the exponential cut-off on the weights. Few clusters have a mean size far above
+\code{1 / tau}.}
 }
 \value{
 A point pattern of class \code{"ppp"}, \code{"pp3"} or \code{"ppx"}, or a list of \code{nsim} of them.

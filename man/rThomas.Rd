@@ -71,7 +71,8 @@ rVarGamma(
 \arguments{
 \item{kappa}{The intensity of parents: a number, a pixel image or a vectorised \verb{function(x, y)}.}
 
-\item{scale}{A positive number: the size of a cluster.}
+\item{scale}{A positive number, in the units of the window: the standard deviation of a Thomas cluster along each
+axis, the radius of a Matern cluster, or the \eqn{s} of the other kernels.}
 
 \item{mu}{The mean number of offspring: a number, a pixel image or a vectorised \verb{function(x, y)}.}
 

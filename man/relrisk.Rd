@@ -52,9 +52,10 @@ codes of types as in \code{\link[=asPattern]{asPattern()}}.}
 
 \item{sigma}{The kernel's standard deviation, as for \code{\link[=density]{density()}}. By default \code{bw.relrisk()} chooses it.}
 
-\item{at}{A string: \code{"pixels"} or \code{"points"}.}
+\item{at}{A string: whether to estimate at the \code{"pixels"} of an image, or at the \code{"points"} of the pattern.}
 
-\item{weights}{A non-negative number for each point, in any of the forms that \code{\link[=density]{density()}} takes.}
+\item{weights}{A number for each point, in any of the forms that \code{\link[=density]{density()}} takes. A negative one hands the call
+over to spatstat.}
 
 \item{varcov}{The kernel's 2 by 2 covariance matrix, in place of \code{sigma}.}
 
@@ -66,7 +67,7 @@ codes of types as in \code{\link[=asPattern]{asPattern()}}.}
 
 \item{edge}{Logical: whether to correct for the kernel's mass outside the window.}
 
-\item{diggle}{Logical: whether the edge correction is Diggle's.}
+\item{diggle}{Logical: whether the edge correction is Diggle's, the second formula, and not the uniform one.}
 
 \item{se}{Logical: whether to estimate standard errors too.}
 
@@ -79,11 +80,11 @@ type is the control.}
 
 \item{shrink, fudge}{Numbers to add to the intensities. Any but 0 hands the call over to spatstat.}
 
-\item{method}{A string: \code{"likelihood"}, \code{"leastsquares"} or \code{"weightedleastsquares"}.}
+\item{method}{A string: the criterion of cross-validation, as in the details.}
 
 \item{nh}{A whole number: how many bandwidths to try, in geometric progression.}
 
-\item{hmin, hmax}{Numbers: the least and greatest bandwidth to try. The defaults follow the points' spacing.}
+\item{hmin, hmax}{Numbers: the least and greatest \code{sigma} to try. The defaults follow the points' spacing.}
 
 \item{warn}{Logical: whether to warn of an optimum at the end of the range.}
 }
@@ -102,6 +103,10 @@ With the estimates \eqn{\hat\lambda_t} of \code{\link[=density]{density()}} for 
 \eqn{\hat\lambda_t(u) / \hat\lambda_{\mathrm{control}}(u)}. Standard errors come from the delta method for
 independent Poisson processes. Where no kernel reaches, the nearest point's type is used, with a warning.
 A type with no points has probability zero.
+
+Let \eqn{\hat p_i} be the probability of point \eqn{i}'s own type, estimated without that point. The \code{"likelihood"}
+method minimises the mean of \eqn{-\log \hat p_i}. \code{"leastsquares"} minimises the mean squared difference between the
+types' indicators and such probabilities, and \code{"weightedleastsquares"} divides each by a pilot \eqn{p (1 - p)}.
 
 Both functions are generic. For anything but a point pattern they call spatstat's.
 }

@@ -31,16 +31,16 @@ larger window runs there, and is clipped.}
 \item{control}{A list, or an \code{\link[spatstat.random:rmhcontrol]{spatstat.random::rmhcontrol()}}, with any of these:
 \describe{
 \item{\code{nrep}}{The number of proposals.}
-\item{\code{p}, \code{q}}{The chance of a shift, by default 0.9 if \code{nrep} is given, and else of a death, by default
-0.5. \code{p = 1} fixes the number of points.}
-\item{\code{ptypes}, \code{fixall}}{The chance that a proposal has each type, and whether a shift keeps the type.}
+\item{\code{p}, \code{q}}{The probability of proposing a shift, and that any other proposal is a death. \code{p = 1} fixes
+the number of points. By default \code{p} is 0.9 if \code{nrep} is given and else 0.2, and \code{q} is 0.5.}
+\item{\code{ptypes}, \code{fixall}}{The probability that a new point has each type, and whether a shift keeps the type.}
 \item{\code{expand}}{A larger window to simulate in, or a rule from \code{\link[spatstat.random:rmhexpand]{spatstat.random::rmhexpand()}}, or 1 for
 none. A stationary model gets twice its range on every side, unless \code{x.start} or \code{p = 1} is given.}
 \item{\code{periodic}}{Logical: whether opposite sides meet. They do by default in an expanded rectangle.}
-\item{\code{x.cond}}{A pattern, which fixes what is in its window, or a data frame of points that are always
-there.}
+\item{\code{x.cond}}{What to condition on: a pattern, which gives all the points in its window, or a data frame
+of points that the process must contain, which gives its Palm distribution.}
 \item{\code{nsave}, \code{nburn}}{Save the state after \code{nburn} proposals, and after every \code{nsave} more.}
-\item{\code{track}}{Logical: whether to keep every decision.}
+\item{\code{track}}{Logical: whether to record the type, Hastings ratio and outcome of every proposal.}
 }}
 
 \item{...}{Entries of \code{control}, and arguments for a trend that is a function.}
@@ -63,55 +63,37 @@ warning. Otherwise it is refused.}
 \item{snoop}{Logical. \code{TRUE} hands the call over to spatstat's debugger: see \link{stipple-package}.}
 }
 \value{
-A point pattern, or a list of \code{nsim} of them. Each has the attributes \code{info} and, if asked for, \code{saved}
-and \code{history}.
+A point pattern, or a list of \code{nsim} of them. Each has the attributes \code{info}, with the settings and length
+of its run, and if asked for \code{saved} and \code{history}.
 }
 \description{
-Runs a Markov chain of births, deaths and shifts whose equilibrium is the given model. A proposal takes
-about the same time however many points there are. Several patterns are drawn in parallel.
+Runs a Markov chain of births, deaths and shifts whose equilibrium is the given model. A birth adds a point, drawn in
+proportion to the trend. A death removes a point chosen at random, and a shift does both. A proposal takes about the
+same time however many points there are, and several patterns are drawn in parallel.
 }
 \section{Models}{
 
 \code{model} is a fit from \code{\link[=ppm]{ppm()}}, an \code{\link[spatstat.random:rmhmodel]{spatstat.random::rmhmodel()}}, or a list of that function's arguments \code{cif},
-\code{par}, \code{w}, \code{trend} and \code{types}. The \code{cif} is any of these, or several for a hybrid:\tabular{lll}{
-   \code{cif} \tab \code{par}, beside \code{beta} \tab Exists if \cr
-   \code{"poisson"} \tab  \tab  \cr
-   \code{"strauss"}, \code{"penttinen"}, \code{"triplets"} \tab \code{gamma}, \code{r} \tab \code{gamma <= 1} \cr
-   \code{"hardcore"} \tab \code{hc} \tab  \cr
-   \code{"straush"} \tab \code{gamma}, \code{r}, \code{hc} \tab \code{hc > 0} or \code{gamma <= 1} \cr
-   \code{"lookup"}, for any pair potential \tab \code{h}, \code{r} \tab \code{h[1] == 0} or all \code{h <= 1} \cr
-   \code{"diggra"} \tab \code{kappa}, \code{delta}, \code{rho} \tab  \cr
-   \code{"sftcr"} \tab \code{sigma}, \code{kappa} \tab  \cr
-   \code{"lennard"} \tab \code{sigma}, \code{epsilon} \tab  \cr
-   \code{"geyer"} \tab \code{gamma}, \code{r}, \code{sat} \tab \code{sat < Inf} or \code{gamma <= 1} \cr
-   \code{"areaint"} \tab \code{eta}, \code{r} \tab  \cr
-   \code{"straussm"} \tab \code{gamma}, \code{radii} \tab all \code{gamma <= 1} \cr
-   \code{"multihard"} \tab \code{hradii} \tab  \cr
-   \code{"straushm"} \tab \code{gamma}, \code{iradii}, \code{hradii} \tab each type has a hard core, or all \code{gamma <= 1} \cr
-}
-
-
-In a hybrid, a hard core allows any attraction, and \code{"triplets"} with \code{gamma < 1} allows that of pairs. A list
-may have a \code{\link[spatstat.geom:box3]{spatstat.geom::box3()}} for \code{w}, if its interactions are pairwise.
-
-Area interaction uses exact areas. \code{"sftcr"} and \code{"lennard"} are cut off where the rest would change the
-conditional intensity by about a thousandth. A trend that is a function is read on 256 by 256 cells, which are
-split where it jumps, or on 64 along each axis of a box.
+\code{par}, \code{w}, \code{trend} and \code{types}. \link{interactions} gives each \code{cif}, with its formula and the parameters that \code{par} must
+have beside \code{beta}. Several make a hybrid. \code{w} may be a \code{\link[spatstat.geom:box3]{spatstat.geom::box3()}} if the interactions are pairwise.
+A trend that is a function is read on 256 by 256 cells, which are split where it jumps, or on 64 along each axis of
+a box.
 }
 
 \section{The length of a run}{
 
-Without \code{nrep}, a short trial finds how many proposals a point lives for. The run is 30 times that, or 150
-times for an attractive model, so it grows in proportion to the number of points. The default \code{p} is then
-0.2, since only births and deaths bring that number to equilibrium. An \code{rmhcontrol} with spatstat's default
-of 500,000 proposals is lengthened in the same way if that is too few, unless it saves or tracks. Its \code{p} and \code{q}
-then have our defaults, if they were left at spatstat's.
+A chain has forgotten its start once each point has been replaced many times. Without \code{nrep}, a short pilot run
+estimates the \emph{turnover time}: the mean number of points, divided by the share of proposals that are accepted deaths.
+The run then lasts 30 turnover times, or 150 for an attractive model, whose clusters outlast their points. So its
+length grows in proportion to the number of points. An \code{rmhcontrol} with spatstat's default of 500,000 proposals is
+lengthened in the same way if that is too few, unless it saves or tracks. Its \code{p} and \code{q} then have our defaults, if
+they were left at spatstat's.
 
-Unless it saves or tracks, such a run also watches its number of points, and goes on for as long as that drifts.
-\code{info} has the length that it reached. For an attractive model the trial runs one chain from no points and one from a
-crowd until they meet, and every run must reach the state where they did. That can take minutes near a phase
-transition. If they do not meet, or a run must stop while it drifts, there is a warning of class
-\code{stipple_slow_chain}. Then check with \code{\link[=rmhTrace]{rmhTrace()}}, or use \code{\link[=rPerfect]{rPerfect()}}. An \code{nrep} that you give is run as it is.
+Unless it saves or tracks, such a run is extended for as long as its number of points shows a trend. An attractive
+model may have a sparse and a dense phase, so its pilot runs one chain from the empty pattern and one from a dense
+pattern until their counts meet, and every run must reach that count. Near a phase transition this can take minutes.
+If they do not meet, or a run ends with a trend, there is a warning of class \code{stipple_slow_chain}. Then check with
+\code{\link[=rmhTrace]{rmhTrace()}}, or use \code{\link[=rPerfect]{rPerfect()}}. An \code{nrep} that you give is run as it is.
 }
 
 \examples{

@@ -21,16 +21,16 @@ is no points, and a half, once and twice the usual number. With a fixed number, 
 \item{control}{A list, or an \code{\link[spatstat.random:rmhcontrol]{spatstat.random::rmhcontrol()}}, with any of these:
 \describe{
 \item{\code{nrep}}{The number of proposals.}
-\item{\code{p}, \code{q}}{The chance of a shift, by default 0.9 if \code{nrep} is given, and else of a death, by default
-0.5. \code{p = 1} fixes the number of points.}
-\item{\code{ptypes}, \code{fixall}}{The chance that a proposal has each type, and whether a shift keeps the type.}
+\item{\code{p}, \code{q}}{The probability of proposing a shift, and that any other proposal is a death. \code{p = 1} fixes
+the number of points. By default \code{p} is 0.9 if \code{nrep} is given and else 0.2, and \code{q} is 0.5.}
+\item{\code{ptypes}, \code{fixall}}{The probability that a new point has each type, and whether a shift keeps the type.}
 \item{\code{expand}}{A larger window to simulate in, or a rule from \code{\link[spatstat.random:rmhexpand]{spatstat.random::rmhexpand()}}, or 1 for
 none. A stationary model gets twice its range on every side, unless \code{x.start} or \code{p = 1} is given.}
 \item{\code{periodic}}{Logical: whether opposite sides meet. They do by default in an expanded rectangle.}
-\item{\code{x.cond}}{A pattern, which fixes what is in its window, or a data frame of points that are always
-there.}
+\item{\code{x.cond}}{What to condition on: a pattern, which gives all the points in its window, or a data frame
+of points that the process must contain, which gives its Palm distribution.}
 \item{\code{nsave}, \code{nburn}}{Save the state after \code{nburn} proposals, and after every \code{nsave} more.}
-\item{\code{track}}{Logical: whether to keep every decision.}
+\item{\code{track}}{Logical: whether to record the type, Hastings ratio and outcome of every proposal.}
 }}
 
 \item{...}{For \code{rmhTrace()}, as for \code{\link[=rmh]{rmh()}}. For \code{plot()}, graphical parameters.}
@@ -51,10 +51,10 @@ of points of each type, and those of the interaction. If the run is long enough,
 R-hat is near 1.
 }
 \details{
-R-hat compares the spread between the halves of the chains with that within them, on the normal scores of
-the ranks, and again on those of the distances from the median. It is the larger of the two, and leaves
-out the first half of the run. Above 1.1, the run is too short. The statistics are those of the whole
-window in which the chain runs, which may have been expanded.
+Each chain's first half is discarded, and the rest split in two. R-hat is the square root of the ratio of a
+statistic's pooled variance to its mean variance within these pieces, after ranks have been turned into normal
+scores. It is found again for the absolute deviations from the median, and the larger value is kept. Above 1.1, the
+run is too short. The statistics are those of the whole window in which the chain runs, which may have been expanded.
 }
 \examples{
 trace <- rmhTrace(ppm(swedishpines ~ 1, Strauss(7)))

@@ -15,11 +15,11 @@ one to three dimensions, or a fit. Another family hands the call over: see \link
 
 \item{seed}{A number for \code{\link[=set.seed]{set.seed()}}. The state of the generator is restored afterwards.}
 
-\item{...}{For a determinantal model, the arguments below. A fit also takes those of \link{fit-methods}.
+\item{...}{For a determinantal model, the arguments below. A fit also takes those of \link{fit-simulate}.
 \describe{
 \item{\code{W}}{A window or a box. The default is the window of a fit or of an image \code{lambda}, or else the unit box.}
 \item{\code{trunc}}{A number. Below 1 it is the least share of the spectrum to keep, by default 0.9999, and a higher
-share costs little. Otherwise it is the most cycles of a wave along each axis.}
+share costs little. Otherwise it is the highest frequency, in cycles along each side of the torus.}
 \item{\code{correction}, \code{rbord}}{With \code{"periodic"}, the default, opposite sides of the window's frame repel each
 other. \code{"border"} adds a margin \code{rbord} on every side, by default the range of the kernel, up to half a side.}
 \item{\code{drop}}{Logical: whether a single pattern is returned by itself, as it is by default.}
@@ -27,15 +27,15 @@ other. \code{"border"} adds a margin \code{rbord} on every side, by default the 
 }
 \value{
 A pattern, or a list of \code{nsim} of them. Each has the attribute \code{dpp}: a list with \code{prec}, a lower bound on
-the share of the spectrum that was kept, and \code{trunc}, the most cycles.
+the share of the spectrum that was kept, and \code{trunc}, the highest frequency.
 }
 \description{
 Draws from \code{dppGauss}, \code{dppMatern}, \code{dppCauchy}, \code{dppBessel} or \code{dppPowerExp}, or from a fit of \code{\link[=dppm]{dppm()}}, by the
 spectral algorithm. For any other \code{object}, this is \code{\link[stats:simulate]{stats::simulate()}}.
 }
 \details{
-The process is drawn on a torus that covers the window, where its kernel is a sum of waves. Each wave is chosen
-with the chance that the spectral density gives it, and there is one point for each. The pattern is then clipped
+The process is drawn on a torus that covers the window, where its kernel is a Fourier series. Each Fourier mode is
+kept with its eigenvalue as the probability, and there is one point for each. The pattern is then clipped
 to the window and, if \code{lambda} is an image, thinned. The process exists only if the spectral density is at most 1
 at the highest intensity, and an error states the bound otherwise.
 

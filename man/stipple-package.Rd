@@ -18,6 +18,12 @@ same classes. Attach it after spatstat, or in its place, and run your script as 
 \item{\code{stipple.fallback}}{What happens when a call uses a feature that only spatstat has.
 \code{"inform"}, the default, runs the call in spatstat and says so once for each reason.
 \code{"quiet"} says nothing. \code{"error"} refuses the call.}
+\item{\code{stipple.engine}}{\code{"stipple"}, the default, or \code{"spatstat"}. With \code{"spatstat"}, every function that masks
+one of spatstat's runs spatstat's own code and draws its random numbers, so you can check a result or reproduce
+an old one. Tables and maps are still converted. Arguments that only stipple has mean nothing there. A fit that
+stipple made earlier keeps its own methods, such as \code{predict()}. Writing \code{spatstat.model::ppm(X ~ x)} is not
+enough: spatstat's \code{ppm()}, \code{kppm()} and \code{dppm()} call their own names again from your workspace, and so reach
+stipple's.}
 \item{\code{stipple.progress}}{The seconds of work after which a progress bar appears. The default
 is 2, and \code{Inf} turns the bars off.}
 \item{\code{stipple.future}}{Whether envelopes, batches and chains go to the workers of your
