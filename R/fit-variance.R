@@ -49,7 +49,7 @@ excess_reach <- function(record, model, fast, rmax, eps.rmax) {
 excess_range <- function(model, eps, longest) {
   limit <- check_between(eps, 0, 1, "eps.rmax") * (model_curve(model, "pcf", 0) - 1)
   above <- function(r) abs(model_curve(model, "pcf", r) - 1) - limit
-  # Waves of the cardinal sine do not cancel at any shorter range.
+  # The oscillations of the cardinal sine do not cancel at any shorter range.
   if (model$shape$name == "sinc" || above(longest) >= 0) {
     return(longest)
   }

@@ -117,7 +117,7 @@ impl PairCurves for PairModel {
 
 impl PairModel {
     /// The integral of the excess over an annulus. The panels shrink towards the cusp at zero, and
-    /// follow the waves of the cardinal sine.
+    /// follow the oscillations of the cardinal sine.
     fn excess_between(&self, mut from: f64, to: f64, scale: f64, has_waves: bool) -> f64 {
         const MOST_WAVE_PANELS: f64 = 1e5;
         let within_wave = (scale / 2.0).max((to - from) / MOST_WAVE_PANELS);

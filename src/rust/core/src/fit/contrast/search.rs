@@ -30,7 +30,7 @@ fn best_on_grid(
     steps: Range<i32>,
     loss: impl Fn([f64; 2]) -> Result<f64>,
 ) -> Result<[f64; 2]> {
-    // The waves of the cardinal sine give a loss many narrow dips.
+    // The oscillations of the cardinal sine give a loss many narrow dips.
     let parts = if family.has_waves() { 8 } else { 1 };
     let steps = steps.start * parts..steps.end * parts;
     let mut best = ([0.0; 2], f64::INFINITY);
@@ -49,7 +49,7 @@ pub fn best_model(
     search: &Search,
     control: &Control,
 ) -> Result<(PairModel, Optimum)> {
-    // On evenly spaced distances, waves shorter than two gaps look just like long ones.
+    // On evenly spaced distances, periods shorter than two gaps look just like long ones.
     let least_scale = if family.has_waves() { criterion.spacing() / 3.0 } else { 0.0 };
     let model_at = |at: [f64; 2]| {
         let [peak, share] = clamped(at).map(f64::exp);

@@ -5,7 +5,7 @@
 //! correlation plus a smoother remainder.
 
 use super::surroundings::{LocalPeaks, Surroundings};
-use super::torus::LongWaves;
+use super::torus::LowModes;
 use super::{KernelCriterion, ScaleLoss};
 use crate::dense::{for_columns, pivots};
 use crate::field::{cubic_weights, Radial, RadialSpectrum, SpectralKernel};
@@ -146,15 +146,15 @@ impl Likelihood {
         Ok(matrix)
     }
 
-    fn on_torus(&self, tables: &Tables, waves: &LongWaves, control: &Control) -> Result<f64> {
-        let level = (!waves.are_all).then(|| tables.level(waves.peak, |s| waves.share_of(s)));
+    fn on_torus(&self, tables: &Tables, modes: &LowModes, control: &Control) -> Result<f64> {
+        let level = (!modes.are_all).then(|| tables.level(modes.peak, |s| modes.share_of(s)));
         let entry = |step: [f64; 2], _| {
-            let [x, y] = [0, 1].map(|k| wrapped(step[k] / waves.unit, waves.sides[k]));
+            let [x, y] = [0, 1].map(|k| wrapped(step[k] / modes.unit, modes.sides[k]));
             level.as_ref().map_or(0.0, |level| level.entries.at((x * x + y * y).sqrt()))
         };
         let mut matrix = self.matrix(entry, control)?;
-        let constant = waves.add_to(&mut matrix, &self.points, control)?;
-        let mean_count = waves.peak * waves.sides[0] * waves.sides[1];
+        let constant = modes.add_to(&mut matrix, &self.points, control)?;
+        let mean_count = modes.peak * modes.sides[0] * modes.sides[1];
         let excess = constant + mean_count * level.as_ref().map_or(-1.0, |level| level.excess);
         Ok(excess - log_determinant(matrix, control)?)
     }
@@ -195,7 +195,7 @@ impl KernelCriterion for Likelihood {
         };
         Box::new(move |unit, control| match &self.edges {
             Edges::Periodic { sides, intensity } => {
-                self.on_torus(&tables, &LongWaves::new(kernel, *sides, unit, *intensity), control)
+                self.on_torus(&tables, &LowModes::new(kernel, *sides, unit, *intensity), control)
             }
             Edges::Open(surroundings) => self.in_window(&tables, unit, surroundings, control),
         })

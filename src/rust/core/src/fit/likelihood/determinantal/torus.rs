@@ -1,4 +1,4 @@
-//! The long waves of a likelihood on a torus.
+//! The low Fourier modes of a likelihood on a torus.
 //!
 //! The sum over all its frequencies converges slowly, so it is split as Ewald split the sums over a crystal. The
 //! lowest are summed here. What they leave is smooth, so its transform dies out within half a side, and it can be
@@ -13,7 +13,7 @@ use nalgebra::DMatrix;
 use rustfft::num_complex::Complex64;
 use std::f64::consts::{PI, TAU};
 
-pub(super) struct LongWaves {
+pub(super) struct LowModes {
     kernel: SpectralKernel,
     pub unit: f64,
     /// In that unit.
@@ -25,7 +25,7 @@ pub(super) struct LongWaves {
     fade: f64,
 }
 
-impl LongWaves {
+impl LowModes {
     pub fn new(kernel: SpectralKernel, sides: [f64; 2], unit: f64, intensity: f64) -> Self {
         const MOST_WAVES: f64 = 8000.0;
         let sides = sides.map(|side| side / unit);
@@ -49,7 +49,7 @@ impl LongWaves {
     }
 
     /// The cycles along each axis, with one for each two opposite frequencies, and their weight in each spectrum.
-    fn waves(&self) -> Vec<([i32; 2], [f64; 2])> {
+    fn modes(&self) -> Vec<([i32; 2], [f64; 2])> {
         let highest = if self.are_all { self.kernel.support() } else { 6.4 * self.fade };
         let [wide, high] = self.sides.map(|side| (highest * side) as i32);
         let weighted = |cycles: [i32; 2]| {
@@ -71,12 +71,12 @@ impl LongWaves {
         points: &Points<2>,
         control: &Control,
     ) -> Result<f64> {
-        let (waves, len) = (self.waves(), points.len());
+        let (modes, len) = (self.modes(), points.len());
         let turns = |point: [f64; 2], k: usize| TAU * point[k] / (self.unit * self.sides[k]);
         let steps: Vec<Complex64> =
             points.iter().map(|point| Complex64::cis(turns(point, 1))).collect();
         let (mut phases, mut latest) = (steps.clone(), None);
-        for batch in waves.chunks(256) {
+        for batch in modes.chunks(256) {
             let mut values = Vec::with_capacity(2 * batch.len() * len);
             for &([a, b], [weight, _]) in batch {
                 let is_next = latest.replace([a, b]) == Some([a, b - 1]);
@@ -100,6 +100,6 @@ impl LongWaves {
                 control.check()
             })?;
         }
-        Ok(self.peak * waves.iter().map(|(_, [_, weight])| weight).sum::<f64>())
+        Ok(self.peak * modes.iter().map(|(_, [_, weight])| weight).sum::<f64>())
     }
 }
