@@ -25,7 +25,8 @@ test_that("the defaults in the signatures are those that are used", {
     do.call(fitter, c(list(...), lapply(defaults, eval)))
   }
   X <- spatstat.data::redwood
-  expect_identical(coef(with_defaults(ppm, X, interaction = Geyer(0.05, 2), but = "nsim")), coef(ppm(X, ~1, Geyer(0.05, 2))))
+  geyer <- Geyer(0.05, 2)
+  expect_identical(coef(with_defaults(ppm, X, interaction = geyer, but = "nsim")), coef(ppm(X, ~1, geyer)))
   expect_identical(with_defaults(kppm, X, but = "nsim")$par, kppm(X)$par)
   Y <- unmark(spatstat.data::hamster)
   expect_identical(parameters(with_defaults(dppm, Y, family = dppGauss)), parameters(dppm(Y, dppGauss)))
@@ -76,7 +77,8 @@ test_that("an analysis of deviance has the columns of spatstat's", {
   X <- spatstat.data::swedishpines
   tables <- alist(
     anova(ppm(X ~ x + y), test = "Chisq"), anova(ppm(X ~ 1), ppm(X ~ x), test = "Rao"),
-    anova(ppm(X ~ x + y, Strauss(7)), test = "Chisq"), anova(ppm(X ~ 1, Strauss(7)), ppm(X ~ x, Strauss(7)), test = "LR")
+    anova(ppm(X ~ x + y, Strauss(7)), test = "Chisq"),
+    anova(ppm(X ~ 1, Strauss(7)), ppm(X ~ x, Strauss(7)), test = "LR")
   )
   for (code in tables) {
     expect_named(eval(code), names(in_spatstat(code)))
