@@ -120,8 +120,7 @@ print.stipple_posterior <- function(x, ...) {
   shape <- record_of(x$fit)$estimate$model$weight_shape
   title <- if (is.null(shape)) model_title(x$fit) else paste0("shot-noise ", model_title(x$fit), ", alpha = ", -shape)
   say("Posterior of a ", if (is.stationary(x$fit)) "stationary " else "nonstationary ", title)
-  name <- sQuote(record$data$name, FALSE)
-  say("Fitted to point pattern dataset ", name, ", ", record$quadrature$points_used, " points, by ", x$method)
+  say(describe_data(record), ", by ", x$method)
   if (is.null(x$thinning)) {
     say(nrow(x$draws) * ncol(x$draws), " independent draws")
   } else {

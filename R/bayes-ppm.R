@@ -36,8 +36,8 @@
 #' @param likelihood A string: how a Gibbs likelihood treats the edge of the window, as for [ppm()]. `"border"`
 #'   conditions on the points within `rbord` of the edge, `"free"` assumes that there are none outside, and `"periodic"`
 #'   joins opposite sides of a rectangle.
-#' @param auxiliary A string: whether the auxiliary patterns come from `"perfect"` simulation, from a `"chain"`, or by
-#'   the `"auto"` choice above.
+#' @param auxiliary A string: whether the auxiliary patterns come from `"perfect"` simulation, or from a
+#'   Metropolis-Hastings `"chain"`. `"auto"` takes perfect simulation wherever it ends in reasonable time.
 #' @param ... `rbord`, `covfunargs`, `clipwin`, `nd` and `eps`, as for [ppm()].
 #' @return An object of class `"ppmBayes"`: see [posterior-methods]. Its draws are on the scale of `coef(ppm())`.
 #' @references

@@ -9,16 +9,28 @@ dispatch_on <- function(object, generic) {
     return(NULL)
   }
   ours <- dispatched_classes[[generic]]
-  is_table <- is_point_table(object) && "ppp" %in% ours
-  for (class in class(object)) {
-    if (class %in% ours) {
-      break
-    }
-    if (!is.null(utils::getS3method(generic, class, optional = TRUE, envir = asNamespace(namesake_homes[[generic]])))) {
-      return(NULL)
-    }
+  if (has_own_method(object, generic, ours)) {
+    return(NULL)
   }
-  if (is_table) structure(list(), class = "ppp") else object
+  if ("ppp" %in% ours && is_point_table(object)) structure(list(), class = "ppp") else object
+}
+
+# Whether the masked `generic` has a method for a class of `object` that comes before any of `ours`.
+has_own_method <- function(object, generic, ours) {
+  earlier <- class(object)[cumsum(class(object) %in% ours) == 0]
+  has_method <- function(class) {
+    !is.null(utils::getS3method(generic, class, optional = TRUE, envir = asNamespace(namesake_homes[[generic]])))
+  }
+  any(vapply(earlier, has_method, NA))
+}
+
+# spatstat's `ppm()`, `kppm()` and `rmh()` are generics, and ours are not. Returns the reason to hand over, or `NULL`.
+foreign_class <- function(object, generic) {
+  if (inherits(object, "formula") && length(object) == 3 && is.name(object[[2]])) {
+    object <- get0(as.character(object[[2]]), environment(object) %||% emptyenv())
+  }
+  ours <- c("formula", "ppp", "quad", "logiquad", "rmhmodel", "stipple_ppm", "ppm")
+  if (is.object(object) && has_own_method(object, generic, ours)) "a class with a method of its own"
 }
 
 dispatched_classes <- list(

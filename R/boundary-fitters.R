@@ -5,8 +5,7 @@
 # evaluating them `has_drawn` random numbers. A `subset` is left as an expression.
 new_entry <- function(frame = parent.frame(), caller = parent.frame(2), fitter = sys.function(sys.parent()),
                       call = sys.call(sys.parent())) {
-  only_first_named <- as.function(c(formals(fitter)[c(names(formals(fitter))[1], "...")], list(NULL)))
-  call <- match.call(only_first_named, call, envir = caller)
+  call <- as_written(fitter, call, caller)
   seed <- get0(".Random.seed", globalenv())
   # Matching the arguments' positions shows which formal argument, or which of the dots, has each.
   positions <- stats::setNames(as.list(seq_along(call[-1])), names(call)[-1])
@@ -22,6 +21,12 @@ new_entry <- function(frame = parent.frame(), caller = parent.frame(2), fitter =
     values["subset"] <- as.list(eval(quote(substitute(list(...))), frame))["subset"]
   }
   list(call = call, values = values, caller = caller, has_drawn = !identical(seed, get0(".Random.seed", globalenv())))
+}
+
+# Only the first argument is given its name, since what the second means depends on the first.
+as_written <- function(fitter, call, caller) {
+  first <- names(formals(fitter))[1]
+  match.call(as.function(c(formals(fitter)[c(first, "...")], list(NULL))), call, envir = caller)
 }
 
 # The `arguments` under the names that they have in the `fitter`, but for the first. A formula there holds the trend,
@@ -61,7 +66,7 @@ call_fitter <- function(fitter, entry) {
 }
 
 fit_argument_for_spatstat <- function(value, name) {
-  if (name %in% c("Q", "X", "formula") && is_point_table(value)) {
+  if (name %in% c("Q", "X", "formula", "") && is_point_table(value)) {
     fitted_pattern_from(value, name)
   } else if (name %in% c("data", "covariates") && is_map_raster(value)) {
     raster_layers(value, name)

@@ -57,7 +57,9 @@ detour_at_door <- function(namesake) {
   fun <- sys.function(sys.parent())
   call <- sys.call(sys.parent())
   first <- names(formals(fun))[1]
-  complete <- without_absent_arguments(match.call(fun, call, envir = caller), caller)
+  is_fitter <- isTRUE(namesake %in% namesakes_by_home$spatstat.model)
+  matched <- if (is_fitter) as_written(fun, call, caller) else match.call(fun, call, envir = caller)
+  complete <- without_absent_arguments(matched, caller)
   if (!is.null(complete)) {
     if (exists(".Generic", frame, inherits = FALSE) && first %in% names(complete)) {
       complete[[first]] <- frame[[first]]
@@ -66,7 +68,7 @@ detour_at_door <- function(namesake) {
   }
   if (is.null(namesake) || !uses_spatstat()) {
     NULL
-  } else if (namesake_homes[[namesake]] == "spatstat.model") {
+  } else if (is_fitter) {
     function() call_fitter(as.name(namesake), new_entry(frame, caller, fun, call))
   } else {
     function() call_original(namesake, call, caller, takes_pattern = first %in% c("X", "x", "Y"))

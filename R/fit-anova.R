@@ -28,10 +28,10 @@
 #'
 #' @param object A fit from [ppm()], [kppm()] or [dppm()].
 #' @param ... For `anova()`, further fits to the same pattern. For `logLik()`, they hand the call over to spatstat.
-#' @param test A string: `"Chisq"` or `"LRT"` for the default above, `"Wald"` for that test, or `"Rao"` for the score
-#'   test, which hands the call over unless the models are Poisson and fitted by `"mpl"`.
+#' @param test A string: `"Chisq"` or `"LRT"`, the default, for the test that suits the fit, `"Wald"` for that test, or
+#'   `"Rao"` for the score test, which hands the call over unless the models are Poisson and fitted by `"mpl"`.
 #' @param adjust Logical: whether pseudolikelihood ratios are adjusted. If they are not, their p-values are wrong.
-#' @param warn Logical. It matters only in a hand-over.
+#' @param warn Logical: whether spatstat may warn of refitting, if the call is handed over to it.
 #' @inheritParams fit-variance
 #' @return `anova()` gives a data frame with each model's number of coefficients `Npar`, the degrees of freedom `Df`,
 #'   the test statistic, and its p-value `Pr(>Chi)`. The statistic is the `Deviance`, the adjusted `AdjDeviance`, `Rao`,

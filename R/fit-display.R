@@ -18,11 +18,17 @@ show_numbers <- function(values) {
   paste(names(values), "=", vapply(values, format, "", digits = 4), collapse = ", ", recycle0 = TRUE)
 }
 
+# A border, a subset or a gap in a covariate leaves some points out of the sum.
+describe_data <- function(record) {
+  used <- record$quadrature$points_used
+  count <- paste(c(if (used < npoints(record$data$X)) c(used, "of its"), npoints(record$data$X)), collapse = " ")
+  paste0("Fitted to point pattern dataset ", sQuote(record$data$name, FALSE), ", ", count, " points")
+}
+
 print_heading <- function(fit) {
   record <- trend_record(fit)
   say(if (is.stationary(fit)) "Stationary " else "Nonstationary ", model_title(fit))
-  name <- sQuote(record$data$name, FALSE)
-  say("Fitted to point pattern dataset ", name, ", ", record$quadrature$points_used, " points")
+  say(describe_data(record))
   if (is.stationary(fit)) {
     lambda <- constant_intensity(record)
     say(
@@ -83,6 +89,10 @@ print_interaction <- function(record) {
     if (length(numbers) > 0) {
       print_values(paste0(c(names(components)[k], components[[k]]$creator), collapse = ", "), numbers)
     }
+  }
+  hierarchy <- components[[1]]$par[["archy"]]
+  if (!is.null(hierarchy)) {
+    say("Order of the types: ", toString(hierarchy$labels[hierarchy$indices]))
   }
   fitted <- interpreted(record)$param
   if (length(fitted) > 0) {

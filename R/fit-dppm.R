@@ -31,6 +31,7 @@
 #' @param family `dppGauss`, `dppMatern`, `dppCauchy`, `dppBessel` or `dppPowerExp`: the function, its name, or a
 #'   call of it that fixes some parameters. Their `alpha` is the scale of the kernel, and so of the repulsion. Any other
 #'   family hands the call over.
+#' @param data A named list of covariates, as for [ppm()].
 #' @param ... The other arguments of [ppm()] for the trend. Anything else hands the call over to spatstat.
 #' @param dimyx One or two numbers: the pixels for the integrals of `"clik2"` and `"palm"`.
 #' @param startpar A named vector of the kernel's parameters, which the search tries beside its own starts.

@@ -57,7 +57,7 @@ settle_gibbs <- function(spec) {
   check_parts_suit(gibbs$parts, region_of(spec$X), spec$correction == "periodic", "interaction")
   looks_at_neighbours <- "neighbours" %in% unlist(lapply(spec$testfuns, function(f) names(formals(f))))
   if (spec$method %in% likelihood_methods || looks_at_neighbours) {
-    advice <- ", as a likelihood or a test function of `neighbours` needs. Use `ppm()` with \"mpl\" or \"logi\""
+    advice <- " of closed form, and this estimator needs one. Use `ppm()` with \"mpl\" or \"logi\""
     check_parts_have(gibbs$parts, "joint density", "interaction", advice)
   }
   unweighted <- parts_lacking(gibbs$parts, "edge weights")
@@ -85,8 +85,8 @@ check_possible <- function(statistics, spec) {
   if (length(broken) > 0) {
     abort_argument(
       "interaction", "has a hard core that the data break, so they are impossible under it: ", length(broken),
-      " points are too close to another, the first being point ", broken[1], ". Use a smaller hard core or, for ",
-      "a smooth potential, a smaller `sigma0`",
+      " points are too close to another, the first being point ", broken[1], ". Use a smaller hard core, ",
+      "which for `Softcore()` and `LennardJones()` means a smaller `sigma0`",
       class = "stipple_impossible"
     )
   }

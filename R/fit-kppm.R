@@ -13,7 +13,7 @@
 #'   \item{`"palm"`}{Maximises \eqn{\sum w(d_{ij}) \log(\lambda(x_j) g(d_{ij})) -
 #'     \sum_i \int_W w(|u - x_i|) \lambda(u) g(|u - x_i|) \, du}.}
 #' }
-#' For the last two, pairs are gathered in shells under 1% of their radius wide, each with one weight, and
+#' For the last two, pairs are binned by distance, with bins narrower than 1% of it, and
 #' the integrals come from pixels.
 #'
 #' The search is Nelder and Mead's, on logarithms, from the best of a coarse grid at three ranges of scale.
@@ -23,11 +23,11 @@
 #' two parameters follow the trend's in `coef()`, `vcov()`, `confint()` and `summary()`, with intervals that are
 #' symmetric in the logarithm.
 #'
-#' For `"Thomas"` and `"MatClust"`, the chains run on two to eight copies of the data, so that their mean is near the
-#' maximum and their spread gives the information. `MC.S.E.` is the Monte Carlo error, and there is no `logLik()`.
-#' The other kernels have tails too long for these chains. For `"LGCP"`, Laplace's approximation is maximised, and
-#' `AIC()` can compare it with a Poisson model. If the window is only ten scales wide, the intercept's standard error is
-#' about a fifth too small: [kppmBayes()] allows for the doubt about the field's parameters.
+#' For `"Thomas"` and `"MatClust"`, the method is data cloning: the chains run on two to eight copies of the data, so
+#' that their mean is near the maximum and their spread gives the information. `MC.S.E.` is the Monte Carlo error, and
+#' there is no `logLik()`. The other kernels have tails too long for these chains. For `"LGCP"`, Laplace's approximation
+#' is maximised, and `AIC()` can compare it with a Poisson model. If the window is only ten scales wide, the intercept's
+#' standard error is about a fifth too small: [kppmBayes()] allows for the doubt about the field's parameters.
 #'
 #' @section Bad fits:
 #' Beside those of [ppm()], there is a warning of class `stipple_bad_fit` if the search does not converge, if
@@ -41,10 +41,11 @@
 #' @param trend A formula with no left side. Leave it out if `X` is a formula: the next argument then takes its place,
 #'   as in `kppm(X ~ x, "Cauchy")`.
 #' @param clusters A string: the kernel of a cluster process, as in [rThomas()], or `"LGCP"` for a log-Gaussian one.
-#' @param ... The other arguments of [ppm()] for the trend, and the other shapes under `nu` and `model`. Anything else,
-#'   such as `penalised = TRUE`, `improve.type` or `method = "adapcl"`, hands the call over to spatstat.
-#' @param method A string: minimum contrast, the second-order composite likelihood, the Palm likelihood, or maximum
-#'   likelihood.
+#' @param ... The other arguments of [ppm()] for the trend, and `nu.ker`, `nu.pcf`, `alpha`, `beta` and `covmodel`: see
+#'   `nu` and `model`. Anything else, such as `penalised = TRUE`, `improve.type` or `method = "adapcl"`, hands the call
+#'   over to spatstat.
+#' @param method A string: minimum contrast (`"mincon"`), the second-order composite likelihood (`"clik2"`), the Palm
+#'   likelihood (`"palm"`), or maximum likelihood (`"mle"`).
 #' @param statistic,statargs For minimum contrast: `"K"` or `"pcf"`, and a list of arguments for its estimate.
 #' @param q,p Positive numbers: the two powers in the contrast. A `q` below 1 gives more weight to short distances.
 #' @param rmin,rmax Numbers: the shortest distance in the contrast, by default 0 for K and `rmax / 1000` for the pair
@@ -55,8 +56,8 @@
 #' @param startpar A named vector to start the search from: the intensity of parents `kappa` or the variance of the
 #'   field `var`, and the `scale`.
 #' @param control A list with the most evaluations `maxit`, and the relative tolerance `reltol`.
-#' @param nu A number that is not fitted: the shape of the variance-gamma kernel, which may also be given as `nu.ker` or
-#'   `nu.pcf`, or the smoothness of the Matern covariance.
+#' @param nu A number that is not fitted: the shape of the variance-gamma kernel, by default -1/4, which may also be
+#'   given as `nu.ker` or `nu.pcf`, or the smoothness of the Matern covariance.
 #' @param model A string: the covariance of a log-Gaussian model, with any fixed `alpha` and `beta`, as in [rLGCP()].
 #'   They may also be given as a list `covmodel`.
 #' @param nsim A whole number: how many draws of the chains give the `"mle"` of a cluster model.
@@ -87,7 +88,7 @@ kppm <- function(X, trend = ~1, clusters = c("Thomas", "MatClust", "Cauchy", "Va
                  model = NULL, nsim = 1000) {
   entry <- new_entry()
   arguments <- Filter(Negate(is.null), named_arguments(kppm, entry$values, inherits(X, "formula")))
-  reason <- missing_pattern(X) %||% foreign_kppm(arguments)
+  reason <- missing_pattern(X) %||% foreign_class(X, "kppm") %||% foreign_kppm(arguments)
   if (!is.null(reason)) {
     check_no_window(X, arguments)
     return(hand_over_fit(quote(kppm), entry, reason))

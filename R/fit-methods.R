@@ -2,7 +2,7 @@
 #'
 #' These verbs take the fits of [ppm()], [kppm()] and [dppm()].
 #' \tabular{ll}{
-#'   [fit-variance] \tab `vcov()`, `confint()`, `summary()`, `tidy()`, `glance()` \cr
+#'   [fit-variance] \tab `vcov()`, `confint()`, `summary()`, and broom's `tidy()` and `glance()` \cr
 #'   [fit-anova] \tab `anova()`, `logLik()`, `AIC()`, `drop1()`, `add1()`, `step()` \cr
 #'   [fit-predict] \tab `predict()`, `intensity()` \cr
 #'   [fit-simulate] \tab `simulate()` \cr
@@ -17,7 +17,8 @@
 #' For a Gibbs model, `Kmodel()` and `pcfmodel()` use the approximation of [fit-predict]. The model must be stationary
 #' and pairwise, with one type.
 #'
-#' @inheritSection ppm The rest of spatstat
+#' Any other function of spatstat takes a fit too: see "The rest of spatstat" in [ppm()].
+#'
 #' @param model A fit.
 #' @param ... Not used.
 #' @return `parameters()` gives a list of all the model's parameters, fitted or fixed. `Kmodel()` and `pcfmodel()` give

@@ -12,10 +12,10 @@
 #' A formula may use the coordinates `x` and `y`, the `marks` of a multitype pattern, and any of these from
 #' `data` or from the workspace:
 #' \describe{
-#'   \item{a pixel image or a raster}{It is read at the pixel under each point, or else at an adjoining one.}
-#'   \item{a `function(x, y)`}{Distance functions are among these. It gets `marks` if it has that argument.}
-#'   \item{a window}{It is `TRUE` inside and `FALSE` outside.}
-#'   \item{a tessellation}{It is a factor with a level for each tile.}
+#'   \item{A pixel image or a raster:}{It is read at the pixel under each point, or else at an adjoining one.}
+#'   \item{A `function(x, y)`:}{Distance functions are among these. It gets `marks` if it has that argument.}
+#'   \item{A window:}{It is `TRUE` inside and `FALSE` outside.}
+#'   \item{A tessellation:}{It is a factor with a level for each tile.}
 #' }
 #' `polynom()`, `offset()`, `I()` and spline bases work as usual, and `.` stands for everything in `data`.
 #' A summary inside a term, as in `I(z - mean(z))` or `I(z / max(z))`, is taken over the quadrature points and then
@@ -29,8 +29,9 @@
 #' @section Gibbs models:
 #' The conditional intensity of a point at \eqn{u}, given the pattern \eqn{x}, is
 #' \eqn{\lambda(u \mid x) = \lambda(u) \exp(\phi^\top T(u, x))}. Here \eqn{T} is the change in the interaction's
-#' statistics when \eqn{u} joins the pattern, such as the number of its neighbours. [interactions] defines each model.
-#' The pairwise ones also fit a `"pp3"`, whose trend may use `z`. Each `method` has its own page:
+#' statistics when \eqn{u} joins the pattern, such as the number of its neighbours. The page [interactions] defines each
+#' model. The pairwise ones also fit a `"pp3"`, a pattern in a three-dimensional box, whose trend may use `z`. Each
+#' `method` has its own page:
 #' \tabular{lll}{
 #'   `"mpl"` \tab [maximum pseudolikelihood][ppm-pseudolikelihood] \tab the default, with spatstat's estimates \cr
 #'   `"logi"` \tab [logistic likelihood][ppm-logistic] \tab the one to use above a few hundred points \cr
@@ -49,9 +50,9 @@
 #' are errors.
 #'
 #' @section The rest of spatstat:
-#' [fit-methods] lists what stipple does with a fit. Any other function of spatstat takes the fit too. It
-#' gets spatstat's own version of it, with the same coefficients, which is made on first use and counts as a
-#' hand-over: see [stipple-package].
+#' stipple has the usual verbs for a fit, from `predict()` to `simulate()`: see [fit-methods]. Any other function of
+#' spatstat takes the fit too. It gets spatstat's own version of it, with the same coefficients, which is made on first
+#' use and counts as a hand-over: see [stipple-package].
 #'
 #' @param Q A formula such as `X ~ elev`, whose left side is a `"ppp"`, a `"pp3"`, a table that [asPattern()] takes, or
 #'   a scheme from [spatstat.geom::quadscheme()] or [spatstat.geom::quadscheme.logi()]. Or that left side itself. Any
@@ -67,7 +68,8 @@
 #' @param subset A window, a logical image, or a condition on the coordinates and covariates. Only this part of the
 #'   window enters the likelihood. Points outside it still count as neighbours.
 #' @param clipwin A window to which the pattern is clipped first.
-#' @param method A string: the estimator.
+#' @param method A string: one of the estimators in the table under "Gibbs models". For a Poisson model, `"mpl"` is
+#'   maximum likelihood on spatstat's quadrature, and `"mle"` on one that follows the covariates.
 #' @param correction A string: how a Gibbs fit allows for the unseen neighbours outside the window. `"border"` leaves
 #'   out a strip along the boundary, and `"periodic"` joins opposite sides of a rectangle. `"translate"` and
 #'   `"isotropic"` weight each pair as in [Kest()]. `"none"` does nothing.
@@ -80,8 +82,8 @@
 #' @param forcefit Logical: whether to use the quadrature even for `~ 1`.
 #' @param gcontrol A list with the most Newton steps `maxit`, and the convergence tolerance `epsilon`.
 #' @param testfuns For `"tf"`, a test function or a list of them: see [ppm-takacs-fiksel].
-#' @param likelihood,margin,nsim For `"mle"` and `"ot"`: a string that says what lies beyond the boundary, the width of
-#'   an unobserved margin, and the number of simulated patterns. See [ppm-likelihood].
+#' @param likelihood For `"mle"` and `"ot"`, a string that says what lies beyond the boundary: see [ppm-likelihood].
+#' @param margin,nsim For `"mle"`, numbers: the width of any unobserved margin, and how many patterns are simulated.
 #' @return A fit of class `c("stipple_ppm", "ppm")`.
 #' @references
 #' Berman, M. and Turner, T. R. (1992). Approximating point process likelihoods with GLIM. *Applied
@@ -102,7 +104,7 @@ ppm <- function(Q, trend = ~1, interaction = NULL, ..., data = NULL, covariates 
                 margin = NULL, nsim = 2500) {
   entry <- new_entry()
   arguments <- named_arguments(ppm, entry$values, inherits(Q, "formula"))
-  reason <- foreign_ppm(Q, arguments)
+  reason <- foreign_class(Q, "ppm") %||% foreign_ppm(Q, arguments)
   if (!is.null(reason)) {
     check_foreign_method(arguments[["method"]], reason)
     check_no_window(Q, arguments)
@@ -218,7 +220,8 @@ poisson_spec <- function(Q, expression, arguments, caller, name, for_ppm = FALSE
   c(response, list(
     trend = settle_trend(trend, data), data = data, covfunargs = check_list(arguments[["covfunargs"]], "covfunargs"),
     tiling = Filter(Negate(is.null), tiling), subset = settle_subset(arguments[["subset"]], data, caller),
-    name = short_text(expression), forcefit = check_flag(arguments[["forcefit"]] %||% FALSE, "forcefit"),
+    original = if (is.ppp(Q) && !identical(Q, response$X)) Q, name = short_text(expression),
+    forcefit = check_flag(arguments[["forcefit"]] %||% FALSE, "forcefit"),
     gcontrol = check_list(arguments[["gcontrol"]], "gcontrol")
   ))
 }

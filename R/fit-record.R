@@ -11,6 +11,7 @@ fit_format <- 4L
 ppm_schema <- list(
   data = list(
     X = c("ppp", "pp3"),
+    original = c("ppp", "NULL"), # the user's own pattern, if `X` differs from it only in having no integers
     name = "character", # of the pattern, as the user wrote it
     scheme = c("quad", "NULL"), # the user's own quadrature scheme
     tiling = c("list", "NULL"), # or else the arguments for the default one

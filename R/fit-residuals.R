@@ -12,7 +12,7 @@
 #' @param object A fit from [ppm()], [kppm()] or [dppm()].
 #' @param ... Other arguments hand the call over to spatstat: see [stipple-package].
 #' @param type For `fitted()`, a string: `"lambda"` or `"cif"` for the conditional intensity, or `"trend"`. For
-#'   `residuals()`, one of the strings above, or a test function as in [ppm-takacs-fiksel].
+#'   `residuals()`, `"raw"`, `"inverse"`, `"pearson"` or `"score"`, or a test function as in [ppm-takacs-fiksel].
 #' @param dataonly Logical: whether to give values at the data only, and not at the dummy points too.
 #' @param new.coef A numeric vector that replaces the coefficients.
 #' @param dropcoef Logical: whether `new.coef` may have further names, which are passed over.

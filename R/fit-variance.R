@@ -105,15 +105,15 @@ score_excess <- function(record, model, reach) {
 #' Standard errors of a fitted model
 #'
 #' The variance matrix of the coefficients. `confint()`, `summary()`, `tidy()`, Wald tests and the errors of `predict()`
-#' all use it.
+#' all use it. `tidy()` and `glance()` need the package broom or generics to be attached.
 #'
 #' For a Poisson model it is \eqn{J^{-1}}, where \eqn{J = \int Z Z^\top \lambda} is the Fisher information and \eqn{Z}
 #' holds the covariates. For a cluster, Cox or determinantal model with the pair correlation \eqn{g}, it is
 #' \eqn{J^{-1} + J^{-1} E J^{-1}}, with
 #' \deqn{E = \int\int Z(u) Z(v)^\top \lambda(u) \lambda(v) (g(u - v) - 1) \, du \, dv.}
 #' \eqn{E} is a sum over pairs of quadrature points, unless the clusters are smaller than their tiles. Then, and for a
-#' determinantal model, it is \eqn{\int (g - 1)} times \eqn{\int Z Z^\top \lambda^2}, with any covariates of the second
-#' factor read a pair's distance away.
+#' determinantal model, it is \eqn{\int (g - 1)} times \eqn{\int Z Z^\top \lambda^2}, in which a
+#' covariate is paired with its value at a random distance, drawn in proportion to \eqn{g - 1}.
 #'
 #' A fit by `"mle"` has the inverse of its information. For any other Gibbs fit it is the sandwich estimate of
 #' Coeurjolly and Rubak, from sums over the data and their close pairs. A logistic fit adds the variance due to its
@@ -123,9 +123,9 @@ score_excess <- function(record, model, reach) {
 #' @param object,x A fit from [ppm()], [kppm()] or [dppm()].
 #' @param ... Other arguments hand the call over to spatstat: see [stipple-package].
 #' @param what A string: the variance `"vcov"`, the correlations `"corr"`, or the information `"fisher"`.
-#' @param fast,rmax,eps.rmax A logical and two numbers: whether \eqn{E} leaves out pairs further apart than `rmax`. That
-#'   is by default where \eqn{g - 1} falls to the share `eps.rmax` of its peak. As in spatstat, `fast` is the default
-#'   above 4,096 quadrature points, and makes the variance somewhat too small.
+#' @param fast,rmax,eps.rmax A logical and two numbers: whether the integral \eqn{E} of the Details leaves out pairs
+#'   further apart than `rmax`. That is by default where \eqn{g - 1} falls to the share `eps.rmax` of its peak. As in
+#'   spatstat, `fast` is the default above 4,096 quadrature points, and makes the variance somewhat too small.
 #' @param fine Logical: whether a pseudolikelihood's variance takes its integrals over the dummy points, and not as
 #'   sums over the data.
 #' @param hardcore Logical: whether the variance allows for the pairs that a hard or steep core forbids. spatstat

@@ -50,8 +50,34 @@ view_of <- function(fit) {
       as.character(fitter_of(fit)), kppm = kppm_view, dppm = dppm_view, function(fit) ppm_view(record_of(fit))
     )
     cache$view <- suppressWarnings(build(fit))
+    warn_if_components_differ(fit, cache$view)
   }
   cache$view
+}
+
+# spatstat 3.8 miscounts connected components, and would use those counts with our coefficients.
+warn_if_components_differ <- function(fit, view) {
+  if (!"Concom" %in% part_field(trend_record(fit)$interaction$parts, "title", "")) {
+    return(invisible())
+  }
+  if (!isTRUE(all.equal(c(stats::model.matrix(fit)), c(stats::model.matrix(view))))) {
+    warn_argument(
+      "object", "has the interaction `Concom()`, whose statistic your version of spatstat gets wrong. So are the ",
+      "results of its own functions for this fit, such as `diagnose.ppm()`. Use `residuals()` and `envelope()`"
+    )
+  }
+}
+
+# spatstat takes two fits to be of the same data only if the patterns are identical, so the scheme has the user's
+# integer coordinates, unless their products could overflow.
+scheme_for_spatstat <- function(record) {
+  scheme <- quadrature_of(record)
+  original <- record$data$original
+  is_same <- !is.null(original) && identical(with_doubles(original), scheme$data)
+  if (is_same && max(abs(region_ranges(Window(scheme$data)))) < 2^15) {
+    scheme$data <- original
+  }
+  scheme
 }
 
 # Those that the user gave, and those that the formula found in the workspace.
@@ -65,7 +91,7 @@ refit_in_spatstat <- function(fitter, record, arguments) {
   if (!is.data.frame(covariates)) {
     covariates <- merge_arguments(all_covariates(record), record$data$subset$covariates)
   }
-  values <- c(list(.scheme = quadrature_of(record), .covariates = covariates), record$data$subset$covariates)
+  values <- c(list(.scheme = scheme_for_spatstat(record), .covariates = covariates), record$data$subset$covariates)
   scope <- spatstat_scope(environment(record$trend$formula), values)
   given <- list(
     quote(.scheme), trend = `environment<-`(record$trend$formula, scope),
@@ -203,7 +229,7 @@ is_deferred <- function(fit, names) {
     return(NextMethod())
   }
   if (identical(i, "Q")) {
-    quadrature_of(record_of(x))
+    scheme_for_spatstat(record_of(x))
   } else if (identical(i, "fitin") && is_gibbs_fit(x)) {
     fitin(x)
   } else {

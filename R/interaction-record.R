@@ -8,8 +8,9 @@
 #'
 #' A fit takes an object such as `Strauss(r)`, whose arguments are known, and estimates the *coefficients* named below.
 #' An `hc`, `delta`, `hradii` or `sigma0` that is left out comes from the closest pair of the data. A simulation takes a
-#' fit, or a *cif* with its parameters. [spatstat.model::Hybrid()], or several cifs, multiply their factors. In a hybrid
-#' a hard core allows any attraction, and triplets with \eqn{\gamma < 1} allow that of pairs.
+#' fit, or a *cif*, the string by which [rmh()] names a conditional intensity function, with its parameters.
+#' [spatstat.model::Hybrid()], or several cifs, multiply their factors. A hybrid with a hard core exists however
+#' strongly its other components attract. One with triplets and \eqn{\gamma < 1} exists even if pairs attract.
 #'
 #' Unless its section says otherwise, an interaction has these methods and samplers:
 #'

@@ -1,7 +1,9 @@
 #' @section Connected component:
 #' `Concom(r)` has the factor \eqn{\eta^{n - C}}, where \eqn{C} is the number of connected components when those of the
 #' \eqn{n} points that are within \eqn{r} are linked. The coefficient is \eqn{\log \eta}, and \eqn{\eta > 1} gives
-#' clusters. Its range is infinite. It has no cif, but a fit can be simulated, though not by [rPerfect()].
+#' clusters. Its range is infinite, so the border correction needs `rbord`. It has no cif, but a fit can be simulated,
+#' though not by [rPerfect()]. spatstat 3.8 miscounts the components, so its own diagnostics of such a fit are wrong,
+#' and a warning says so.
 #' @name interactions
 NULL
 

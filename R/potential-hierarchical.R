@@ -3,8 +3,8 @@
 #' `archy`, and each is a Gibbs process given the earlier ones. A point of type \eqn{j} has the factor \eqn{\gamma_{ij}}
 #' for each neighbour within `radii[i, j]` whose type \eqn{i} is the same or earlier, and may have none within
 #' `hradii[i, j]`. They exist if \eqn{\gamma_{ii} \le 1} for each type without a hard core. These conditional models
-#' have no joint density of closed form, so only `"mpl"`, `"logi"` and `"tf"` can fit them, and they cannot be
-#' simulated.
+#' have no joint density of closed form, so only `"mpl"`, `"logi"` and `"tf"` can fit them, and stipple does not
+#' simulate them.
 #' @name interactions
 NULL
 

@@ -1,8 +1,9 @@
 #' @section Lennard-Jones:
 #' `LennardJones(sigma0)` has \eqn{h(d) = \exp(-4 \epsilon ((\sigma / d)^{12} - (\sigma / d)^6))}, which repels within
 #' \eqn{\sigma} and attracts beyond it. The coefficients are \eqn{4 \epsilon (\sigma / \sigma_0)^{12}} and
-#' \eqn{4 \epsilon (\sigma / \sigma_0)^6}. A fit ends at \eqn{4 \sigma_0}, and the cif `"lennard"` (`sigma`, `epsilon`)
-#' is cut off as a soft core is. The variational method can fit it. [rPerfect()] cannot simulate it.
+#' \eqn{4 \epsilon (\sigma / \sigma_0)^6}. A fit ignores pairs beyond \eqn{4 \sigma_0}, and the cif `"lennard"`
+#' (`sigma`, `epsilon`) is cut off as a soft core is. The variational method can fit it. [rPerfect()] cannot simulate
+#' it.
 #' @name interactions
 NULL
 

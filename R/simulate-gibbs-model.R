@@ -215,7 +215,7 @@ usual_expansion <- function(law) {
 # What both samplers need to know. `count` is the total activity.
 gibbs_process <- function(law, domain, periodic = FALSE) {
   check_parts_suit(law$parts, domain, periodic, "model")
-  check_parts_have(law$parts, "joint density", "model", " to simulate from")
+  check_parts_have(law$parts, "joint density", "model", " of closed form, so stipple cannot simulate it")
   activities <- law$activities(domain)
   totals <- part_field(activities, "total", 0)
   if (!is.finite(sum(totals))) {

@@ -1,8 +1,8 @@
 #' Simulate a Gibbs process by Metropolis-Hastings
 #'
 #' Runs a Markov chain of births, deaths and shifts whose equilibrium is the given model. A birth adds a point, drawn in
-#' proportion to the trend. A death removes a point chosen at random, and a shift does both. A proposal takes about the
-#' same time however many points there are, and several patterns are drawn in parallel.
+#' proportion to the trend. A death removes a point chosen at random, and a shift moves one to a new location. A
+#' proposal takes about the same time however many points there are, and several patterns are drawn in parallel.
 #'
 #' @section Models:
 #' `model` is a fit from [ppm()], an [spatstat.random::rmhmodel()], or a list of that function's arguments `cif`,
@@ -66,7 +66,8 @@
 #' @export
 rmh <- function(model, start = NULL, control = NULL, ..., w = NULL, project = TRUE, nsim = 1, drop = TRUE,
                 saveinfo = TRUE, verbose = TRUE, new.coef = NULL, newdata = NULL, snoop = FALSE) {
-  reason <- foreign_model(model) %||% first_reason("its debugger" = check_flag(snoop)) %||%
+  reason <- foreign_class(model, "rmh") %||% foreign_model(model) %||%
+    first_reason("its debugger" = check_flag(snoop)) %||%
     unknown_argument(list(...), c(control_arguments, if (has_trend_function(model)) setdiff(...names(), "preponly")))
   if (!is.null(reason)) {
     return(hand_over(spatstat.random::rmh, reason))

@@ -8,14 +8,15 @@
 #' \describe{
 #'   \item{`stipple.threads`}{The number of threads. The default is
 #'     [parallelly::availableCores()]. Results do not depend on it.}
-#'   \item{`stipple.fallback`}{What happens when a call uses a feature that only spatstat has.
-#'     `"inform"`, the default, runs the call in spatstat and says so once for each reason.
+#'   \item{`stipple.fallback`}{What happens at a *hand-over*, when a call uses a feature that only spatstat has and so
+#'     runs there. `"inform"`, the default, says so once for each reason.
 #'     `"quiet"` says nothing. `"error"` refuses the call.}
 #'   \item{`stipple.engine`}{`"stipple"`, the default, or `"spatstat"`. With `"spatstat"`, every function that masks
 #'     one of spatstat's runs spatstat's own code and draws its random numbers, so you can check a result or reproduce
-#'     an old one. Tables and maps are still converted. Arguments that only stipple has mean nothing there. A fit that
-#'     stipple made earlier keeps its own methods, such as `predict()`. Writing `spatstat.model::ppm(X ~ x)` is not
-#'     enough: spatstat's `ppm()`, `kppm()` and `dppm()` call their own names again from your workspace, and so reach
+#'     an old one. Tables and maps in that call are still converted, though not in a later `update()` or `predict()` of
+#'     spatstat's fit. spatstat ignores or refuses what only stipple has, such as `method = "mle"`. A fit that stipple
+#'     made earlier keeps its own methods, such as `predict()`. Writing `spatstat.model::ppm(X ~ x)` is not enough:
+#'     spatstat's `ppm()`, `kppm()` and `dppm()` call their own names again from your workspace, and so reach
 #'     stipple's.}
 #'   \item{`stipple.progress`}{The seconds of work after which a progress bar appears. The default
 #'     is 2, and `Inf` turns the bars off.}
@@ -34,7 +35,7 @@
 #' any number of threads. The patterns are not those that spatstat draws from the same seed.
 #'
 #' @section Conditions:
-#' Errors have the class `stipple_error`, and name the argument at fault in their `argument` field.
+#' stipple's own errors have the class `stipple_error`, and name the argument at fault in their `argument` field.
 #' Warnings have the class `stipple_warning`. A hand-over to spatstat is a message, or an error, of
 #' class `stipple_hand_over`. A message that says what was assumed of a table has the class `stipple_guess`.
 #' An interrupt stops the engine and returns to the prompt.

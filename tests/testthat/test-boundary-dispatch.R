@@ -45,3 +45,14 @@ test_that("density serves patterns and rasters, whichever of terra and stipple i
     expect_identical(names(holds)[!holds], character(), label = toString(packages))
   }
 })
+
+test_that("so does a subclass that is fitted or simulated", {
+  withr::local_options(stipple.fallback = "quiet")
+  X <- structure(scatter(20), class = c("stipple_test_fitted", "ppp"))
+  for (generic in c("ppm", "kppm", "rmh")) {
+    home <- asNamespace(namesake_homes[[generic]])
+    registerS3method(generic, "stipple_test_fitted", function(...) list("its own"), home)
+    expect_identical(get(generic)(X)[[1]], "its own", label = generic)
+  }
+  expect_identical(ppm(X ~ x)[[1]], "its own")
+})

@@ -88,3 +88,31 @@ test_that("an analysis of deviance has the columns of spatstat's", {
   expect_equal(as.data.frame(eval(alone))[1:3], as.data.frame(in_spatstat(alone))[1:3], tolerance = 1e-6)
   expect_equal(eval(alone)$AdjDeviance, anova(ppm(X ~ 1), ppm(X ~ 1, Strauss(7)))$AdjDeviance)
 })
+
+test_that("a formula, an interaction with no name, and an argument that a wrapper lacks go together", {
+  X <- scatter(60)
+  fit <- function(X, subset, rbord) ppm(X ~ x, Strauss(0.05), subset = subset, rbord = rbord)
+  expect_identical(coef(fit(X)), coef(ppm(X ~ x, Strauss(0.05))))
+  cluster <- function(X, rmax) kppm(X ~ 1, "MatClust", rmax = rmax)
+  expect_identical(cluster(spatstat.data::redwood)$par, kppm(spatstat.data::redwood ~ 1, "MatClust")$par)
+})
+
+test_that("our fit and spatstat's can be compared, in either order, if the coordinates are integers", {
+  withr::local_options(stipple.fallback = "quiet")
+  X <- spatstat.data::swedishpines
+  small <- both_fits(ppm(X ~ 1, nd = 16))
+  large <- both_fits(ppm(X ~ x, nd = 16))
+  deviance_of <- function(...) quietly(anova(...))$Deviance[2]
+  expect_equal(deviance_of(small$ours, large$theirs), deviance_of(small$theirs, large$theirs))
+  expect_equal(deviance_of(small$theirs, large$ours), deviance_of(small$theirs, large$theirs))
+  slide <- ppp(X$x * 1000L, X$y * 1000L, c(0L, 96000L), c(0L, 100000L))
+  expect_type(data.ppm(ppm(slide ~ 1))$x, "double")
+})
+
+test_that("spatstat's diagnostics of a connected component model are right, or come with a warning", {
+  withr::local_options(stipple.fallback = "quiet")
+  fit <- ppm(spatstat.data::swedishpines ~ 1, Concom(7.5), rbord = 8, nd = 8)
+  warnings <- capture_warnings(weights <- eem(fit))
+  is_right <- isTRUE(all.equal(c(weights), 1 / fitted(fit, dataonly = TRUE), check.attributes = FALSE))
+  expect_identical(any(grepl("Concom", warnings)), !is_right)
+})
