@@ -11,11 +11,12 @@
 #' slopes are equal, and a factor may be tested against one with merged levels. If the models are not nested, a Wald
 #' test or an adjusted ratio is an error, and a likelihood ratio or a score test comes with a warning.
 #'
-#' For a single fit, likelihood ratios add the terms in order, and if the trend has none they test the interaction. Wald
-#' tests are of type II: each term is tested given all the others but those that contain it. `x` is contained in `x:y`,
-#' `I(x^2)` and `I(x * y)`, and so in the higher terms of `polynom()`. If the trend has the lower terms of each of its
-#' products and powers, the table does not depend on the origin, the units or the reference levels. In `~ marks - 1`
-#' the test is that the types are alike.
+#' For a single fit, likelihood ratios add the terms in order, and if the trend has none they test the interaction.
+#' Otherwise, and so for a model of several types, test it by comparing two fits: one with no interaction, and the same
+#' trend. Wald tests are of type II: each term is tested given all the others but those that contain it. `x` is
+#' contained in `x:y`, `I(x^2)` and `I(x * y)`, and so in the higher terms of `polynom()`. If the trend has the lower
+#' terms of each of its products and powers, the table does not depend on the origin, the units or the reference levels.
+#' In `~ marks - 1` the test is that the types are alike.
 #'
 #' @section Choosing terms:
 #' `logLik()`, `AIC()`, `drop1()`, `add1()` and `step()` need a likelihood, so they refuse minimum contrast, `"tf"` and
@@ -86,6 +87,9 @@ deviance_anova <- function(fits, test, adjust, fine) {
   size <- vapply(records, model_size, 0, USE.NAMES = FALSE)
   gain <- 2 * diff(unlist(field_of_each(records, "estimate", "log_likelihood"), use.names = FALSE))
   table <- data.frame(Npar = size, Df = c(NA, diff(size)), Deviance = c(NA, gain), row.names = names(records))
+  if (length(unique(lapply(field_of_each(records, "interaction", "labels"), as.character))) > 1) {
+    warn_if_grid_biases_test(lapply(fits, record_of))
+  }
   is_adjusted <- check_flag(adjust) && any(vapply(records, is_gibbs_record, NA))
   statistic <- "Deviance"
   if (is_adjusted) {

@@ -23,7 +23,7 @@
 #'
 #' The default dummy points can be too few for a fine raster or a narrow feature, whose effect then comes out too weak.
 #' A warning of class `stipple_coarse_quadrature` says when a finer integral would move a coefficient by more than its
-#' standard error, or for a Gibbs model by about three. Raise `nd`. Or, for a Poisson model, use `method = "mle"`, whose
+#' standard error, or for a Gibbs model by about two. Raise `nd`. Or, for a Poisson model, use `method = "mle"`, whose
 #' dummy points follow the covariates, and for a Gibbs model `"logi"`.
 #'
 #' @section Gibbs models:

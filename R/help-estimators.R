@@ -5,9 +5,10 @@
 #' `ppm(method = "mpl")` maximises the Poisson log-likelihood with the conditional intensity in place of the intensity:
 #' \deqn{\sum_i \log \lambda(x_i \mid x \setminus x_i) - \int_W \lambda(u \mid x) \, du.}
 #'
-#' The integral is a sum over spatstat's quadrature scheme, so the estimates are spatstat's. That scheme biases a strong
-#' interaction towards none, by an amount that does not fall as the pattern grows. A warning says when the bias is
-#' beyond the standard errors. Then raise `nd`, or use the [logistic likelihood][ppm-logistic].
+#' The integral is a sum over spatstat's quadrature scheme, so the estimates are spatstat's. That scheme biases an
+#' interaction towards attraction, and lowers the trend beside a hard core, by an amount that does not fall as the
+#' pattern grows. A fit warns when the bias is above about two standard errors, and `anova()` when it is above half of
+#' one in an interaction that is tested. Then raise `nd`, or use the [logistic likelihood][ppm-logistic].
 #'
 #' A pseudolikelihood is no likelihood. Standard errors allow for the dependence between close pairs
 #' ([fit-variance]), and `anova()` and `AIC()` are adjusted to match ([fit-anova]).

@@ -35,6 +35,8 @@ scheme. Or that pattern or scheme itself.}
 call of it that fixes some parameters. Their \code{alpha} is the scale of the kernel, and so of the repulsion. Any other
 family hands the call over.}
 
+\item{data}{A named list of covariates, as for \code{\link[=ppm]{ppm()}}.}
+
 \item{...}{The other arguments of \code{\link[=ppm]{ppm()}} for the trend. Anything else hands the call over to spatstat.}
 
 \item{covfunargs}{A named list of further arguments for the covariates that are functions.}
@@ -44,8 +46,8 @@ window enters the likelihood. Points outside it still count as neighbours.}
 
 \item{nd, eps}{One or two numbers: how many dummy points there are along each axis, or their spacing.}
 
-\item{method}{A string: minimum contrast, the second-order composite likelihood, the Palm likelihood, or maximum
-likelihood.}
+\item{method}{A string: minimum contrast (\code{"mincon"}), the second-order composite likelihood (\code{"clik2"}), the Palm
+likelihood (\code{"palm"}), or maximum likelihood (\code{"mle"}).}
 
 \item{statistic, statargs}{For minimum contrast: \code{"K"} or \code{"pcf"}, and a list of arguments for its estimate.}
 
@@ -98,9 +100,9 @@ of points, which may be at most 10,000.
 
 \section{The rest of spatstat}{
 
-\link{fit-methods} lists what stipple does with a fit. Any other function of spatstat takes the fit too. It
-gets spatstat's own version of it, with the same coefficients, which is made on first use and counts as a
-hand-over: see \link{stipple-package}.
+stipple has the usual verbs for a fit, from \code{predict()} to \code{simulate()}: see \link{fit-methods}. Any other function of
+spatstat takes the fit too. It gets spatstat's own version of it, with the same coefficients, which is made on first
+use and counts as a hand-over: see \link{stipple-package}.
 }
 
 \examples{

@@ -18,12 +18,12 @@
 
 \item{...}{For \code{anova()}, further fits to the same pattern. For \code{logLik()}, they hand the call over to spatstat.}
 
-\item{test}{A string: \code{"Chisq"} or \code{"LRT"} for the default above, \code{"Wald"} for that test, or \code{"Rao"} for the score
-test, which hands the call over unless the models are Poisson and fitted by \code{"mpl"}.}
+\item{test}{A string: \code{"Chisq"} or \code{"LRT"}, the default, for the test that suits the fit, \code{"Wald"} for that test, or
+\code{"Rao"} for the score test, which hands the call over unless the models are Poisson and fitted by \code{"mpl"}.}
 
 \item{adjust}{Logical: whether pseudolikelihood ratios are adjusted. If they are not, their p-values are wrong.}
 
-\item{warn}{Logical. It matters only in a hand-over.}
+\item{warn}{Logical: whether spatstat may warn of refitting, if the call is handed over to it.}
 
 \item{fine}{Logical: whether a pseudolikelihood's variance takes its integrals over the dummy points, and not as
 sums over the data.}
@@ -44,11 +44,12 @@ That is judged from their covariates, offsets and interactions at the quadrature
 slopes are equal, and a factor may be tested against one with merged levels. If the models are not nested, a Wald
 test or an adjusted ratio is an error, and a likelihood ratio or a score test comes with a warning.
 
-For a single fit, likelihood ratios add the terms in order, and if the trend has none they test the interaction. Wald
-tests are of type II: each term is tested given all the others but those that contain it. \code{x} is contained in \code{x:y},
-\code{I(x^2)} and \code{I(x * y)}, and so in the higher terms of \code{polynom()}. If the trend has the lower terms of each of its
-products and powers, the table does not depend on the origin, the units or the reference levels. In \code{~ marks - 1}
-the test is that the types are alike.
+For a single fit, likelihood ratios add the terms in order, and if the trend has none they test the interaction.
+Otherwise, and so for a model of several types, test it by comparing two fits: one with no interaction, and the same
+trend. Wald tests are of type II: each term is tested given all the others but those that contain it. \code{x} is
+contained in \code{x:y}, \code{I(x^2)} and \code{I(x * y)}, and so in the higher terms of \code{polynom()}. If the trend has the lower
+terms of each of its products and powers, the table does not depend on the origin, the units or the reference levels.
+In \code{~ marks - 1} the test is that the types are alike.
 }
 \section{Choosing terms}{
 

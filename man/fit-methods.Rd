@@ -25,7 +25,7 @@ its K function and its pair correlation, as functions of distance.
 \description{
 These verbs take the fits of \code{\link[=ppm]{ppm()}}, \code{\link[=kppm]{kppm()}} and \code{\link[=dppm]{dppm()}}.
 \tabular{ll}{
-\link{fit-variance} \tab \code{vcov()}, \code{confint()}, \code{summary()}, \code{tidy()}, \code{glance()} \cr
+\link{fit-variance} \tab \code{vcov()}, \code{confint()}, \code{summary()}, and broom's \code{tidy()} and \code{glance()} \cr
 \link{fit-anova} \tab \code{anova()}, \code{logLik()}, \code{AIC()}, \code{drop1()}, \code{add1()}, \code{step()} \cr
 \link{fit-predict} \tab \code{predict()}, \code{intensity()} \cr
 \link{fit-simulate} \tab \code{simulate()} \cr
@@ -40,14 +40,9 @@ Gibbs model spatstat's \code{reach()}, \code{fitin()}, \code{valid()} and \code{
 \details{
 For a Gibbs model, \code{Kmodel()} and \code{pcfmodel()} use the approximation of \link{fit-predict}. The model must be stationary
 and pairwise, with one type.
-}
-\section{The rest of spatstat}{
 
-\link{fit-methods} lists what stipple does with a fit. Any other function of spatstat takes the fit too. It
-gets spatstat's own version of it, with the same coefficients, which is made on first use and counts as a
-hand-over: see \link{stipple-package}.
+Any other function of spatstat takes a fit too: see "The rest of spatstat" in \code{\link[=ppm]{ppm()}}.
 }
-
 \examples{
 fit <- kppm(redwood ~ 1, "Thomas")
 parameters(fit)

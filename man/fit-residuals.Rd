@@ -34,7 +34,7 @@
 \item{...}{Other arguments hand the call over to spatstat: see \link{stipple-package}.}
 
 \item{type}{For \code{fitted()}, a string: \code{"lambda"} or \code{"cif"} for the conditional intensity, or \code{"trend"}. For
-\code{residuals()}, one of the strings above, or a test function as in \link{ppm-takacs-fiksel}.}
+\code{residuals()}, \code{"raw"}, \code{"inverse"}, \code{"pearson"} or \code{"score"}, or a test function as in \link{ppm-takacs-fiksel}.}
 
 \item{dataonly}{Logical: whether to give values at the data only, and not at the dummy points too.}
 

@@ -51,12 +51,13 @@ Draws patterns from the fit, at its estimated parameters. A Gibbs model is simul
 \details{
 Images and masks keep their own pixels, so a trend of these is simulated and integrated exactly. Coordinates,
 functions and polygons are read on 64 cells along each axis of a box. In the plane there are 160, or up to 1,024 if
-a narrow feature would pass between them, and a cell is split wherever the trend jumps, until about 0.2\% of its
-integral is in doubt, or more for a very long edge. A warning says when about 2\% may be misplaced. A log-Gaussian
-field has pixels of a sixth of its scale or less, up to 1,024 along each axis, and the trend varies within them.
-There are no points where a covariate is \code{NA}, so envelopes leave that part of the data out too, with a warning.
+a narrow feature would pass between them, and a cell is split wherever the trend jumps, until the cells that
+straddle a jump could misplace about 0.2\% of the points, or more for a very long edge. A warning says when about 2\%
+may be misplaced. A log-Gaussian field has pixels of a sixth of its scale or less, up to 1,024 along each axis, and
+the trend varies within them. There are no points where a covariate is \code{NA}, so envelopes leave that part of the data
+out too, with a warning.
 
-Rasters that would cut the window into more than ten million patches, or a tenth of \code{stipple.size.limit}, are read on
+Rasters that would cut the window into more than ten million cells, or a tenth of \code{stipple.size.limit}, are read on
 an even grid of that size, with a warning.
 }
 \examples{

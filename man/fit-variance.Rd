@@ -35,9 +35,9 @@ glance.stipple_ppm(x, ...)
 
 \item{what}{A string: the variance \code{"vcov"}, the correlations \code{"corr"}, or the information \code{"fisher"}.}
 
-\item{fast, rmax, eps.rmax}{A logical and two numbers: whether \eqn{E} leaves out pairs further apart than \code{rmax}. That
-is by default where \eqn{g - 1} falls to the share \code{eps.rmax} of its peak. As in spatstat, \code{fast} is the default
-above 4,096 quadrature points, and makes the variance somewhat too small.}
+\item{fast, rmax, eps.rmax}{A logical and two numbers: whether the integral \eqn{E} of the Details leaves out pairs
+further apart than \code{rmax}. That is by default where \eqn{g - 1} falls to the share \code{eps.rmax} of its peak. As in
+spatstat, \code{fast} is the default above 4,096 quadrature points, and makes the variance somewhat too small.}
 
 \item{fine}{Logical: whether a pseudolikelihood's variance takes its integrals over the dummy points, and not as
 sums over the data.}
@@ -51,7 +51,7 @@ gives a data frame with a row for each coefficient, and \code{glance()} one with
 }
 \description{
 The variance matrix of the coefficients. \code{confint()}, \code{summary()}, \code{tidy()}, Wald tests and the errors of \code{predict()}
-all use it.
+all use it. \code{tidy()} and \code{glance()} need the package broom or generics to be attached.
 }
 \details{
 For a Poisson model it is \eqn{J^{-1}}, where \eqn{J = \int Z Z^\top \lambda} is the Fisher information and \eqn{Z}
@@ -59,8 +59,8 @@ holds the covariates. For a cluster, Cox or determinantal model with the pair co
 \eqn{J^{-1} + J^{-1} E J^{-1}}, with
 \deqn{E = \int\int Z(u) Z(v)^\top \lambda(u) \lambda(v) (g(u - v) - 1) \, du \, dv.}
 \eqn{E} is a sum over pairs of quadrature points, unless the clusters are smaller than their tiles. Then, and for a
-determinantal model, it is \eqn{\int (g - 1)} times \eqn{\int Z Z^\top \lambda^2}, with any covariates of the second
-factor read a pair's distance away.
+determinantal model, it is \eqn{\int (g - 1)} times \eqn{\int Z Z^\top \lambda^2}, in which a
+covariate is paired with its value at a random distance, drawn in proportion to \eqn{g - 1}.
 
 A fit by \code{"mle"} has the inverse of its information. For any other Gibbs fit it is the sandwich estimate of
 Coeurjolly and Rubak, from sums over the data and their close pairs. A logistic fit adds the variance due to its

@@ -20,8 +20,9 @@ factors of its interaction. A \emph{pairwise} interaction has a factor \eqn{h(d)
 
 A fit takes an object such as \code{Strauss(r)}, whose arguments are known, and estimates the \emph{coefficients} named below.
 An \code{hc}, \code{delta}, \code{hradii} or \code{sigma0} that is left out comes from the closest pair of the data. A simulation takes a
-fit, or a \emph{cif} with its parameters. \code{\link[spatstat.model:Hybrid]{spatstat.model::Hybrid()}}, or several cifs, multiply their factors. In a hybrid
-a hard core allows any attraction, and triplets with \eqn{\gamma < 1} allow that of pairs.
+fit, or a \emph{cif}, the string by which \code{\link[=rmh]{rmh()}} names a conditional intensity function, with its parameters.
+\code{\link[spatstat.model:Hybrid]{spatstat.model::Hybrid()}}, or several cifs, multiply their factors. A hybrid with a hard core exists however
+strongly its other components attract. One with triplets and \eqn{\gamma < 1} exists even if pairs attract.
 
 Unless its section says otherwise, an interaction has these methods and samplers:\tabular{lll}{
    Interactions \tab Fitted by \tab Simulated by \cr
@@ -45,7 +46,9 @@ are exact. In a fit, a disc that meets another is clipped to the window. The cif
 
 \code{Concom(r)} has the factor \eqn{\eta^{n - C}}, where \eqn{C} is the number of connected components when those of the
 \eqn{n} points that are within \eqn{r} are linked. The coefficient is \eqn{\log \eta}, and \eqn{\eta > 1} gives
-clusters. Its range is infinite. It has no cif, but a fit can be simulated, though not by \code{\link[=rPerfect]{rPerfect()}}.
+clusters. Its range is infinite, so the border correction needs \code{rbord}. It has no cif, but a fit can be simulated,
+though not by \code{\link[=rPerfect]{rPerfect()}}. spatstat 3.8 miscounts the components, so its own diagnostics of such a fit are wrong,
+and a warning says so.
 }
 
 \section{Diggle-Gates-Stibbard}{
@@ -87,16 +90,17 @@ In \code{HierStrauss(radii, archy = )}, \code{HierHard(hradii)} and \code{HierSt
 \code{archy}, and each is a Gibbs process given the earlier ones. A point of type \eqn{j} has the factor \eqn{\gamma_{ij}}
 for each neighbour within \code{radii[i, j]} whose type \eqn{i} is the same or earlier, and may have none within
 \code{hradii[i, j]}. They exist if \eqn{\gamma_{ii} \le 1} for each type without a hard core. These conditional models
-have no joint density of closed form, so only \code{"mpl"}, \code{"logi"} and \code{"tf"} can fit them, and they cannot be
-simulated.
+have no joint density of closed form, so only \code{"mpl"}, \code{"logi"} and \code{"tf"} can fit them, and stipple does not
+simulate them.
 }
 
 \section{Lennard-Jones}{
 
 \code{LennardJones(sigma0)} has \eqn{h(d) = \exp(-4 \epsilon ((\sigma / d)^{12} - (\sigma / d)^6))}, which repels within
 \eqn{\sigma} and attracts beyond it. The coefficients are \eqn{4 \epsilon (\sigma / \sigma_0)^{12}} and
-\eqn{4 \epsilon (\sigma / \sigma_0)^6}. A fit ends at \eqn{4 \sigma_0}, and the cif \code{"lennard"} (\code{sigma}, \code{epsilon})
-is cut off as a soft core is. The variational method can fit it. \code{\link[=rPerfect]{rPerfect()}} cannot simulate it.
+\eqn{4 \epsilon (\sigma / \sigma_0)^6}. A fit ignores pairs beyond \eqn{4 \sigma_0}, and the cif \code{"lennard"}
+(\code{sigma}, \code{epsilon}) is cut off as a soft core is. The variational method can fit it. \code{\link[=rPerfect]{rPerfect()}} cannot simulate
+it.
 }
 
 \section{Multitype Strauss}{

@@ -43,8 +43,9 @@ as in \code{kppm(X ~ x, "Cauchy")}.}
 \item{data, covariates}{Two names for one argument: a named list of covariates, a raster with named layers, or a data
 frame with a row for each quadrature point.}
 
-\item{...}{The other arguments of \code{\link[=ppm]{ppm()}} for the trend, and the other shapes under \code{nu} and \code{model}. Anything else,
-such as \code{penalised = TRUE}, \code{improve.type} or \code{method = "adapcl"}, hands the call over to spatstat.}
+\item{...}{The other arguments of \code{\link[=ppm]{ppm()}} for the trend, and \code{nu.ker}, \code{nu.pcf}, \code{alpha}, \code{beta} and \code{covmodel}: see
+\code{nu} and \code{model}. Anything else, such as \code{penalised = TRUE}, \code{improve.type} or \code{method = "adapcl"}, hands the call
+over to spatstat.}
 
 \item{covfunargs}{A named list of further arguments for the covariates that are functions.}
 
@@ -53,8 +54,8 @@ window enters the likelihood. Points outside it still count as neighbours.}
 
 \item{nd, eps}{One or two numbers: how many dummy points there are along each axis, or their spacing.}
 
-\item{method}{A string: minimum contrast, the second-order composite likelihood, the Palm likelihood, or maximum
-likelihood.}
+\item{method}{A string: minimum contrast (\code{"mincon"}), the second-order composite likelihood (\code{"clik2"}), the Palm
+likelihood (\code{"palm"}), or maximum likelihood (\code{"mle"}).}
 
 \item{statistic, statargs}{For minimum contrast: \code{"K"} or \code{"pcf"}, and a list of arguments for its estimate.}
 
@@ -73,8 +74,8 @@ field \code{var}, and the \code{scale}.}
 
 \item{control}{A list with the most evaluations \code{maxit}, and the relative tolerance \code{reltol}.}
 
-\item{nu}{A number that is not fitted: the shape of the variance-gamma kernel, which may also be given as \code{nu.ker} or
-\code{nu.pcf}, or the smoothness of the Matern covariance.}
+\item{nu}{A number that is not fitted: the shape of the variance-gamma kernel, by default -1/4, which may also be
+given as \code{nu.ker} or \code{nu.pcf}, or the smoothness of the Matern covariance.}
 
 \item{model}{A string: the covariance of a log-Gaussian model, with any fixed \code{alpha} and \code{beta}, as in \code{\link[=rLGCP]{rLGCP()}}.
 They may also be given as a list \code{covmodel}.}
@@ -101,7 +102,7 @@ distance between two independent points of the fitted intensity.}
 \item{\code{"palm"}}{Maximises \eqn{\sum w(d_{ij}) \log(\lambda(x_j) g(d_{ij})) -
     \sum_i \int_W w(|u - x_i|) \lambda(u) g(|u - x_i|) \, du}.}
 }
-For the last two, pairs are gathered in shells under 1\% of their radius wide, each with one weight, and
+For the last two, pairs are binned by distance, with bins narrower than 1\% of it, and
 the integrals come from pixels.
 
 The search is Nelder and Mead's, on logarithms, from the best of a coarse grid at three ranges of scale.
@@ -112,11 +113,11 @@ The search is Nelder and Mead's, on logarithms, from the best of a coarse grid a
 two parameters follow the trend's in \code{coef()}, \code{vcov()}, \code{confint()} and \code{summary()}, with intervals that are
 symmetric in the logarithm.
 
-For \code{"Thomas"} and \code{"MatClust"}, the chains run on two to eight copies of the data, so that their mean is near the
-maximum and their spread gives the information. \code{MC.S.E.} is the Monte Carlo error, and there is no \code{logLik()}.
-The other kernels have tails too long for these chains. For \code{"LGCP"}, Laplace's approximation is maximised, and
-\code{AIC()} can compare it with a Poisson model. If the window is only ten scales wide, the intercept's standard error is
-about a fifth too small: \code{\link[=kppmBayes]{kppmBayes()}} allows for the doubt about the field's parameters.
+For \code{"Thomas"} and \code{"MatClust"}, the method is data cloning: the chains run on two to eight copies of the data, so
+that their mean is near the maximum and their spread gives the information. \code{MC.S.E.} is the Monte Carlo error, and
+there is no \code{logLik()}. The other kernels have tails too long for these chains. For \code{"LGCP"}, Laplace's approximation
+is maximised, and \code{AIC()} can compare it with a Poisson model. If the window is only ten scales wide, the intercept's
+standard error is about a fifth too small: \code{\link[=kppmBayes]{kppmBayes()}} allows for the doubt about the field's parameters.
 }
 
 \section{Bad fits}{
@@ -128,9 +129,9 @@ three standard errors of none. The fit keeps these, and prints them.
 
 \section{The rest of spatstat}{
 
-\link{fit-methods} lists what stipple does with a fit. Any other function of spatstat takes the fit too. It
-gets spatstat's own version of it, with the same coefficients, which is made on first use and counts as a
-hand-over: see \link{stipple-package}.
+stipple has the usual verbs for a fit, from \code{predict()} to \code{simulate()}: see \link{fit-methods}. Any other function of
+spatstat takes the fit too. It gets spatstat's own version of it, with the same coefficients, which is made on first
+use and counts as a hand-over: see \link{stipple-package}.
 }
 
 \examples{

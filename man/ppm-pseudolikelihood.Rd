@@ -8,9 +8,10 @@
 \deqn{\sum_i \log \lambda(x_i \mid x \setminus x_i) - \int_W \lambda(u \mid x) \, du.}
 }
 \details{
-The integral is a sum over spatstat's quadrature scheme, so the estimates are spatstat's. That scheme biases a strong
-interaction towards none, by an amount that does not fall as the pattern grows. A warning says when the bias is
-beyond the standard errors. Then raise \code{nd}, or use the \link[=ppm-logistic]{logistic likelihood}.
+The integral is a sum over spatstat's quadrature scheme, so the estimates are spatstat's. That scheme biases an
+interaction towards attraction, and lowers the trend beside a hard core, by an amount that does not fall as the
+pattern grows. A fit warns when the bias is above about two standard errors, and \code{anova()} when it is above half of
+one in an interaction that is tested. Then raise \code{nd}, or use the \link[=ppm-logistic]{logistic likelihood}.
 
 A pseudolikelihood is no likelihood. Standard errors allow for the dependence between close pairs
 (\link{fit-variance}), and \code{anova()} and \code{AIC()} are adjusted to match (\link{fit-anova}).

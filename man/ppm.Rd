@@ -53,7 +53,8 @@ window enters the likelihood. Points outside it still count as neighbours.}
 
 \item{clipwin}{A window to which the pattern is clipped first.}
 
-\item{method}{A string: the estimator.}
+\item{method}{A string: one of the estimators in the table under "Gibbs models". For a Poisson model, \code{"mpl"} is
+maximum likelihood on spatstat's quadrature, and \code{"mle"} on one that follows the covariates.}
 
 \item{correction}{A string: how a Gibbs fit allows for the unseen neighbours outside the window. \code{"border"} leaves
 out a strip along the boundary, and \code{"periodic"} joins opposite sides of a rectangle. \code{"translate"} and
@@ -75,8 +76,9 @@ of the best smaller model.}
 
 \item{testfuns}{For \code{"tf"}, a test function or a list of them: see \link{ppm-takacs-fiksel}.}
 
-\item{likelihood, margin, nsim}{For \code{"mle"} and \code{"ot"}: a string that says what lies beyond the boundary, the width of
-an unobserved margin, and the number of simulated patterns. See \link{ppm-likelihood}.}
+\item{likelihood}{For \code{"mle"} and \code{"ot"}, a string that says what lies beyond the boundary: see \link{ppm-likelihood}.}
+
+\item{margin, nsim}{For \code{"mle"}, numbers: the width of any unobserved margin, and how many patterns are simulated.}
 }
 \value{
 A fit of class \code{c("stipple_ppm", "ppm")}.
@@ -96,10 +98,10 @@ maximises it on orthogonal columns, so map coordinates do no harm. The model \co
 A formula may use the coordinates \code{x} and \code{y}, the \code{marks} of a multitype pattern, and any of these from
 \code{data} or from the workspace:
 \describe{
-\item{a pixel image or a raster}{It is read at the pixel under each point, or else at an adjoining one.}
-\item{a \verb{function(x, y)}}{Distance functions are among these. It gets \code{marks} if it has that argument.}
-\item{a window}{It is \code{TRUE} inside and \code{FALSE} outside.}
-\item{a tessellation}{It is a factor with a level for each tile.}
+\item{A pixel image or a raster:}{It is read at the pixel under each point, or else at an adjoining one.}
+\item{A \verb{function(x, y)}:}{Distance functions are among these. It gets \code{marks} if it has that argument.}
+\item{A window:}{It is \code{TRUE} inside and \code{FALSE} outside.}
+\item{A tessellation:}{It is a factor with a level for each tile.}
 }
 \code{polynom()}, \code{offset()}, \code{I()} and spline bases work as usual, and \code{.} stands for everything in \code{data}.
 A summary inside a term, as in \code{I(z - mean(z))} or \code{I(z / max(z))}, is taken over the quadrature points and then
@@ -107,7 +109,7 @@ kept for predictions. A term that cannot be carried to new places, such as \code
 
 The default dummy points can be too few for a fine raster or a narrow feature, whose effect then comes out too weak.
 A warning of class \code{stipple_coarse_quadrature} says when a finer integral would move a coefficient by more than its
-standard error, or for a Gibbs model by about three. Raise \code{nd}. Or, for a Poisson model, use \code{method = "mle"}, whose
+standard error, or for a Gibbs model by about two. Raise \code{nd}. Or, for a Poisson model, use \code{method = "mle"}, whose
 dummy points follow the covariates, and for a Gibbs model \code{"logi"}.
 }
 
@@ -115,8 +117,9 @@ dummy points follow the covariates, and for a Gibbs model \code{"logi"}.
 
 The conditional intensity of a point at \eqn{u}, given the pattern \eqn{x}, is
 \eqn{\lambda(u \mid x) = \lambda(u) \exp(\phi^\top T(u, x))}. Here \eqn{T} is the change in the interaction's
-statistics when \eqn{u} joins the pattern, such as the number of its neighbours. \link{interactions} defines each model.
-The pairwise ones also fit a \code{"pp3"}, whose trend may use \code{z}. Each \code{method} has its own page:
+statistics when \eqn{u} joins the pattern, such as the number of its neighbours. The page \link{interactions} defines each
+model. The pairwise ones also fit a \code{"pp3"}, a pattern in a three-dimensional box, whose trend may use \code{z}. Each
+\code{method} has its own page:
 \tabular{lll}{
 \code{"mpl"} \tab \link[=ppm-pseudolikelihood]{maximum pseudolikelihood} \tab the default, with spatstat's estimates \cr
 \code{"logi"} \tab \link[=ppm-logistic]{logistic likelihood} \tab the one to use above a few hundred points \cr
@@ -139,9 +142,9 @@ are errors.
 
 \section{The rest of spatstat}{
 
-\link{fit-methods} lists what stipple does with a fit. Any other function of spatstat takes the fit too. It
-gets spatstat's own version of it, with the same coefficients, which is made on first use and counts as a
-hand-over: see \link{stipple-package}.
+stipple has the usual verbs for a fit, from \code{predict()} to \code{simulate()}: see \link{fit-methods}. Any other function of
+spatstat takes the fit too. It gets spatstat's own version of it, with the same coefficients, which is made on first
+use and counts as a hand-over: see \link{stipple-package}.
 }
 
 \examples{

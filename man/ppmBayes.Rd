@@ -38,8 +38,8 @@ in the warm-up, within a limit on the work. It has no effect where the draws are
 conditions on the points within \code{rbord} of the edge, \code{"free"} assumes that there are none outside, and \code{"periodic"}
 joins opposite sides of a rectangle.}
 
-\item{auxiliary}{A string: whether the auxiliary patterns come from \code{"perfect"} simulation, from a \code{"chain"}, or by
-the \code{"auto"} choice above.}
+\item{auxiliary}{A string: whether the auxiliary patterns come from \code{"perfect"} simulation, or from a
+Metropolis-Hastings \code{"chain"}. \code{"auto"} takes perfect simulation wherever it ends in reasonable time.}
 
 \item{...}{\code{rbord}, \code{covfunargs}, \code{clipwin}, \code{nd} and \code{eps}, as for \code{\link[=ppm]{ppm()}}.}
 }

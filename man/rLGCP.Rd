@@ -92,7 +92,7 @@ intensity is then the mean over each of the field's.
 Up to 100 pixels, the method is Cholesky factorisation. Beyond that it is circulant embedding, on a
 torus that is enlarged if need be. Where the range is too long for that, the correlation is written as
 a mixture of Gaussian ones: the narrow ones are embedded, and each wide one is factorised along the
-axes. The cardinal sine is a sum of plane waves with Gaussian amplitudes.
+axes. The cardinal sine is a sum of Fourier modes with Gaussian amplitudes.
 
 With \code{n.cond}, an intensity is accepted in proportion to its chance of giving that count, which is exact.
 }

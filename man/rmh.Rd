@@ -68,8 +68,8 @@ of its run, and if asked for \code{saved} and \code{history}.
 }
 \description{
 Runs a Markov chain of births, deaths and shifts whose equilibrium is the given model. A birth adds a point, drawn in
-proportion to the trend. A death removes a point chosen at random, and a shift does both. A proposal takes about the
-same time however many points there are, and several patterns are drawn in parallel.
+proportion to the trend. A death removes a point chosen at random, and a shift moves one to a new location. A
+proposal takes about the same time however many points there are, and several patterns are drawn in parallel.
 }
 \section{Models}{
 

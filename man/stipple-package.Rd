@@ -15,14 +15,15 @@ same classes. Attach it after spatstat, or in its place, and run your script as 
 \describe{
 \item{\code{stipple.threads}}{The number of threads. The default is
 \code{\link[parallelly:availableCores]{parallelly::availableCores()}}. Results do not depend on it.}
-\item{\code{stipple.fallback}}{What happens when a call uses a feature that only spatstat has.
-\code{"inform"}, the default, runs the call in spatstat and says so once for each reason.
+\item{\code{stipple.fallback}}{What happens at a \emph{hand-over}, when a call uses a feature that only spatstat has and so
+runs there. \code{"inform"}, the default, says so once for each reason.
 \code{"quiet"} says nothing. \code{"error"} refuses the call.}
 \item{\code{stipple.engine}}{\code{"stipple"}, the default, or \code{"spatstat"}. With \code{"spatstat"}, every function that masks
 one of spatstat's runs spatstat's own code and draws its random numbers, so you can check a result or reproduce
-an old one. Tables and maps are still converted. Arguments that only stipple has mean nothing there. A fit that
-stipple made earlier keeps its own methods, such as \code{predict()}. Writing \code{spatstat.model::ppm(X ~ x)} is not
-enough: spatstat's \code{ppm()}, \code{kppm()} and \code{dppm()} call their own names again from your workspace, and so reach
+an old one. Tables and maps in that call are still converted, though not in a later \code{update()} or \code{predict()} of
+spatstat's fit. spatstat ignores or refuses what only stipple has, such as \code{method = "mle"}. A fit that stipple
+made earlier keeps its own methods, such as \code{predict()}. Writing \code{spatstat.model::ppm(X ~ x)} is not enough:
+spatstat's \code{ppm()}, \code{kppm()} and \code{dppm()} call their own names again from your workspace, and so reach
 stipple's.}
 \item{\code{stipple.progress}}{The seconds of work after which a progress bar appears. The default
 is 2, and \code{Inf} turns the bars off.}
@@ -45,7 +46,7 @@ any number of threads. The patterns are not those that spatstat draws from the s
 
 \section{Conditions}{
 
-Errors have the class \code{stipple_error}, and name the argument at fault in their \code{argument} field.
+stipple's own errors have the class \code{stipple_error}, and name the argument at fault in their \code{argument} field.
 Warnings have the class \code{stipple_warning}. A hand-over to spatstat is a message, or an error, of
 class \code{stipple_hand_over}. A message that says what was assumed of a table has the class \code{stipple_guess}.
 An interrupt stops the engine and returns to the prompt.

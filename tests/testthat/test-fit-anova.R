@@ -48,3 +48,12 @@ test_that("the first term is tested on the scheme, whose weights may not sum to 
   expect_equal(anova(fit)$Deviance[2], expected)
   expect_equal(drop1(fit, test = "Chisq")$LRT[2], expected)
 })
+
+test_that("a test of an interaction warns if the quadrature would decide it", {
+  X <- withr::with_seed(1, rpoispp(500))
+  poisson <- ppm(X ~ 1)
+  expect_warning(anova(ppm(X ~ 1, Strauss(0.028))), "test this interaction", class = "stipple_coarse_quadrature")
+  expect_warning(anova(poisson, ppm(X ~ 1, Strauss(0.028))), class = "stipple_coarse_quadrature")
+  expect_no_warning(anova(ppm(X ~ 1, Strauss(0.028), nd = 256)))
+  expect_no_warning(anova(ppm(X ~ x, Strauss(0.028))))
+})

@@ -182,3 +182,11 @@ test_that("models are nested if their columns are, whatever their names", {
   expect_warning(anova(ppm(cells ~ 1), ppm(cells ~ x, Hardcore(0.08))), "hard core .* is not tested")
   expect_warning(anova(ppm(cells ~ 1), quietly(ppm(cells ~ 1, Strauss(0.07)))), class = "stipple_no_variance")
 })
+
+test_that("a coarse grid is reported if it biases the trend of a model with no coefficient of its own", {
+  X <- withr::with_seed(1, rHardcore(300, 0.03, square(2)))
+  fit <- expect_bad_fit(ppm(X ~ 1, Hardcore(0.03)), "too few dummy points")
+  expect_lt(confint(fit)[2], log(300))
+  fine <- expect_no_warning(ppm(X ~ 1, Hardcore(0.03), nd = 400))
+  expect_lt(abs(coef(fine) - log(300)), 3 * sqrt(vcov(fine)))
+})
