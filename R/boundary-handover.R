@@ -54,8 +54,7 @@ call_original <- function(namesake, call, caller, takes_pattern) {
     if (isS4(..1) && !is_table && namesake %in% names(dispatched_classes)) {
       return(as_called_from(masked_generic(namesake, is_s4 = TRUE), caller)(...))
     }
-    may_have_maps <- any(c("sf", "terra") %in% loadedNamespaces())
-    if (!is_table && !any(vapply(if (may_have_maps) list(...) else list(..1), is_foreign_to_spatstat, NA))) {
+    if (!is_table && !has_foreign_argument(...)) {
       return(original(...))
     }
     arguments <- list(...)
@@ -66,6 +65,12 @@ call_original <- function(namesake, call, caller, takes_pattern) {
   }
   arguments <- as.list(call)[-1]
   with_density_call(eval(as.call(c(relay, arguments)), with_originals(arguments, caller)), call, caller)
+}
+
+# Only the first argument is evaluated, unless there can be a map among the others.
+has_foreign_argument <- function(...) {
+  may_have_maps <- any(c("sf", "terra") %in% loadedNamespaces())
+  any(vapply(if (may_have_maps) list(...) else list(..1), is_foreign_to_spatstat, NA))
 }
 
 # spatstat recognises some functions that it is given, such as `Kest`, only if they are its own. Returns where to

@@ -51,8 +51,8 @@ rpoispp <- function(lambda, lmax = NULL, win = owin(), ..., nsim = 1, drop = TRU
   } else if (is.function(lambda)) {
     window <- window %||% if (inherits(lambda, "tessfun")) as.owin(lambda) else owin()
     # spatstat's `tilewise` chooses among algorithms for a tessellation, which all give the same process.
-    intensity <- if (inherits(lambda, "tessfun")) function(x, y) lambda(x, y) else function(x, y) lambda(x, y, ...)
-    as_patterns(thinned_poisson(intensity, lmax, window, nsim), window)
+    intensity <- function(..., tilewise) lambda(...)
+    as_patterns(thinned_poisson(function(x, y) intensity(x, y, ...), lmax, window, nsim), window)
   } else {
     poisson_from_number(lambda, window %||% owin(), nsim)
   }

@@ -51,7 +51,7 @@ smooth_ppp <- function(X, sigma = NULL, ..., weights = NULL, at = "pixels", leav
                        wtype = c("multiplicity", "importance"), geometric = FALSE, shrink = 0,
                        shrinktype = c("mean", "median")) {
   X <- planar_pattern_from(X)
-  selector <- if (is.null(varcov) && check_flag(scalekernel)) sigma %||% bw.smoothppp else sigma
+  selector <- sigma %||% default_selector(X, varcov, scalekernel)
   reason <- unknown_kernel_argument(list(...), selector, kernel) %||% missing_pattern(X) %||%
     first_reason("a geometric mean" = check_flag(geometric), shrinkage = is_shrinking(shrink))
   if (is.null(reason)) {
@@ -61,10 +61,6 @@ smooth_ppp <- function(X, sigma = NULL, ..., weights = NULL, at = "pixels", leav
   if (!is.null(reason)) {
     result <- hand_over(spatstat.explore::Smooth.ppp, reason)
     return(with_projection(result, projection_of(X)))
-  }
-  if (X$n < 2 && identical(selector, bw.smoothppp)) {
-    # Every bandwidth gives the same result, and none can be chosen.
-    selector <- NULL
   }
   columns <- numeric_marks(X)
   selector_arguments <- c(list(...), if (is.character(kernel)) list(kernel = kernel))
@@ -83,6 +79,11 @@ smooth_ppp <- function(X, sigma = NULL, ..., weights = NULL, at = "pixels", leav
   variances <- mean_variances(smoother, columns, means, square_weights / divisors$weights^2, loctype)
   both <- list(estimate = estimate, SE = smoother_output(smoother, lapply(variances, sqrt)))
   if (smoother$at_points) do.call(cbind, both) else if (length(columns) == 1) spatstat.geom::as.solist(both) else both
+}
+
+# With fewer than two points every bandwidth gives the same result, and none can be chosen.
+default_selector <- function(X, varcov, scalekernel) {
+  if (is.null(varcov) && check_flag(scalekernel) && isTRUE(X$n >= 2)) bw.smoothppp
 }
 
 #' @rawNamespace S3method(Smooth, ppplist, smooth_list)

@@ -21,13 +21,18 @@ test_that("fits of format 3 work as they were saved", {
 
 test_that("a result of every kind that the release saved gives the values that it gave then", {
   try_plot <- function(x) as.null(withr::with_pdf(NULL, plot(x)))
+  # Its `as.data.frame()` keeps these attributes of an envelope.
+  left_by_older_spatstat <- c("einfo", "simfuns", "alpha", "p.value", "type")
   saved <- readRDS(test_path("saved", "results-format-2.rds"))
   for (name in names(saved)) {
     x <- saved[[name]]$object
     for (k in seq_along(saved[[name]]$uses)) {
       use <- saved[[name]]$uses[[k]]
       found <- withr::with_seed(1, quietly(eval(use)))
-      expect_equal(found, saved[[name]]$values[[k]], tolerance = 1e-6, label = paste(name, deparse1(use)))
+      expect_equal(
+        found, saved[[name]]$values[[k]], tolerance = 1e-6, ignore_attr = left_by_older_spatstat,
+        label = paste(name, deparse1(use))
+      )
     }
   }
 })

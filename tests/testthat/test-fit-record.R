@@ -10,7 +10,7 @@ test_that("the code reads only those fields of a record that its schema has", {
 })
 
 test_that("a record with a missing, unknown or ill-typed field is refused", {
-  record <- record_of(ppm(scatter(30) ~ x, Strauss(0.05)))
+  record <- record_of(ppm(spatstat.data::swedishpines ~ x, Strauss(7)))
   damages <- list(
     list(data = list(X = NULL)), list(estimate = list(slope = 1)), list(quadrature = list(border = "wide")),
     list(interaction = list(before = NULL))
