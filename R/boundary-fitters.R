@@ -80,7 +80,8 @@ converted_variables <- function(formula) {
   variables <- mget(all.vars(formula), environment(formula) %||% emptyenv(), ifnotfound = list(NULL), inherits = TRUE)
   response <- if (length(formula) == 3 && is.name(formula[[2]])) as.character(formula[[2]])
   tables <- Filter(is_point_table, variables[response])
-  maps <- Filter(is_foreign_to_spatstat, variables[setdiff(all.vars(formula[[length(formula)]]), response)])
+  covariates <- setdiff(all.vars(formula[[length(formula)]]), c(response, reserved_variables))
+  maps <- Filter(is_foreign_to_spatstat, variables[covariates])
   c(Map(fitted_pattern_from, tables, names(tables)), Map(for_spatstat, maps, names(maps)))
 }
 

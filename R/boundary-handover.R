@@ -45,21 +45,17 @@ is_foreign_to_spatstat <- function(value) {
 # Runs the user's `call` of a namesake in the function that it masks. Each argument is evaluated once, and as late as
 # may be, so that random numbers are drawn in spatstat's order.
 call_original <- function(namesake, call, caller, takes_pattern) {
-  original <- as_called_from(original_of(namesake), caller)
   relay <- function(...) {
-    if (...length() == 0) {
-      return(original())
-    }
-    is_table <- takes_pattern && is_point_table(..1)
-    if (isS4(..1) && !is_table && namesake %in% names(dispatched_classes)) {
-      return(as_called_from(masked_generic(namesake, is_s4 = TRUE), caller)(...))
-    }
-    if (!is_table && !has_foreign_argument(...)) {
+    first <- if (...length() > 0) ..1
+    is_table <- takes_pattern && is_point_table(first)
+    is_s4 <- isS4(first) && !is_table && namesake %in% names(dispatched_classes)
+    original <- as_called_from(masked_generic(namesake, is_s4), caller)
+    if (is_s4 || !(is_table || has_foreign_argument(...))) {
       return(original(...))
     }
     arguments <- list(...)
     if (is_table) {
-      arguments[[1]] <- typed_pattern_from(..1)
+      arguments[[1]] <- typed_pattern_from(first)
     }
     do.call(original, Map(for_spatstat, arguments, ...names() %||% "..."), quote = TRUE)
   }
@@ -70,13 +66,13 @@ call_original <- function(namesake, call, caller, takes_pattern) {
 # Only the first argument is evaluated, unless there can be a map among the others.
 has_foreign_argument <- function(...) {
   may_have_maps <- any(c("sf", "terra") %in% loadedNamespaces())
-  any(vapply(if (may_have_maps) list(...) else list(..1), is_foreign_to_spatstat, NA))
+  any(vapply(if (may_have_maps || ...length() == 0) list(...) else list(..1), is_foreign_to_spatstat, NA))
 }
 
 # spatstat recognises some functions that it is given, such as `Kest`, only if they are its own. Returns where to
 # evaluate the `arguments` so that they are.
 with_originals <- function(arguments, caller) {
-  variables <- setdiff(as.character(Filter(is.name, arguments)), "...")
+  variables <- setdiff(as.character(Filter(is.name, arguments)), c("", "..."))
   masked <- unlist(sapply(variables, function(variable) namesake_name(get0(variable, caller)), simplify = FALSE))
   if (length(masked) == 0) caller else list2env(lapply(masked, function(name) eval(original_of(name))), parent = caller)
 }
