@@ -84,9 +84,9 @@ test_that("an analysis of deviance has the columns of spatstat's", {
     expect_named(eval(code), names(in_spatstat(code)))
   }
   expect_identical(anova(ppm(X ~ x)), anova(ppm(X ~ x), test = "Chisq"))
-  alone <- quote(anova(ppm(X ~ 1, Strauss(7)), test = "Chisq"))
+  alone <- quote(anova(ppm(X ~ 1, Strauss(7), nd = 64), test = "Chisq"))
   expect_equal(as.data.frame(eval(alone))[1:3], as.data.frame(in_spatstat(alone))[1:3], tolerance = 1e-6)
-  expect_equal(eval(alone)$AdjDeviance, anova(ppm(X ~ 1), ppm(X ~ 1, Strauss(7)))$AdjDeviance)
+  expect_equal(eval(alone)$AdjDeviance, anova(ppm(X ~ 1), ppm(X ~ 1, Strauss(7), nd = 64))$AdjDeviance)
 })
 
 test_that("a formula, an interaction with no name, and an argument that a wrapper lacks go together", {
@@ -111,7 +111,7 @@ test_that("our fit and spatstat's can be compared, in either order, if the coord
 
 test_that("spatstat's diagnostics of a connected component model are right, or come with a warning", {
   withr::local_options(stipple.fallback = "quiet")
-  fit <- ppm(spatstat.data::swedishpines ~ 1, Concom(7.5), rbord = 8, nd = 8)
+  fit <- ppm(spatstat.data::swedishpines ~ 1, Concom(7.5), rbord = 8)
   warnings <- capture_warnings(weights <- eem(fit))
   is_right <- isTRUE(all.equal(c(weights), 1 / fitted(fit, dataonly = TRUE), check.attributes = FALSE))
   expect_identical(any(grepl("Concom", warnings)), !is_right)

@@ -51,9 +51,10 @@ test_that("the first term is tested on the scheme, whose weights may not sum to 
 
 test_that("a test of an interaction warns if the quadrature would decide it", {
   X <- withr::with_seed(1, rpoispp(500))
-  poisson <- ppm(X ~ 1)
-  expect_warning(anova(ppm(X ~ 1, Strauss(0.028))), "test this interaction", class = "stipple_coarse_quadrature")
-  expect_warning(anova(poisson, ppm(X ~ 1, Strauss(0.028))), class = "stipple_coarse_quadrature")
-  expect_no_warning(anova(ppm(X ~ 1, Strauss(0.028), nd = 256)))
-  expect_no_warning(anova(ppm(X ~ x, Strauss(0.028))))
+  # Independent points give a `gamma` above 1 as often as not, which is another warning.
+  strauss <- function(trend, ...) quietly(ppm(X, trend, Strauss(0.028), ...))
+  expect_warning(anova(strauss(~1)), "test this interaction", class = "stipple_coarse_quadrature")
+  expect_warning(anova(ppm(X ~ 1), strauss(~1)), class = "stipple_coarse_quadrature")
+  expect_no_warning(anova(strauss(~1, nd = 256)))
+  expect_no_warning(anova(strauss(~x)))
 })

@@ -167,7 +167,8 @@ test_that("a quadrature that biases the estimate is reported", {
 
 test_that("models are nested if their columns are, whatever their names", {
   compare <- function(X, trend, ...) {
-    do.call(anova, c(lapply(list(...), function(each) ppm(X, trend, each)), test = "Chi"))
+    fits <- lapply(list(...), function(each) ppm(X, trend, each))
+    suppressWarnings(do.call(anova, c(fits, test = "Chi")), classes = "stipple_coarse_quadrature")
   }
   rings <- list(PairPiece(c(5, 9)), PairPiece(c(5, 9, 12)))
   in_hybrid <- compare(pines, ~1, rings[[1]], Hybrid(Strauss(5), Strauss(9), Strauss(12)))

@@ -14,7 +14,7 @@ test_that("the model matrix at other points agrees with spatstat", {
 })
 
 test_that("residuals take the coefficients of a finer scheme, or some of a longer vector", {
-  fits <- both_fits(ppm(cells ~ x, Strauss(0.12), nd = 10))
+  fits <- quietly(both_fits(ppm(cells ~ x, Strauss(0.12), nd = 10)))
   uses <- expression(
     residuals(fit, quad = NULL)$val, residuals(fit, quad = list(nd = 50))$val,
     residuals(fit, quad = scatter(500, square(1)))$val, fitted(fit, ignore.hardcore = FALSE),
