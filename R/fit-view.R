@@ -92,9 +92,11 @@ refit_in_spatstat <- function(fitter, record, arguments) {
     covariates <- merge_arguments(all_covariates(record), record$data$subset$covariates)
   }
   values <- c(list(.scheme = scheme_for_spatstat(record), .covariates = covariates), record$data$subset$covariates)
-  scope <- spatstat_scope(environment(record$trend$formula), values)
+  trend <- record$trend$formula
+  scope <- spatstat_scope(environment(trend), values)
+  environment(trend) <- scope
   given <- list(
-    quote(.scheme), trend = `environment<-`(record$trend$formula, scope),
+    quote(.scheme), trend = trend,
     covariates = if (length(covariates) > 0) quote(.covariates),
     covfunargs = if (length(record$trend$covfunargs) > 0) record$trend$covfunargs, subset = view_subset(record)
   )
@@ -246,8 +248,14 @@ is_deferred <- function(fit, names) {
 # adds its own, which spatstat's methods must see. `step()` and spatstat's formula methods change only the call.
 editable <- function(fit, names) {
   harmless <- c("call", "callstring", "callframe", "formula", "anova", "keep")
-  of_ippm <- c("dispatched", "iScore")
-  if (is.character(names) && !any(names %in% c(setdiff(names(fit), harmless), of_ippm))) {
+  if (any(names %in% c("dispatched", "iScore"))) {
+    # It is updated in the environment of its terms. In the view's own scope that would give fits on spatstat's
+    # scheme, which `anova()` does not take to be the same as ours.
+    view <- spatstat_view(fit)
+    environment(view$terms) <- environment(stats::formula(fit))
+    return(view)
+  }
+  if (is.character(names) && !any(names %in% setdiff(names(fit), harmless))) {
     return(fit)
   }
   spatstat_view(fit)

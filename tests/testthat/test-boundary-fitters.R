@@ -59,6 +59,9 @@ test_that("ippm keeps the degrees of freedom of its irregular parameters", {
   expect_equal(attr(logLik(fit), "df"), 2)
   expect_equal(AIC(fit), AIC(ppm(X ~ x, nd = 16)), tolerance = 1e-6)
   expect_equal(quietly(anova(ppm(X ~ 1, nd = 16), fit, test = "LRT"))$Df[2], 1)
+  expected <- anova(ppm(X ~ x, nd = 16), ppm(X ~ x + y, nd = 16))
+  updated <- quietly(anova(fit, update(fit, ~ . + y), test = "LRT"))
+  expect_equal(c(updated$Df, updated$Deviance), c(expected$Df, expected$Deviance), tolerance = 1e-4)
 })
 
 test_that("the columns of a model matrix name their terms, whatever the interaction and the gaps", {

@@ -124,3 +124,9 @@ test_that("spatstat's diagnostics take a fit whose offset has zeros", {
   expect_close(curve$lambda, exp(coef(fit)[[1]] + coef(fit)[[2]] * curve$y), 1e-6)
   expect_lt(abs(quietly(diagnose.ppm(fit, plot.it = FALSE))$sum$marksum), 1e-6)
 })
+
+test_that("making the view leaves the fit as it was", {
+  fit <- ppm(cells ~ x)
+  view_of(fit)
+  expect_identical(environment(formula(fit)), environment())
+})
